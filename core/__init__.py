@@ -1,0 +1,1 @@
+"""All the logic. Nothing here imports QGIS or Qt."""

@@ -1,0 +1,19 @@
+"""What each algorithm takes and gives. Nothing heavy is imported: QGIS loads this at start-up."""
+
+from __future__ import annotations
+
+from .acr import AcrCredits, Monitoring
+from .base import Algorithm
+from .baseline import ModelImport
+from .inventory import Stocks
+from .project import Example, RunProject
+
+_ALL: tuple[type[Algorithm], ...] = (
+    Stocks,
+    ModelImport,
+    Monitoring,
+    AcrCredits,
+    RunProject,
+    Example,
+)
+ALGORITHMS = {algorithm.id: algorithm for algorithm in _ALL}

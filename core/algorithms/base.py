@@ -1,0 +1,88 @@
+"""An algorithm's declaration: its id, help, parameters and outputs."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from ..errors import Fault, InputError
+from .parameters import Output, Parameter, choice, encoding, is_unset
+
+RECORD = Output("record", "Record of inputs, settings and working", "file", suffix="json")
+
+
+class Algorithm:
+    """An instance holds checked values. The docstring is the help, and its first line the
+    summary.
+    """
+
+    id: ClassVar[str]
+    title: ClassVar[str]
+    group: ClassVar[str]
+    outputs: ClassVar[tuple[Output, ...]]
+    first: ClassVar[tuple[type, ...]] = ()
+
+    decimal_mark: str | None = choice(
+        "Decimal mark in text files",
+        options=("point", "comma"),
+        advanced=True,
+        help="Needed only when a file does not show what 1,234 means.",
+    )
+    date_order: str | None = choice(
+        "Order of dates in text files",
+        options=("month-first", "day-first"),
+        advanced=True,
+        help="Needed only when a file does not show what 03/04/2024 means.",
+    )
+    encoding: str | None = encoding(
+        "Code page of text files that are not Unicode",
+        advanced=True,
+        help="Windows-1252 is assumed otherwise.",
+    )
+
+    def __init__(self, values: Mapping[str, Any], base: Path | None = None) -> None:
+        """Names are in either case. Relative paths start from `base`."""
+        given = {str(name).lower(): value for name, value in values.items()}
+        parameters, faults = self.parameters(), []
+        for name in given:
+            if name not in parameters:
+                faults.append(Fault(f"{name} is not a setting", suggestion(name, parameters)))
+        for name, parameter in parameters.items():
+            value = given.get(name)
+            try:
+                setattr(self, name, parameter.parse(value, base))
+            except ValueError as error:
+                shown = None if is_unset(value) else str(value)
+                place = f"{name.upper()} ({parameter.label})"
+                faults.append(Fault(str(error), parameter.help, place, value=shown))
+        if faults:
+            raise InputError(*faults)
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        """In the order of a dialog: `first`, then its own, then the groups that it mixes in."""
+        found: dict[str, Parameter] = {}
+        for owner in (*cls.first, *cls.__mro__):
+            for name, value in vars(owner).items():
+                if isinstance(value, Parameter):
+                    found.setdefault(name, getattr(cls, name))
+        return found
+
+    @classmethod
+    def all_outputs(cls) -> tuple[Output, ...]:
+        return cls.outputs if cls.outputs[0].kind == "folder" else (*cls.outputs, RECORD)
+
+    @classmethod
+    def help_paragraphs(cls) -> list[str]:
+        return [
+            " ".join(part.split()) for part in inspect.cleandoc(cls.__doc__ or "").split("\n\n")
+        ]
+
+
+def suggestion(name: str, known: Any) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(name, list(known), 1)
+    return f"Did you mean {close[0]}?" if close else "Remove it."

@@ -1,0 +1,97 @@
+"""The one error type for a user's mistakes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+SHOWN_PER_CAUSE = 100
+
+
+class Fault(NamedTuple):
+    cause: str
+    fix: str = ""
+    source: str = ""
+    row: int | None = None
+    column: str = ""
+    value: str | None = None
+    row_kind: str = "row"
+    uri: str = ""
+
+    def place(self) -> str:
+        parts = [
+            self.source,
+            "" if self.row is None else f"{self.row_kind} {self.row}",
+            self.column and f"column {self.column}",
+            "" if self.value is None else f"value “{self.value[:80]}”" if self.value else "blank",
+        ]
+        return ", ".join(part for part in parts if part)
+
+    def __str__(self) -> str:
+        place = self.place()
+        return f"{place}{place and ': '}{self.cause}. {self.fix}".rstrip()
+
+
+class InputError(Exception):
+    """Every fault that was found in the input."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        if len(self.faults) == 1:
+            return str(self.faults[0])
+        lines = [f"{len(self.faults)} faults in the input:"]
+        seen: Counter[tuple[str, str]] = Counter()
+        for fault in self.faults:
+            seen[fault.source, fault.cause] += 1
+            count = seen[fault.source, fault.cause]
+            if count <= SHOWN_PER_CAUSE:
+                lines.append(f"- {fault if count == 1 else fault._replace(fix='')}")
+        lines += [
+            f"- {source}: and {count - SHOWN_PER_CAUSE} more where {cause}."
+            for (source, cause), count in seen.items()
+            if count > SHOWN_PER_CAUSE
+        ]
+        return "\n".join(lines)
+
+
+class Cancelled(Exception):
+    """The user stopped the run."""
+
+
+def refusal(cause: str, fix: str = "", source: str = "") -> InputError:
+    return InputError(Fault(cause, fix, source))
+
+
+class Faults(list[Fault]):
+    """Collects faults, so that a user sees them all in one run."""
+
+    def add(self, cause: str, fix: str = "", source: str = "") -> None:
+        self.append(Fault(cause, fix, source))
+
+    def check(self) -> None:
+        if self:
+            raise InputError(*self)
+
+
+def listed(values: Iterable[object], most: int = 12) -> str:
+    """Values for a message: ``a, b and 3 more``."""
+    texts = [str(value) for value in values]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+# The import name of each package that may be missing, and the name that it is installed by.
+_PACKAGES = {"yaml": "PyYAML", "jinja2": "Jinja2", "xlsxwriter": "XlsxWriter"}
+
+
+def missing_package(error: ModuleNotFoundError) -> InputError:
+    module = (error.name or "").partition(".")[0]
+    return refusal(
+        f"this needs the Python package {_PACKAGES.get(module, module)}, which is not installed",
+        f"Install python3-{module} with the system's package manager, or with the OSGeo4W setup "
+        "on Windows, and restart QGIS. Outside QGIS, use pip.",
+    )

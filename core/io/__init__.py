@@ -1,0 +1,1 @@
+"""Users' files in, checked frames out; and results written whole or not at all."""

@@ -1,0 +1,88 @@
+"""Tables in SQLite files, which are only ever opened to be read."""
+
+from __future__ import annotations
+
+import gzip
+import sqlite3
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import refusal
+from ..spelling import plain
+from .limits import MB, UNPACKED_BYTES, reading, require, size_text, unpack_limit
+
+_MAGIC = b"SQLite format 3\0"
+
+
+def _is_gzipped(path: Path) -> bool:
+    return path.suffix.lower() == ".gz"
+
+
+def is_sqlite(path: Path) -> bool:
+    if not require(path).is_file():
+        return False
+    with reading(path.name), gzip.open(path) if _is_gzipped(path) else path.open("rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Database:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+        rows = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+        self.tables = {plain(name): name for (name,) in rows}
+
+    def find(self, *names: str) -> str | None:
+        return next(
+            (self.tables[plain(name)] for name in names if plain(name) in self.tables), None
+        )
+
+    def columns(self, table: str) -> list[str]:
+        rows = self._connection.execute("SELECT name FROM pragma_table_info(?)", (table,))
+        return [name for (name,) in rows]
+
+    def read(self, table: str, wanted: Collection[str]) -> pd.DataFrame:
+        """The wanted columns that the table has, in any letter case."""
+        keys = set(map(plain, wanted))
+        columns = [name for name in self.columns(table) if plain(name) in keys]
+        if not columns:
+            return pd.DataFrame(columns=self.columns(table))
+        # Only quoted names from the database's own schema go into the statement.
+        statement = " ".join(["SELECT", ", ".join(map(_quoted, columns)), "FROM", _quoted(table)])
+        rows = self._connection.execute(statement).fetchall()
+        return pd.DataFrame(rows, columns=columns, dtype=object)
+
+
+@contextmanager
+def open_database(path: Path) -> Iterator[Database]:
+    name = path.name
+    with ExitStack() as stack:
+        if _is_gzipped(path):
+            path = _unpacked(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        # Without a journal beside it nothing is writing, and a read-only folder then works too.
+        busy = any(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-journal"))
+        uri = f"{path.resolve().as_uri()}?mode=ro{'' if busy else '&immutable=1'}"
+        try:
+            connection = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
+            connection.text_factory = lambda data: data.decode("utf-8", "replace")
+            yield Database(connection)
+        except sqlite3.Error as error:
+            raise refusal(f"it cannot be read ({error})", "Check that it is whole.", name) from None
+
+
+def _unpacked(path: Path, folder: Path) -> Path:
+    target, limit = folder / "unpacked.db", unpack_limit(path.stat().st_size, UNPACKED_BYTES)
+    with reading(path.name), gzip.open(path) as packed, target.open("wb") as file:
+        for block in iter(lambda: packed.read(MB), b""):
+            if file.write(block) and file.tell() > limit:
+                raise refusal(
+                    f"it unpacks to more than the limit of {size_text(limit)}", "", path.name
+                )
+    return target

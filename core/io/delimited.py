@@ -1,0 +1,170 @@
+"""Delimited text as people save it: any encoding and separator, with titles and blank rows."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Fault, InputError, refusal
+from ..job import Job
+from .limits import TABLE_COLUMNS
+from .numbers import marks_shown
+
+HEADER_SEARCH_ROWS = 50
+_SAMPLE_BYTES = 1 << 16
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def as_utf8(data: bytes, name: str, job: Job) -> bytes:
+    encoding = next((e for mark, e in _MARKED_ENCODINGS if data.startswith(mark)), None)
+    head = data[:200]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
+    if encoding is None and not data.isascii():
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError:
+            encoding = job.dialect.encoding or "cp1252"
+            if job.dialect.encoding is None:
+                job.working.warn(
+                    f"{name} is not UTF-8, so it was read as Windows-1252. If accented names "
+                    "look wrong, set ENCODING."
+                )
+    try:
+        data = data if encoding is None else data.decode(encoding).encode("utf-8")
+    except (UnicodeError, LookupError):
+        raise refusal(f"it is not {encoding} text", "Save it as CSV in UTF-8.", name) from None
+    data = data.rstrip(b"\0\x1a")
+    if b"\0" in data:
+        raise refusal("it is not a text file", "Save it as CSV or .xlsx.", name)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data if data.endswith(b"\n") else data + b"\n"
+
+
+def header_position(rows: Sequence[Sequence[str]], score: Callable[[Sequence[str]], int]) -> int:
+    """The first row with the most known column names; failing that, the first of the widest."""
+    ranks = [(score(row), sum(map(bool, map(str.strip, row)))) for row in rows]
+    best = max(ranks)
+    return ranks.index(best) if not best[0] else [rank[0] for rank in ranks].index(best[0])
+
+
+class DelimitedFile:
+    def __init__(
+        self, data: bytes, name: str, job: Job, score: Callable[[Sequence[str]], int]
+    ) -> None:
+        self.name = name
+        data = as_utf8(data, name, job)
+        lines = data[:_SAMPLE_BYTES].decode("utf-8", "ignore").split("\n")
+        lines = [line + "\n" for line in lines[:-1]]
+        if not any(line.strip() for line in lines):
+            raise refusal("it has no rows", "The first rows should name the columns.", name)
+        layouts = [self._layout(lines, separator, score) for separator in ",;\t|"]
+        _, self.separator, header_row, header_lines, rows = max(layouts, key=lambda x: x[0])
+        self.headers = [header.strip() for header in rows[header_row]]
+        if len(self.headers) > TABLE_COLUMNS:
+            raise refusal(f"it has more than the limit of {TABLE_COLUMNS:,} columns", "", name)
+        self.first_row = header_row + 2
+        self._data = data
+        self._start = sum(len(line.encode("utf-8")) for line in lines[:header_lines])
+        shown = marks_shown({cell for row in rows[header_row + 1 :] for cell in row})
+        usual = None if self.separator == ";" else "point?"
+        self.decimal_mark = shown.pop() if len(shown) == 1 else usual
+
+    def _layout(
+        self, lines: list[str], separator: str, score: Callable[[Sequence[str]], int]
+    ) -> tuple[tuple[int, int], str, int, int, list[list[str]]]:
+        reader = csv.reader(lines[:300], delimiter=separator, skipinitialspace=True)
+        rows, ends = [], []
+        for row in reader:
+            rows.append(row)
+            ends.append(reader.line_num)
+        position = header_position(rows[:HEADER_SEARCH_ROWS], score)
+        rank = (score(rows[position]), len(rows[position]))
+        return rank, separator, position, ends[position], rows
+
+    def read(self, positions: Sequence[int]) -> pd.DataFrame:
+        """The columns at these positions, as categories of text, by row number."""
+        stream = io.BytesIO(self._data)
+        stream.seek(self._start)
+        if not self._is_regular():
+            return self._read_row_by_row(stream, positions)
+        frame = pd.read_csv(
+            stream,
+            sep=self.separator,
+            header=None,
+            names=range(len(self.headers)),
+            usecols=list(positions),
+            dtype=object,  # Not "category", whose values pandas 3 turns into numbers.
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+        frame.index = pd.RangeIndex(self.first_row, self.first_row + len(frame))
+        empty = np.ones(len(frame), dtype=bool)
+        for position, column in frame.items():
+            codes, texts = pd.factorize(column.to_numpy())
+            frame[position] = pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object))
+            if empty.any():
+                empty &= np.array([not text.strip() for text in texts])[codes]
+        if empty.any():
+            stream.seek(self._start)
+            return self._read_row_by_row(stream, positions)
+        return frame
+
+    def _is_regular(self) -> bool:
+        """Whether every row has the header's number of cells. pandas would not tell us."""
+        body = np.frombuffer(self._data, dtype=np.uint8, offset=self._start)
+        if not len(body):
+            return False
+        separator, newline, quote = ord(self.separator), ord("\n"), ord('"')
+        breaks = (body == separator) | (body == newline)
+        if self._data.find(b'"', self._start) >= 0:
+            quotes = body == quote
+            opening = np.flatnonzero(quotes)[::2]
+            if not (breaks[opening - 1] | quotes[opening - 1]).all():
+                return False
+            breaks &= ~np.logical_xor.accumulate(quotes)
+        marks, width = body[breaks], len(self.headers)
+        if not breaks[-1] or len(marks) % width:
+            return False
+        ends = marks.reshape(-1, width) == newline
+        return bool(ends[:, -1].all()) and np.count_nonzero(ends) == len(ends)
+
+    def _read_row_by_row(self, stream: io.BytesIO, positions: Sequence[int]) -> pd.DataFrame:
+        text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+        reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
+        width, rows, numbers, faults = len(self.headers), [], [], []
+        number = self.first_row - 1
+        try:
+            for number, row in enumerate(reader, self.first_row):
+                if not "".join(row).strip():
+                    continue
+                if "".join(row[width:]).strip():
+                    cause = f"the row has more cells than the header's {width}"
+                    fix = f"Put quotes around values that hold a “{self.separator}”."
+                    faults.append(Fault(cause, fix, self.name, number))
+                elif any(cell.count(self.separator) >= width > 1 and "\n" in cell for cell in row):
+                    cause = "a quote is left open, so the following rows run into this one"
+                    faults.append(Fault(cause, "Close or remove it.", self.name, number))
+                row += [""] * (width - len(row))
+                rows.append([row[position] for position in positions])
+                numbers.append(number)
+        except csv.Error:
+            cause = "a cell is too long, or a quote is left open"
+            faults.append(Fault(cause, "Close or remove it.", self.name, number + 1))
+        if faults:
+            raise InputError(*faults)
+        return pd.DataFrame(rows, columns=list(positions), index=numbers, dtype=object)

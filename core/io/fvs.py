@@ -1,0 +1,182 @@
+"""The Forest Vegetation Simulator's output, as SQLite or as CSV exports."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listed, refusal
+from ..job import Job
+from .databases import is_sqlite, open_database
+from .sources import FileSource, FrameSource
+from .tables import Column, Table, optional, read_table, required
+
+# Gives the first of FVS's tables by these names that the output has.
+Reader = Callable[[tuple[str, ...], Mapping[str, Column]], Optional[Table]]
+
+CARBON = ("Carbon", "Carbon_Metric")
+_HARVESTED = ("Hrv_Carbon", "Hrv_Carbon_Metric")
+_TABLE_IN_NAME = re.compile(
+    r"(hrv_carbon|carbon|cases|summary2?|cutlist)(_east)?(_metric)?(?=\.(csv|txt)(\.gz)?$)",
+    re.IGNORECASE,
+)
+KEYS = {
+    "case": optional("CaseID"),
+    "stand": required("StandID"),
+    "alternative": optional("MgmtID"),
+    "year": required("Year"),
+}
+_POOLS = {
+    "above": required("Aboveground_Total_Live"),
+    "below": required("Belowground_Live"),
+    "dead_roots": optional("Belowground_Dead"),
+    "snags": optional("Standing_Dead"),
+    "lying_dead": optional("Forest_Down_Dead_Wood"),
+    "removed": required("Total_Removed_Carbon"),
+    "burned": optional("Carbon_Released_From_Fire"),
+}
+
+
+@contextmanager
+def open_output(path: Path, job: Job) -> Iterator[Reader]:
+    if not is_sqlite(path):
+        yield _csv_reader(path, job)
+        return
+    job.reads(path)
+    with open_database(path) as database:
+
+        def read(names: tuple[str, ...], columns: Mapping[str, Column]) -> Table | None:
+            name = database.find(*(f"FVS_{name}" for name in names))
+            if name is None:
+                return None
+            frame = database.read(name, [n for c in columns.values() for n in c.candidates()])
+            source = FrameSource(f"{path.name} ({name})", frame)
+            return read_table(source, name, columns, job, empty=True)
+
+        yield read
+
+
+def _csv_reader(path: Path, job: Job) -> Reader:
+    """Exports of one run share a name but for the table's: ``Run_Carbon.csv``,
+    ``Run_Cases.csv``.
+    """
+    if path.is_dir():
+        found = [p for p in sorted(path.iterdir()) if _table_of(p) in map(str.lower, CARBON)]
+        if len(found) != 1:
+            fix = f"Choose the file: {listed(p.name for p in found)}." if found else ""
+            raise refusal(f"it has {len(found) or 'no'} FVS_Carbon tables", fix, path.name)
+        path = found[0]
+    run = _TABLE_IN_NAME.sub("", path.name)
+    files = {
+        _table_of(p): p for p in path.parent.iterdir() if _TABLE_IN_NAME.sub("", p.name) == run
+    }
+    files["carbon"] = path
+
+    def read(names: tuple[str, ...], columns: Mapping[str, Column]) -> Table | None:
+        name = next((name for name in names if name.lower() in files), None)
+        if name is None:
+            return None
+        return read_table(FileSource(files[name.lower()]), f"FVS_{name}", columns, job, empty=True)
+
+    return read
+
+
+def _table_of(path: Path) -> str:
+    found = _TABLE_IN_NAME.search(path.name)
+    return found[0].lower() if found else ""
+
+
+def keyed(table: Table) -> pd.DataFrame:
+    """A table's `case` and `year`, by which FVS's tables are joined."""
+    if "case" in table:
+        case = table.text("case")
+    else:
+        case = table.text("stand") + "\t" + table.text("alternative", blank=True)
+    return pd.DataFrame({"case": case, "year": table.number("year", whole=True, maximum=9999)})
+
+
+def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
+    """A row for each case and cycle, in the model's own units."""
+    carbon = read(CARBON, {**KEYS, **_POOLS})
+    if carbon is None or not len(carbon):
+        fix = "Run FVS with the keywords CARBREPT, CARBCUT and CARBREDB."
+        raise refusal("it has no FVS_Carbon table", fix, name)
+    # FVS writes -1 for dead roots when their decay is switched off.
+    dead_roots = np.maximum(carbon.number("dead_roots", 0, minimum=-1.5), 0)
+    runs = keyed(carbon).assign(
+        stand=carbon.text("stand"),
+        alternative=carbon.text("alternative", blank=True),
+        live=carbon.number("above") + carbon.number("below"),
+        cut=carbon.number("removed") > 0,
+        slash_burned=carbon.number("burned", 0),
+    )
+    if "snags" in carbon:
+        runs["standing_dead"] = carbon.number("snags") + dead_roots
+    if "lying_dead" in carbon:
+        runs["lying_dead"] = carbon.number("lying_dead")
+    carbon.refuse(
+        runs.duplicated(["case", "year"]), "year", "the run has this year twice", "Export one run."
+    )
+    job.faults.check()
+    runs = _latest_cases(_with_cases(runs, read, job), name, job)
+    return _with_harvests(runs.sort_values(["case", "year"], ignore_index=True), read, job)
+
+
+def _with_cases(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
+    columns = {
+        "case": required("CaseID"),
+        "alternative": required("MgmtID"),
+        "weight": optional("SamplingWt"),
+        "run_at": optional("RunDateTime"),
+    }
+    table = read(("Cases",), columns)
+    if table is None:
+        return runs.assign(weight=np.nan, run_at="")
+    cases = pd.DataFrame(
+        {
+            "alternative": table.text("alternative", blank=True),
+            "weight": table.number("weight", np.nan),
+            "run_at": table.text("run_at", blank=True),
+        },
+        index=table.ids("case"),
+    )
+    job.faults.check()
+    lost = sorted(set(runs.case.unique()) - set(cases.index))
+    if lost:
+        raise refusal(
+            f"it lacks the cases {listed(lost, 3)}", "Export all tables from one run.", table.name
+        )
+    return runs.drop(columns="alternative").join(cases, on="case")
+
+
+def _latest_cases(runs: pd.DataFrame, name: str, job: Job) -> pd.DataFrame:
+    """FVS appends to its database, so a stand that was run again is there twice."""
+    cases = runs.drop_duplicates("case").sort_values("run_at", kind="stable")
+    stale = cases[cases.duplicated(["stand", "alternative"], keep="last")]
+    if len(stale):
+        job.working.warn(
+            f"{name}: some stands were run more than once under one alternative, and only their "
+            f"latest run is used: {listed(sorted(set(stale.stand + ' ' + stale.alternative)))}."
+        )
+    return runs[~runs.case.isin(stale.case)]
+
+
+def _with_harvests(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
+    """`harvest` is bole carbon sent to mills, and NaN for a cut that FVS did not report on."""
+    table = read(_HARVESTED, {**KEYS, "so_far": required("Merch_Carbon_Removed")})
+    so_far = pd.Series(np.nan, index=runs.index)
+    if table is not None and len(table):
+        reported = keyed(table).assign(so_far=table.number("so_far"))
+        job.faults.check()
+        so_far = runs.merge(reported.drop_duplicates(["case", "year"]), how="left").so_far
+    # The report is cumulative.
+    before = so_far.groupby(runs.case).ffill().groupby(runs.case).shift().fillna(0)
+    harvest = (so_far - before).clip(lower=0)
+    # FVS's single precision leaves a trace in cycles with no cut.
+    return runs.assign(harvest=harvest.where(runs.cut | (harvest > 1e-3), 0.0))

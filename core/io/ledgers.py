@@ -1,0 +1,203 @@
+"""The baseline and monitoring tables of an ACR ledger."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listed
+from ..job import Job
+from ..methodologies.acr.equations import CREDITING_YEARS
+from ..methodologies.acr.inputs import Baseline, Monitoring
+from ..spelling import id_key
+from .inventories import ERROR_COLUMNS
+from .sources import Source
+from .strata import STRATUM_NAMES, WHOLE_PROJECT, stratum_names
+from .tables import Table, optional, read_table, required
+
+_AMOUNTS = {
+    "stratum": optional(STRATUM_NAMES),
+    "live": required("live live_tco2e"),
+    "dead": optional("dead dead_tco2e"),
+    "hwp": optional("hwp hwp_tco2e"),
+    "slash_burned": optional("slash_burned"),
+    "wood_products": optional("wood_products"),
+    **{name: optional(name) for name in ERROR_COLUMNS},
+}
+FLOWS = ["hwp", "slash_burned", "wood_products"]
+
+
+def _amounts(table: Table, job: Job) -> pd.DataFrame:
+    frame = pd.DataFrame({"stratum": stratum_names(table), "live": table.number("live")})
+    frame["dead"] = table.number("dead") if "dead" in table else 0.0
+    for flow in FLOWS:
+        if flow in table or flow != "wood_products":
+            frame[flow] = table.number(flow, 0)
+    if "hwp" not in table:
+        job.working.warn(f"{table.name} has no hwp column, so it has no wood products.")
+    return frame.assign(origin=table.origins())
+
+
+def read_scenario(source: Source, purpose: str, job: Job) -> tuple[Baseline, pd.Series]:
+    """Annual stocks by stratum, and the inventory's errors if the table carries them."""
+    columns = {
+        "year": required("year project_year"),
+        **_AMOUNTS,
+        **{name: optional(name) for name in ("from_period", "crediting_period")},
+    }
+    table = read_table(source, purpose, columns, job)
+    before = len(job.faults)
+    frame = _amounts(table, job).assign(year=table.number("year", whole=True))
+    errors = pd.Series({name: table.number(name, np.nan)[0] for name in ERROR_COLUMNS})
+    applies = [_one_number(table, name) for name in ("crediting_period", "from_period")]
+    twice = frame.duplicated(["stratum", "year"]) & frame.year.notna()
+    table.refuse(twice, "year", "the year is given twice for this stratum", "Keep one row.")
+    if len(job.faults) == before:
+        frame = frame.astype({"year": int}).sort_values(["stratum", "year"], ignore_index=True)
+        _check_years(frame, table.name, purpose, job)
+    if len(job.faults) == before:
+        frame = _year_0_flows_to_year_1(frame, table.name, job)
+    return Baseline(table.name, frame, *applies), errors
+
+
+def _one_number(table: Table, role: str) -> int:
+    values = table.number(role, 1, minimum=1, maximum=1000, whole=True)
+    table.refuse(
+        np.abs(values - values[0]) > 0,
+        role,
+        "it differs from the first row's",
+        "Give each baseline its own table.",
+    )
+    return int(np.nan_to_num(values[0], nan=1))
+
+
+def _check_years(frame: pd.DataFrame, name: str, purpose: str, job: Job) -> None:
+    for stratum, years in frame.groupby("stratum").year:
+        missing = sorted(set(range(CREDITING_YEARS + 1)) - set(years))
+        if not missing:
+            continue
+        of = "" if stratum == WHOLE_PROJECT else f" of stratum {stratum}"
+        if years.min() > CREDITING_YEARS:
+            cause, fix = f"the years{of} start at {years.min()}", "Count project years from 0."
+        elif years.max() < CREDITING_YEARS:
+            cause = f"the {purpose}{of} ends in year {years.max()}, and is shorter than 20 years"
+            fix = "It needs every year from 0 to 20."
+        else:
+            cause = f"the {purpose}{of} lacks years {listed(missing, 20)}"
+            fix = "It needs every year from 0 to 20. Import growth model interpolates."
+        job.faults.add(cause, fix, name)
+
+
+def _year_0_flows_to_year_1(frame: pd.DataFrame, name: str, job: Job) -> pd.DataFrame:
+    flows = [flow for flow in FLOWS if flow in frame]
+    first, second = frame.year == 0, frame.year == 1
+    if frame.loc[first, flows].to_numpy().any():
+        job.working.reading(f"{name} has a harvest in year 0, which belongs to year 1.")
+        frame.loc[second, flows] += frame.loc[first, flows].to_numpy()
+        frame.loc[first, flows] = 0.0
+    return frame
+
+
+def read_monitoring(source: Source, job: Job) -> Monitoring:
+    columns = {
+        "date": required("date period_end end_date"),
+        **_AMOUNTS,
+        "live_ci90_pct": required("live_ci90_pct"),
+        "hwp_measured": optional("hwp_measured"),
+        "oldest_plot_date": optional("oldest_plot_date inventory_date plot_date"),
+    }
+    table = read_table(source, "monitoring", columns, job)
+    before = len(job.faults)
+    frame = _amounts(table, job).assign(date=table.date("date").astype(object))
+    shared = pd.DataFrame(
+        {name: table.number(name, np.nan, maximum=1000) for name in ERROR_COLUMNS}
+    )
+    shared["hwp_measured"] = np.where(
+        table.text("hwp_measured", blank=True) == "", np.nan, table.flag("hwp_measured")
+    )
+    oldest = pd.Series(table.date("oldest_plot_date", blank=True))
+    if len(job.faults) > before:
+        return Monitoring(table.name, frame, shared)
+    _check_dates(frame, table, job)
+    dates = _project_wide(shared, frame, table, job)
+    dates["oldest_plot_date"] = oldest.groupby(frame.date).min()
+    flows = [flow for flow in FLOWS if flow in frame]
+    at_start = frame.date == dates.index[0]
+    if frame.loc[at_start, flows].to_numpy().any():
+        job.working.warn(
+            f"{table.name}: a harvest on the start date's row is in no period, and is ignored."
+        )
+        frame.loc[at_start, flows] = 0.0
+    return Monitoring(table.name, frame, dates)
+
+
+def _check_dates(frame: pd.DataFrame, table: Table, job: Job) -> None:
+    days = pd.Series([date.toordinal() for date in frame.date])
+    backwards = (days.groupby(frame.stratum).diff() <= 0).to_numpy()
+    cause = "the periods are out of order: this date is not after the stratum's one before"
+    table.refuse(backwards, "date", cause, "List each date once, from the start date on.")
+    dates = set(frame.date)
+    if len(dates) < 2:
+        job.faults.add("it has only a start date", "Add the end of a reporting period.", table.name)
+    for stratum, own in frame.groupby("stratum").date:
+        if dates - set(own):
+            cause = f"stratum {stratum} has no row for {listed(sorted(dates - set(own)))}"
+            job.faults.add(cause, "Every stratum needs every date.", table.name)
+
+
+def _project_wide(
+    shared: pd.DataFrame, frame: pd.DataFrame, table: Table, job: Job
+) -> pd.DataFrame:
+    """One value for each date: any of its rows may give it, and those that do must agree."""
+    by_date = shared.groupby(frame.date)
+    for role in shared:
+        differs = (shared[role] - by_date[role].transform("first")).abs() > 1e-9
+        table.refuse(
+            differs, role, "it differs between the rows of one date", "It is project-wide."
+        )
+    dates, stocks = by_date.first(), frame.groupby("date")[["live", "dead"]].sum()
+    for pool in ("live", "dead"):
+        errors = dates[f"{pool}_ci90_pct"]
+        lacking = dates.index[errors.isna() & (stocks[pool] > 0)]
+        if len(lacking):
+            cause = f"it has {pool} stocks and no {pool}_ci90_pct on {listed(lacking)}"
+            job.faults.add(cause, "The uncertainty deduction needs it.", table.name)
+        job.working.check_percent(f"The largest {pool}_ci90_pct of {table.name}", errors.max())
+    if dates.hwp_measured[frame.groupby("date").hwp.sum() > 0].isna().any():
+        job.working.default(
+            "Harvests not marked hwp_measured are estimates, with the inventory's error."
+        )
+    return dates.fillna(0.0)
+
+
+def common_strata(frames: dict[str, pd.DataFrame], job: Job) -> list[pd.DataFrame]:
+    """The tables under one spelling of each stratum, or all summed if one has no strata."""
+    whole = [name for name, frame in frames.items() if set(frame.stratum) == {WHOLE_PROJECT}]
+    if whole:
+        if any(frame.stratum.nunique() > 1 for frame in frames.values()):
+            job.working.warn(
+                f"{whole[0]} has no strata, so results are for the project as a whole."
+            )
+        return [_summed(frame) for frame in frames.values()]
+    (first_name, first), *_ = frames.items()
+    strata = set(first.stratum)
+    spelling = {id_key(stratum): stratum for stratum in strata}
+    aligned = []
+    for name, frame in frames.items():
+        names = {s: s if s in strata else spelling.get(id_key(s), s) for s in set(frame.stratum)}
+        if sorted(names.values()) != sorted(strata):
+            cause = (
+                f"its strata are {listed(sorted(names))}, and those of {first_name} are "
+                f"{listed(sorted(strata))}"
+            )
+            job.faults.add(cause, "Use the same in both, or none in one.", name)
+        aligned.append(frame.assign(stratum=frame.stratum.map(names)))
+    return aligned
+
+
+def _summed(frame: pd.DataFrame) -> pd.DataFrame:
+    if frame.stratum.nunique() == 1:
+        return frame.assign(stratum=WHOLE_PROJECT)
+    when = "date" if "date" in frame else "year"
+    sums = frame.drop(columns=["stratum", "origin"]).groupby(when, as_index=False).sum()
+    return sums.assign(stratum=WHOLE_PROJECT, origin="the sum of the strata")

@@ -1,0 +1,90 @@
+"""Limits on users' files, well above real use, so that a damaged or hostile one fails quickly."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from ..errors import refusal
+
+MB = 1 << 20
+GB = 1 << 30
+TABLE_BYTES = 2 * GB
+TABLE_COLUMNS = 2000
+UNPACKED_BYTES = 50 * GB
+ZIP_MEMBERS = 20_000
+# Real tables shrink about tenfold. A bomb shrinks about a thousandfold.
+ZIP_RATIO = 200
+ZIP_RATIO_FREE_BYTES = 64 * MB
+
+DAMAGED = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError)
+
+
+def size_text(size: int) -> str:
+    return f"{size / GB:g} GB" if size >= GB else f"{size / MB:.0f} MB"
+
+
+def unpack_limit(packed_bytes: int, most: int) -> int:
+    return min(most, max(ZIP_RATIO_FREE_BYTES, ZIP_RATIO * packed_bytes))
+
+
+def require(path: Path) -> Path:
+    if not os.path.exists(path):
+        raise refusal("there is no such file", f"Looked for {os.path.abspath(path)}.", path.name)
+    return path
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turn a failure to read or unpack into a fault."""
+    try:
+        yield
+    except DAMAGED as error:
+        cause = getattr(error, "strerror", None) or error
+        raise refusal(f"it cannot be read ({cause})", "Check that it is whole.", name) from None
+
+
+def read_bytes(path: Path, most: int = TABLE_BYTES) -> bytes:
+    """A whole file, unpacked if it is gzipped."""
+    with reading(path.name):
+        size = require(path).stat().st_size
+        if not path.is_file():
+            raise refusal("it is not a file", "Choose a file.", path.name)
+        if size <= most and path.suffix.lower() == ".gz":
+            most = unpack_limit(size, most)
+            with gzip.open(path) as file:
+                data = b"".join(iter(lambda: file.read(MB) if file.tell() <= most else b"", b""))
+            if len(data) <= most:
+                return data
+        elif size <= most:
+            return path.read_bytes()
+    raise refusal(f"it holds more than the limit of {size_text(most)}", "Split it.", path.name)
+
+
+def open_zip(path: Path, most: int = UNPACKED_BYTES) -> zipfile.ZipFile:
+    """An archive whose members stay inside it and unpack to a bounded size."""
+    with reading(path.name):
+        archive = zipfile.ZipFile(require(path))
+    members = archive.infolist()
+    limit = unpack_limit(path.stat().st_size, most)
+    outside = [member.filename for member in members if leads_outside(member.filename)]
+    if len(members) > ZIP_MEMBERS:
+        cause = f"it holds more than the limit of {ZIP_MEMBERS:,} files"
+    elif sum(member.file_size for member in members) > limit:
+        cause = f"it unpacks to more than the limit of {size_text(limit)} for a zip of its size"
+    elif outside:
+        cause = f"its path “{outside[0]}” leads outside it"
+    else:
+        return archive
+    archive.close()
+    raise refusal(cause, "It was not unpacked.", path.name)
+
+
+def leads_outside(member: str) -> bool:
+    path = PurePosixPath(member.replace("\\", "/"))
+    return path.is_absolute() or ".." in path.parts or ":" in member

@@ -1,0 +1,156 @@
+"""Mill efficiencies and product shares: the user's own, or the published defaults."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..algorithms.groups import Mills
+from ..errors import listed, refusal
+from ..inventory.woodproducts import LogClass, Mill, smith_efficiency, smith_shares
+from ..job import Job
+from ..spelling import plain
+from .sources import Source
+from .tables import Table, optional, read_table, required
+
+WOOD_SPELLINGS = {
+    "softwood": ("sw", "s", "softwoods", "conifer"),
+    "hardwood": ("hw", "h", "hardwoods"),
+}
+LOG_SPELLINGS = {"sawlog": ("saw", "sawlogs", "sawtimber", "veneer"), "pulpwood": ("pulp", "chips")}
+_CLASS_COLUMNS = {"wood": optional("wood wood_type"), "log": optional("log log_class log_type")}
+_PRODUCTS = {
+    "softwood_lumber": "softwood_lumber",
+    "hardwood_lumber": "hardwood_lumber",
+    "softwood_plywood": "softwood_plywood plywood",
+    "oriented_strandboard": "oriented_strandboard osb",
+    "nonstructural_panels": "nonstructural_panels panels",
+    "miscellaneous": "miscellaneous miscellaneous_products misc",
+    "paper": "paper",
+    "fuel": "fuel fuelwood",
+}
+_SUPERSECTION = "supersection ssection region"
+
+
+def read_mills(settings: Mills, classes: Iterable[LogClass], job: Job) -> dict[LogClass, Mill]:
+    """What becomes of each class of log that is harvested."""
+    wanted = list(classes)
+    if not wanted:
+        return {}
+    efficiencies, efficiency_origin = _efficiencies(settings, wanted, job)
+    shares, shares_origin = _shares(settings, wanted, job)
+    return {c: Mill(efficiencies[c], efficiency_origin, shares[c], shares_origin) for c in wanted}
+
+
+def _efficiencies(
+    settings: Mills, classes: list[LogClass], job: Job
+) -> tuple[dict[LogClass, float], str]:
+    if settings.mill_efficiency_pct is not None:
+        if settings.mill_efficiencies is not None:
+            raise refusal("both a mill efficiency and a table of them are given", "Keep one.")
+        job.working.check_percent("MILL_EFFICIENCY_PCT", settings.mill_efficiency_pct)
+        return dict.fromkeys(classes, settings.mill_efficiency_pct / 100), "MILL_EFFICIENCY_PCT"
+    if settings.mill_efficiencies is None:
+        found = {c: smith_efficiency(settings.mill_region, c) for c in classes}
+        job.working.stand_in(
+            f"Mill efficiencies are derived from Smith 2006, Table D6, for {settings.mill_region}. "
+            "They stand in for the registry's Wood Product Reference File."
+        )
+        return found, "Smith 2006, Table D6"
+    columns = {
+        "efficiency_pct": required("efficiency_pct mill_efficiency_pct efficiency"),
+        "region": optional("region state"),
+        **_CLASS_COLUMNS,
+    }
+    table = read_table(settings.mill_efficiencies, "mill efficiencies", columns, job)
+    values = table.percent("efficiency_pct")
+    table.refuse(values <= 1, "efficiency_pct", "it looks like a fraction", "Write 0.6 as 60.")
+    here = np.array(
+        [plain(r) in ("", plain(settings.mill_region)) for r in table.text("region", blank=True)]
+    )
+    job.faults.check()
+    return {
+        c: values[_row_for(table, c, here, settings.mill_region)] / 100 for c in classes
+    }, table.name
+
+
+def _row_for(table: Table, log_class: LogClass, eligible: np.ndarray, place: str | None) -> int:
+    """The one most specific row for a class of log. A blank or ``all`` fits any."""
+    wood = table.choice("wood", {**WOOD_SPELLINGS, "all": ()}, "all")
+    log = table.choice("log", {**LOG_SPELLINGS, "all": ()}, "all")
+    table.job.faults.check()
+    fits = eligible & np.isin(wood, [log_class[0], "all"]) & np.isin(log, [log_class[1], "all"])
+    rank = np.where(fits, 1 + (wood != "all") + (log != "all").astype(int), 0)
+    best = np.flatnonzero(fits & (rank == rank.max()))
+    if len(best) != 1:
+        what = " ".join(log_class) + (f" in {place}" if place else "")
+        raise refusal(
+            f"it has {len(best) or 'no'} rows for {what}", "It needs exactly one.", table.name
+        )
+    return int(best[0])
+
+
+def _shares(
+    settings: Mills, classes: list[LogClass], job: Job
+) -> tuple[dict[LogClass, dict[str, float]], str]:
+    if settings.product_shares is not None:
+        return _share_table(settings.product_shares, settings.supersections, classes, job)
+    if settings.default_shares == "smith2006":
+        job.working.stand_in(
+            f"Product shares are Smith 2006's, Table D6, for {settings.mill_region}, with hardwood "
+            "plywood as non-structural panels. They stand in for the registry's shares by "
+            "supersection."
+        )
+        return {c: smith_shares(settings.mill_region, c) for c in classes}, "Smith 2006, Table D6"
+    job.working.default(
+        "With no product shares given, all wood products are miscellaneous (section 4.3.4)."
+    )
+    return {c: {"miscellaneous": 1.0} for c in classes}, "the methodology's default"
+
+
+def _share_table(
+    source: Source, areas: Source | None, classes: list[LogClass], job: Job
+) -> tuple[dict[LogClass, dict[str, float]], str]:
+    columns = {
+        f"{product}_pct": optional(f"{names} {product}_pct") for product, names in _PRODUCTS.items()
+    }
+    columns |= {"supersection": optional(_SUPERSECTION), **_CLASS_COLUMNS}
+    table = read_table(source, "product shares", columns, job)
+    shares = pd.DataFrame({product: table.percent(f"{product}_pct", 0) for product in _PRODUCTS})
+    sums = shares.sum(axis=1).to_numpy()
+    whole = 1 if np.nanmax(sums) < 1.5 else 100
+    fix = f"The product columns are {listed(_PRODUCTS)}."
+    table.refuse(np.abs(sums / whole - 1) > 0.0101, None, "its shares do not add up to 100%", fix)
+    job.faults.check()
+    names = np.array([plain(name) for name in table.text("supersection", blank=True)])
+    weights = _area_weights(areas, job) if areas is not None and "supersection" in table else None
+    if weights is None and len(set(names)) > 1:
+        raise refusal(
+            "it has several supersections", "Give the project's in SUPERSECTIONS.", table.name
+        )
+    found = {}
+    for log_class in classes:
+        mix = pd.Series(0.0, index=shares.columns)
+        for name, weight in (weights or {"": 1.0}).items():
+            row = _row_for(table, log_class, (names == plain(name)) | (weights is None), name)
+            mix += weight * shares.iloc[row] / sums[row]
+        found[log_class] = mix.to_dict()
+    return found, table.name
+
+
+def _area_weights(source: Source, job: Job) -> dict[str, float]:
+    columns = {
+        "supersection": required(_SUPERSECTION),
+        "acres": required("acres hectares share_pct share"),
+    }
+    table = read_table(source, "area by supersection", columns, job)
+    names, area = table.text("supersection", blank=True), table.number("acres")
+    job.faults.check()
+    if (names == "").any():
+        job.working.warn(f"{table.name}: land in no supersection is left out of the weights.")
+    areas = pd.Series(area[names != ""]).groupby(names[names != ""]).sum()
+    if not areas.sum() > 0:
+        raise refusal("it has no area in any supersection", "", table.name)
+    return (areas[areas > 0] / areas.sum()).to_dict()

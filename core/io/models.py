@@ -1,0 +1,115 @@
+"""Growth-model output of any kind, as one frame of runs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..algorithms.baseline import MODEL_UNITS, GrowthModel
+from ..errors import listed, refusal
+from ..job import Job
+from . import fvs
+from .databases import is_sqlite
+from .sources import FileSource, Source
+from .strata import STRATUM_NAMES, WHOLE_PROJECT
+from .tables import Table, optional, read_table
+
+STAND_NAMES = "stand stand_id sid stand_no unit plot_id plot pid"
+ALTERNATIVE_NAMES = "alternative mgmtid prescription scenario regime rx"
+_PLAIN_COLUMNS = {
+    "stand": optional(f"{STAND_NAMES} {STRATUM_NAMES}"),
+    "alternative": optional(ALTERNATIVE_NAMES),
+    "year": optional("year project_year"),
+    "live": optional("live live_tco2e live_carbon"),
+    "dead": optional("dead dead_tco2e dead_carbon"),
+    "standing_dead": optional("standing_dead"),
+    "lying_dead": optional("lying_dead"),
+    "harvest": optional("harvest harvested"),
+    "hwp": optional("hwp"),
+    "slash_burned": optional("slash_burned"),
+    "fvs": optional("Aboveground_Total_Live"),
+}
+
+
+class ModelOutput(NamedTuple):
+    """`runs` has case, stand, alternative, year, weight, cut, live, and other pools and flows."""
+
+    name: str
+    runs: pd.DataFrame
+    units: str
+    predicts_dead_wood: bool
+    remark: str = ""  # On how its standing dead pool was read.
+
+
+def read_model(settings: GrowthModel, job: Job) -> ModelOutput:
+    path, source = settings.model, settings.model_table
+    if (path is None) == (source is None):
+        raise refusal("give the model's output once", "Set either MODEL or MODEL_TABLE.")
+    if path is not None and not (path.is_dir() or is_sqlite(path)):
+        source = FileSource(path)
+    if source is not None:
+        table = read_table(source, "model output", _PLAIN_COLUMNS, job)
+        if "fvs" not in table:
+            return ModelOutput(
+                table.name, _plain_runs(table, job), _units(settings, table.name), False
+            )
+    path = path or _file_of(source)
+    with fvs.open_output(path, job) as read:
+        runs = fvs.read_runs(read, path.name, job)
+    units = _units(settings, path.name)
+    if units not in MODEL_UNITS[:3]:
+        raise refusal(
+            f"FVS does not write {units}", f"Choose {listed(MODEL_UNITS[:3])}.", "MODEL_UNITS"
+        )
+    remark = (
+        "FVS's standing dead wood is its snags and dead roots, which include those of cut trees."
+    )
+    return ModelOutput(path.name, runs, units, True, remark)
+
+
+def _file_of(source: Source | None) -> Path:
+    if not isinstance(source, FileSource):
+        raise refusal("FVS output is read from its files", "Give it as MODEL.", "MODEL_TABLE")
+    return source.path
+
+
+def _units(settings: GrowthModel, name: str) -> str:
+    if settings.model_units is None:
+        fix = f"Set MODEL_UNITS. {vars(GrowthModel)['model_units'].help}"
+        raise refusal("the units of its carbon are not stated", fix, name)
+    return settings.model_units
+
+
+def _plain_runs(table: Table, job: Job) -> pd.DataFrame:
+    for role in ("year", "live"):
+        if role not in table:
+            fix = "A model's table needs year and live, and usually stand or stratum."
+            job.faults.add(f"it has no column for {role}", fix, table.name)
+    job.faults.check()
+    stand = table.text("stand") if "stand" in table else np.full(len(table), WHOLE_PROJECT, object)
+    alternative = table.text("alternative", blank=True)
+    runs = pd.DataFrame(
+        {"case": stand + "\t" + alternative, "stand": stand, "alternative": alternative}
+    )
+    runs["year"] = table.number("year", whole=True, maximum=9999)
+    split = "standing_dead" in table or "lying_dead" in table
+    for pool in ("live", "standing_dead", "lying_dead", *(() if split else ("dead",))):
+        if pool in table:
+            runs[pool] = table.number(pool)
+    # A table that this plugin wrote has both: its harvest would otherwise be counted twice.
+    for flow in ("harvest" if "harvest" in table else "hwp", "slash_burned"):
+        runs[flow] = table.number(flow, 0)
+    if "harvest" not in table and "hwp" not in table:
+        job.working.warn(
+            f"{table.name} has no harvest or hwp column, so it yields no wood products."
+        )
+    runs["cut"] = runs["harvest" if "harvest" in table else "hwp"] > 0
+    twice = runs.duplicated(["case", "year"]).to_numpy()
+    table.refuse(
+        twice, "year", "the stand has this year twice", "Name each run in an alternative column."
+    )
+    job.faults.check()
+    return runs.assign(weight=np.nan).sort_values(["case", "year"], ignore_index=True)

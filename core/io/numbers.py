@@ -1,0 +1,88 @@
+"""Numbers as spreadsheets in any locale write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+BLANKS = frozenset({"", "na", "n/a", "nan", "null", "none", "<null>", "-", "–", "—", "."})
+
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_CURRENCY = re.compile(r"^(-?)\s*\$\s*|\s*\$$")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_SPELLING = {
+    "point": re.compile(
+        r"[+-]?([1-9]\d{0,2}(,\d{3})+(\.\d*)?|\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII
+    ),
+    "comma": re.compile(
+        r"[+-]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|\d+,?\d*|,\d+)([eE][+-]?\d+)?", re.ASCII
+    ),
+}
+
+
+class Parsed(NamedTuple):
+    values: np.ndarray
+    invalid: np.ndarray
+    ambiguous: np.ndarray
+
+
+def _tidy(text: str) -> str:
+    text = _SPACED_THOUSANDS.sub("", text.strip().replace("−", "-"))
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1].strip()
+    return _CURRENCY.sub(r"\1", text) if "$" in text else text
+
+
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that some value can only be read with."""
+    marks = set()
+    for text in texts:
+        if "." in text or "," in text:
+            tidy = _tidy(text).rstrip("% ")
+            fits = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(tidy)]
+            if len(fits) == 1:
+                marks.add(fits[0])
+    return marks
+
+
+def parse_numbers(
+    texts: Sequence[str], stated: str | None, file_mark: str | None, percent: bool = False
+) -> Parsed:
+    """Read one column's distinct values.
+
+    The decimal mark is the one stated, else the one the column shows, else the file's. With none
+    of these, ``1,234`` and ``1.234`` are ambiguous. `file_mark` is ``"point?"`` where a point is
+    the norm but nothing proves it: that settles ``1.234`` and not ``1,234``.
+    """
+    nothing = np.zeros(len(texts), dtype=bool)
+    if (stated or file_mark) in ("point", "point?") and _is_plain(texts):
+        return Parsed(np.array([text or "nan" for text in texts], dtype=float), nothing, nothing)
+    shown = set() if stated else marks_shown(texts)
+    mark = stated or (shown.pop() if len(shown) == 1 else file_mark)
+    values, invalid, ambiguous = np.full(len(texts), np.nan), nothing.copy(), nothing.copy()
+    reading = "comma" if mark == "comma" else "point"
+    for i, raw in enumerate(texts):
+        text = _tidy(raw).rstrip("% \u00a0") if percent else _tidy(raw)
+        if raw.strip().casefold() in BLANKS:
+            continue
+        if _EITHER.fullmatch(text) and (mark is None or (mark == "point?" and "," in text)):
+            ambiguous[i] = True
+        elif not _SPELLING[reading].fullmatch(text):
+            invalid[i] = True
+        elif reading == "comma":
+            values[i] = float(text.replace(".", "").replace(",", "."))
+        else:
+            values[i] = float(text.replace(",", ""))
+    invalid |= np.isinf(values)
+    return Parsed(np.where(invalid, np.nan, values), invalid, ambiguous)
+
+
+_PLAIN_LINES = re.compile(r"(?:(?:-?\d{1,30}(?:\.\d+)?)?\n)*", re.ASCII)
+
+
+def _is_plain(texts: Sequence[str]) -> bool:
+    joined = "\n".join(texts) + "\n"
+    return joined.count("\n") == len(texts) and bool(_PLAIN_LINES.fullmatch(joined))

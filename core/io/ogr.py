@@ -1,0 +1,251 @@
+"""Vector files through GDAL: by pyogrio where it is installed, else by QGIS's own osgeo.ogr."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .sources import FeatureSource
+
+_HAS_PYOGRIO = find_spec("pyogrio") is not None
+
+
+class GdalError(Exception):
+    pass
+
+
+@contextmanager
+def _gdal(options: dict[str, str] | None = None) -> Iterator[Any]:
+    """The backend, with configuration options set and its failures raised as GdalError."""
+    if _HAS_PYOGRIO:
+        import pyogrio as backend
+
+        put, get = backend.set_gdal_config_options, backend.get_gdal_config_option
+    else:
+        from osgeo import gdal
+        from osgeo import ogr as backend
+
+        def put(values: dict[str, Any]) -> None:
+            for name, value in values.items():
+                gdal.SetThreadLocalConfigOption(name, value)
+
+        def get(name: str) -> Any:
+            return gdal.GetThreadLocalConfigOption(name, None)
+
+        gdal.PushErrorHandler("CPLQuietErrorHandler")
+        gdal.ErrorReset()
+    before = {name: get(name) for name in options or {}}
+    put(options or {})
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield backend
+        if not _HAS_PYOGRIO and gdal.GetLastErrorType() >= gdal.CE_Failure:
+            raise GdalError(gdal.GetLastErrorMsg())
+    except (RuntimeError, ValueError, IndexError) as error:
+        raise GdalError(str(error)) from None
+    finally:
+        put(before)
+        if not _HAS_PYOGRIO:
+            gdal.PopErrorHandler()
+
+
+def _open(ogr: Any, path: str, update: bool = False) -> Any:
+    dataset = ogr.Open(path, int(update))
+    if dataset is None:
+        raise GdalError("not a format that GDAL knows")
+    return dataset
+
+
+def layer_names(path: str) -> list[str]:
+    with _gdal() as backend:
+        if _HAS_PYOGRIO:
+            return [str(name) for name, _ in backend.list_layers(path)]
+        dataset = _open(backend, path)
+        return [layer.GetName() for layer in dataset]
+
+
+def read_features(
+    path: str,
+    layer: str,
+    *,
+    geometry: bool = True,
+    where: str | None = None,
+    bounds: tuple[float, ...] | None = None,
+    options: dict[str, str] | None = None,
+) -> FeatureSource:
+    with _gdal(options) as backend:
+        if not _HAS_PYOGRIO:
+            return _read_with_osgeo(backend, path, layer, geometry, where, bounds)
+        meta, ids, wkb, values = backend.raw.read(
+            path,
+            layer=layer,
+            read_geometry=geometry,
+            where=where,
+            bbox=bounds,
+            force_2d=True,
+            return_fids=True,
+            datetime_as_string=True,
+        )
+        columns = dict(zip(map(str, meta["fields"]), values))
+        key = backend.read_info(path, layer=layer).get("fid_column") if _has_key(path) else None
+        return FeatureSource(layer, _with_key(columns, key, ids), ids, wkb, meta["crs"])
+
+
+def _has_key(path: str) -> bool:
+    return path.lower().rstrip("/").endswith((".gpkg", ".gdb", ".sqlite", ".db"))
+
+
+def _with_key(columns: dict[str, Any], key: str | None, ids: Any) -> dict[str, Any]:
+    """QGIS shows a table's key as a field, so users may choose it as an id."""
+    return {key: ids, **columns} if key and key not in columns else columns
+
+
+def layer_crs(path: str, layer: str) -> str | None:
+    with _gdal() as backend:
+        if _HAS_PYOGRIO:
+            return backend.read_info(path, layer=layer)["crs"]
+        dataset = _open(backend, path)
+        return _wkt(dataset.GetLayerByName(layer))
+
+
+def _wkt(layer: Any) -> str | None:
+    crs = layer.GetSpatialRef()
+    return crs.ExportToWkt(["FORMAT=WKT2_2019"]) if crs else None
+
+
+def _read_with_osgeo(
+    ogr: Any,
+    path: str,
+    name: str,
+    geometry: bool,
+    where: str | None,
+    bounds: tuple[float, ...] | None,
+) -> FeatureSource:
+    dataset = _open(ogr, path)
+    layer = dataset.GetLayerByName(name)
+    if where and layer.SetAttributeFilter(where):
+        raise GdalError(f"the filter “{where}” is not valid")
+    if bounds:
+        layer.SetSpatialFilterRect(*bounds)
+    fields = [field.GetName() for field in layer.schema]
+    geometry = geometry and layer.GetGeomType() != ogr.wkbNone
+    rows, ids, wkb = [], [], []
+    for feature in layer:
+        rows.append([feature.GetField(i) for i in range(len(fields))])
+        ids.append(feature.GetFID())
+        shape = feature.GetGeometryRef() if geometry else None
+        if shape is not None:
+            shape = shape.GetLinearGeometry() if shape.HasCurveGeometry() else shape
+            shape.FlattenTo2D()
+        wkb.append(None if shape is None else bytes(shape.ExportToWkb()))
+    columns = {field: [row[i] for row in rows] for i, field in enumerate(fields)}
+    key = layer.GetFIDColumn() if _has_key(path) else None
+    return FeatureSource(
+        name, _with_key(columns, key, ids), ids, wkb if geometry else None, _wkt(layer)
+    )
+
+
+def geometry_kind(frame: pd.DataFrame) -> str | None:
+    """``Point``, ``MultiPolygon`` and so on; None for a plain table."""
+    if not hasattr(frame, "crs"):
+        return None
+    kinds = set(frame.geometry.geom_type.dropna())
+    families = {kind.replace("Multi", "") for kind in kinds}
+    if not kinds:
+        return frame.attrs.get("geometry_kind", "MultiPolygon")
+    if len(families) > 1 or "GeometryCollection" in families:
+        return "Unknown"
+    return "Point" if kinds == {"Point"} else f"Multi{families.pop()}"
+
+
+def plain_columns(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    """The attributes as lists of int, float, bool, str and None."""
+    attributes = frame.drop(columns=frame.geometry.name) if hasattr(frame, "crs") else frame
+    return {
+        str(name): column.astype(object).where(column.notna(), None).tolist()
+        for name, column in storable(pd.DataFrame(attributes)).items()
+    }
+
+
+def storable(frame: pd.DataFrame) -> pd.DataFrame:
+    """Dates as ISO text and everything else that is not a number as text."""
+    converted = {}
+    for name, column in frame.items():
+        if column.dtype.kind == "M":
+            converted[name] = column.dt.strftime("%Y-%m-%d").astype(object)
+        elif column.dtype.kind not in "fiub" and column.dtype.name != "geometry":
+            converted[name] = column.astype(str).astype(object).where(column.notna(), None)
+    return frame.assign(**converted)
+
+
+def write_geopackage(path: str, layers: dict[str, pd.DataFrame], description: str = "") -> None:
+    with _gdal({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "OFF"}) as backend:
+        dataset = None if _HAS_PYOGRIO else backend.GetDriverByName("GPKG").CreateDataSource(path)
+        for name, frame in layers.items():
+            taken = {str(column).lower() for column in frame}
+            options = {"FID": _free("fid", taken), "DESCRIPTION": description}
+            kind = geometry_kind(frame)
+            if kind:
+                options["GEOMETRY_NAME"] = _free("geom", taken)
+            if _HAS_PYOGRIO:
+                backend.write_dataframe(
+                    storable(frame),
+                    path,
+                    layer=name,
+                    driver="GPKG",
+                    geometry_type=kind,
+                    promote_to_multi=bool(kind and kind.startswith("Multi")),
+                    layer_options=options,
+                    # QGIS 3.22 warns about GeoPackage 1.4.
+                    dataset_options={"VERSION": "1.3"},
+                )
+            else:
+                _write_with_osgeo(backend, dataset, name, frame, options)
+        del dataset
+
+
+def _free(name: str, taken: set[str]) -> str:
+    return _free(f"{name}_", taken) if name in taken else name
+
+
+def _write_with_osgeo(
+    ogr: Any, dataset: Any, name: str, frame: pd.DataFrame, options: dict[str, str]
+) -> None:
+    from osgeo import osr
+
+    if dataset is None:
+        raise GdalError("the file cannot be created")
+    kind = geometry_kind(frame)
+    crs = osr.SpatialReference(frame.crs.to_wkt()) if kind else None
+    shape_type = getattr(ogr, f"wkb{kind}")
+    layer = dataset.CreateLayer(name, crs, shape_type, [f"{k}={v}" for k, v in options.items()])
+    if layer is None:
+        raise GdalError(f"the layer {name} cannot be created")
+    columns = plain_columns(frame)
+    types = {"f": ogr.OFTReal, "i": ogr.OFTInteger64, "u": ogr.OFTInteger64, "b": ogr.OFTInteger}
+    for column in columns:
+        field = ogr.FieldDefn(column, types.get(frame[column].dtype.kind, ogr.OFTString))
+        if frame[column].dtype.kind == "b":
+            field.SetSubType(ogr.OFSTBoolean)
+        layer.CreateField(field)
+    shapes = frame.geometry.to_wkb() if kind else np.full(len(frame), None)
+    definition = layer.GetLayerDefn()
+    layer.StartTransaction()
+    for shape, *values in zip(shapes, *columns.values()):
+        feature = ogr.Feature(definition)
+        for position, value in enumerate(values):
+            if value is not None:
+                feature.SetField(position, int(value) if isinstance(value, bool) else value)
+        if shape is not None:
+            feature.SetGeometry(ogr.ForceTo(ogr.CreateGeometryFromWkb(shape), shape_type))
+        if layer.CreateFeature(feature):
+            raise GdalError("a row cannot be written")
+    if layer.CommitTransaction():
+        raise GdalError("the rows cannot be saved")

@@ -1,0 +1,66 @@
+"""Where a table or layer comes from. Light enough to import when QGIS starts."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple, Union
+
+
+class FileSource(NamedTuple):
+    path: Path
+    layer: str | None = None  # Or a workbook's sheet.
+    where: str | None = None
+    crs: str | None = None  # In place of the file's own.
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.name} ({self.layer})" if self.layer else self.path.name
+
+    @property
+    def uri(self) -> str:
+        """As QGIS writes it."""
+        layer = f"|layername={self.layer}" if self.layer else ""
+        return f"{self.path}{layer}" + (f"|subset={self.where}" if self.where else "")
+
+
+class FeatureSource(NamedTuple):
+    """Features as plain Python values, which may safely cross threads."""
+
+    name: str
+    columns: dict[str, Any]
+    ids: list[int]
+    wkb: list[bytes | None] | None = None
+    crs: str | None = None
+    uri: str = ""
+
+
+class FrameSource(NamedTuple):
+    name: str
+    frame: Any
+    uri: str = ""
+
+
+Source = Union[FileSource, FeatureSource, FrameSource]
+
+
+def local_path(text: str | os.PathLike[str], base: Path | None = None) -> Path:
+    """A path as a user typed it, on this system or on Windows."""
+    typed = os.fspath(text).strip()
+    if "\0" in typed or len(typed) > 4000:
+        raise ValueError("this is not a path")
+    path = (base or Path()) / os.path.expanduser(typed)
+    if "\\" in typed and not os.path.exists(path):
+        path = (base or Path()) / typed.replace("\\", "/")
+    return path
+
+
+def file_source(uri: str | os.PathLike[str], base: Path | None = None) -> FileSource:
+    """From a path, or QGIS's ``path|layername=name|subset=filter``."""
+    head, _, where = os.fspath(uri).partition("|subset=")
+    path, *options = head.split("|")
+    settings = dict(option.partition("=")[::2] for option in options)
+    unknown = sorted(set(settings) - {"layername"})
+    if unknown:
+        raise ValueError(f"“{unknown[0]}” is not understood here; name the layer with layername=")
+    return FileSource(local_path(path, base), settings.get("layername"), where or None)

@@ -1,0 +1,92 @@
+"""Finding and opening a layer in the vector formats that foresters bring."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import listed, refusal
+from ..job import Job
+from ..spelling import plain
+from . import ogr
+from .limits import open_zip, require
+from .sources import FeatureSource, FileSource
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb")
+
+
+@contextmanager
+def gdal_faults(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ogr.GdalError as error:
+        fix = "Check that it is whole and that it opens in QGIS."
+        raise refusal(f"it cannot be read ({str(error)[:200]})", fix, name) from None
+
+
+def files_of(path: Path) -> list[Path]:
+    """Every file that a dataset is stored in."""
+    if path.is_dir():
+        return sorted(p for p in path.rglob("*") if p.is_file() and p.suffix != ".lock")
+    if path.suffix.lower() in (".shp", ".dbf"):
+        siblings = (p for p in path.parent.iterdir() if p.stem == path.stem)
+        return sorted(p for p in siblings if p.suffix.lower() in _SHAPEFILE_PARTS)
+    journal = Path(f"{path}-wal")
+    return [path, journal] if journal.exists() and journal.stat().st_size else [path]
+
+
+def datasets_in(path: Path) -> list[str]:
+    """The names that GDAL opens a file by: itself, or each dataset inside a zip."""
+    if require(path).suffix.lower() not in (".zip", ".kmz"):
+        return [os.path.abspath(path)]
+    with open_zip(path) as archive:
+        members = [name for name in archive.namelist() if "__MACOSX" not in name]
+    inside = {name for name in members if name.lower().endswith(_LAYER_SUFFIXES)}
+    inside |= {n[: n.lower().index(".gdb/") + 4] for n in members if ".gdb/" in n.lower()}
+    return [f"/vsizip/{{{os.path.abspath(path)}}}/{name}" for name in sorted(inside)]
+
+
+def layers_in(path: Path) -> list[tuple[str, str]]:
+    """Each layer as (dataset, name)."""
+    with gdal_faults(path.name):
+        found = [(d, name) for d in datasets_in(path) for name in ogr.layer_names(d)]
+    return [(dataset, name) for dataset, name in found if name != "layer_styles"]
+
+
+def choose_layer(source: FileSource, purpose: str) -> tuple[str, str]:
+    layers = layers_in(source.path)
+    if source.layer:
+        matches = [layer for layer in layers if layer[1] == source.layer] or [
+            layer for layer in layers if plain(layer[1]) == plain(source.layer)
+        ]
+        cause = f"it has no one layer named “{source.layer}”"
+    else:
+        usual = "waypoints" if source.path.suffix.lower() == ".gpx" else purpose
+        matches = layers if len(layers) == 1 else [x for x in layers if plain(x[1]) == plain(usual)]
+        cause = "it has several layers" if layers else "it has no layer"
+    if len(matches) == 1:
+        return matches[0]
+    names = listed(name for _, name in layers)
+    fix = f"Name one of {names}, as {source.path.name}|layername=NAME." if layers else ""
+    raise refusal(cause, fix, source.path.name)
+
+
+def read_vector(
+    source: FileSource,
+    purpose: str,
+    job: Job,
+    geometry: bool,
+    bounds: tuple[float, ...] | None = None,
+) -> FeatureSource:
+    dataset, layer = choose_layer(source, purpose)
+    if layer != source.path.stem:
+        source = source._replace(layer=layer)
+    job.reads(*files_of(source.path))
+    with gdal_faults(source.name):
+        features = ogr.read_features(
+            dataset, layer, geometry=geometry, where=source.where, bounds=bounds
+        )
+    return features._replace(name=source.name, crs=source.crs or features.crs, uri=source.uri)

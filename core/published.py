@@ -1,0 +1,21 @@
+"""The published constants that ship in resources/tables."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import pandas as pd
+
+from .about import RESOURCES
+
+
+@cache
+def published(name: str, *index: str) -> pd.DataFrame:
+    """A table, shared between callers: never change it. Its header comments name its source."""
+    with (RESOURCES / "tables" / f"{name}.csv").open(encoding="utf-8") as file:
+        start = 0
+        while file.readline().startswith("#"):
+            start = file.tell()
+        file.seek(start)
+        table = pd.read_csv(file, keep_default_na=False, na_values=[""])
+    return table.set_index(list(index)) if index else table

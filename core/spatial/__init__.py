@@ -1,0 +1,1 @@
+"""Map steps, in true ground measures."""
