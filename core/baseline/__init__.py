@@ -1,0 +1,1 @@
+"""Growth-model output and the harvest schedule."""

@@ -1,0 +1,1 @@
+"""Species, biomass, dead wood, wood products and estimators."""

@@ -1,0 +1,58 @@
+"""Jenkins, Chojnacky, Heath and Birdsey (2003): ACR 2.1 section 4.3.2.1, option 1."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...published import published
+from ..species import is_softwood, trait
+from .cull import discounted
+from .parts import Context, Parts, by_code
+
+
+def group_of(spcd: np.ndarray) -> np.ndarray:
+    """0 for a species that FIA puts in no group."""
+    return np.nan_to_num(trait(spcd, "jenkins_group")).astype(int)
+
+
+def jenkins_total_kg(group: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
+    """Dry mass above ground, foliage included (Table 4)."""
+    table = published("jenkins_total", "jenkins_group")
+    return np.exp(by_code(table, "b0", group) + by_code(table, "b1", group) * np.log(dbh_cm))
+
+
+def jenkins_ratio(component: str, softwood: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
+    """A component's mass over the aboveground total (Table 6)."""
+    table = published("jenkins_ratios", "wood").loc[["hardwood", "softwood"]]
+    b0, b1 = (table[f"{component}_{b}"].to_numpy()[softwood.view(np.int8)] for b in ("b0", "b1"))
+    return np.exp(b0 + b1 / dbh_cm)
+
+
+def jenkins_parts(group: np.ndarray, softwood: np.ndarray, dbh_cm: np.ndarray) -> Parts:
+    """Table 6 has no stump: it stays with the top and branches."""
+    total = jenkins_total_kg(group, dbh_cm)
+    bole, bark, foliage, roots = (
+        total * jenkins_ratio(component, softwood, dbh_cm)
+        for component in ("stem_wood", "stem_bark", "foliage", "coarse_roots")
+    )
+    return Parts(bole, bark, np.zeros(len(total)), total - bole - bark - foliage, foliage, roots)
+
+
+def beyond_fitted_size(trees: pd.DataFrame) -> np.ndarray:
+    table = published("jenkins_total", "jenkins_group")
+    return trees.dbh_cm.to_numpy() > by_code(table, "max_dbh_cm", group_of(trees.spcd.to_numpy()))
+
+
+def biomass(trees: pd.DataFrame, context: Context) -> Parts:
+    spcd = trees.spcd.to_numpy()
+    group = group_of(spcd)
+    fix = "Map it to a like species; FIA would use 999, other or unknown tree."
+    context.refuse(trees.index[group == 0], "species", "it has no Jenkins species group", fix)
+    parts = jenkins_parts(group, is_softwood(spcd), trees.dbh_cm.to_numpy())
+    if trees.dead.any() and context.method.structural_loss == "domke":
+        context.working.reading(
+            "Jenkins's ratios do not set the stump apart, so a dead tree's stump takes the "
+            "structural loss of its top and branches."
+        )
+    return discounted(parts, trees, context)

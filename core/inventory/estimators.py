@@ -1,0 +1,113 @@
+"""The stratified estimator, without a finite-population correction."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..terms import mean, ratio, sqrt, student_t, total, variance
+from ..units import UnitSystem
+from ..working import Quantity, Row, Working
+
+NORMAL_90 = 1.645
+PLOTS = Quantity("plots", "Plots", "plots")
+T_VALUE = Quantity("t_value", "Multiplier of the 90% interval", "", "Student's t")
+
+
+def t_90(degrees_of_freedom: Any, normal: bool = False) -> Any:
+    return NORMAL_90 if normal else student_t(0.1, degrees_of_freedom)
+
+
+class Sample:
+    """Plots in strata. Its working reads the table `name`, which it sorts by stratum."""
+
+    def __init__(
+        self,
+        plots: pd.DataFrame,
+        strata: pd.DataFrame,
+        units: UnitSystem,
+        working: Working,
+        *,
+        normal: bool = False,
+        name: str = "plots",
+    ) -> None:
+        """`plots` has `stratum`; `strata` has `stratum`, `acres` and `origin`."""
+        self.working, self.units, self.name = working, units, name
+        position = pd.Index(strata.stratum).get_indexer(plots.stratum)
+        working.tables[name] = plots.iloc[np.argsort(position, kind="stable")].reset_index(
+            drop=True
+        )
+        ends = np.cumsum(np.bincount(position, minlength=len(strata))).tolist()
+        self.slices = [slice(start, end) for start, end in zip([0, *ends], ends)]
+        self.project = working.at()
+        self.strata = [working.at(stratum=stratum) for stratum in strata.stratum]
+        area = Quantity(units.area, "Area", units.area)
+        for row, rows, acres, origin in zip(self.strata, self.slices, strata.acres, strata.origin):
+            row.given(area, acres / units.acres, origin)
+            count = row.given(PLOTS, rows.stop - rows.start, f"rows of the {name} table")
+            row.record(T_VALUE, t_90(count - 1, normal))
+        self.project.record(area, total(row[area.name] for row in self.strata))
+        count = self.project.record(PLOTS, total(row["plots"] for row in self.strata))
+        self.project.record(T_VALUE, t_90(count - len(strata), normal))
+        working.reading(
+            "Sampling error is the stratified estimator's, with no finite-population correction "
+            "and " + ("the normal value, 1.645." if normal else "Student's t on plots less strata.")
+        )
+
+    def estimate(self, quantity: Quantity) -> None:
+        """Record a total, its mean and its 90% error, from the plots' column
+        `<name>_per_<area>`.
+        """
+        name, label, unit, reference = quantity
+        area, per = self.units.area, self.units.per_area
+        density = Quantity(f"{name}_per_{per}", f"{label}: mean", f"{unit}/{per}", reference)
+        spread = Quantity(f"{name}_sd", f"{label}: standard deviation of plots", density.unit)
+        error = Quantity(f"{name}_se", f"{label}: standard error", unit, "Stratified estimator")
+        interval = Quantity(f"{name}_ci90_pct", f"{label}: 90% error", "%", "Stratified estimator")
+
+        def record_interval(row: Row) -> None:
+            row.record(interval, ratio(100 * row["t_value"] * row[error.name], row[name]))
+
+        for row, rows in zip(self.strata, self.slices):
+            cells = self.working.cells(self.name, density.name, rows)
+            row.record(quantity, row.record(density, mean(cells)) * row[area])
+            deviation = row.record(spread, sqrt(variance(cells)))
+            row.record(error, row[area] * deviation / sqrt(row["plots"]))
+            record_interval(row)
+        whole = self.project.record(quantity, total(row[name] for row in self.strata))
+        self.project.record(density, whole / self.project[area])
+        self.project.record(error, sqrt(total(row[error.name] ** 2 for row in self.strata)))
+        record_interval(self.project)
+
+    def by_stratum(self, name: str) -> np.ndarray:
+        return np.array([row[name].value for row in self.strata])
+
+    def summary(self, quantities: Mapping[str, Quantity]) -> pd.DataFrame:
+        per = self.units.per_area
+        columns = {"total": "", f"per_{per}": f"_per_{per}", "se": "_se", "ci90_pct": "_ci90_pct"}
+        return pd.DataFrame(
+            {"pool": name, "label": q.label, "unit": q.unit}
+            | {column: self.project[name + suffix].value for column, suffix in columns.items()}
+            for name, q in quantities.items()
+        )
+
+
+def more_plots(
+    area: np.ndarray, deviation: np.ndarray, plots: np.ndarray, allowed: float, normal: bool = False
+) -> np.ndarray:
+    """The fewest further plots that bring the 90% half-width of the total down to `allowed`.
+
+    Each goes to the stratum where it lowers the variance most, which is optimal in whole plots.
+    """
+    weight, counts = (area * deviation) ** 2, plots.astype(np.int64)
+    queue = [(-w / (n * (n + 1)), i) for i, (w, n) in enumerate(zip(weight, counts))]
+    heapq.heapify(queue)
+    while t_90(counts.sum() - len(counts), normal) * np.sqrt((weight / counts).sum()) > allowed:
+        _, i = heapq.heappop(queue)
+        counts[i] += 1
+        heapq.heappush(queue, (-weight[i] / (counts[i] * (counts[i] + 1)), i))
+    return counts - plots.astype(np.int64)

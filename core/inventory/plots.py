@@ -1,0 +1,82 @@
+"""From trees to values an acre on each plot."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..units import CARBON_FRACTION, CM_PER_INCH, M_PER_FOOT, UnitSystem
+from .species import is_sawtimber, is_softwood
+
+# Diameters are compared after a change of units, which may move them by a last digit.
+DIAMETER_TOLERANCE_CM = 1e-6
+
+
+def basal_area(dbh_cm: np.ndarray, units: UnitSystem) -> np.ndarray:
+    """Of one stem, in ft² or m²."""
+    return np.pi / 40_000 * dbh_cm**2 / units.metres**2
+
+
+def prism_trees_per_acre(
+    baf: np.ndarray | float, dbh_cm: np.ndarray, units: UnitSystem
+) -> np.ndarray:
+    area = basal_area(dbh_cm, units) * units.acres
+    return np.divide(baf, area, out=np.zeros(len(area)), where=area > 0)
+
+
+def nested(
+    trees_per_acre: np.ndarray, dbh_cm: np.ndarray, nests: Sequence[tuple[float, float]]
+) -> np.ndarray:
+    """`nests` are (diameter in cm, acres). A tree on a break belongs to the larger plot."""
+    for limit_cm, acres in sorted(nests, reverse=True):
+        small = dbh_cm < limit_cm - DIAMETER_TOLERANCE_CM
+        trees_per_acre = np.where(small, 1 / acres, trees_per_acre)
+    return trees_per_acre
+
+
+def tco2e(dry_kg: np.ndarray, co2_per_carbon: float) -> np.ndarray:
+    return dry_kg * (CARBON_FRACTION / 1000 * co2_per_carbon)
+
+
+def plot_values(
+    trees: pd.DataFrame, biomass: pd.DataFrame, plots: int, units: UnitSystem, co2_per_carbon: float
+) -> pd.DataFrame:
+    """tCO2e, basal area and trees on each plot, an acre or a hectare. An empty plot has zeros."""
+    plot, counted, dead = trees["plot"].to_numpy(), trees.counted.to_numpy(), trees.dead.to_numpy()
+    stems = np.where(counted, trees.trees_per_acre.to_numpy() * units.acres, 0.0)
+    live = np.where(dead, 0.0, stems)
+    above, below, bole = (
+        np.where(counted, biomass[f"{part}_kg"].to_numpy(), 0.0)
+        for part in ("aboveground", "belowground", "bole")
+    )
+
+    def per_plot(values: np.ndarray) -> np.ndarray:
+        return np.bincount(plot, values, plots)
+
+    def carbon(kg: np.ndarray) -> np.ndarray:
+        return tco2e(per_plot(kg), co2_per_carbon)
+
+    spcd, dbh_cm = trees.spcd.to_numpy(), trees.dbh_cm.to_numpy()
+    live_bole = live * bole
+    return pd.DataFrame(
+        {
+            "live_above": carbon(live * above),
+            "live_below": carbon(live * below),
+            "dead_above": carbon((stems - live) * above),
+            "dead_below": carbon((stems - live) * below),
+            "basal_area": per_plot(live * basal_area(dbh_cm, units)),
+            "trees": per_plot(live),
+            "bole": carbon(live_bole),
+            "softwood_bole": carbon(live_bole * is_softwood(spcd)),
+            "sawlog_bole": carbon(live_bole * is_sawtimber(spcd, dbh_cm / CM_PER_INCH)),
+            "beyond_fitted_size": carbon(
+                stems * (above + below) * biomass.beyond_fitted_size.to_numpy()
+            ),
+        }
+    )
+
+
+def square_feet_an_acre(basal_area_per_area: float, units: UnitSystem) -> float:
+    return basal_area_per_area * (units.metres / M_PER_FOOT) ** 2 / units.acres

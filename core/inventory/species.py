@@ -1,0 +1,96 @@
+"""FIA's species, found by code, PLANTS symbol, Latin name or common name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ..published import published
+from ..spelling import plain
+
+UNKNOWN, AMBIGUOUS = 0, -1
+# FIA's codes below this are the trees of the continent; those above, of the tropical islands.
+ISLAND_CODES = 1000
+_GENUS_MARK = re.compile(r"\s+(spp?\.?|species)$", re.IGNORECASE)
+
+
+def species_table() -> pd.DataFrame:
+    return published("species", "spcd")
+
+
+@cache
+def _column(name: str) -> np.ndarray:
+    table = species_table()
+    return table[name].reindex(range(table.index.max() + 1)).to_numpy()
+
+
+def trait(spcd: np.ndarray, name: str) -> np.ndarray:
+    return _column(name)[spcd]
+
+
+@cache
+def _softwoods() -> np.ndarray:
+    return _column("wood") == "softwood"
+
+
+def is_softwood(spcd: np.ndarray) -> np.ndarray:
+    return _softwoods()[spcd]
+
+
+def is_sawtimber(spcd: np.ndarray, dbh_in: np.ndarray) -> np.ndarray:
+    """FIA's and FVS's limits: 9 inches for softwoods and 11 for hardwoods."""
+    return np.round(dbh_in, 6) >= np.where(is_softwood(spcd), 9, 11)
+
+
+def label(spcd: int) -> str:
+    return f"{species_table().common[spcd]} ({spcd})"
+
+
+def _name_key(name: str) -> str:
+    return plain(_GENUS_MARK.sub("", name))
+
+
+@cache
+def _symbols() -> dict[str, int]:
+    table = species_table()
+    codes = table.index.tolist()
+    return {**dict(zip(table.symbol, codes)), **dict(zip(map(str, codes), codes))}
+
+
+@cache
+def _names() -> dict[str, int]:
+    table = species_table()
+    found: dict[str, set[int]] = {}
+    for code, *columns in zip(table.index, table.latin, table.common, table.other_names.fillna("")):
+        for name in ";".join(columns).split(";"):
+            found.setdefault(_name_key(name), set()).add(int(code))
+    for placeholder in ("", "none", "unknown"):  # FIA's common name for species that have none.
+        found.pop(placeholder, None)
+    preferred = {
+        name: {c for c in codes if c < ISLAND_CODES} or codes for name, codes in found.items()
+    }
+    latin = dict(zip(map(_name_key, table.latin), table.index.tolist()))
+    return {
+        name: min(codes) if len(codes) == 1 else latin.get(name, AMBIGUOUS)
+        for name, codes in preferred.items()
+    }
+
+
+def find_species(text: str) -> int:
+    """FIA's code, UNKNOWN or AMBIGUOUS."""
+    code = re.fullmatch(r"0*([0-9]+)([.,]0*)?", text)
+    if code or text.upper() in _symbols():
+        return _symbols().get(code[1] if code else text.upper(), UNKNOWN)
+    # A Latin name may be followed by its authority: Acer rubrum L.
+    binomial = re.match(r"([A-Z][a-z]+ [a-z-]+) [A-Z(]", text)
+    return _names().get(_name_key(text)) or _names().get(
+        plain(binomial[1] if binomial else ""), UNKNOWN
+    )
+
+
+def find_all(texts: Iterable[str]) -> np.ndarray:
+    return np.array([find_species(text) for text in texts], dtype=np.int64)

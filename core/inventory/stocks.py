@@ -1,0 +1,129 @@
+"""Carbon stocks by pool and stratum (ACR 2.1 sections 4.3.2, 4.3.3 and 5.1)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listed
+from ..terms import ratio
+from ..units import HA_PER_ACRE, METRIC, TCO2E, UnitSystem
+from ..working import Quantity, Working
+from .estimators import Sample, more_plots
+from .plots import square_feet_an_acre
+
+TARGET_PCT = 10
+# Few stands on earth pass this, but centimetres taken for inches multiply basal area by 6.5.
+IMPLAUSIBLE_BASAL_AREA_FT2 = 450
+
+LIVE, STANDING, LYING = "Section 4.3.2", "Section 4.3.3.1", "Section 4.3.3.2"
+POOLS = {
+    quantity.name: quantity
+    for quantity in (
+        Quantity("live", "Live trees", TCO2E, LIVE),
+        Quantity("live_above", "Live trees above ground", TCO2E, LIVE),
+        Quantity("live_below", "Live roots", TCO2E, LIVE),
+        Quantity("dead", "Dead wood", TCO2E, "Section 4.3.3"),
+        Quantity("standing_dead", "Standing dead trees", TCO2E, STANDING),
+        Quantity("lying_dead", "Lying dead wood", TCO2E, LYING),
+        Quantity("total", "All pools", TCO2E, "Section 5.1"),
+    )
+}
+
+
+class Stocks(NamedTuple):
+    strata: pd.DataFrame
+    plots: pd.DataFrame
+    project: pd.DataFrame
+
+
+def estimate_stocks(
+    values: pd.DataFrame,
+    plots: pd.DataFrame,
+    strata: pd.DataFrame,
+    units: UnitSystem,
+    normal: bool,
+    working: Working,
+) -> Stocks:
+    """`values` is from `plot_values`, and `plots` has their `plot_id` and `stratum`."""
+    pools = values.assign(
+        live=values.live_above + values.live_below,
+        standing_dead=values.dead_above + values.dead_below,
+        lying_dead=values.get("lying_dead", 0.0),
+    )
+    pools["dead"] = pools.standing_dead + pools.lying_dead
+    pools["total"] = pools.live + pools.dead
+    quantities = {
+        **POOLS,
+        "basal_area": Quantity("basal_area", "Live basal area", units.basal_area),
+        "trees": Quantity("trees", "Live stems", "trees"),
+    }
+    densities = pools[list(quantities)].add_suffix(f"_per_{units.per_area}")
+    plot_table = pd.concat([plots[["plot_id", "stratum"]], densities], axis=1)
+    sample = Sample(plot_table, strata, units, working, normal=normal)
+    for quantity in quantities.values():
+        sample.estimate(quantity)
+
+    means = pools.groupby(plots.stratum.to_numpy()).mean().loc[strata.stratum]
+    table = _strata_table(sample, strata, list(quantities))
+    for share in ("softwood", "sawlog"):
+        table[f"{share}_pct"] = 100 * ratio(
+            means[f"{share}_bole"].to_numpy(), means.bole.to_numpy()
+        )
+    table["more_plots"] = _precision(sample, strata, normal)
+    _remark(sample, float(means.beyond_fitted_size.to_numpy() @ sample.by_stratum(units.area)))
+    return Stocks(table, plot_table, sample.summary(quantities))
+
+
+def _strata_table(sample: Sample, strata: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    table = {"stratum": strata.stratum.to_numpy(), "acres": strata.acres.to_numpy()}
+    if sample.units is METRIC:
+        table["hectares"] = table["acres"] * HA_PER_ACRE
+    table["plots"] = sample.by_stratum("plots").astype(np.int64)
+    densities = [f"{name}_per_{sample.units.per_area}" for name in names]
+    table |= {name: sample.by_stratum(name) for name in (*POOLS, *densities, "total_sd")}
+    table |= {f"{name}_stratum_ci90_pct": sample.by_stratum(f"{name}_ci90_pct") for name in names}
+    # Project-wide, as in a monitoring table, so that this table can serve as rows of one.
+    table |= {
+        f"{p}_ci90_pct": sample.project[f"{p}_ci90_pct"].value for p in ("live", "dead", "total")
+    }
+    return pd.DataFrame(table)
+
+
+def _precision(sample: Sample, strata: pd.DataFrame, normal: bool) -> np.ndarray:
+    error = sample.project["total_ci90_pct"].value
+    if error <= TARGET_PCT:
+        sample.working.info(f"The 90% error of all pools is ±{error:.2f}%: ±10% is met.")
+        return np.zeros(len(strata), dtype=np.int64)
+    more = more_plots(
+        sample.by_stratum(sample.units.area),
+        sample.by_stratum("total_sd"),
+        sample.by_stratum("plots"),
+        sample.project["total"].value * TARGET_PCT / 100,
+        normal,
+    )
+    where = listed((f"{n} in {name}" for name, n in zip(strata.stratum, more) if n), 30)
+    sample.working.warn(
+        f"The 90% error of all pools is ±{error:.2f}%: ±10% is not met. If plots vary as these do, "
+        f"{more.sum()} more would meet it: {where}."
+    )
+    return more
+
+
+def _remark(sample: Sample, beyond_fitted_size: float) -> None:
+    if beyond_fitted_size:
+        share = 100 * beyond_fitted_size / sample.project["total"].value
+        sample.working.reading(
+            f"Trees larger than any that their equation was fitted to hold {share:.1f}% of the "
+            "stock. They are computed like the others."
+        )
+    units = sample.units
+    basal_area = sample.project[f"basal_area_per_{units.per_area}"].value
+    if square_feet_an_acre(basal_area, units) > IMPLAUSIBLE_BASAL_AREA_FT2:
+        sample.working.warn(
+            f"Basal area averages {basal_area:,.0f} {units.basal_area}/{units.per_area}, which "
+            f"looks like a wrong unit: diameters were read as {units.diameter}. Check UNITS and "
+            "the plot size or basal area factor."
+        )

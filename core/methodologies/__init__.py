@@ -1,0 +1,1 @@
+"""The published texts, equation by equation."""

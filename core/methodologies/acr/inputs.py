@@ -1,0 +1,100 @@
+"""What an ACR ledger is computed from, and the checks that the methodology puts on it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...errors import Faults, listed
+from ...working import Working
+from .equations import CREDITING_YEARS
+from .periods import DAY, Period, anniversary
+
+OLDEST_DATA_YEARS = 10
+# Tables of whole tonnes differ by their rounding; more than this is a different estimate.
+YEAR_0_TOLERANCE = 1e-3
+
+
+class Baseline(NamedTuple):
+    """`frame` has stratum, year, live, dead, hwp, slash_burned, origin, perhaps wood_products."""
+
+    name: str
+    frame: pd.DataFrame
+    crediting_period: int = 1
+    from_period: int = 1
+
+
+class Monitoring(NamedTuple):
+    """`frame` is like a baseline's, by `date`. `dates` has each one's project-wide columns."""
+
+    name: str
+    frame: pd.DataFrame
+    dates: pd.DataFrame
+    projected: bool = False
+
+
+class Terms(NamedTuple):
+    buffer_pct: float
+    leakage_pct: float | None = None
+    ownership: str | None = None
+    removals_only: bool = False
+
+
+def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> Monitoring:
+    """An ex-ante projection (section 6): the with-project model, reported every year."""
+    dates = [start, *(anniversary(start, year) - DAY for year in range(1, CREDITING_YEARS + 1))]
+    frame = model.frame[model.frame.year <= CREDITING_YEARS]
+    frame = frame.assign(date=[dates[year] for year in frame.year])
+    shared = pd.DataFrame(
+        {**errors, "hwp_measured": False, "oldest_plot_date": pd.NaT}, index=dates
+    )
+    return Monitoring(model.name, frame, shared, projected=True)
+
+
+def crediting_start(start: dt.date, crediting_period: int) -> dt.date:
+    return anniversary(start, CREDITING_YEARS * (crediting_period - 1))
+
+
+def crediting_period_of(period: Period, start: dt.date) -> int:
+    """A period may end on the twentieth anniversary itself, as users often date it."""
+    number = 1
+    while period.last > crediting_start(start, number + 1):
+        number += 1
+    return number
+
+
+def check_data_age(monitoring: Monitoring, faults: Faults, working: Working) -> None:
+    """Sections 4.3.2 and 5.1: plot data may not be over ten years old."""
+    if monitoring.projected:
+        return
+    oldest = monitoring.dates.oldest_plot_date
+    if oldest.isna().any():
+        working.warn(
+            f"{monitoring.name} gives no oldest_plot_date for "
+            f"{listed(oldest.index[oldest.isna()], 3)}, so the ten-year limit on plot data was "
+            "not checked there."
+        )
+    for date, measured in oldest.dropna().items():
+        if date > anniversary(measured.date(), OLDEST_DATA_YEARS):
+            cause = (
+                f"the stock on {date} rests on plot data of {measured.date()}, over ten years old"
+            )
+            faults.add(cause, "The methodology needs those plots remeasured.", monitoring.name)
+
+
+def check_year_0(baseline: Baseline, monitoring: Monitoring, date: dt.date, faults: Faults) -> None:
+    """Both scenarios start from the inventory: a gap between them must never become credits."""
+    modelled = baseline.frame[baseline.frame.year == 0].set_index("stratum")
+    measured = monitoring.frame[monitoring.frame.date == date].set_index("stratum")
+    for pool in ("live", "dead"):
+        gap = (modelled[pool] - measured[pool]).abs()
+        for stratum in gap.index[gap > YEAR_0_TOLERANCE * measured[pool].reindex(gap.index) + 1]:
+            faults.add(
+                f"its {pool} stock of {stratum} in year 0 is {modelled[pool][stratum]:,.0f} "
+                f"tCO2e, and {monitoring.name} has {measured[pool][stratum]:,.0f} on {date}",
+                "Both scenarios start from the inventory. Import growth model scales a baseline "
+                "to it.",
+                baseline.name,
+            )
