@@ -1,0 +1,5 @@
+import sys
+
+from .core.project.cli import main
+
+sys.exit(main())

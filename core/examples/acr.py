@@ -1,0 +1,60 @@
+"""The invented ACR forests, with the output of an invented growth model."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from . import forest
+
+FIRST_YEAR, CYCLE, CYCLES = 2020, 5, 21
+# The first cut's project year, the years between cuts, and the share of the stock that each takes.
+_ALTERNATIVES = {
+    "GROW": (0, 0, 0.0),
+    "CLEAR5": (5, 60, 0.95),
+    "CLEAR15": (15, 60, 0.95),
+    "SELECT5": (5, 20, 0.35),
+    "SELECT10": (10, 20, 0.35),
+}
+
+
+def model_output(
+    random: np.random.RandomState, stands: pd.DataFrame, start: dict[str, float]
+) -> pd.DataFrame:
+    """Logistic growth in tCO2e an acre, from about the stratum's stock in `start`."""
+    initial = stands.stratum.map(start).to_numpy() * random.uniform(0.95, 1.05, len(stands))
+    ceiling, rows = initial * random.uniform(2.0, 2.3, len(stands)), []
+    for name, (first_cut, interval, share) in _ALTERNATIVES.items():
+        live, dead = initial, 0.04 * initial
+        for year in range(0, CYCLE * CYCLES, CYCLE):
+            cut = (
+                live
+                * share
+                * (share > 0 and year >= first_cut and (year - first_cut) % interval == 0)
+            )
+            live = live - cut
+            cycle = {"stand": stands.stand, "alternative": name, "year": FIRST_YEAR + year}
+            rows.append(
+                pd.DataFrame({**cycle, "live": live, "standing_dead": dead, "harvest": 0.5 * cut})
+            )
+            dead = 0.7 * dead + 0.013 * live
+            live = live + CYCLE * (1.2 + 0.042 * live) * (1 - live / ceiling)
+    return pd.concat(rows).sort_values(["stand", "alternative", "year"], ignore_index=True).round(2)
+
+
+def united_states(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(random, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
+    plots = forest.plots(random, stands, "2020-06-15")
+    trees = forest.trees(random, plots, forest.NORTHERN)
+    start = forest.live_tco2e_per_acre(trees, plots)
+    alternatives = np.where(stands.stratum == "Spruce-fir", "CLEAR5", "SELECT5").astype(object)
+    alternatives[1::3] = "CLEAR15"
+    return {
+        "stands.gpkg": stands,
+        "plots_2020.gpkg": plots,
+        "trees_2020.csv": trees,
+        "plots_2025.gpkg": plots.assign(date="2025-06-30"),
+        "trees_2025.csv": forest.remeasured(random, trees, 5),
+        "growth_model.csv": model_output(random, stands, start),
+        "baseline_schedule.csv": pd.DataFrame({"stand": stands.stand, "alternative": alternatives}),
+    }

@@ -1,0 +1,117 @@
+"""An invented forest: stands, permanent plots, and trees that grow and die."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from shapely.geometry import Polygon
+
+from ..inventory.biomass.jenkins import group_of, jenkins_parts
+from ..inventory.plots import tco2e
+from ..inventory.species import find_all, is_softwood
+from ..spatial.shapes import series
+from ..units import ACR_CO2_PER_CARBON, CM_PER_INCH
+
+PLOT_ACRES = 0.1
+_ROWS, _COLUMNS, _STAND_METRES, _PLOTS_A_STAND = 3, 4, 600, 6
+
+
+class ForestType(NamedTuple):
+    species: tuple[str, ...]
+    mean_dbh_in: float
+    trees_a_plot: float
+
+
+NORTHERN = {
+    "Northern hardwood": ForestType(("ACSA3", "BEAL2", "FAGR", "ACRU"), 11.5, 17),
+    "Oak-pine": ForestType(("QURU", "PIST", "ACRU", "QUAL"), 12.5, 15),
+    "Spruce-fir": ForestType(("PIRU", "ABBA", "BEPA"), 8.5, 30),
+}
+
+
+def stands(
+    random: np.random.RandomState,
+    types: Mapping[str, ForestType],
+    corner: tuple[float, float],
+    crs: str,
+) -> gpd.GeoDataFrame:
+    """A block of stands with crooked shared edges, each stratum in a diagonal band."""
+    column, row = np.meshgrid(np.arange(_COLUMNS + 1), np.arange(_ROWS + 1))
+    nodes = (
+        np.dstack([column, row]) + random.uniform(-0.22, 0.22, (*row.shape, 2))
+    ) * _STAND_METRES
+    nodes = (nodes + corner).round(1)
+    cells = [(r, c) for r in range(_ROWS) for c in range(_COLUMNS)]
+    shapes = [
+        Polygon([nodes[r, c], nodes[r, c + 1], nodes[r + 1, c + 1], nodes[r + 1, c]])
+        for r, c in cells
+    ]
+    names = list(types)
+    table = {
+        "stand": [f"S{i + 1:02}" for i in range(len(cells))],
+        "stratum": [names[(r + c) * len(names) // (_ROWS + _COLUMNS - 1)] for r, c in cells],
+    }
+    return gpd.GeoDataFrame(table, geometry=series(shapes, crs))
+
+
+def plots(random: np.random.RandomState, forest: gpd.GeoDataFrame, date: str) -> gpd.GeoDataFrame:
+    corners = np.array([np.array(shape.exterior.coords)[:4] for shape in forest.geometry])
+    mix = random.dirichlet(np.ones(4), (len(forest), _PLOTS_A_STAND))
+    x, y = (mix @ corners).reshape(-1, 2).round(1).T
+    table = forest[["stand", "stratum"]].iloc[np.repeat(np.arange(len(forest)), _PLOTS_A_STAND)]
+    table = table.reset_index(drop=True).assign(date=date)
+    table.insert(0, "plot_id", [f"P{i + 1:03}" for i in range(len(table))])
+    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(x, y), crs=forest.crs)
+
+
+def trees(
+    random: np.random.RandomState, sample: pd.DataFrame, types: Mapping[str, ForestType]
+) -> pd.DataFrame:
+    """In inches and feet, on tenth-acre plots."""
+    parts = []
+    for name, kind in types.items():
+        ids = sample.plot_id[sample.stratum == name].to_numpy()
+        plot = np.repeat(ids, random.poisson(kind.trees_a_plot, len(ids)))
+        dbh = 5 + random.gamma(2.5, (kind.mean_dbh_in - 5) / 2.5, len(plot))
+        parts.append(
+            pd.DataFrame(
+                {"plot_id": plot, "species": random.choice(kind.species, len(plot)), "dbh": dbh}
+            )
+        )
+    table = pd.concat(parts).sort_values("plot_id", kind="stable", ignore_index=True)
+    table.insert(1, "tree", table.groupby("plot_id").cumcount() + 1)
+    dead = random.uniform(size=len(table)) < 0.08
+    table["height"] = 4.5 + 85 * (1 - np.exp(-0.09 * table.dbh)) * random.normal(
+        1, 0.07, len(table)
+    )
+    table["status"] = np.where(dead, "dead", "live")
+    table["decay_class"] = pd.Series(random.randint(1, 5, len(table))).where(dead).astype("Int64")
+    table["cull_bottom"] = random.choice([0, 10, 25], len(table), p=[0.88, 0.08, 0.04]) * ~dead
+    return table.round({"dbh": 1, "height": 0})
+
+
+def remeasured(random: np.random.RandomState, before: pd.DataFrame, years: int) -> pd.DataFrame:
+    live = (before.status == "live").to_numpy()
+    died = live & (random.uniform(size=len(before)) < 0.005 * years)
+    growth = (live & ~died) * years * random.gamma(6, 0.026, len(before))
+    after = before.assign(
+        dbh=(before.dbh + growth).round(1),
+        height=(before.height + 3 * growth).round(),
+        status=np.where(died, "dead", before.status),
+        decay_class=(before.decay_class + 1).clip(upper=5).mask(died, 1),
+    )
+    return after.assign(cull_bottom=after.cull_bottom * (after.status == "live"))
+
+
+def live_tco2e_per_acre(tally: pd.DataFrame, sample: pd.DataFrame) -> dict[str, float]:
+    """About what each stratum holds, for an invented model to start from."""
+    live = tally[tally.status == "live"]
+    spcd = find_all(live.species)
+    parts = jenkins_parts(group_of(spcd), is_softwood(spcd), live.dbh.to_numpy() * CM_PER_INCH)
+    carbon = pd.Series(tco2e(parts.aboveground + parts.roots, ACR_CO2_PER_CARBON) / PLOT_ACRES)
+    strata = live.plot_id.map(sample.set_index("plot_id").stratum).to_numpy()
+    return (carbon.groupby(strata).sum() / sample.stratum.value_counts()).round().to_dict()

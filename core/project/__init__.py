@@ -1,0 +1,1 @@
+"""The project file, its run, the audit record and the command line."""

@@ -1,0 +1,118 @@
+"""The forestcarbon command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from ..about import NAME, version
+from ..algorithms import ALGORITHMS
+from ..algorithms.parameters import LIST_KINDS
+from ..errors import InputError, missing_package, refusal
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "forestcarbon", description=f"{NAME}: from a timber cruise to carbon credits."
+    )
+    parser.add_argument("--version", action="version", version=version())
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=text, description=text)
+        subparser.add_argument(
+            "-v", "--verbose", action="store_true", help="show every note, not only warnings"
+        )
+        return subparser
+
+    run = command("run", "run a project file to results and a report")
+    run.add_argument("project_file")
+    run.add_argument("-o", "--output", help="the results folder (default: the project file's own)")
+    example = command("example", "write an invented project to a new folder")
+    example.add_argument("output", metavar="folder")
+    example.add_argument(
+        "-m", "--methodology", choices=ALGORITHMS["example"].parameters()["methodology"].options
+    )
+    process = command("process", "run one algorithm, with its parameters as in QGIS")
+    process.add_argument("algorithm", choices=ALGORITHMS, metavar="algorithm")
+    process.add_argument("parameters", nargs="*", metavar="NAME=VALUE")
+    describe = command("describe", "list the algorithms, or one's parameters")
+    describe.add_argument("algorithm", nargs="?", choices=ALGORITHMS, metavar="algorithm")
+    return parser
+
+
+def _parameters(algorithm: str, pairs: Sequence[str]) -> dict[str, Any]:
+    declared = ALGORITHMS[algorithm].parameters()
+    values: dict[str, Any] = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        name = name.lower()
+        repeats = name in declared and declared[name].kind in LIST_KINDS[:4]
+        if not equals or (name in values and not repeats):
+            raise refusal(f"“{pair}” is not understood", "Give each parameter once, as NAME=VALUE.")
+        values[name] = [*values.get(name, []), value] if repeats else value
+    return values
+
+
+def _describe(algorithm_id: str | None) -> str:
+    if algorithm_id is None:
+        return "\n".join(f"{name:20}{a.help_paragraphs()[0]}" for name, a in ALGORITHMS.items())
+    algorithm = ALGORITHMS[algorithm_id]
+    lines = [
+        f"{name.upper():26}{p.label}. {p.summary()}" for name, p in algorithm.parameters().items()
+    ]
+    outputs = [f"{output.name.upper():26}{output.label}" for output in algorithm.all_outputs()]
+    return "\n\n".join(
+        [*algorithm.help_paragraphs(), "\n".join(lines), "Outputs", "\n".join(outputs)]
+    )
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    from ..job import Monitor
+    from ..steps.dispatch import run_by_id
+    from ..working import Note
+
+    def show(note: Note) -> None:
+        if note.kind == "result":
+            print(note)
+        elif note.is_loud or arguments.verbose:
+            print(note, file=sys.stderr)
+
+    if arguments.command == "process":
+        algorithm, values = (
+            arguments.algorithm,
+            _parameters(arguments.algorithm, arguments.parameters),
+        )
+    else:
+        algorithm = {"run": "runproject"}.get(arguments.command, arguments.command)
+        values = {
+            k: v
+            for k, v in vars(arguments).items()
+            if k not in ("command", "verbose") and v is not None
+        }
+    result = run_by_id(algorithm, values, Monitor(note=show))
+    if arguments.command == "process":
+        for name, value in result.numbers.items():
+            print(f"{name.upper()}: {value}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        if arguments.command == "describe":
+            print(_describe(arguments.algorithm))
+        else:
+            _run(arguments)
+    except (InputError, ModuleNotFoundError) as error:
+        print(error if isinstance(error, InputError) else missing_package(error), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped. Earlier results are as they were.", file=sys.stderr)
+        return 130
+    return 0

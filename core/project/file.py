@@ -1,0 +1,229 @@
+"""The project file: which algorithms to run, with what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..algorithms.base import Algorithm, suggestion
+from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
+from ..errors import Fault, InputError, listed
+from ..io.delimited import as_utf8
+from ..io.limits import MB, read_bytes
+from ..io.sources import FrameSource, local_path
+from ..job import Job
+from .recipes import RECIPES, SHARED_SETTINGS, Section
+from .yaml_text import Lines, parse_yaml
+
+PROJECT_FORMAT = 1
+PROJECT_BYTES = MB
+_ABOUT = ("version", "name", "description", "results")
+
+
+class Link(NamedTuple):
+    """An output of an earlier step."""
+
+    step: str
+    output: str = "output"
+
+    @property
+    def table_name(self) -> str:
+        """Its name among the results: ``credits``, ``credits_strata``."""
+        return (
+            self.step
+            if self.output == "output"
+            else f"{self.step}_{self.output.removesuffix('_output')}"
+        )
+
+
+class Step(NamedTuple):
+    """One run of an algorithm. `values` may hold Links."""
+
+    key: str
+    section: Section
+    values: dict[str, Any]
+    place: tuple[Any, ...]
+
+    def links(self) -> Iterator[Link]:
+        for value in self.values.values():
+            yield from (
+                v for v in (value if isinstance(value, list) else [value]) if isinstance(v, Link)
+            )
+
+
+class Project:
+    """A project file's content, checked and laid out as steps."""
+
+    def __init__(self, path: Path, content: Any, lines: Lines | None = None) -> None:
+        self.path, self.lines = path, lines or {}
+        self.folder = path.absolute().parent
+        self.content = _lower_keys(content) if isinstance(content, dict) else {}
+        self._faults: list[Fault] = []
+        self._check_heading()
+        self.methodology = self.content["methodology"].strip().lower()
+        self.name = self.content.get("name") or path.stem
+        self.recipe = RECIPES[self.methodology]
+        self.steps: list[Step] = []
+        self._ready: dict[str, Any] = {}  # Sections that a table of the user's stands in for.
+        known = [*_ABOUT, *SHARED_SETTINGS, *(section.key for section in self.recipe)]
+        for key in self.content:
+            if key not in known:
+                self._fault(
+                    (key,),
+                    f"{key} is not a part of a {self.methodology} project",
+                    suggestion(key, known),
+                )
+        for section in self.recipe:
+            self._add_steps(section)
+        for step in self.steps:
+            self._check_settings(step)
+        if self._faults:
+            raise InputError(*dict.fromkeys(self._faults))
+
+    @property
+    def results_folder(self) -> Path:
+        return local_path(self.content.get("results") or "results", self.folder)
+
+    def settings(self, step: Step, sources: Mapping[Link, Any]) -> Algorithm:
+        def resolved(value: Any) -> Any:
+            if isinstance(value, list):
+                return [resolved(item) for item in value]
+            return sources[value] if isinstance(value, Link) else value
+
+        return step.section.algorithm({k: resolved(v) for k, v in step.values.items()}, self.folder)
+
+    def _fault(self, place: tuple[Any, ...], cause: str, fix: str = "") -> None:
+        line = self.lines.get(place) or self.lines.get(place[-1:]) or self.lines.get(place[:-1])
+        self._faults.append(Fault(cause, fix, self.path.name, line, row_kind="line"))
+
+    def _check_heading(self) -> None:
+        version, methodology = (
+            str(self.content.get(k, "")).strip().lower() for k in ("version", "methodology")
+        )
+        number = int(version) if version.isascii() and version.isdigit() and len(version) < 9 else 0
+        if number > PROJECT_FORMAT:
+            cause = (
+                f"it is in format {number}, from a newer version of the plugin, which reads "
+                f"up to {PROJECT_FORMAT}"
+            )
+            self._fault(("version",), cause, "Update the plugin. The file was not changed.")
+        elif number < 1:
+            self._fault(
+                ("version",),
+                "it does not say its format",
+                f"Begin a project file with version: {PROJECT_FORMAT}.",
+            )
+        elif methodology not in RECIPES:
+            self._fault(
+                ("methodology",),
+                "it names no known methodology",
+                f"Choose one of {listed(RECIPES)}.",
+            )
+        for key in _ABOUT:
+            value = self.content.get(key)
+            if (
+                isinstance(value, (list, dict))
+                or (key == "results" and len(str(value)) > 1000)
+                or "\0" in str(value)
+            ):
+                self._fault((key,), f"{key} must be plain text")
+        if self._faults:
+            raise InputError(*self._faults)
+
+    def _add_steps(self, section: Section) -> None:
+        written = self.content.get(section.key)
+        implied = section.implied_by and all(key in self.content for key in section.implied_by)
+        if section.key not in self.content and not implied:
+            return
+        entries = written if section.repeats and isinstance(written, list) else [written]
+        for i, entry in enumerate(entries):
+            place = (section.key, i) if entries is written else (section.key,)
+            key = f"{section.key}_{i + 1}" if section.repeats else section.key
+            if entry is not None and not isinstance(entry, dict):
+                self._fault(
+                    place,
+                    f"{section.key} must hold settings",
+                    "Write each as name: value, indented.",
+                )
+            elif entry and set(_lower_keys(entry)) == {"table"}:
+                self._ready[key] = _lower_keys(entry)["table"]
+            else:
+                self.steps.append(
+                    Step(
+                        key, section, self._values(section, _lower_keys(entry or {}), place), place
+                    )
+                )
+
+    def _values(
+        self, section: Section, written: dict[str, Any], place: tuple[Any, ...]
+    ) -> dict[str, Any]:
+        parameters = section.algorithm.parameters()
+        values = {k: v for k, v in self.content.items() if k in SHARED_SETTINGS and k in parameters}
+        parent = next(
+            (step for key in section.inherits.split() for step in self.steps if step.key == key),
+            None,
+        )
+        if parent:
+            values |= {
+                k: v for k, v in parent.values.items() if k in parameters and k not in section.own
+            }
+        for name, candidates in section.links.items():
+            found = [
+                source for reference in candidates.split() for source in self._outputs(reference)
+            ]
+            if found and name not in values:
+                values[name] = found if parameters[name].kind in LIST_KINDS else found[0]
+        for name, value in written.items():
+            is_source = name in parameters and parameters[name].kind in SOURCE_KINDS
+            values[name] = self._with_links(value, (*place, name)) if is_source else value
+        return values
+
+    def _outputs(self, reference: str) -> list[Any]:
+        """Earlier steps' outputs, or the user's tables, for ``section`` or ``section.output``."""
+        key, _, output = reference.strip().lower().partition(".")
+        found: list[Any] = []
+        for step in self.steps:
+            names = [o.name for o in step.section.algorithm.outputs if o.kind in ("table", "layer")]
+            name = next((n for n in (output or "output", f"{output}_output") if n in names), None)
+            if name and key in (step.key, step.section.key):
+                found.append(Link(step.key, name))
+        ready = [
+            v for k, v in self._ready.items() if key in (k, k.rstrip("0123456789").rstrip("_"))
+        ]
+        return found if output else found + ready
+
+    def _with_links(self, value: Any, place: tuple[Any, ...]) -> Any:
+        if isinstance(value, list):
+            return [self._with_links(item, place) for item in value]
+        if not (isinstance(value, dict) and set(value) == {"from"}):
+            return value
+        found = self._outputs(str(value["from"]))
+        if len(found) != 1:
+            fix = f"The steps before it are {listed(step.key for step in self.steps) or 'none'}."
+            self._fault(place, f"no one earlier step makes {value['from']}", fix)
+        return found[0] if found else "unknown"
+
+    def _check_settings(self, step: Step) -> None:
+        try:
+            self.settings(step, {link: FrameSource(link.table_name, None) for link in step.links()})
+        except InputError as error:
+            for fault in error.faults:
+                name = (fault.source or fault.cause).split()[0].lower()
+                value = step.values.get(name)
+                shown = "" if is_unset(value) or not fault.source else f" is “{str(value)[:80]}”"
+                cause = f"{name}{shown}: {fault.cause}" if fault.source else fault.cause
+                self._fault((*step.place, name), f"in {step.section.key}, {cause}", fault.fix)
+
+
+def _lower_keys(mapping: dict[str, Any]) -> dict[str, Any]:
+    return {key.lower(): value for key, value in mapping.items()}
+
+
+def read_content(path: Path, job: Job | None = None) -> tuple[Any, Lines]:
+    text = as_utf8(read_bytes(path, PROJECT_BYTES), path.name, job or Job()).decode("utf-8")
+    return parse_yaml(text, path.name)
+
+
+def read_project(path: Path, job: Job | None = None) -> Project:
+    return Project(path, *read_content(path, job))

@@ -1,0 +1,99 @@
+"""The sections that a project file may have under each methodology, and how they feed each
+other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..algorithms import ALGORITHMS
+from ..algorithms.base import Algorithm
+from ..algorithms.groups import ACR_TEXTS
+
+# Set once at the top of a project file, for every section whose algorithm has them.
+SHARED_SETTINGS = (
+    "methodology",
+    "start_date",
+    "units",
+    "state",
+    "decimal_mark",
+    "date_order",
+    "encoding",
+)
+
+
+class Section(NamedTuple):
+    key: str
+    algorithm_id: str
+    title: str
+    stage: str
+    # For a parameter that the file leaves out, the outputs that fill it: ``section`` or
+    # ``section.output``. One that takes a list gets all that exist; any other gets the first.
+    links: Mapping[str, str] = {}
+    inherits: str = ""
+    own: tuple[str, ...] = ()  # What it never inherits.
+    repeats: bool = False  # Whether the file gives a list of them.
+    implied_by: tuple[str, ...] = ()  # With all of these, it runs without being written.
+
+    @property
+    def algorithm(self) -> type[Algorithm]:
+        return ALGORITHMS[self.algorithm_id]
+
+
+_INVENTORY = (
+    Section("inventory", "stocks", "Inventory", "inventory"),
+    Section(
+        "remeasurements",
+        "stocks",
+        "Remeasurement",
+        "monitoring",
+        inherits="inventory",
+        own=("plots", "trees", "date", "measured"),
+        repeats=True,
+    ),
+)
+_SCALED = {"inventory": "inventory"}
+_CHOICE = ("alternative", "schedule")
+_ACR = (
+    *_INVENTORY,
+    Section("baseline", "modelimport", "Baseline", "baseline", _SCALED),
+    Section(
+        "projection", "modelimport", "With-project model", "baseline", _SCALED, "baseline", _CHOICE
+    ),
+    Section(
+        "growth",
+        "modelimport",
+        "Growth without harvest",
+        "monitoring",
+        _SCALED,
+        "baseline",
+        _CHOICE,
+    ),
+    Section(
+        "monitoring",
+        "monitoring",
+        "Reporting periods",
+        "monitoring",
+        {"inventories": "inventory remeasurements", "growth": "growth projection"},
+    ),
+    Section(
+        "credits",
+        "acrcredits",
+        "Credits",
+        "credits",
+        {"baseline": "baseline", "monitoring": "monitoring", "projection": "projection"},
+    ),
+    Section(
+        "projected_credits",
+        "acrcredits",
+        "Projected credits",
+        "credits",
+        {"baseline": "baseline", "projection": "projection"},
+        "credits",
+        ("monitoring",),
+        implied_by=("credits", "monitoring", "projection"),
+    ),
+)
+
+RECIPES: dict[str, tuple[Section, ...]] = dict.fromkeys(ACR_TEXTS, _ACR)

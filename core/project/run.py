@@ -1,0 +1,90 @@
+"""Running a project's steps in order."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..algorithms.base import RECORD, Algorithm
+from ..errors import InputError, refusal
+from ..io.sources import FrameSource
+from ..job import Monitor, Result
+from ..steps.dispatch import execute, new_job
+from ..working import Working
+from .file import Link, Project, Step
+
+
+class Done(NamedTuple):
+    step: Step
+    settings: Algorithm
+    result: Result
+    files: list[Path]
+
+
+class Run:
+    """A project's results, in memory."""
+
+    def __init__(self, project: Project, monitor: Monitor | None = None) -> None:
+        self.project = project
+        self.done: dict[str, Done] = {}
+        if not project.steps:
+            raise refusal(
+                "it has nothing to run", "Add a section, such as inventory.", project.path.name
+            )
+        share = 100 / len(project.steps)
+        for i, step in enumerate(project.steps):
+            part = (monitor or Monitor()).part(i * share, (i + 1) * share, step.section.title)
+            try:
+                self.done[step.key] = self._run(step, part)
+            except InputError as error:
+                place = f"{project.path.name}, {step.key}"
+                raise InputError(
+                    *(f if f.source else f._replace(source=place) for f in error.faults)
+                ) from None
+
+    def _run(self, step: Step, monitor: Monitor) -> Done:
+        sources = {}
+        for link in step.links():
+            table = self.done[link.step].result.tables.get(link.output)
+            sources[link] = None if table is None else FrameSource(link.table_name, table)
+        settings = self.project.settings(step, sources)
+        wanted = {output.name for output in settings.outputs} - {"working_output", RECORD.name}
+        job = new_job(settings, monitor, wanted)
+        job.working.step = step.key
+        job.step(0)
+        result = execute(settings, job)
+        for link in sources:
+            result.working.link(self.done[link.step].result.working, link.table_name)
+        return Done(step, settings, result, job.files_read)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.done
+
+    def __getitem__(self, key: str) -> Result:
+        return self.done[key].result
+
+    def workings(self) -> list[Working]:
+        return [done.result.working for done in self.done.values()]
+
+    def files_read(self) -> list[Path]:
+        return list(dict.fromkeys(path for done in self.done.values() for path in done.files))
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every step's tables, and then the figures and notes of all."""
+        tables = {
+            Link(key, name).table_name: table
+            for key, done in self.done.items()
+            for name, table in done.result.tables.items()
+        }
+        figures = [working.figure_table() for working in self.workings() if working.figures]
+        if figures:
+            tables["working"] = pd.concat(figures, ignore_index=True)
+        return tables | {"notes": self.notes()}
+
+    def notes(self) -> pd.DataFrame:
+        rows = [(working.step, *note) for working in self.workings() for note in working.notes]
+        return pd.DataFrame(rows, columns=["step", "kind", "note"])

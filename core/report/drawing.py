@@ -1,0 +1,60 @@
+"""Charts drawn with matplotlib, without pyplot: QGIS's own plots must not be disturbed."""
+
+from __future__ import annotations
+
+import io
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .document import Chart
+
+WIDTH_INCHES = 7.0
+_STYLE = {
+    "font.size": 8.5,
+    "font.family": "sans-serif",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "forestcarbon",
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # A name such as "$5 stand$" is text.
+}
+
+
+def styled() -> AbstractContextManager[Any]:
+    known: Any = {name: value for name, value in _STYLE.items() if name in matplotlib.rcParams}
+    return matplotlib.rc_context(known)
+
+
+def image(chart: Chart, file_format: str = "svg") -> bytes:
+    with styled():
+        figure = Figure((WIDTH_INCHES, chart.height))
+        chart.draw(figure)
+        buffer = io.BytesIO()
+        metadata = {"Date": None, "Creator": None} if file_format == "svg" else {"Software": None}
+        figure.savefig(buffer, format=file_format, dpi=130, metadata=metadata)
+    return buffer.getvalue()
+
+
+def plot_area(
+    figure: Any, x_label: str, y_label: str, bottom: float = 0.15, left: float = 0.13
+) -> Any:
+    """Axes with room for a legend above. Fixed margins draw in half the time of fitted ones."""
+    axes = figure.add_axes((left, bottom, 0.97 - left, 0.87 - bottom))
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6) + 0.0:,.10g}"))
+    axes.grid(axis="y", color="#e4e4e4")
+    axes.set_axisbelow(True)
+    return axes
+
+
+def legend_above(axes: Any, columns: int = 4) -> None:
+    axes.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncol=columns, borderaxespad=0.2, columnspacing=1.2
+    )

@@ -1,0 +1,85 @@
+"""What a verifier needs to repeat a run: its settings, inputs, versions and working."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import platform
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..about import NAME, version
+from ..algorithms.base import Algorithm
+from ..algorithms.parameters import is_unset
+from ..io.limits import GB, MB
+from ..io.sources import FeatureSource, FileSource, FrameSource
+from ..job import Job, Result
+
+RECORD_FORMAT = 1
+# A national raster takes minutes to hash, for a run that reads one window of it.
+HASHED_BYTES = 4 * GB
+_LIBRARIES = ("numpy", "pandas", "scipy", "geopandas", "shapely", "pyproj")
+
+
+def plain_value(value: Any) -> Any:
+    if isinstance(value, FileSource):
+        return value.uri if not value.crs else {"path": value.uri, "crs": value.crs}
+    if isinstance(value, FeatureSource):
+        return {"layer": value.name, "features": len(value.ids)}
+    if isinstance(value, FrameSource):
+        return {"layer": value.name, "features": len(value.frame)}
+    if isinstance(value, tuple):
+        return [plain_value(item) for item in value]
+    return value if isinstance(value, (bool, int, float, str)) else str(value)
+
+
+def settings_of(settings: Algorithm) -> dict[str, Any]:
+    values = {name: getattr(settings, name) for name in settings.parameters()}
+    return {name.upper(): plain_value(v) for name, v in values.items() if not is_unset(v)}
+
+
+def describe(settings: Algorithm, job: Job) -> str:
+    """Kept inside each GeoPackage, where QGIS shows it as the layer's abstract."""
+    lines = [f"{NAME} {version()}, {settings.id}"]
+    lines += [f"{name} = {value}" for name, value in settings_of(settings).items()]
+    return "\n".join(lines + [f"{note.kind}: {note.text}" for note in job.working.notes])
+
+
+def sha256(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        for block in iter(lambda: file.read(MB), b""):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def fingerprint(path: Path) -> dict[str, Any]:
+    size = path.stat().st_size
+    return {"bytes": size, "sha256": sha256(path) if size <= HASHED_BYTES else None}
+
+
+def versions() -> dict[str, str]:
+    loaded = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
+    return {"forestcarbon": version(), "python": platform.python_version(), **loaded}
+
+
+def json_bytes(content: Any) -> bytes:
+    return json.dumps(content, indent=1, ensure_ascii=False, default=str).encode("utf-8")
+
+
+def record_json(settings: Algorithm, job: Job, result: Result) -> bytes:
+    figures = job.working.figure_table()
+    figures["inputs"] = figures.inputs.map(json.loads)
+    return json_bytes(
+        {
+            "format": RECORD_FORMAT,
+            "algorithm": settings.id,
+            "versions": versions(),
+            "settings": settings_of(settings),
+            "files": {str(path): fingerprint(path) for path in job.files_read},
+            "results": {name.upper(): value for name, value in result.numbers.items()},
+            "notes": [note._asdict() for note in job.working.notes],
+            "figures": figures.to_dict("records"),
+        }
+    )

@@ -1,0 +1,21 @@
+from __future__ import annotations
+
+from ..algorithms.project import RunProject
+from ..job import Job, Result
+from ..project.file import Project, read_content
+from ..project.results import REPORT, run_project
+from ..report.compose import headline
+from ..report.document import as_text
+
+
+def run(settings: RunProject, job: Job) -> Result:
+    content, lines = read_content(settings.project_file, job)
+    if isinstance(content, dict):
+        content = {name: value for name, value in vars(job.dialect).items() if value} | content
+    project = Project(settings.project_file, content, lines)
+    folder = (job.folder or project.results_folder).absolute()
+    done = run_project(project, folder, job.monitor)
+    for table in headline(done):
+        job.working.note("result", as_text(table))
+    job.working.note("result", f"The report is {folder / REPORT}")
+    return Result(done.tables, {"report": str(folder / REPORT)})

@@ -1,0 +1,81 @@
+"""The one thread that every core call from QGIS runs on.
+
+pyproj keeps a PROJ context for each thread, and QGIS's task threads come and go under it, which
+crashes QGIS 3.40 (qgis/QGIS#63339). So the work is handed to one Python thread that never ends,
+and only plain values cross back.
+"""
+
+from __future__ import annotations
+
+import queue
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..core.errors import Cancelled, InputError, missing_package
+
+if TYPE_CHECKING:
+    from ..core.job import Monitor
+    from ..core.working import Note
+
+T = TypeVar("T")
+_POLL_SECONDS = 0.05
+
+
+def _executor() -> ThreadPoolExecutor:
+    # Kept outside the plugin's modules, so that the thread outlives a reload of the plugin.
+    return vars(sys).setdefault("_forestcarbon_core_thread", ThreadPoolExecutor(1, "forestcarbon"))
+
+
+def call(
+    work: Callable[[Monitor], T],
+    progress: Callable[[float, str], None] = lambda percent, text: None,
+    note: Callable[[Note], None] = lambda note: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> T:
+    """Wait for `work`. The callbacks run on the calling thread, which may be a task's."""
+    events: queue.SimpleQueue[Callable[[], Any] | None] = queue.SimpleQueue()
+    stop = threading.Event()
+
+    def on_core_thread() -> T | Exception:
+        try:
+            from ..core.job import Monitor
+
+            return work(
+                Monitor(
+                    lambda percent, text: events.put(lambda: progress(percent, text)),
+                    lambda message: events.put(lambda: note(message)),
+                    stop.is_set,
+                )
+            )
+        except ModuleNotFoundError as error:
+            return missing_package(error)
+        except InputError as error:
+            return InputError(
+                *error.faults
+            )  # Without the traceback, whose frames hold PROJ objects.
+        except Cancelled:
+            return Cancelled()
+
+    if cancelled():
+        raise Cancelled
+    future: Future[T | Exception] = _executor().submit(on_core_thread)
+    future.add_done_callback(lambda _: events.put(None))
+    while True:
+        if cancelled():
+            stop.set()
+            if future.cancel():
+                raise Cancelled
+        try:
+            event = events.get(timeout=_POLL_SECONDS)
+        except queue.Empty:
+            continue
+        if event is None:
+            break
+        event()
+    result = future.result()
+    if isinstance(result, Exception):
+        raise result
+    return result

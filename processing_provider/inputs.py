@@ -1,0 +1,176 @@
+"""Processing's parameter values as the core's: paths for plain files, else plain features."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameters,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ..core.algorithms.parameters import Parameter
+from ..core.errors import Cancelled, refusal
+from ..core.io.sources import FeatureSource, FileSource, file_source
+
+_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+_PLAIN = (str, int, float, bool, type(None))
+
+
+class Features(NamedTuple):
+    """Features to be read later, off the main thread."""
+
+    source: Any
+    name: str
+    uri: str
+
+    def read(self, feedback: Any) -> FeatureSource:
+        source, rows, ids, wkb = self.source, [], [], []
+        spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        # The core repairs invalid geometry, and says so.
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            if feedback.isCanceled():
+                raise Cancelled
+            rows.append(feature.attributes())
+            ids.append(feature.id())
+            if spatial:
+                wkb.append(_flat_wkb(feature.geometry()))
+        names = source.fields().names()
+        columns = {name: [plain(row[i]) for row in rows] for i, name in enumerate(names)}
+        crs = source.sourceCrs().toWkt(_WKT) or None
+        return FeatureSource(self.name, columns, ids, wkb if spatial else None, crs, self.uri)
+
+
+def _flat_wkb(geometry: Any) -> bytes | None:
+    if geometry.isNull():
+        return None
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
+        geometry.convertToStraightSegment()
+    if QgsWkbTypes.hasZ(geometry.wkbType()) or QgsWkbTypes.hasM(geometry.wkbType()):
+        geometry.get().dropZValue()
+        geometry.get().dropMValue()
+    return bytes(geometry.asWkb())
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, _PLAIN):
+        return value
+    if hasattr(value, "isNull") and value.isNull():
+        return None
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return [plain(item) for item in value] if isinstance(value, (list, tuple)) else str(value)
+
+
+def file_behind(layer: QgsVectorLayer) -> FileSource | None:
+    """The file, if reading it gives just what the layer shows."""
+    if (
+        layer.providerType() != "ogr"
+        or layer.isModified()
+        or layer.subsetString()
+        or layer.fields().names() != layer.dataProvider().fields().names()
+    ):
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    special = ("layerId", "geometryType", "openOptions", "vsiPrefix")
+    if any(plain(parts.get(part)) for part in special) or not os.path.exists(parts["path"]):
+        return None
+    # A CRS that the user assigned in QGIS, and only that, replaces the file's.
+    assigned = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
+    crs = layer.crs().toWkt(_WKT) if assigned else None
+    return FileSource(Path(parts["path"]), plain(parts.get("layerName")) or None, None, crs)
+
+
+def _static(value: Any, context: QgsProcessingContext) -> Any:
+    return value.value(context.expressionContext())[0] if isinstance(value, QgsProperty) else value
+
+
+def _source(
+    definition: QgsProcessingParameterDefinition, value: Any, context: QgsProcessingContext
+) -> FileSource | Features | None:
+    narrowed, target = False, value
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        filtered = getattr(value, "filterExpression", "")
+        narrowed = value.selectedFeaturesOnly or value.featureLimit != -1 or bool(filtered)
+        target = value.source
+    elif hasattr(value, "sink"):  # An earlier algorithm's output.
+        value = target = value.sink
+    target = plain_or_layer(_static(target, context))
+    if not target:
+        return None
+    layer = target
+    if isinstance(target, str):
+        layer = QgsProcessingUtils.mapLayerFromString(target, context, False)
+        path, *options = target.split("|")
+        simple = not narrowed and all(option.startswith("layername=") for option in options)
+        if layer is None and simple and os.path.exists(path):
+            return file_source(target)
+        layer = layer or QgsProcessingUtils.mapLayerFromString(target, context)
+    if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
+        raise refusal(f"“{target}” is not a file or a layer that opens", "", definition.name())
+    file = None if narrowed else file_behind(layer)
+    if file:
+        return file
+    source = QgsProcessingUtils.variantToSource(value if narrowed else layer, context)
+    return Features(source, layer.name() or definition.name(), layer.id())
+
+
+def plain_or_layer(value: Any) -> Any:
+    return value if isinstance(value, QgsMapLayer) else plain(value)
+
+
+def _raster_path(value: Any, context: QgsProcessingContext) -> str | None:
+    value = plain_or_layer(_static(value, context))
+    if isinstance(value, str):
+        value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
+    return value.source() if isinstance(value, QgsMapLayer) else value
+
+
+def core_value(
+    parameter: Parameter,
+    definition: QgsProcessingParameterDefinition,
+    values: dict[str, Any],
+    context: QgsProcessingContext,
+) -> Any:
+    """Unconverted where it can be: Processing would turn a mistyped value into the default."""
+    value, kind = values.get(definition.name()), parameter.kind
+    items = [leaf for item in _as_list(value) for leaf in _as_list(item)]
+    if kind in ("table", "layer"):
+        return _source(definition, value, context)
+    if kind in ("tables", "layers"):
+        return [_source(definition, item, context) for item in items]
+    if kind == "raster":
+        return _raster_path(value, context)
+    if kind == "rasters":
+        return [_raster_path(item, context) for item in items]
+    if kind == "path" and isinstance(value, QgsMapLayer):
+        return QgsProcessingParameters.parameterAsFile(definition, values, context)
+    value = plain(_static(value, context))
+    if kind == "choice" and type(value) is int and 0 <= value < len(parameter.options):
+        return parameter.options[value]
+    return value
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
+def with_features(value: Any, feedback: Any) -> Any:
+    if isinstance(value, list):
+        return [with_features(item, feedback) for item in value]
+    return value.read(feedback) if isinstance(value, Features) else value

@@ -1,0 +1,82 @@
+"""The core's tables into Processing's sinks, for the destinations that are not plain files."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsWkbTypes,
+)
+from qgis.PyQt import QtCore
+
+from ..core.errors import refusal
+
+
+class PlainTable(NamedTuple):
+    columns: dict[str, list[Any]]
+    kinds: list[str]  # numpy's letters.
+    geometry_kind: str | None
+    wkb: list[bytes | None]
+    crs: str
+
+
+def plain_table(frame: Any) -> PlainTable:
+    """Runs on the core thread."""
+    from ..core.io.ogr import geometry_kind, plain_columns
+
+    columns, kind = plain_columns(frame), geometry_kind(frame)
+    wkb = list(frame.geometry.to_wkb()) if kind else [None] * len(frame)
+    kinds = [frame[name].dtype.kind for name in columns]
+    return PlainTable(columns, kinds, kind, wkb, frame.crs.to_wkt() if kind else "")
+
+
+def _field(name: str, kind: str) -> QgsField:
+    type_name = {"f": "Double", "i": "LongLong", "u": "LongLong", "b": "Bool"}.get(kind)
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QtCore.QMetaType.Type, type_name or "QString"))
+    return QgsField(name, getattr(QtCore.QVariant.Type, type_name or "String"))
+
+
+def fill_sink(
+    algorithm: QgsProcessingAlgorithm,
+    name: str,
+    table: PlainTable,
+    values: dict[str, Any],
+    context: QgsProcessingContext,
+) -> str:
+    """Not cancelled half way: by now the work is done, and a part of a table would mislead."""
+    fields = QgsFields()
+    for column, kind in zip(table.columns, table.kinds):
+        fields.append(_field(column, kind))
+    shape_type = getattr(QgsWkbTypes.Type, table.geometry_kind or "NoGeometry")
+    crs = QgsCoordinateReferenceSystem.fromWkt(table.crs)
+    flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+    sink, destination = algorithm.parameterAsSink(
+        values, name, context, fields, shape_type, crs, flags
+    )
+    if sink is None:
+        raise refusal("the output cannot be created", "Choose another destination.", name)
+    multi = QgsWkbTypes.isMultiType(shape_type)
+    for wkb, *attributes in zip(table.wkb, *table.columns.values()):
+        feature = QgsFeature(fields)
+        feature.setAttributes(attributes)
+        if wkb is not None:
+            geometry = QgsGeometry()
+            geometry.fromWkb(wkb)
+            if multi:
+                geometry.convertToMultiType()
+            feature.setGeometry(geometry)
+        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            raise refusal(f"a row cannot be written ({sink.lastError()})", "", destination)
+    if not sink.flushBuffer():
+        raise refusal(f"the rows cannot be saved ({sink.lastError()})", "", destination)
+    return destination

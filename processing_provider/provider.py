@@ -1,0 +1,31 @@
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.about import NAME, RESOURCES, version
+from ..core.algorithms import ALGORITHMS
+from .algorithm import CoreAlgorithm
+
+ICON = str(RESOURCES / "icon.svg")
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "forestcarbon"
+
+    def name(self) -> str:
+        return NAME
+
+    def versionInfo(self) -> str:
+        return version()
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for declaration in ALGORITHMS.values():
+            self.addAlgorithm(CoreAlgorithm(declaration))

@@ -1,0 +1,42 @@
+#!/usr/bin/env python3
+"""Build the zip that QGIS installs: build_zip.py [FOLDER], by default into dist."""
+
+from __future__ import annotations
+
+import configparser
+import sys
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+FILES = ("metadata.txt", "LICENSE", "README.md", "__init__.py", "plugin.py")
+FOLDERS = ("core", "processing_provider", "ui", "resources")
+SUFFIXES = (".py", ".csv", ".svg", ".html", ".yaml", ".model3")
+
+
+def members() -> Iterator[tuple[str, Path]]:
+    for name in FILES:
+        yield name, ROOT / name
+    for folder in FOLDERS:
+        for path in sorted((ROOT / folder).rglob("*")):
+            if path.suffix in SUFFIXES:
+                yield path.relative_to(ROOT).as_posix(), path
+
+
+def build(folder: Path) -> Path:
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    folder.mkdir(parents=True, exist_ok=True)
+    target = folder / f"forestcarbon-{metadata['general']['version']}.zip"
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, path in members():
+            # A fixed date and mode, so that the same sources give the same zip.
+            member = zipfile.ZipInfo(f"forestcarbon/{name}", (2020, 1, 1, 0, 0, 0))
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return target
+
+
+if __name__ == "__main__":
+    print(build(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "dist"))

@@ -1,0 +1,63 @@
+import gzip
+import importlib.util
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# The checkout is the package, whatever its folder is called.
+_spec = importlib.util.spec_from_file_location("forestcarbon", ROOT / "__init__.py")
+sys.modules["forestcarbon"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["forestcarbon"])
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real data and answer keys, which are not part of the repository."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        reason = "there is no ../shared folder of real data and keys"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pool21(shared, tmp_path_factory):
+    """A folder with the Pool 21 cruise and its FVS output."""
+    folder, data = tmp_path_factory.mktemp("pool21"), shared / "data" / "pool21"
+    shutil.copyfile(data / "pool21.gpkg", folder / "pool21.gpkg")
+    (folder / "FVSOut.db").write_bytes(gzip.decompress((data / "FVSOut.db.gz").read_bytes()))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pool21_cruise(pool21):
+    layers = pool21 / "pool21.gpkg"
+    return {
+        "STRATA": f"{layers}|layername=stands",
+        "STRATUM_FIELD": "STRATUM",
+        "PLOTS": f"{layers}|layername=plots",
+        "PLOT_FIELD": "PID",
+        "PLOT_STRATUM_FIELD": "STRATUM",
+        "TREES": f"{layers}|layername=trees",
+        "TREE_PLOT_FIELD": "PID",
+        "SPECIES_FIELD": "TR_SP",
+        "DBH_FIELD": "TR_DIA",
+        "STATUS_FIELD": "TR_HLTH",
+        "DEAD_VALUES": "D",
+        "BAF": 10,
+        "UNKNOWN_SPECIES": "999",
+    }
+
+
+@pytest.fixture
+def example(tmp_path):
+    """A fresh copy of the invented ACR project."""
+    import forestcarbon
+
+    forestcarbon.run("example", OUTPUT=tmp_path / "example")
+    return tmp_path / "example"

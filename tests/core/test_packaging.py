@@ -1,0 +1,44 @@
+"""The pip package, installed outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+pytestmark = pytest.mark.packaging
+
+
+def call(*command, **options):
+    return subprocess.run(
+        list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options
+    ).stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a repository of its own, under a name that is no Python identifier."""
+    folder = tmp_path_factory.mktemp("source") / "forest-carbon"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "__pycache__", "example"))
+    identity = ("-c", "user.name=Test", "-c", "user.email=test@example.org")
+    for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Test"]):
+        call("git", *command, cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_installed_package_runs_the_example(repository, tmp_path, way):
+    pip, target = (sys.executable, "-m", "pip", "-q"), f"git+{repository.as_uri()}"
+    if way == "wheel":
+        call(*pip, "wheel", "--no-deps", "-w", tmp_path, repository)
+        (target,) = tmp_path.glob("forestcarbon-*.whl")
+    call(*pip, "install", "--no-deps", "--target", tmp_path / "site", target)
+    options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path / "site")}}
+    call(tmp_path / "site/bin/forestcarbon", "example", "forest", **options)
+    assert "Credits by stratum" in call(
+        tmp_path / "site/bin/forestcarbon", "run", "forest/project.yaml", **options
+    )
+    assert (tmp_path / "forest/results/report.html").exists()
+    assert not (tmp_path / "site/forestcarbon/tests").exists()

@@ -1,0 +1,48 @@
+"""Runs stocks 30 times as a real background task, and prints each total."""
+
+import os
+import sys
+
+from qgis import core as qgis
+from qgis.PyQt.QtCore import QEventLoop
+
+geopackage, folder = sys.argv[1:]
+os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=folder)
+sys.path.insert(0, folder)
+application = qgis.QgsApplication([], True)
+application.initQgis()
+plugin = __import__("forestcarbon").classFactory(None)
+plugin.initProcessing()
+algorithm = application.processingRegistry().algorithmById("forestcarbon:stocks")
+files = {
+    key: f"{geopackage}|layername={name}"
+    for key, name in (("STRATA", "stands"), ("PLOTS", "plots"), ("TREES", "trees"))
+}
+in_memory = qgis.QgsVectorLayer(files["STRATA"]).materialize(qgis.QgsFeatureRequest())
+settings = {
+    "PLOT_STRATUM_FIELD": "STRATUM",
+    "DEAD_VALUES": "D",
+    "BAF": 10,
+    "UNKNOWN_SPECIES": "999",
+}
+
+
+def run_once(strata):
+    context, feedback, loop = (
+        qgis.QgsProcessingContext(),
+        qgis.QgsProcessingFeedback(),
+        QEventLoop(),
+    )
+    values = {**files, **settings, "STRATA": strata, "OUTPUT": "TEMPORARY_OUTPUT"}
+    task = qgis.QgsProcessingAlgRunnerTask(algorithm, values, context, feedback)
+    task.executed.connect(
+        lambda ok, results: (print(f"{results.get('LIVE_TCO2E', 0):.1f}"), loop.quit())
+    )
+    application.taskManager().addTask(task)
+    loop.exec()
+    return context, feedback
+
+
+kept = [run_once(in_memory if i % 2 else files["STRATA"]) for i in range(30)]
+sys.stdout.flush()
+os._exit(0)  # A bare QGIS application can crash while Python tears it down.
