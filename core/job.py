@@ -23,9 +23,12 @@ class Monitor:
 
     def step(self, percent: float, text: str = "") -> None:
         """Report progress. This is also where a cancelled run stops."""
+        self.stop_if_cancelled()
+        self.progress(percent, text)
+
+    def stop_if_cancelled(self) -> None:
         if self.cancelled():
             raise Cancelled
-        self.progress(percent, text)
 
     def part(self, start: float, end: float, title: str = "") -> Monitor:
         """A monitor whose 0 to 100 fills only a part of this one's."""

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.about import NAME, RESOURCES, version
@@ -29,3 +29,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for declaration in ALGORITHMS.values():
             self.addAlgorithm(CoreAlgorithm(declaration))
+        for path in sorted((RESOURCES / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)

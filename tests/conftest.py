@@ -1,18 +1,11 @@
 import gzip
-import importlib.util
 import os
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
+from harness import ROOT, load_package
 
-ROOT = Path(__file__).resolve().parent.parent
-
-# The checkout is the package, whatever its folder is called.
-_spec = importlib.util.spec_from_file_location("forestcarbon", ROOT / "__init__.py")
-sys.modules["forestcarbon"] = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sys.modules["forestcarbon"])
+load_package()
 
 
 @pytest.fixture(scope="session")

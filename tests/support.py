@@ -1,17 +1,16 @@
 """Small inputs and checks that many tests share."""
 
 import math
-from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
-from shapely.geometry import box
+from shapely.geometry import Polygon, box
 
 import forestcarbon
 from forestcarbon.core.errors import InputError
 
-ROOT = Path(__file__).resolve().parent.parent
 run = forestcarbon.run
 # Areas on this plane are ground areas, so a test can work them out by hand.
 EQUAL_AREA = "+proj=laea +lat_0=45 +lon_0=-72 +datum=WGS84"
@@ -55,3 +54,32 @@ def cruise(trees=None, **changes):
         "PLOT_SIZE": 0.1,
         **changes,
     }
+
+
+def raster(path, values, cell=10, corner=None, crs=EQUAL_AREA, nodata=None):
+    """A GeoTIFF whose lower left corner is the origin, unless its upper left `corner` is given."""
+    import rasterio
+
+    bands = np.array(values, dtype="float32", ndmin=3)
+    west, north = corner or (0, bands.shape[1] * cell)
+    size = dict(zip(("count", "height", "width"), bands.shape))
+    transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
+    with rasterio.open(
+        path, "w", "GTiff", dtype="float32", crs=crs, transform=transform, nodata=nodata, **size
+    ) as file:
+        file.write(bands)
+    return path
+
+
+def square_metres(frame, by):
+    return (frame.groupby(by).acres.sum() * ACRE).round().to_dict()
+
+
+def random_polygons(random, count, size=1000, radius=200):
+    """Star-shaped, so valid, and free to overlap."""
+    shapes = []
+    for x, y in random.uniform(radius, size - radius, (count, 2)):
+        angles = np.linspace(0, 2 * np.pi, 9)[:-1] + random.uniform(0, 0.7, 8)
+        reach = random.uniform(0.3, 1, 8) * radius
+        shapes.append(Polygon(zip(x + reach * np.cos(angles), y + reach * np.sin(angles))))
+    return shapes

@@ -7,8 +7,24 @@ from .base import Algorithm
 from .baseline import ModelImport
 from .inventory import Stocks
 from .project import Example, RunProject
+from .spatial import (
+    AssignRegions,
+    Boundary,
+    Constraints,
+    FiaBuffer,
+    PlotLayout,
+    SoilOrders,
+    Stratify,
+)
 
 _ALL: tuple[type[Algorithm], ...] = (
+    Boundary,
+    Constraints,
+    Stratify,
+    PlotLayout,
+    AssignRegions,
+    SoilOrders,
+    FiaBuffer,
     Stocks,
     ModelImport,
     Monitoring,

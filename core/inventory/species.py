@@ -74,10 +74,11 @@ def _names() -> dict[str, int]:
         name: {c for c in codes if c < ISLAND_CODES} or codes for name, codes in found.items()
     }
     latin = dict(zip(map(_name_key, table.latin), table.index.tolist()))
-    return {
+    names = {
         name: min(codes) if len(codes) == 1 else latin.get(name, AMBIGUOUS)
         for name, codes in preferred.items()
     }
+    return names | dict(zip(map(plain, table.latin), table.index.tolist()))
 
 
 def find_species(text: str) -> int:
@@ -87,9 +88,8 @@ def find_species(text: str) -> int:
         return _symbols().get(code[1] if code else text.upper(), UNKNOWN)
     # A Latin name may be followed by its authority: Acer rubrum L.
     binomial = re.match(r"([A-Z][a-z]+ [a-z-]+) [A-Z(]", text)
-    return _names().get(_name_key(text)) or _names().get(
-        plain(binomial[1] if binomial else ""), UNKNOWN
-    )
+    keys = plain(text), _name_key(text), plain(binomial[1] if binomial else "")
+    return next((_names()[key] for key in keys if key in _names()), UNKNOWN)
 
 
 def find_all(texts: Iterable[str]) -> np.ndarray:

@@ -13,10 +13,9 @@ from ..algorithms.inventory import Cruise as CruiseSettings
 from ..errors import listed
 from ..inventory.plots import nested, prism_trees_per_acre
 from ..job import Job
-from ..spatial.ground import projected
 from ..spatial.shapes import pairs
 from ..units import CM_PER_INCH, SYSTEMS, UnitSystem
-from .layers import shapes_of
+from .layers import COORDINATES, shapes_of
 from .strata import STRATUM_NAMES, Strata, read_strata
 from .tables import Column, Table, optional, read_table, required
 from .trees import TreeList, read_trees
@@ -81,10 +80,14 @@ def _read_plots(settings: CruiseSettings, strata: Strata, job: Job) -> Plots:
         "plot": required(f"{PLOT_NAMES} cn id name", settings.plot_field),
         "stratum": optional(STRATUM_NAMES, settings.plot_stratum_field),
         "date": optional(DATE_NAMES, settings.plot_date_field),
+        **COORDINATES,
         **_DESIGN_COLUMNS,
     }
     table = read_table(settings.plots, "plots", columns, job, geometry=True)
-    shapes = None if table.shapes is None else shapes_of(table, None, missing=True)
+    by_coordinates = "latitude" in table and "longitude" in table and "stratum" not in table
+    shapes = (
+        shapes_of(table, None, missing=True) if table.shapes is not None or by_coordinates else None
+    )
     frame = pd.DataFrame({"plot_id": table.ids("plot"), "date": table.date("date", blank=True)})
     if settings.measured:
         frame["date"] = frame.date.fillna(pd.Timestamp(settings.measured))
@@ -108,7 +111,7 @@ def _place(
     located, names = None, strata.frame.stratum
     if shapes is not None and strata.shapes is not None:
         located = np.full(len(table), -1)
-        centres = projected(shapes, strata.shapes.crs)
+        centres = shapes.to_crs(strata.shapes.crs)
         if not centres.geom_type.dropna().eq("Point").all():
             centres = centres.representative_point()
         stratum, plot = pairs(strata.shapes, centres)

@@ -48,16 +48,23 @@ class Database:
         rows = self._connection.execute("SELECT name FROM pragma_table_info(?)", (table,))
         return [name for (name,) in rows]
 
-    def read(self, table: str, wanted: Collection[str]) -> pd.DataFrame:
-        """The wanted columns that the table has, in any letter case."""
+    def chunks(self, table: str, wanted: Collection[str], rows: int) -> Iterator[pd.DataFrame]:
+        """The wanted columns that the table has, in any letter case. The last chunk is short."""
         keys = set(map(plain, wanted))
-        columns = [name for name in self.columns(table) if plain(name) in keys]
-        if not columns:
-            return pd.DataFrame(columns=self.columns(table))
+        columns = [name for name in self.columns(table) if plain(name) in keys] or self.columns(
+            table
+        )
         # Only quoted names from the database's own schema go into the statement.
         statement = " ".join(["SELECT", ", ".join(map(_quoted, columns)), "FROM", _quoted(table)])
-        rows = self._connection.execute(statement).fetchall()
-        return pd.DataFrame(rows, columns=columns, dtype=object)
+        cursor = self._connection.execute(statement)
+        while True:
+            found = cursor.fetchmany(rows)
+            yield pd.DataFrame(found, columns=columns, dtype=object)
+            if len(found) < rows:
+                return
+
+    def read(self, table: str, wanted: Collection[str]) -> pd.DataFrame:
+        return next(self.chunks(table, wanted, 2**31 - 1))
 
 
 @contextmanager

@@ -10,14 +10,17 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ..errors import refusal
+from ..errors import InputError, refusal
 from ..job import Job
-from ..spatial.shapes import only, repaired
+from ..spatial import ground
+from ..spatial.shapes import clipped, only, repaired
 from .sources import Source
-from .tables import Column, Table, read_table
+from .tables import Column, Table, optional, read_table
 
 # What GeoPackage calls a missing CRS.
 _UNDEFINED = ("undefined geographic srs", "undefined cartesian srs", "undefined srs", "unknown srs")
+# With these among its columns, a plain table serves as points.
+COORDINATES = {"longitude": optional("longitude lon long"), "latitude": optional("latitude lat")}
 
 
 class Layer(NamedTuple):
@@ -37,13 +40,47 @@ def read_layer(
     job: Job,
     *,
     everything: bool = False,
-    empty: bool = False,
 ) -> Layer:
     """`kind` is Point, LineString, Polygon, or None for any."""
-    table = read_table(
-        source, purpose, columns, job, geometry=True, everything=everything, empty=empty
+    table = read_table(source, purpose, columns, job, geometry=True, everything=everything)
+    shapes = shapes_of(table, kind)
+    job.faults.check()
+    return Layer(table, shapes)
+
+
+def read_nearby(
+    source: Source,
+    purpose: str,
+    kind: str | None,
+    columns: Mapping[str, Column],
+    job: Job,
+    project: gpd.GeoSeries,
+    metres: float = 0,
+) -> Layer:
+    """The features that may lie within a distance of a project, in the project's ground CRS."""
+
+    def near(crs: Any) -> tuple[float, ...]:
+        return ground.bounds_in(project, crs_of(crs, source.name), metres + 100)
+
+    table = read_table(source, purpose, columns, job, geometry=True, empty=True, near=near)
+    if table.shapes is not None and len(table):
+        west, south, east, north = near(table.crs)
+        box = _parse(table).bounds.to_numpy()
+        table.keep(
+            (box[:, 0] <= east) & (box[:, 2] >= west) & (box[:, 1] <= north) & (box[:, 3] >= south)
+        )
+    shapes = shapes_of(table, kind)
+    job.faults.check()
+    trimmed = clipped(shapes, near(table.crs))
+    return Layer(table, ground.projected(only(trimmed, kind) if kind else trimmed, project.crs))
+
+
+def no_overlap(name: str, project: str) -> InputError:
+    return refusal(
+        f"it does not overlap {project}",
+        "Check that it is the right layer, with the right CRS.",
+        name,
     )
-    return Layer(table, shapes_of(table, kind))
 
 
 def crs_of(definition: Any, name: str) -> CRS:
@@ -59,6 +96,13 @@ def crs_of(definition: Any, name: str) -> CRS:
 
 def shapes_of(table: Table, kind: str | None, *, missing: bool = False) -> gpd.GeoSeries:
     """A table's geometry, valid and of one kind. `missing` allows rows without any."""
+    if table.shapes is None and {"longitude", "latitude"} <= set(table.positions):
+        x, y = (
+            table.number(role, minimum=None, maximum=m)
+            for role, m in (("longitude", 180), ("latitude", 90))
+        )
+        table.job.faults.check()
+        table.shapes, table.crs = gpd.points_from_xy(x, y), "EPSG:4326"
     if table.shapes is None:
         raise refusal("it has no geometry", "Choose a map layer.", table.name)
     crs = crs_of(table.crs, table.name)
@@ -85,7 +129,8 @@ def _parse(table: Table) -> gpd.GeoSeries:
     if not isinstance(table.shapes, np.ndarray):
         return gpd.GeoSeries(table.shapes.copy())
     try:
-        return gpd.GeoSeries.from_wkb(table.shapes)
+        table.shapes = gpd.array.from_wkb(table.shapes)
+        return gpd.GeoSeries(table.shapes.copy())
     except Exception:  # Each shapely version has its own error class for this.
         broken = np.array([not _parses(wkb) for wkb in table.shapes])
     table.refuse(broken, None, "its geometry is damaged", "Redraw it, or run Fix geometries.")
@@ -95,7 +140,7 @@ def _parse(table: Table) -> gpd.GeoSeries:
 
 def _parses(wkb: bytes | None) -> bool:
     try:
-        gpd.GeoSeries.from_wkb([wkb])
+        gpd.array.from_wkb(np.array([wkb], dtype=object))
     except Exception:
         return False
     return True

@@ -53,15 +53,17 @@ def parse_numbers(
 ) -> Parsed:
     """Read one column's distinct values.
 
-    The decimal mark is the one stated, else the one the column shows, else the file's. With none
+    The decimal mark is the one the column shows, else the file's, else the one stated. With none
     of these, ``1,234`` and ``1.234`` are ambiguous. `file_mark` is ``"point?"`` where a point is
     the norm but nothing proves it: that settles ``1.234`` and not ``1,234``.
     """
     nothing = np.zeros(len(texts), dtype=bool)
-    if (stated or file_mark) in ("point", "point?") and _is_plain(texts):
+    if file_mark in (None, "point?"):
+        file_mark = stated or file_mark
+    if file_mark in ("point", "point?") and _is_plain(texts):
         return Parsed(np.array([text or "nan" for text in texts], dtype=float), nothing, nothing)
-    shown = set() if stated else marks_shown(texts)
-    mark = stated or (shown.pop() if len(shown) == 1 else file_mark)
+    shown = marks_shown(texts)
+    mark = shown.pop() if len(shown) == 1 else file_mark
     values, invalid, ambiguous = np.full(len(texts), np.nan), nothing.copy(), nothing.copy()
     reading = "comma" if mark == "comma" else "point"
     for i, raw in enumerate(texts):

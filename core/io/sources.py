@@ -12,10 +12,15 @@ class FileSource(NamedTuple):
     layer: str | None = None  # Or a workbook's sheet.
     where: str | None = None
     crs: str | None = None  # In place of the file's own.
+    dataset: str | None = None  # GDAL's name for it, where it was found inside a zip.
 
     @property
     def name(self) -> str:
-        return f"{self.path.name} ({self.layer})" if self.layer else self.path.name
+        return (
+            f"{self.path.name} ({self.layer})"
+            if self.layer not in (None, self.path.stem)
+            else self.path.name
+        )
 
     @property
     def uri(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -248,8 +248,12 @@ def read_table(
     geometry: bool = False,
     everything: bool = False,
     empty: bool = False,
+    near: Callable[[Any], tuple[float, ...]] | None = None,
 ) -> Table:
-    """Read the wanted columns, by role. `purpose` names the table in messages: ``trees``."""
+    """Read the wanted columns, by role. `purpose` names the table in messages: ``trees``.
+
+    `near` gives, for a CRS, the bounds outside which a file's features need not be read.
+    """
 
     def score(headers: Sequence[str]) -> int:
         cells = [header for header in headers[:500] if header]
@@ -270,7 +274,7 @@ def read_table(
         table = Table(source.name, source.uri, headers, job)
         table.cells = cells
     elif isinstance(source, FileSource):
-        table = _from_features(read_vector(source, purpose, job, geometry), job)
+        table = _from_features(read_vector(source, purpose, job, geometry, near), job)
     elif isinstance(source, FeatureSource):
         table = _from_features(source, job)
     else:

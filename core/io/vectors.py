@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import listed, refusal
 from ..job import Job
@@ -79,13 +80,16 @@ def read_vector(
     purpose: str,
     job: Job,
     geometry: bool,
-    bounds: tuple[float, ...] | None = None,
+    near: Callable[[Any], tuple[float, ...]] | None = None,
 ) -> FeatureSource:
-    dataset, layer = choose_layer(source, purpose)
-    if layer != source.path.stem:
-        source = source._replace(layer=layer)
+    dataset, layer = (
+        (source.dataset, source.layer or "") if source.dataset else choose_layer(source, purpose)
+    )
+    source = source._replace(layer=layer)
     job.reads(*files_of(source.path))
     with gdal_faults(source.name):
+        crs = near and (source.crs or ogr.layer_crs(dataset, layer))
+        bounds = near(crs) if near and crs else None
         features = ogr.read_features(
             dataset, layer, geometry=geometry, where=source.where, bounds=bounds
         )

@@ -41,21 +41,42 @@ class Section(NamedTuple):
         return ALGORITHMS[self.algorithm_id]
 
 
+_LAND = {"input": "boundary"}
+_AREA = (
+    Section("boundary", "boundary", "Boundary", "area"),
+    Section("regions", "assignregions", "Regions", "area", _LAND),
+    Section("soils", "soilorders", "Soil orders", "area", _LAND),
+    Section("fia_buffer", "fiabuffer", "FIA buffer", "area", _LAND),
+    Section("strata", "stratify", "Strata", "strata", _LAND),
+    Section(
+        "restratifications", "stratify", "New strata", "strata", {"input": "strata"}, repeats=True
+    ),
+    Section("constraints", "constraints", "Constraints", "strata", {"input": "strata boundary"}),
+    Section("plot_layout", "plotlayout", "Plot layout", "strata", {"input": "strata boundary"}),
+)
 _INVENTORY = (
-    Section("inventory", "stocks", "Inventory", "inventory"),
+    Section(
+        "inventory",
+        "stocks",
+        "Inventory",
+        "inventory",
+        {"strata": "strata boundary", "plots": "plot_layout"},
+    ),
     Section(
         "remeasurements",
         "stocks",
         "Remeasurement",
         "monitoring",
+        {"plots": "plot_layout"},
         inherits="inventory",
         own=("plots", "trees", "date", "measured"),
         repeats=True,
     ),
 )
-_SCALED = {"inventory": "inventory"}
+_SCALED = {"inventory": "inventory", "supersections": "regions.shares"}
 _CHOICE = ("alternative", "schedule")
 _ACR = (
+    *_AREA,
     *_INVENTORY,
     Section("baseline", "modelimport", "Baseline", "baseline", _SCALED),
     Section(

@@ -11,16 +11,16 @@ from ..palette import BROWN, GREEN, GREY
 from .document import Block, Chart, Grid, Paragraph, facts, grid, number, sums
 from .drawing import legend_above, plot_area
 
-_CREDITS: dict[str, str | tuple[str, int]] = {
+_CREDITS = {
     "err_total": ("Total ERRs", 0),
     "buffer": ("Buffer", 0),
     "err_net": ("Net credits", 0),
 }
-_SPLIT: dict[str, str | tuple[str, int]] = {
+_SPLIT = {
     "removals": ("Removals", 0),
     "reductions": ("Reductions", 0),
 }
-_CHANGES: dict[str, str | tuple[str, int]] = {
+_CHANGES = {
     "delta_project": ("Project change", 0),
     "delta_baseline": ("Baseline change", 0),
 }
@@ -47,7 +47,7 @@ def stratum_grid(credits: Result) -> Grid:
 
 def period_grid(credits: Result) -> Grid:
     periods = credits["output"]
-    columns: dict[str, str | tuple[str, int]] = {
+    columns = {
         "period": "Period",
         "end": "Last day",
         **_CHANGES,
@@ -61,7 +61,7 @@ def period_grid(credits: Result) -> Grid:
 
 def credit_blocks(credits: Result) -> list[Block]:
     vintages = credits["vintages"]
-    columns: dict[str, str | tuple[str, int]] = {
+    columns = {
         "vintage": "Vintage",
         "period": "Period",
         "days": ("Days", 0),

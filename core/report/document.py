@@ -54,7 +54,7 @@ def number(value: Any, decimals: int = 0) -> str:
 def grid(
     title: str,
     frame: pd.DataFrame,
-    columns: Mapping[str, str | tuple[str, int]],
+    columns: Mapping[str, Any],
     total: Mapping[str, Any] | None = None,
 ) -> Grid:
     """`columns` gives each a header, with its decimals if it is a number. Absent ones are

@@ -18,7 +18,7 @@ def strata_grid(result: Result, title: str = "Stocks by stratum") -> Grid:
     total |= {
         f"{pool}_per_{per}": project[f"per_{per}"][pool] for pool in ("live", "basal_area", "trees")
     }
-    columns: dict[str, str | tuple[str, int]] = {
+    columns = {
         "stratum": "Stratum",
         area: (area.title(), 1),
         "plots": ("Plots", 0),
@@ -40,7 +40,7 @@ def strata_grid(result: Result, title: str = "Stocks by stratum") -> Grid:
 def inventory_blocks(result: Result) -> list[Block]:
     _, per = area_columns(result)
     pools = result["project_output"].query("unit == 'tCO2e' and total > 0")
-    columns: dict[str, str | tuple[str, int]] = {
+    columns = {
         "label": "Pool",
         "total": ("Total (tCO2e)", 0),
         f"per_{per}": (f"tCO2e/{per}", 1),

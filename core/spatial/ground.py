@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import geopandas as gpd
@@ -12,7 +13,12 @@ from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 
 from ..errors import refusal
 from ..units import M2_PER_ACRE
-from .shapes import repaired
+from .shapes import densified, exploded, groups, only, pairs, repaired, replaced, take
+
+EARTH_RADIUS_M = 6_371_008.8
+# An edge this long strays by a few millimetres between CRSs.
+LONGEST_EDGE_M = 500
+ZONE_M = 300_000
 
 
 def equal_area_crs(longitude: float, latitude: float, like: CRS) -> CRS:
@@ -22,7 +28,7 @@ def equal_area_crs(longitude: float, latitude: float, like: CRS) -> CRS:
 
 
 def degrees(crs: CRS, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
-    return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+    return transformer(crs, crs.geodetic_crs).transform(x, y)
 
 
 def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
@@ -39,7 +45,78 @@ def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
 
 def projected(shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
     """In another CRS and still valid: moving vertices can make a thin shape cross itself."""
-    return shapes if shapes.crs == crs else repaired(shapes.to_crs(crs))
+    return shapes if shapes.crs == crs else repaired(_straight(shapes).to_crs(crs))
+
+
+def _straight(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    unit = shapes.crs.axis_info[0].unit_conversion_factor
+    return densified(
+        shapes, LONGEST_EDGE_M / unit / (EARTH_RADIUS_M if shapes.crs.is_geographic else 1)
+    )
+
+
+def returned(ground_shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
+    """Polygons back in the CRS that their layer came in."""
+    return only(repaired(ground_shapes.to_crs(crs)), "Polygon")
+
+
+def transformer(source: CRS, target: CRS | None) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def bounds_in(ground_shapes: gpd.GeoSeries, crs: CRS, margin_m: float = 0) -> tuple[float, ...]:
+    """A box in another CRS that holds the shapes and a margin."""
+    west, south, east, north = ground_shapes.total_bounds + margin_m * np.array([-1, -1, 1, 1])
+    grid = np.meshgrid(np.linspace(west, east, 41), np.linspace(south, north, 41))
+    x, y = np.nan_to_num(
+        transformer(ground_shapes.crs, crs).transform(*grid), posinf=1e12, neginf=-1e12
+    )
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
+def zones(ground_shapes: gpd.GeoSeries) -> Iterator[tuple[np.ndarray, CRS]]:
+    """Groups of shapes, each with a CRS in which its distances are true to 1 part in 5,000."""
+    box = np.nan_to_num(ground_shapes.bounds.to_numpy())
+    cells = np.round((box[:, :2] + box[:, 2:]) / 2 / ZONE_M).astype(np.int64)
+    for _, rows in groups(cells[:, 0] * 1000 + cells[:, 1]):
+        centre = cells[rows[0]] * ZONE_M
+        crs = ground_shapes.crs
+        longitude, latitude = degrees(crs, *centre)
+        yield rows, equal_area_crs(float(longitude), float(latitude), crs) if centre.any() else crs
+
+
+def buffered(ground_shapes: gpd.GeoSeries, metres: np.ndarray | float) -> gpd.GeoSeries:
+    """One polygon or more for each part of the shapes."""
+    parts, owners = exploded(ground_shapes)
+    distances = np.broadcast_to(metres, len(ground_shapes))[owners]
+    for rows, crs in zones(parts):
+        local = projected(take(parts, rows), crs)
+        for distance in np.unique(distances[rows][distances[rows] > 0]):
+            same = distances[rows] == distance
+            grown = take(local, same).buffer(float(distance), resolution=32)
+            parts = replaced(parts, rows[same], list(projected(grown, ground_shapes.crs)))
+    parts = only(parts, "Polygon")
+    return take(parts, ~parts.is_empty.to_numpy())
+
+
+def nearest(
+    points: gpd.GeoSeries, targets: gpd.GeoSeries, within_m: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's nearest target and the metres to it; -1 and infinity if none is that near.
+
+    Both are in one ground CRS.
+    """
+    found, metres = np.full(len(points), -1), np.full(len(points), np.inf)
+    point, target = pairs(points.buffer(1.2 * within_m, resolution=2), targets, None)
+    distances = np.empty(len(point))
+    for rows, crs in zones(take(points, point)):
+        used, position = np.unique(target[rows], return_inverse=True)
+        local = take(projected(take(targets, used), crs), position)
+        distances[rows] = projected(take(points, point[rows]), crs).distance(local)
+    order = np.lexsort((target, distances))[::-1]
+    order = order[distances[order] <= within_m]
+    found[point[order]], metres[point[order]] = target[order], distances[order]
+    return found, metres
 
 
 def on_ground(shapes: gpd.GeoSeries, name: str = "") -> gpd.GeoSeries:

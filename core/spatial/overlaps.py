@@ -7,7 +7,7 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 
-from .shapes import only, pairs, replaced, take
+from .shapes import cut_to_boxes, dissolved, interiors_meet, only, pairs, replaced, take
 
 # A square centimetre: less than this is the noise of reprojection.
 NOISE_M2 = 1e-4
@@ -24,7 +24,7 @@ def overlaps(ground_shapes: gpd.GeoSeries) -> Overlaps:
     first, second = pairs(ground_shapes, ground_shapes, None)
     first, second = first[first < second], second[first < second]
     left, right = take(ground_shapes, first), take(ground_shapes, second)
-    inside = (left.intersects(right) & ~left.touches(right)).to_numpy()
+    inside = interiors_meet(left, right)
     shared = take(left, inside).intersection(take(right, inside))
     real = shared.area.to_numpy() > NOISE_M2
     return Overlaps(first[inside][real], second[inside][real], only(take(shared, real), "Polygon"))
@@ -44,3 +44,30 @@ def intersections(left: gpd.GeoSeries, right: gpd.GeoSeries) -> Overlaps:
         shapes = replaced(shapes, cut, list(shared))
     real = shapes.area.to_numpy() > NOISE_M2
     return Overlaps(first[real], second[real], only(take(shapes, real), "Polygon"))
+
+
+def subtract(
+    shapes: gpd.GeoSeries,
+    cutters: gpd.GeoSeries,
+    meeting: tuple[np.ndarray, np.ndarray] | None = None,
+) -> tuple[gpd.GeoSeries, gpd.GeoSeries, np.ndarray]:
+    """What is left of each shape; and what was cut off, with the positions that it came from."""
+    cutter, shape = pairs(cutters, shapes) if meeting is None else meeting
+    rows = np.unique(shape)
+    if not len(rows):
+        return shapes, take(shapes, rows), rows
+    touched = take(shapes, rows)
+    cutting = dissolved(cut_to_boxes(take(cutters, cutter), take(shapes, shape)), shape)
+    left, removed = touched.difference(cutting), only(touched.intersection(cutting), "Polygon")
+    real = removed.area.to_numpy() > NOISE_M2
+    return (
+        replaced(shapes, rows[real], list(only(take(left, real), "Polygon"))),
+        take(removed, real),
+        rows[real],
+    )
+
+
+def without_overlaps(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    """Land that two polygons share stays with the earlier."""
+    found = overlaps(shapes)
+    return subtract(shapes, shapes, (found.first, found.second))[0]

@@ -7,10 +7,13 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
+import shapely
 from shapely import geometry
-from shapely.ops import unary_union
+from shapely.ops import clip_by_rect, unary_union
 
 EMPTY = geometry.Polygon()
+_VECTORISED = not shapely.__version__.startswith("1.")
 
 
 def series(shapes: Any, crs: Any) -> gpd.GeoSeries:
@@ -31,10 +34,10 @@ def replaced(shapes: gpd.GeoSeries, rows: Any, others: Any) -> gpd.GeoSeries:
     return gpd.GeoSeries(values, crs=shapes.crs)
 
 
-def _members(shape: Any) -> Iterator[Any]:
+def members(shape: Any) -> Iterator[Any]:
     if hasattr(shape, "geoms"):
-        for member in shape.geoms:
-            yield from _members(member)
+        for member in list(shape.geoms):
+            yield from members(member)
     elif shape is not None and not shape.is_empty:
         yield shape
 
@@ -45,8 +48,8 @@ def only(shapes: gpd.GeoSeries, kind: str) -> gpd.GeoSeries:
     if not other.any():
         return shapes
     multi = getattr(geometry, f"Multi{kind}")
-    parts = [[m for m in _members(shape) if m.geom_type == kind] for shape in take(shapes, other)]
-    return replaced(shapes, other, [multi(members) if members else EMPTY for members in parts])
+    parts = [[m for m in members(shape) if m.geom_type == kind] for shape in take(shapes, other)]
+    return replaced(shapes, other, [multi(own) if own else EMPTY for own in parts])
 
 
 def repaired(shapes: gpd.GeoSeries, invalid: np.ndarray | None = None) -> gpd.GeoSeries:
@@ -63,7 +66,7 @@ def _valid(shape: Any) -> Any:
     if "Polygon" not in shape.geom_type:
         return make_valid(shape)
     # Part by part, since make_valid alone turns the overlap of two parts into a hole.
-    parts = [member for part in _members(shape) for member in _members(make_valid(part))]
+    parts = [member for part in members(shape) for member in members(make_valid(part))]
     return union([part for part in parts if part.geom_type == "Polygon"])
 
 
@@ -99,3 +102,94 @@ def dissolved(shapes: gpd.GeoSeries, keys: np.ndarray) -> gpd.GeoSeries:
         for _, rows in groups(keys)
     ]
     return series(merged, shapes.crs)
+
+
+def exploded(shapes: gpd.GeoSeries) -> tuple[gpd.GeoSeries, np.ndarray]:
+    """Single parts, and the position of the shape that each is from."""
+    if _VECTORISED and not shapes.geom_type.eq("GeometryCollection").any():
+        parts, owners = shapely.get_parts(np.asarray(shapes.values), return_index=True)
+        real = ~shapely.is_empty(parts)
+        return gpd.GeoSeries(parts[real], crs=shapes.crs), owners[real]
+    found = [(part, i) for i, shape in enumerate(shapes) for part in members(shape)]
+    return series([part for part, _ in found], shapes.crs), np.array(
+        [i for _, i in found], dtype=np.intp
+    )
+
+
+def clipped(shapes: gpd.GeoSeries, bounds: tuple[float, ...]) -> gpd.GeoSeries:
+    box = shapes.bounds.to_numpy()
+    crossing = (box[:, :2] < bounds[:2]).any(axis=1) | (box[:, 2:] > bounds[2:]).any(axis=1)
+    if not crossing.any():
+        return shapes
+    return replaced(
+        shapes, crossing, list(take(shapes, crossing).intersection(geometry.box(*bounds)))
+    )
+
+
+def densified(shapes: gpd.GeoSeries, longest: float) -> gpd.GeoSeries:
+    """With vertices added to long edges, which would otherwise change course in another CRS."""
+    box = shapes.bounds.to_numpy()
+    large = np.hypot(*(box[:, 2:] - box[:, :2]).T) > longest
+    if not large.any():
+        return shapes
+    if _VECTORISED:
+        dense = shapely.segmentize(np.asarray(take(shapes, large).values), longest)
+        return replaced(shapes, large, dense)
+    return replaced(shapes, large, [_dense(shape, longest) for shape in take(shapes, large)])
+
+
+def _dense(shape: Any, longest: float) -> Any:
+    if hasattr(shape, "geoms"):
+        return type(shape)([_dense(member, longest) for member in shape.geoms])
+    if shape.geom_type == "Polygon":
+        holes = [_dense(ring, longest).coords for ring in shape.interiors]
+        return geometry.Polygon(_dense(shape.exterior, longest).coords, holes)
+    if shape.geom_type == "Point":
+        return shape
+    points = np.asarray(shape.coords)[:, :2]
+    steps = np.ceil(np.hypot(*np.diff(points, axis=0).T) / longest).clip(1).astype(int)
+    edge = np.repeat(np.arange(len(steps)), steps)
+    along = (np.arange(len(edge)) - np.repeat(np.cumsum(steps) - steps, steps)) / steps[edge]
+    inner = points[edge] + along[:, None] * (points[edge + 1] - points[edge])
+    return geometry.LineString(np.vstack([inner, points[-1:]]))
+
+
+def contains_xy(shape: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    if _VECTORISED:
+        shapely.prepare(shape)
+        return shapely.contains_xy(shape, x, y)
+    from shapely.vectorized import contains
+
+    return contains(shape, np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+
+
+def locate(points: gpd.GeoSeries, polygons: gpd.GeoSeries) -> np.ndarray:
+    """The position of the first polygon that each point is in, or -1."""
+    found = np.full(len(points), -1)
+    polygon, point = pairs(polygons, points)
+    found[point[::-1]] = polygon[::-1]
+    return found
+
+
+def as_layer(frame: pd.DataFrame, shapes: gpd.GeoSeries | None) -> pd.DataFrame:
+    if shapes is None:
+        return frame
+    return gpd.GeoDataFrame(frame.reset_index(drop=True), geometry=shapes.values, crs=shapes.crs)
+
+
+def interiors_meet(left: gpd.GeoSeries, right: gpd.GeoSeries) -> np.ndarray:
+    if _VECTORISED:
+        return shapely.relate_pattern(
+            np.asarray(left.values), np.asarray(right.values), "T********"
+        )
+    return np.array([a.relate_pattern(b, "T********") for a, b in zip(left, right)], dtype=bool)
+
+
+def cut_to_boxes(polygons: gpd.GeoSeries, others: gpd.GeoSeries) -> gpd.GeoSeries:
+    """Each polygon's part around its partner: far cheaper to overlay than the whole of a road."""
+    boxes = others.bounds.to_numpy() + np.array([-1, -1, 1, 1])
+    cut = series(
+        [clip_by_rect(shape, *box) for shape, box in zip(polygons, boxes.tolist())], polygons.crs
+    )
+    broken = ~cut.is_valid.to_numpy() | cut.is_empty.to_numpy()
+    return replaced(cut, broken, list(take(polygons, broken))) if broken.any() else cut

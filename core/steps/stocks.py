@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ..inventory.stocks import TARGET_PCT, estimate_stocks
 from ..io.cruise import Cruise, read_cruise
 from ..io.trees import SKIPPED
 from ..job import Job, Result
+from ..spatial.shapes import as_layer
 from ..units import ACR_CO2_PER_CARBON, SYSTEMS, UnitSystem
 
 
@@ -35,8 +35,8 @@ def run(settings: Stocks, job: Job) -> Result:
     if "parent" in cruise.strata.frame:
         strata["parent"] = cruise.strata.frame.parent
     tables = {
-        "output": with_shapes(strata, cruise.strata.shapes),
-        "plots_output": with_shapes(stocks.plots.assign(date=plots.date), cruise.plots.shapes),
+        "output": as_layer(strata, cruise.strata.shapes),
+        "plots_output": as_layer(stocks.plots.assign(date=plots.date), cruise.plots.shapes),
         "project_output": stocks.project,
     }
     if job.wants("trees_output"):
@@ -50,12 +50,6 @@ def run(settings: Stocks, job: Job) -> Result:
         "more_plots": int(strata.more_plots.sum()),
     }
     return Result(tables, numbers)
-
-
-def with_shapes(frame: pd.DataFrame, shapes: gpd.GeoSeries | None) -> pd.DataFrame:
-    return (
-        frame if shapes is None else gpd.GeoDataFrame(frame, geometry=shapes.values, crs=shapes.crs)
-    )
 
 
 def _dates(settings: Stocks, cruise: Cruise, job: Job) -> dict[str, pd.Timestamp]:

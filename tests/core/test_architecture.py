@@ -4,7 +4,7 @@ import ast
 import subprocess
 import sys
 
-from support import ROOT
+from harness import ROOT
 
 MIDDLE = {"spatial", "inventory", "baseline", "methodologies"}
 MAY_IMPORT = {

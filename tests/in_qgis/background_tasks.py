@@ -3,16 +3,12 @@
 import os
 import sys
 
+from harness import start_qgis
 from qgis import core as qgis
 from qgis.PyQt.QtCore import QEventLoop
 
-geopackage, folder = sys.argv[1:]
-os.environ.update(QT_QPA_PLATFORM="offscreen", QGIS_CUSTOM_CONFIG_PATH=folder)
-sys.path.insert(0, folder)
-application = qgis.QgsApplication([], True)
-application.initQgis()
-plugin = __import__("forestcarbon").classFactory(None)
-plugin.initProcessing()
+geopackage = sys.argv[1]
+application = start_qgis()
 algorithm = application.processingRegistry().algorithmById("forestcarbon:stocks")
 files = {
     key: f"{geopackage}|layername={name}"

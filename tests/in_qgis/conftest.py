@@ -1,33 +1,14 @@
 import json
 import os
 import subprocess
-import sys
 
 import pytest
-from support import ROOT
+from harness import ROOT, start_qgis
 
 
 @pytest.fixture(scope="session")
-def application(tmp_path_factory):
-    """Real QGIS, in this process, with a profile of its own and the plugin loaded."""
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
-    from qgis.core import QgsApplication, QgsProject
-
-    app = QgsApplication([], True)
-    app.initQgis()
-    sys.path.append(os.path.join(app.pkgDataPath(), "python", "plugins"))
-    from processing.core.Processing import Processing
-
-    import forestcarbon
-
-    Processing.initialize()
-    plugin = forestcarbon.classFactory(None)
-    plugin.initProcessing()
-    yield app
-    QgsProject.instance().clear()
-    plugin.unload()
-    sys.qgis_application = app  # Destroying it before Python's own clean-up can crash.
+def application():
+    return start_qgis()
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import subprocess
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from harness import ROOT
 from pytest import approx
-from support import ROOT
 
 
 def test_pool21_stocks(qgis_process, shared, pool21_cruise, tmp_path):

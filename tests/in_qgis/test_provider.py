@@ -1,11 +1,13 @@
+import os
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
+from harness import ROOT
 from pytest import approx
 from qgis import core as qgis
-from support import ROOT, run
+from support import run
 
 
 @pytest.fixture
@@ -105,10 +107,11 @@ def test_cancel_stops_the_run_and_writes_nothing(application, inputs, tmp_path):
 
 def test_thirty_background_tasks_in_a_row(pool21, tmp_path):
     """In a process of its own, since the fault that this guards against is a crash."""
-    (tmp_path / "forestcarbon").symlink_to(ROOT)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts"), "TMPDIR": str(tmp_path)}
     script = ROOT / "tests/in_qgis/background_tasks.py"
     done = subprocess.run(
-        [sys.executable, script, pool21 / "pool21.gpkg", tmp_path],
+        [sys.executable, script, pool21 / "pool21.gpkg"],
+        env=environment,
         capture_output=True,
         text=True,
         timeout=900,

@@ -1,0 +1,314 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..io.sources import Source
+from .base import Algorithm
+from .parameters import (
+    Output,
+    Style,
+    choice,
+    column,
+    columns,
+    flag,
+    integer,
+    layer,
+    layers,
+    number,
+    numbers,
+    path,
+    paths,
+    percent,
+    polygon_layers,
+    polygons,
+    raster,
+    rasters,
+    text,
+)
+
+GROUP = "Area and strata"
+BY_STRATUM = Style("categories", ("stratum",))
+
+
+class Terrain:
+    dem: Path | None = raster("Elevation model (DEM)", help="In any CRS, degrees too.")
+    dem_units: str | None = choice(
+        "Units of the DEM's heights",
+        options=("metres", "feet"),
+        help="If empty: what the file says, else metres.",
+    )
+
+
+class Boundary(Algorithm):
+    """The eligible project area, from parcels or stands.
+
+    Takes out, in this order: land counted twice where parcels overlap, each exclusion layer,
+    non-forest by land cover and by canopy cover, and isolated patches under the least size. Land
+    that several rules would take is listed under the first.
+
+    Each discrete area gets an id and keeps its parcel's attributes. The area statement shows gross
+    less each exclusion, which equals net. Overlaps with other projects are reported and not taken
+    out: to take them out, add that layer to the exclusions.
+    """
+
+    id = "boundary"
+    title = "Project boundary"
+    group = GROUP
+
+    input: Source = polygons("Parcels or stands", required=True)
+    owner_field: str | None = column("Owner field", of="input")
+    exclude: tuple[Source, ...] = layers(
+        "Exclusion layers",
+        help="Polygons are taken out as they are; lines and points by a distance.",
+    )
+    exclude_distance: float = number("Distance from excluded lines and points (m)", 0)
+    width_field: str | None = text(
+        "Field with each feature's own distance (m)",
+        help="Such as a stream's buffer width, on each side. It is used in the exclusion layers "
+        "that have it.",
+    )
+    land_cover: Path | None = raster("Land cover raster")
+    forest_classes: tuple[float, ...] = numbers(
+        "Forest classes",
+        (41, 42, 43),
+        help="Comma-separated. These are NLCD's; its woody wetlands are 90.",
+    )
+    canopy_cover: Path | None = raster("Canopy cover raster (%)")
+    canopy_band: int = integer("Canopy cover band", 1, minimum=1, advanced=True)
+    min_canopy_pct: float = percent("Least canopy cover (%)", 10)
+    allow_gaps: bool = flag("Exclude land that a raster does not cover", False, advanced=True)
+    min_acres: float = number("Least patch size (acres)", 1)
+    other_projects: Source | None = polygons("Other projects")
+
+    outputs = (
+        Output("output", "Project area", "layer", Style("outline")),
+        Output("excluded", "Excluded land", "layer", Style("categories", ("reason",)), usual=True),
+        Output("statement", "Area statement", usual=True),
+        Output("overlaps", "Overlaps", "layer", Style("categories", ("kind",))),
+        Output("acres", "Net acres", "number"),
+        Output("gross_acres", "Gross acres", "number"),
+    )
+
+
+class Constraints(Terrain, Algorithm):
+    """Land that the baseline may not cut, or may cut only lightly (ACR 2.1 section 4.1.2).
+
+    Set the limits that apply and leave the others empty. Land exactly on a limit is constrained.
+
+    The output covers every stratum whole. Each acre is listed once, under its strictest
+    constraint: legal zones first, then streams, slope, elevation and distance from roads. It feeds
+    Harvest schedule.
+    """
+
+    id = "constraints"
+    title = "Harvest constraints"
+    group = GROUP
+
+    input: Source = polygons("Strata or project area", required=True)
+    stratum_field: str | None = column("Stratum field", of="input")
+    no_harvest_zones: tuple[Source, ...] = polygon_layers("Legal zones with no harvest")
+    light_harvest_zones: tuple[Source, ...] = polygon_layers("Legal zones with light harvest only")
+    streams: Source | None = layer("Streams and other water")
+    stream_distance: float | None = number("No harvest within this distance of water (m)")
+    stream_width_field: str | None = column("Or each stream's own distance (m)", of="streams")
+    stream_light_distance: float | None = number(
+        "Light harvest within this distance of water (m)", above=0
+    )
+    roads: Source | None = layer("Roads")
+    max_road_distance: float | None = number(
+        "No harvest beyond this distance from a road (m)", above=0
+    )
+    max_slope_pct: float | None = number("No harvest from this slope (%)", above=0)
+    light_slope_pct: float | None = number("Light harvest from this slope (%)", above=0)
+    max_elevation: float | None = number("No harvest from this elevation, in the DEM's units")
+    allow_gaps: bool = flag("Allow no harvest where the DEM has no data", False, advanced=True)
+
+    outputs = (
+        Output("output", "Constraints by stratum", "layer", Style("categories", ("constraint",))),
+        Output("no_harvest_acres", "Acres with no harvest", "number"),
+        Output("light_harvest_acres", "Acres with light harvest only", "number"),
+    )
+
+
+class Stratify(Algorithm):
+    """Strata that tile the project area, from attributes, rasters, or any of them crossed.
+
+    Give one criterion or several: fields of the area or of a stand map, a raster of classes, a
+    continuous raster cut at breaks, or rasters to cluster. Patches under the mapping unit join the
+    neighbour that they share most border with. If plots are given, so do strata with too few.
+
+    To re-stratify after a harvest or fire, give the present strata as the area and the event's
+    polygons as disturbances. Each new stratum keeps its parent, and nothing is merged across
+    parents.
+
+    The SOP record lists the inputs, rules and results that a stratification SOP needs.
+    """
+
+    id = "stratify"
+    title = "Stratify"
+    group = GROUP
+
+    input: Source = polygons("Project area, or the present strata", required=True)
+    fields: tuple[str, ...] = columns("Fields to stratify by", of="input")
+    stands: Source | None = polygons("Stand map")
+    stand_fields: tuple[str, ...] = columns("Stand fields to stratify by", of="stands")
+    class_raster: Path | None = raster("Raster of classes")
+    value_raster: Path | None = raster("Continuous raster", help="Such as canopy height.")
+    value_band: int = integer("Its band", 1, minimum=1, advanced=True)
+    breaks: tuple[float, ...] = numbers(
+        "Breaks", minimum=None, help="Comma-separated. If empty, the method below finds them."
+    )
+    method: str = choice(
+        "Method for the breaks", "dalenius-hodges", options=("dalenius-hodges", "quantiles")
+    )
+    cluster_rasters: tuple[Path, ...] = rasters(
+        "Rasters to cluster", help="Every band of each is used."
+    )
+    classes: int = integer("Number of classes or clusters", 4, minimum=2, maximum=50)
+    seed: int = integer("Seed for clustering", 1, advanced=True)
+    allow_gaps: bool = flag("Give land with no data to its neighbours", False, advanced=True)
+    min_acres: float = number("Minimum mapping unit (acres)", 1)
+    plots: Source | None = layer("Plots")
+    min_plots: int = integer("Least plots in a stratum", 2, minimum=1)
+    disturbances: Source | None = polygons("Disturbances")
+    disturbance_field: str | None = column("Field that names each disturbance", of="disturbances")
+
+    outputs = (
+        Output("output", "Strata", "layer", BY_STRATUM),
+        Output("sop", "Stratification SOP record", "file", suffix="html", usual=True),
+        Output("strata", "Number of strata", "number"),
+    )
+
+
+class PlotLayout(Algorithm):
+    """The number of plots for a target error, and where to put them.
+
+    Give a number of plots, or a target error and how much plots vary: a coefficient of variation,
+    or a mean and standard deviation for each stratum. The output of Carbon stocks by stratum from
+    a pilot cruise has both.
+
+    The same seed gives the same plots. The GPX and CSV files are in WGS 84, for a GPS. To place
+    soil samples, give the output of Soil orders as the strata.
+    """
+
+    id = "plotlayout"
+    title = "Plot layout"
+    group = GROUP
+
+    input: Source = polygons("Strata", required=True)
+    stratum_field: str | None = column("Stratum field", of="input")
+    plots: int | None = integer(
+        "Number of plots", minimum=2, maximum=200_000, help="If empty, enough for the target error."
+    )
+    target_error_pct: float = percent("Target error at 90% confidence (±%)", 10, above=0)
+    cv_pct: float | None = number("Coefficient of variation between plots (%)", above=0)
+    mean_field: str | None = column("Or each stratum's mean", of="input")
+    sd_field: str | None = column("And its standard deviation", of="input")
+    allocation: str = choice("Allocation", "proportional", options=("proportional", "neyman"))
+    min_plots: int = integer("Least plots in a stratum", 2, minimum=2, maximum=10_000)
+    design: str = choice("Design", "grid", options=("grid", "random"))
+    seed: int = integer("Seed", 1)
+
+    outputs = (
+        Output("output", "Plots", "layer", BY_STRATUM),
+        Output("allocation_output", "Plots by stratum"),
+        Output("gpx", "GPX file", "file", suffix="gpx"),
+        Output("csv", "CSV file", "file", suffix="csv"),
+        Output("plot_count", "Plots placed", "number"),
+    )
+
+
+class AssignRegions(Algorithm):
+    """The supersection, ecoregion or ecological section of each plot or polygon.
+
+    Give the publisher's layer as the regions; its name field is recognised. The result is in the
+    field region, and also in supersection, ecoregion, or eco_section and eco_province.
+
+    A polygon gets the region with most of its area. The shares table has all of them, and weights
+    the product shares in Wood products. Features outside every region are kept and reported.
+    """
+
+    id = "assignregions"
+    title = "Assign regions"
+    group = GROUP
+
+    input: Source = layer("Plots or polygons", required=True)
+    regions: Source = polygons("Regions", required=True)
+    region_field: str | None = column("Region name field", of="regions")
+
+    outputs = (
+        Output("output", "With regions", "layer", Style("categories", ("region",))),
+        Output("shares", "Area shares"),
+        Output("outside", "Features outside every region", "number"),
+    )
+
+
+class SoilSurvey:
+    ssurgo: Path | None = path(
+        "SSURGO",
+        help="A Web Soil Survey zip or folder (or any file in it), a folder of several, or a "
+        "GeoPackage, SQLite file or file geodatabase.",
+    )
+    more_surveys: tuple[Path, ...] = paths("More surveys", advanced=True)
+    map_units: Source | None = polygons("Map unit polygons, if the survey has none", advanced=True)
+
+
+class SoilOrders(SoilSurvey, Algorithm):
+    """Soil order and soil carbon of each piece of the project, from SSURGO.
+
+    Organic matter and bulk density are weighted over the top 30 cm and over each map unit's
+    components, as the Climate Action Reserve's soil guidance asks in steps 2-1a to 2-1c.
+
+    Water, land with no soil and unsurveyed land are listed under those names, so that the acres
+    add up to the project's.
+    """
+
+    id = "soilorders"
+    title = "Soil orders"
+    group = GROUP
+
+    input: Source = polygons("Project area", required=True)
+    ssurgo: Path = path("SSURGO", required=True, help=vars(SoilSurvey)["ssurgo"].help)
+    split_components: bool = flag(
+        "Split map units between orders by their components' shares",
+        False,
+        help="A piece then has a row for each order. Otherwise it takes its largest component's.",
+    )
+
+    outputs = (
+        Output("output", "Soils", "layer", Style("categories", ("soil_order",))),
+        Output("summary", "Soil carbon by order", usual=True),
+        Output("acres", "Acres", "number"),
+        Output("soil_tco2e", "Soil carbon (tCO2e)", "number"),
+    )
+
+
+class FiaTables:
+    fia: Path = path(
+        "FIA tables",
+        required=True,
+        help="A folder of DataMart's CSV files (or any one of them), a zip, or a SQLite database. "
+        "A folder may hold several states.",
+    )
+    other_projects: Source | None = polygons("Other registered projects")
+
+
+class FiaBuffer(FiaTables, Algorithm):
+    """FIA plots within 1.6 km of a project, which VM0045 excludes as donors.
+
+    FIA's public coordinates are moved by up to 1.6 km, so a plot that near may lie inside. Every
+    plot visit with coordinates is written, with whether and why it is excluded (Appendix 1, step
+    1a, rules iv and v).
+    """
+
+    id = "fiabuffer"
+    title = "FIA plots near a project"
+    group = GROUP
+
+    input: Source = polygons("Project area", required=True)
+
+    outputs = (
+        Output("output", "FIA plots", "layer", Style("categories", ("reason",))),
+        Output("buffer", "Buffer", "layer", Style("categories", ("reason",)), usual=True),
+        Output("excluded_count", "Plot visits excluded", "number"),
+    )

@@ -1,0 +1,87 @@
+"""A download as people keep it: a folder, a zip, or a folder of zips."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from ..errors import refusal
+from .limits import ZIP_MEMBERS, open_zip, reading, require
+
+MOST_DEPTH = 5
+
+
+class Member(NamedTuple):
+    file: Path
+    inside: str = ""  # Its name within a zip.
+
+    @property
+    def path(self) -> PurePosixPath:
+        return PurePosixPath(self.file.as_posix(), self.inside.replace("\\", "/"))
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def gdal_path(self) -> str:
+        whole = os.path.abspath(self.file)
+        return f"/vsizip/{{{whole}}}/{self.inside}" if self.inside else whole
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with reading(self.name), ExitStack() as stack:
+            if self.inside:
+                stream: Any = stack.enter_context(zipfile.ZipFile(self.file)).open(self.inside)
+            else:
+                stream = self.file.open("rb")
+            stack.enter_context(stream)
+            if self.name.lower().endswith(".gz"):
+                stream = stack.enter_context(gzip.open(stream))
+            yield stream
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        if not self.inside:
+            yield self.file
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, self.name.removesuffix(".gz"))
+            with self.open() as packed, path.open("wb") as file:
+                shutil.copyfileobj(packed, file)
+            yield path
+
+
+def members_of(path: Path, depth: int = MOST_DEPTH) -> list[Member]:
+    """Every file in or under a path. A file geodatabase counts as one."""
+    found = list(_walk(require(path), depth))
+    if len(found) > ZIP_MEMBERS * 10:
+        raise refusal(
+            f"it holds over {ZIP_MEMBERS * 10:,} files",
+            "Choose the download's own folder.",
+            path.name,
+        )
+    return found
+
+
+def _walk(path: Path, depth: int) -> Iterator[Member]:
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        with reading(path.name):
+            children = sorted(child for child in path.iterdir() if not child.name.startswith("."))
+        for child in children:
+            if depth or not child.is_dir():
+                yield from _walk(child, depth - 1)
+    elif path.suffix.lower() == ".zip":
+        with open_zip(path) as archive:
+            names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        whole = {n[: n.lower().index(".gdb/") + 4] if ".gdb/" in n.lower() else n for n in names}
+        yield from (Member(path, name) for name in sorted(whole))
+    else:
+        yield Member(path)

@@ -1,0 +1,213 @@
+"""FIA's tables as DataMart serves them: CSV, gzipped or zipped, or SQLite; any number of states."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Fault, InputError, listed, refusal
+from ..job import Job
+from .collections import Member, members_of
+from .databases import open_database
+from .sources import FileSource
+from .tables import as_text, optional, read_table
+
+CHUNK_ROWS = 200_000
+_CSV = re.compile(r"(?:[a-z]{2}_|entire_)?(\w+?)\.csv(?:\.gz)?", re.IGNORECASE)
+_DATABASE = re.compile(r".*\.(db|sqlite3?)(\.gz)?", re.IGNORECASE)
+
+
+def _is_text(column: str) -> bool:
+    """CNs overflow 64 bits, and lose digits as floats."""
+    return column == "CN" or column.endswith("_CN") or column in ("ECOSUBCD", "VOL_LOC_GRP")
+
+
+class Fia:
+    def __init__(self, path: Path, job: Job) -> None:
+        self.job, self.name = job, path.name
+        # A file dialog cannot pick a folder, so one table stands for those beside it.
+        one_table = _CSV.fullmatch(path.name) or re.search(
+            r"_(PLOT|COND|TREE)\.zip$", path.name, re.IGNORECASE
+        )
+        root = path.absolute().parent if one_table and path.exists() else path
+        self.members = members_of(root, 0)
+        if not self._files("PLOT"):
+            self.members = members_of(root)
+
+    def _files(self, table: str) -> list[Member]:
+        named = [
+            m
+            for m in self.members
+            if (found := _CSV.fullmatch(m.name)) and found[1].upper() == table
+        ]
+        # A zip that was unpacked beside itself holds the same table again.
+        distinct = {
+            (m.file.parent, m.name.lower().removesuffix(".gz")): m
+            for m in sorted(named, key=lambda m: not m.inside)
+        }
+        databases = {
+            m.name: m
+            for m in sorted(self.members, key=lambda m: not m.inside)
+            if _DATABASE.fullmatch(m.name)
+        }
+        return sorted(distinct.values()) or sorted(databases.values())
+
+    def read(
+        self,
+        table: str,
+        needed: Sequence[str],
+        wanted: Sequence[str] = (),
+        plots: Collection[str] | None = None,
+        optional_table: bool = False,
+    ) -> pd.DataFrame:
+        """Columns that a release lacks are NaN if only `wanted`. `plots` keeps those PLT_CNs."""
+        columns, chunks, found = [*needed, *wanted], [], False
+        kept = None if plots is None else pd.Index(list(set(plots)), dtype=object)
+        for member in self._files(table):
+            self.job.reads(member.file)
+            reader = self._from_database if _DATABASE.fullmatch(member.name) else self._from_csv
+            for chunk in reader(member, table, columns):
+                self.job.monitor.stop_if_cancelled()
+                found, missing = True, [column for column in needed if column not in chunk]
+                if missing:
+                    raise refusal(
+                        f"FIA's {table} table has no column {listed(missing)}",
+                        "Download the whole table.",
+                        member.name,
+                    )
+                if kept is not None:
+                    codes, plot = pd.factorize(chunk.PLT_CN.to_numpy())
+                    chunk = chunk[np.append(kept.get_indexer(_tidy(plot)) >= 0, False)[codes]]
+                chunks.append(chunk)
+        if not found and not optional_table:
+            raise refusal(
+                f"it has no {table} table",
+                f"Download the state's {table} table from FIA's DataMart.",
+                self.name,
+            )
+        frame = pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
+        return pd.DataFrame({column: _column(frame, column) for column in columns}, copy=False)
+
+    def _from_csv(
+        self, member: Member, table: str, columns: Sequence[str]
+    ) -> Iterator[pd.DataFrame]:
+        with member.open() as file:
+            first = file.readline(1 << 16).decode("utf-8-sig", "replace").strip()
+        headers = {header.strip('" ').upper(): i for i, header in enumerate(first.split(","))}
+        present = {headers[column]: column for column in columns if column in headers}
+        done = 0
+        if present:
+            types = {i: object if _is_text(column) else float for i, column in present.items()}
+            options = {
+                "header": None,
+                "skiprows": 1,
+                "names": range(first.count(",") + 1),
+                "encoding_errors": "replace",
+            }
+            try:
+                with member.open() as file:
+                    for chunk in pd.read_csv(
+                        file, usecols=list(present), dtype=types, chunksize=CHUNK_ROWS, **options
+                    ):
+                        done += len(chunk)
+                        yield chunk.rename(columns=present)
+                return
+            except ValueError:
+                pass  # The careful reader below says where, or understands the spelling.
+        yield self._carefully(member, table, columns).iloc[done:]
+
+    def _carefully(self, member: Member, name: str, columns: Sequence[str]) -> pd.DataFrame:
+        """For a table that has been through a spreadsheet."""
+        with member.on_disk() as path:
+            table = read_table(
+                FileSource(path), name, {c: optional(c) for c in columns}, self.job, empty=True
+            )
+        self.job.files_read[:] = [file for file in self.job.files_read if file.exists()]
+        frame = {
+            c: pd.Series(table.text(c, blank=True), dtype=object)
+            if _is_text(c)
+            else table.number(c, np.nan, minimum=None)
+            for c in columns
+            if c in table
+        }
+        self.job.faults.check()
+        return pd.DataFrame(frame)
+
+    def _from_database(
+        self, member: Member, table: str, columns: Sequence[str]
+    ) -> Iterator[pd.DataFrame]:
+        with member.on_disk() as path, open_database(path) as database:
+            name = database.find(table)
+            for chunk in database.chunks(name, columns, CHUNK_ROWS) if name else ():
+                chunk.columns = chunk.columns.str.upper()
+                for column in chunk.columns.intersection(columns):
+                    if not _is_text(column):
+                        numbers = pd.to_numeric(chunk[column], errors="coerce").astype(float)
+                        wrong = chunk[column][
+                            numbers.isna() & chunk[column].notna() & (chunk[column] != "")
+                        ]
+                        if len(wrong):
+                            raise InputError(
+                                Fault(
+                                    "it is not a number",
+                                    "",
+                                    f"{member.name} ({name})",
+                                    None,
+                                    column,
+                                    str(wrong.iloc[0]),
+                                )
+                            )
+                        chunk[column] = numbers
+                yield chunk
+
+    def plots(self, needed: Sequence[str] = (), wanted: Sequence[str] = ()) -> pd.DataFrame:
+        """PLOT, with the LAT, LON and ECOSUBCD that newer releases keep in PLOTGEOM."""
+        moved = ["LAT", "LON", "ECOSUBCD"]
+        plots = self.read("PLOT", ["CN", *needed], [*moved, *wanted])
+        repeated = plots.CN[plots.CN.duplicated()]
+        if len(repeated):
+            fix = "Keep one release of each state in the folder."
+            raise refusal(
+                f"{len(repeated):,} plots are in it twice, such as CN {repeated.iloc[0]}",
+                fix,
+                self.name,
+            )
+        geometry = self.read("PLOTGEOM", ["CN"], moved, optional_table=True).drop_duplicates("CN")
+        geometry = geometry.set_index("CN").reindex(plots.CN)
+        for column in moved:
+            blank = plots[column] == "" if _is_text(column) else plots[column].isna()
+            other = geometry[column].fillna("") if _is_text(column) else geometry[column]
+            plots[column] = plots[column].where(~blank, other.to_numpy())
+        if plots.LAT.isna().all() or plots.LON.isna().all():
+            raise refusal(
+                "neither its PLOT table nor a PLOTGEOM table gives LAT and LON",
+                "Download PLOTGEOM too.",
+                self.name,
+            )
+        return plots
+
+
+def _tidy(values: np.ndarray) -> np.ndarray:
+    texts = (as_text(value) for value in values.tolist())
+    return np.array([text[:-2] if text.endswith(".0") else text for text in texts], dtype=object)
+
+
+def _column(frame: pd.DataFrame, name: str) -> pd.Series:
+    if name not in frame:
+        return pd.Series(
+            "" if _is_text(name) else np.nan, frame.index, object if _is_text(name) else float
+        )
+    if not _is_text(name):
+        return frame[name]
+    codes, values = pd.factorize(frame[name].to_numpy())
+    texts = np.append(_tidy(values), "")
+    if name.endswith("CN") and any("e+" in text.lower() for text in texts[:50]):
+        raise refusal(
+            f"FIA's {name} has been rounded by a spreadsheet, as in {texts[0]}",
+            "Use the files as downloaded.",
+        )
+    return pd.Series(texts[codes], dtype=object)

@@ -1,0 +1,250 @@
+"""SSURGO as people get it: Web Soil Survey downloads, databases, or CSV files with headers."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..errors import listed, refusal
+from ..job import Job
+from ..spatial.shapes import series
+from ..spelling import id_key
+from . import ogr
+from .collections import Member, members_of
+from .layers import no_overlap, read_nearby
+from .limits import TABLE_BYTES
+from .sources import FileSource, FrameSource, Source
+from .tables import Column, Table, optional, read_table, required
+from .vectors import gdal_faults
+
+_DATABASES = (".gpkg", ".sqlite", ".db", ".gdb")
+_POLYGONS = re.compile(r"soilmu_a|mupolygon|map_?units?$", re.IGNORECASE)
+_TAXONOMY = (
+    "compname",
+    "compkind",
+    "taxorder",
+    "taxclname",
+    "taxsubgrp",
+    "taxgrtgroup",
+    "taxsuborder",
+)
+
+
+class Soils(NamedTuple):
+    shapes: gpd.GeoSeries
+    mukeys: np.ndarray
+
+
+class Ssurgo:
+    """Any number of surveys. A table is read from all of them and stacked."""
+
+    def __init__(self, paths: Sequence[Path], job: Job) -> None:
+        self.job, self.name = job, listed(path.name for path in paths)
+        self.members = list(
+            dict.fromkeys(m for path in paths for m in members_of(_survey_root(path)))
+        )
+        self.layers: list[FileSource] = []
+        for member in self.members:
+            if member.path.suffix.lower() in _DATABASES or _is_polygon_file(member):
+                with gdal_faults(member.name):
+                    names = ogr.layer_names(member.gdal_path)
+                self.layers += [
+                    FileSource(member.file, name, dataset=member.gdal_path) for name in names
+                ]
+
+    def polygons(self, land: gpd.GeoSeries, project: str, own: Source | None = None) -> Soils:
+        """The map units near the land, in its ground CRS."""
+        sources = (
+            [own]
+            if own
+            else [
+                s for s in self.layers if _POLYGONS.search(s.layer or "") and s.layer != "mapunit"
+            ]
+        )
+        if not sources:
+            raise refusal(
+                "it has no map unit polygons",
+                "Download the spatial data too, or give them as MAP_UNITS.",
+                self.name,
+            )
+        layers = [
+            read_nearby(
+                s, "soil map units", "Polygon", {"mukey": required("mukey")}, self.job, land
+            )
+            for s in sources
+        ]
+        shapes = [shape for layer in layers for shape in layer.shapes]
+        if not shapes:
+            raise no_overlap(self.name, project)
+        return Soils(
+            series(shapes, land.crs),
+            np.concatenate([_keys(layer.table, "mukey") for layer in layers]),
+        )
+
+    def components(self, mukeys: Collection[str]) -> pd.DataFrame:
+        columns = {
+            "mukey": required("mukey"),
+            "cokey": required("cokey"),
+            "percent": required("comppct_r"),
+        }
+        texts = {name: optional(name) for name in _TAXONOMY}
+        return self._frame("component", columns | texts, ("mukey", mukeys), "cokey", ("percent",))
+
+    def horizons(self, cokeys: Collection[str]) -> pd.DataFrame:
+        numbers = {
+            "top": required("hzdept_r"),
+            "bottom": required("hzdepb_r"),
+            "om_pct": required("om_r"),
+            "bulk_density": required("dbthirdbar_r"),
+        }
+        columns = {"cokey": required("cokey"), "chkey": required("chkey"), **numbers}
+        horizons = self._frame("chorizon", columns, ("cokey", cokeys), "chkey", numbers)
+        columns = {
+            "chkey": required("chkey"),
+            "texture": required("texture"),
+            "rv": optional("rvindicator"),
+        }
+        textures = self._frame("chtexturegrp", columns, ("chkey", horizons.chkey), needed=False)
+        usual = textures.sort_values(
+            "rv", key=lambda rv: ~rv.str.lower().isin(["yes", "1", "true"]), kind="stable"
+        )
+        return horizons.assign(
+            texture=horizons.chkey.map(usual.groupby("chkey").texture.first())
+            .fillna("")
+            .astype(object)
+        )
+
+    def map_units(self, mukeys: Collection[str]) -> pd.DataFrame:
+        columns = {
+            "mukey": required("mukey"),
+            "musym": optional("musym"),
+            "muname": optional("muname"),
+        }
+        return self._frame("mapunit", columns, ("mukey", mukeys), "mukey", needed=False)
+
+    def productivity(self, cokeys: Collection[str]) -> pd.DataFrame:
+        """Cubic feet an acre a year, by component and PLANTS symbol."""
+        columns = {
+            "cokey": required("cokey"),
+            "symbol": required("plantsym"),
+            "ft3": required("fprod_r"),
+        }
+        return self._frame("coforprod", columns, ("cokey", cokeys), numbers=("ft3",))
+
+    def _frame(
+        self,
+        name: str,
+        columns: Mapping[str, Column],
+        among: tuple[str, Collection[str]],
+        unique: str | None = None,
+        numbers: Collection[str] = (),
+        needed: bool = True,
+    ) -> pd.DataFrame:
+        frames = []
+        for source in self._sources(name):
+            table = read_table(source, name, columns, self.job, empty=True)
+            table.decimal_mark = "point" if isinstance(source, FrameSource) else table.decimal_mark
+            table.keep(pd.Index(_keys(table, among[0])).isin(among[1]))
+            frames.append(
+                pd.DataFrame({role: _values(table, role, role in numbers) for role in columns})
+            )
+        self.job.faults.check()
+        if not frames and needed:
+            raise refusal(f"it has no {name} table", "Download the tabular data too.", self.name)
+        frame = (
+            pd.concat(frames, ignore_index=True)
+            if frames
+            else pd.DataFrame(columns=list(columns), dtype=object)
+        )
+        return frame.drop_duplicates(unique, ignore_index=True)
+
+    def _sources(self, name: str) -> list[Source]:
+        found: list[Source] = [s for s in self.layers if (s.layer or "").lower() == name]
+        for member in self.members:
+            if member.name.lower() == "mstab.txt":
+                found += self._exported(member, name)
+            elif re.fullmatch(rf"(.*[_\W])?{name}\.csv", member.name, re.IGNORECASE):
+                found.append(
+                    FileSource(member.file) if not member.inside else self._text(member, ",")
+                )
+        return found
+
+    def _exported(self, index: Member, name: str) -> list[Source]:
+        """A Web Soil Survey table has no header: mstab.txt names its file, and mstabcol.txt its
+        columns.
+        """
+        beside = {m.name.lower(): m for m in self.members if m.path.parent == index.path.parent}
+        if "mstabcol.txt" not in beside:
+            raise refusal(
+                "mstabcol.txt, which names the columns, is not beside it", "", str(index.path)
+            )
+        tables, columns = (
+            self._text(beside[file], "|").frame for file in ("mstab.txt", "mstabcol.txt")
+        )
+        files = [f"{file}.txt".lower() for file in tables[tables[0] == name].iloc[:, -1]]
+        own = columns[columns[0] == name]
+        headers = own[2][own[1].str.zfill(4).sort_values().index].tolist()
+        sources = [self._text(beside[file], "|") for file in files if file in beside]
+        for source in sources:
+            if source.frame.shape[1] not in (0, len(headers)):
+                raise refusal(
+                    f"it does not have the {len(headers)} columns of mstabcol.txt", "", source.name
+                )
+        return [
+            s._replace(frame=s.frame.reindex(columns=range(len(headers))).set_axis(headers, axis=1))
+            for s in sources
+        ]
+
+    def _text(self, member: Member, separator: str) -> FrameSource:
+        self.job.reads(member.file)
+        with member.open() as file:
+            data = file.read(TABLE_BYTES)
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(data),
+                sep=separator,
+                header=0 if separator == "," else None,
+                dtype=object,
+                na_filter=False,
+                encoding="utf-8-sig",
+                encoding_errors="replace",
+            )
+        except pd.errors.EmptyDataError:
+            frame = pd.DataFrame()
+        except ValueError as error:
+            raise refusal(
+                f"it cannot be read ({str(error).strip()})", "Download it again.", member.name
+            ) from None
+        return FrameSource(member.name, frame)
+
+
+def _survey_root(path: Path) -> Path:
+    """A file dialog cannot pick a folder, so any file of a download stands for the download."""
+    if path.parent.suffix.lower() == ".gdb":
+        return path.parent
+    if path.is_file() and path.suffix.lower() not in (".zip", *_DATABASES):
+        path = path.absolute().parent
+    return path.absolute().parent if path.name.lower() in ("spatial", "tabular") else path
+
+
+def _is_polygon_file(member: Member) -> bool:
+    return member.path.suffix.lower() == ".shp" and bool(_POLYGONS.search(member.path.stem))
+
+
+def _keys(table: Table, role: str) -> np.ndarray:
+    codes, texts = table.distinct(role)
+    return np.array([id_key(text) for text in texts], dtype=object)[codes]
+
+
+def _values(table: Table, role: str, number: bool) -> pd.Series:
+    if number:
+        return pd.Series(table.number(role, np.nan))
+    texts = _keys(table, role) if role.endswith("key") else table.text(role, blank=True)
+    return pd.Series(np.where(texts == "NA", "", texts), dtype=object)

@@ -1,0 +1,150 @@
+"""Maps with a scale bar, a north arrow and a legend."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+from textwrap import fill
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+
+from ..palette import CATEGORIES
+from ..spatial import ground
+from ..spatial.shapes import members, take
+from .document import Chart
+
+MOST_LEGEND_ROWS = 16
+_MAP_SHARE, _HEIGHT, _WIDTH = 0.68, 4.4, 7.0
+
+
+class MapLayer(NamedTuple):
+    label: str
+    shapes: gpd.GeoSeries
+    colour: str
+
+
+def by_category(layer: gpd.GeoDataFrame, column: str, skip: int = 0) -> list[MapLayer]:
+    values, colours = layer[column].astype(str).to_numpy(), cycle(CATEGORIES[skip:])
+    return [
+        MapLayer(v, take(layer.geometry, values == v), next(colours)) for v in dict.fromkeys(values)
+    ]
+
+
+def map_chart(title: str, layers: Sequence[MapLayer], crs: Any = None) -> Chart:
+    """Drawn on the ground, so that the scale bar is true. Give `crs` to share one between maps."""
+
+    def draw(figure: Any) -> None:
+        local = crs or ground.local_crs(layers[0].shapes)
+        to_ground = {
+            layer.shapes.crs: ground.transformer(layer.shapes.crs, local)
+            for layer in {id(x.shapes.crs): x for x in layers}.values()
+        }
+        axes = figure.add_axes((0.005, 0.01, _MAP_SHARE, 0.98))
+        outlines = [_outline(layer.shapes, to_ground[layer.shapes.crs]) for layer in layers]
+        corners = np.vstack([points for points, _ in outlines])
+        centre, size = (corners.min(0) + corners.max(0)) / 2, np.ptp(corners, axis=0)
+        shape = np.array([_MAP_SHARE * _WIDTH, 0.98 * _HEIGHT])
+        half = shape * max((size / shape).max(), 100) * 0.59
+        handles = [
+            _draw(axes, layer, *outline, half[0] / 700) for layer, outline in zip(layers, outlines)
+        ]
+        axes.set(
+            xlim=(centre[0] - half[0], centre[0] + half[0]),
+            ylim=(centre[1] - half[1] * 1.06, centre[1] + half[1] * 0.94),
+            xticks=[],
+            yticks=[],
+        )
+        for spine in axes.spines.values():
+            spine.set(visible=True, color="#999999")
+        _scale_bar(axes, 2 * half[0])
+        axes.annotate(
+            "N",
+            (0.96, 0.98),
+            (0.96, 0.88),
+            "axes fraction",
+            ha="center",
+            arrowprops={"arrowstyle": "-|>"},
+        )
+        labels = [fill(layer.label[:90], 30) for layer in layers[:MOST_LEGEND_ROWS]]
+        more = (
+            f"First {MOST_LEGEND_ROWS} of {len(layers)}" if len(layers) > MOST_LEGEND_ROWS else None
+        )
+        legend = figure.legend(
+            handles[: len(labels)],
+            ["-"] * len(labels),
+            loc="upper left",
+            bbox_to_anchor=(_MAP_SHARE + 0.01, 1),
+            title=more,
+        )
+        for text, label in zip(
+            legend.get_texts(), labels
+        ):  # Matplotlib would hide a name that starts with _.
+            text.set_text(label)
+
+    return Chart(title, draw, _HEIGHT)
+
+
+def _outline(shapes: gpd.GeoSeries, to_ground: Any) -> tuple[np.ndarray, np.ndarray | None]:
+    """All vertices, and where each ring starts; None for points."""
+    parts = [part for shape in shapes for part in members(shape)]
+    if not parts or parts[0].geom_type == "Point":
+        points, starts = np.array([(p.x, p.y) for p in parts]).reshape(-1, 2), None
+    else:
+        rings = [
+            np.asarray(ring.coords)[:: 1 if ring.is_ccw == (i == 0) else -1, :2]
+            for part in parts
+            for i, ring in enumerate((part.exterior, *part.interiors))
+        ]
+        points, starts = np.vstack(rings), np.cumsum([0, *map(len, rings[:-1])])
+    return np.column_stack(to_ground.transform(*points.T)), starts
+
+
+def _draw(
+    axes: Any, layer: MapLayer, points: np.ndarray, starts: np.ndarray | None, detail: float
+) -> Any:
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    if starts is None:
+        size = 4 if len(points) < 300 else 2.2
+        return axes.plot(
+            *points.T,
+            "o",
+            markersize=size,
+            color=layer.colour,
+            markeredgecolor="white",
+            markeredgewidth=0.3,
+        )[0]
+    codes = np.full(len(points), Path.LINETO, dtype=Path.code_type)
+    codes[starts] = Path.MOVETO
+    cells = np.round(points / detail)
+    visible = np.append(True, (cells[1:] != cells[:-1]).any(axis=1)) | (codes == Path.MOVETO)
+    patch = PathPatch(
+        Path(points[visible], codes[visible]),
+        facecolor=layer.colour,
+        edgecolor="#333333",
+        linewidth=0.4 if len(starts) < 400 else 0.1,
+    )
+    return axes.add_artist(patch)
+
+
+def _scale_bar(axes: Any, width_m: float) -> None:
+    power = 10 ** np.floor(np.log10(width_m / 3.5))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= width_m / 3.5)
+    axes.plot(
+        [0.04, 0.04 + metres / width_m],
+        [0.025] * 2,
+        color="black",
+        linewidth=2.5,
+        solid_capstyle="butt",
+        transform=axes.transAxes,
+    )
+    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.text(
+        0.04,
+        0.04,
+        f"{label} ({metres / 1609.344:.2g} mi)" if metres < 1e5 else label,
+        transform=axes.transAxes,
+    )

@@ -1,0 +1,128 @@
+"""From parcels to the eligible area, keeping account of every acre taken out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ..working import Working
+from .coverage import check_coverage
+from .ground import acres
+from .overlaps import NOISE_M2, Overlaps, subtract
+from .partition import Partition
+from .shapes import exploded, pairs, take
+from .surfaces import Surface
+
+# Areas belong to one patch where they share this much border, or would across a hairline gap.
+_SHARED_BORDER_M, _HAIRLINE_M = 1.0, 0.05
+
+
+class Screen(NamedTuple):
+    """A raster with 1 where land is eligible and 0 where it is not."""
+
+    eligible: Surface
+    reason: str
+
+
+class Removal(NamedTuple):
+    reason: str
+    shapes: gpd.GeoSeries
+    parcels: np.ndarray
+
+
+class Delineation:
+    """`shapes` is what is left, in a ground CRS, and `parcels` says which parcel each is from."""
+
+    def __init__(self, parcels: gpd.GeoSeries) -> None:
+        self.shapes, self.parcels = parcels, np.arange(len(parcels))
+        self.gross_acres = float(acres(parcels).sum())
+        self.removals: list[Removal] = []
+
+    def remove(
+        self,
+        reason: str,
+        cutters: gpd.GeoSeries,
+        meeting: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
+        self.shapes, removed, rows = subtract(self.shapes, cutters, meeting)
+        self.removals.append(Removal(reason, removed, self.parcels[rows]))
+
+    def remove_overlaps(self, found: Overlaps) -> None:
+        """Land that two parcels share stays with the earlier."""
+        if len(found.first):
+            self.remove(
+                "counted twice, where parcels overlap", self.shapes, (found.first, found.second)
+            )
+
+    def screen(self, screens: Sequence[Screen], allow_gaps: bool, working: Working) -> None:
+        if not screens or not acres(self.shapes).any():
+            return
+        faces = Partition(self.shapes, segments=[screen.eligible.edges() for screen in screens])
+        reasons = ["", *(r for s in screens for r in (s.reason, f"no data in {s.eligible.name}"))]
+        fate = np.zeros(len(faces), dtype=int)
+        for i, screen in enumerate(screens):
+            eligible = screen.eligible.at_points(faces.points)
+            check_coverage(
+                screen.eligible.name,
+                np.isnan(eligible),
+                acres(faces.faces),
+                allow_gaps,
+                "excluded",
+                working,
+            )
+            fate = np.select(
+                [fate > 0, np.isnan(eligible), eligible == 0], [fate, 2 * i + 2, 2 * i + 1]
+            )
+        labels = faces.owner * len(reasons) + fate
+        shapes, (owner, fates) = faces.dissolve(labels), np.divmod(np.unique(labels), len(reasons))
+        parcels = self.parcels[owner]
+        for number, reason in enumerate(reasons[1:], 1):
+            if number % 2 or number in fates:
+                self.removals.append(
+                    Removal(reason, take(shapes, fates == number), parcels[fates == number])
+                )
+        self.shapes, self.parcels = take(shapes, fates == 0), parcels[fates == 0]
+
+    def remove_small_patches(self, least_acres: float) -> None:
+        """Leaves single parts. A small part stays if it joins others in a large enough patch."""
+        parts, rows = exploded(self.shapes)
+        real = parts.area.to_numpy() > NOISE_M2
+        parts, parcels = take(parts, real), self.parcels[rows[real]]
+        small = _patch_acres(parts, least_acres) < least_acres - 1e-9
+        if least_acres:
+            reason = f"patch under {least_acres:g} acre{'' if least_acres == 1 else 's'}"
+            self.removals.append(Removal(reason, take(parts, small), parcels[small]))
+        self.shapes, self.parcels = take(parts, ~small), parcels[~small]
+
+    def statement(self) -> pd.DataFrame:
+        rows = [("Gross area of the parcels", "gross", self.gross_acres)]
+        rows += [
+            (f"Less: {r.reason}", "exclusion", float(acres(r.shapes).sum())) for r in self.removals
+        ]
+        rows.append(("Net project area", "net", float(acres(self.shapes).sum())))
+        return pd.DataFrame(rows, columns=["item", "kind", "acres"])
+
+
+def _patch_acres(parts: gpd.GeoSeries, least_acres: float) -> np.ndarray:
+    """Exact for the patches under the limit; for the others, enough to pass it."""
+    area = acres(parts)
+    small = np.flatnonzero(area < least_acres)
+    if not len(small):
+        return area
+    grown = take(parts, small).buffer(_HAIRLINE_M, resolution=1)
+    other, own = pairs(parts, grown)
+    apart = small[own] != other
+    own, other = own[apart], other[apart]
+    shared = take(grown, own).intersection(take(parts, other)).area.to_numpy()
+    joined = shared > _SHARED_BORDER_M * _HAIRLINE_M / 2
+    links = coo_matrix(
+        (np.ones(joined.sum()), (small[own[joined]], other[joined])), (len(parts),) * 2
+    )
+    patch = connected_components(links, directed=False)[1]
+    return np.bincount(patch, area)[patch]

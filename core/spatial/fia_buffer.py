@@ -1,0 +1,29 @@
+"""Which FIA plots may lie in a project (VM0045 Appendix 1, step 1a, rules iv and v)."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+
+from . import ground
+from .shapes import exploded, take
+
+BUFFER_M = 1600
+FIA_CRS = "EPSG:4269"
+IN_PROJECT = "iv: within 1.6 km of the project"
+IN_OTHER_PROJECT = "v: within 1.6 km of another registered project"
+
+
+def fia_points(longitude: np.ndarray, latitude: np.ndarray) -> gpd.GeoSeries:
+    return gpd.GeoSeries(gpd.points_from_xy(longitude, latitude), crs=FIA_CRS)
+
+
+def within_buffer(points: gpd.GeoSeries, ground_polygons: gpd.GeoSeries) -> np.ndarray:
+    """By the distance itself, since a buffer's polygon cuts the corners of its arcs."""
+    near = np.zeros(len(points), dtype=bool)
+    if not ground_polygons.empty:
+        west, south, east, north = ground.bounds_in(ground_polygons, points.crs, 2 * BUFFER_M)
+        rows = np.flatnonzero(points.x.between(west, east) & points.y.between(south, north))
+        flat = take(points, rows).to_crs(ground_polygons.crs)
+        near[rows] = ground.nearest(flat, exploded(ground_polygons)[0], BUFFER_M)[0] >= 0
+    return near

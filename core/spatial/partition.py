@@ -1,0 +1,134 @@
+"""Land cut into faces along any lines. Faces tile it exactly, so no acre is lost or doubled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from shapely import geometry, wkb
+from shapely.ops import polygonize, unary_union
+
+from ..errors import refusal
+from .shapes import groups, locate, members, replaced, series, take, union
+
+_GRID_DIGITS, _HAIRLINE_M = 5, 2e-5
+_SEGMENT = np.dtype([("order", "u1"), ("kind", "<u4"), ("points", "<u4"), ("xy", "<f8", 4)])
+
+
+def as_lines(segments: np.ndarray) -> Any:
+    """Rows of x1, y1, x2, y2 as one shape. Through WKB, which is fast in any shapely."""
+    records = np.zeros(len(segments), _SEGMENT)
+    records["order"], records["kind"], records["points"], records["xy"] = 1, 2, 2, segments
+    return wkb.loads(b"\x01" + np.array([5, len(segments)], "<u4").tobytes() + records.tobytes())
+
+
+def segments_of(polygons: Iterable[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Every edge as x1, y1, x2, y2, and the position of the polygon that it belongs to."""
+    rings = [
+        (np.asarray(ring.coords)[:, :2], i)
+        for i, polygon in enumerate(polygons)
+        for part in members(polygon)
+        for ring in (part.exterior, *part.interiors)
+    ]
+    edges = [np.hstack([points[:-1], points[1:]]) for points, _ in rings]
+    owners = np.repeat([i for _, i in rings], [len(edge) for edge in edges])
+    return np.vstack([np.empty((0, 4)), *edges]), owners.astype(np.intp)
+
+
+def _snapped(segments: np.ndarray) -> np.ndarray:
+    """Distinct segments on a fine grid, so that edges which differ by a last digit are one."""
+    segments = _forwards(segments.round(_GRID_DIGITS))
+    segments = segments[np.lexsort(segments.T)]
+    new = np.append(True, (segments[1:] != segments[:-1]).any(axis=1))
+    return segments[new & (segments[:, :2] != segments[:, 2:]).any(axis=1)]
+
+
+def _inner_points(faces: gpd.GeoSeries) -> gpd.GeoSeries:
+    """A point well inside each face. GEOS may pick one in a hairline tail, which is in no layer."""
+    points = faces.representative_point()
+    for depth in (0.001, 0.1):
+        rows = np.flatnonzero(
+            (points.distance(faces.boundary) < depth) & (faces.area > 3 * depth**2)
+        )
+        cores = take(faces, rows).buffer(-depth, resolution=1)
+        solid = ~cores.is_empty.to_numpy()
+        points = replaced(points, rows[solid], list(take(cores, solid).representative_point()))
+    return points
+
+
+def _forwards(segments: np.ndarray) -> np.ndarray:
+    x1, y1, x2, y2 = segments.T
+    backwards = (x1 > x2) | ((x1 == x2) & (y1 > y2))
+    return np.where(backwards[:, None], segments[:, [2, 3, 0, 1]], segments)
+
+
+class Partition:
+    def __init__(
+        self,
+        land: gpd.GeoSeries,
+        outlines: Iterable[gpd.GeoSeries] = (),
+        segments: Iterable[np.ndarray] = (),
+    ) -> None:
+        """All are in one ground CRS. `owner` is the first polygon of `land` that a face is in."""
+        self.crs = land.crs
+        edges = np.vstack([*(segments_of(layer)[0] for layer in (land, *outlines)), *segments])
+        faces = series(list(polygonize(unary_union(as_lines(_snapped(edges))))), land.crs)
+        points = _inner_points(faces)
+        owner = locate(points, land)
+        hairline = (owner < 0) & (faces.area < _HAIRLINE_M * faces.length).to_numpy()
+        owner[hairline] = locate(
+            take(points, hairline).buffer(10 * _HAIRLINE_M, resolution=1), land
+        )
+        self.faces, self.points = take(faces, owner >= 0), take(points, owner >= 0)
+        self.owner = owner[owner >= 0]
+        if abs(self.faces.area.sum() - land.area.sum()) > 1 + 1e-6 * land.area.sum():
+            fix = "Run Snap geometries to grid on them, at a centimetre."
+            raise refusal("the layers' edges could not be overlaid without losing area", fix)
+
+    def __len__(self) -> int:
+        return len(self.faces)
+
+    def within(self, polygons: gpd.GeoSeries) -> np.ndarray:
+        """For polygons whose outlines cut the faces: the first that each face is in, or -1."""
+        return locate(self.points, polygons)
+
+    @cached_property
+    def _edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each edge once, with the face on either side; -1 is the outside."""
+        segments, faces = segments_of(self.faces)
+        segments = _forwards(segments)
+        order = np.lexsort(segments.T)
+        segments, faces = segments[order], faces[order]
+        repeats = np.append((segments[1:] == segments[:-1]).all(axis=1), False)
+        first = ~np.append(False, repeats[:-1])
+        return segments[first], faces[first], np.where(repeats, np.roll(faces, -1), -1)[first]
+
+    def borders(self) -> pd.DataFrame:
+        """The metres that faces `a` and `b` share."""
+        segments, a, b = self._edges
+        metres = np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
+        shared = pd.DataFrame({"a": a, "b": b, "metres": metres})[b >= 0]
+        return shared.groupby(["a", "b"], as_index=False).metres.sum()
+
+    def dissolve(self, labels: np.ndarray) -> gpd.GeoSeries:
+        """One shape for each distinct whole number, in ascending order."""
+        segments, a, b = self._edges
+        between = (b < 0) | (labels[a] != labels[b])
+        # Dropping the inner edges and closing the rest is many times faster than a union.
+        regions = series(list(polygonize(as_lines(segments[between]))), self.crs)
+        region = locate(self.points, regions)
+        by_size = np.argsort(self.faces.area.to_numpy(), kind="stable")
+        by_size = by_size[region[by_size] >= 0]
+        label = np.full(len(regions), labels.min() - 1)
+        label[region[by_size]] = labels[by_size]
+        parts, shapes = list(regions), []
+        for value, rows in groups(labels):
+            shape = geometry.MultiPolygon([parts[i] for i in np.flatnonzero(label == value)])
+            faces = take(self.faces, rows)
+            sound = shape.is_valid and abs(shape.area - faces.area.sum()) < 1e-3
+            shapes.append(shape if sound else union(faces))
+        return series(shapes, self.crs)

@@ -1,0 +1,148 @@
+"""The parts of a raster that a project needs, held as tiles. No data is NaN."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+from pyproj import CRS
+
+from . import ground
+from .shapes import contains_xy, exploded, groups, union
+
+TILE = 512
+HALO = 2  # Slope needs one cell round a tile, and the edges between slope classes one more.
+
+
+class Window(NamedTuple):
+    row: int
+    column: int
+    rows: int
+    columns: int
+
+    def padded(self) -> Window:
+        return Window(
+            self.row - HALO, self.column - HALO, self.rows + 2 * HALO, self.columns + 2 * HALO
+        )
+
+
+class Grid:
+    """A raster's cells, seen from a project's ground CRS."""
+
+    def __init__(self, affine: tuple[float, ...], crs: CRS, ground_crs: CRS) -> None:
+        """`affine` is GDAL's geotransform."""
+        self.crs, self._origin = crs, np.array([affine[0], affine[3]])
+        self._matrix = np.array([affine[1:3], affine[4:6]])
+        self._to_ground = ground.transformer(crs, ground_crs)
+        self._from_ground = ground.transformer(ground_crs, crs)
+
+    def to_raster_crs(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        (a, b), (c, d) = self._matrix
+        return self._origin[0] + a * column + b * row, self._origin[1] + c * column + d * row
+
+    def to_ground(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._to_ground.transform(*self.to_raster_crs(column, row))
+
+    def to_cells(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whole columns and rows."""
+        xy = np.nan_to_num(self._from_ground.transform(x, y), posinf=1e12, neginf=-1e12)
+        cells = np.linalg.solve(self._matrix, xy.reshape(2, -1) - self._origin[:, None])
+        column, row = np.floor(cells.clip(-1e9, 1e9)).astype(np.int64).reshape(xy.shape)
+        return column, row
+
+    def cell_boxes(self, ground_shapes: gpd.GeoSeries) -> np.ndarray:
+        """For each part: its first row and column, and those past its last, with a margin."""
+        box = exploded(ground_shapes)[0].bounds.to_numpy()
+        along = np.linspace(0, 1, 5)
+        across, up = (axis.ravel() for axis in np.meshgrid(along, along))
+        x, y = (
+            box[:, [i]] + (box[:, [i + 2]] - box[:, [i]]) * f for i, f in enumerate((across, up))
+        )
+        column, row = self.to_cells(x, y)
+        return np.column_stack(
+            [row.min(1) - 2, column.min(1) - 2, row.max(1) + 3, column.max(1) + 3]
+        )
+
+
+def windows_over(boxes: np.ndarray) -> list[Window]:
+    """In each tile that the boxes touch, the least window that holds them."""
+    found: dict[tuple[int, int], np.ndarray] = {}
+    for box in np.unique(boxes, axis=0):
+        for row in range(box[0] // TILE, (box[2] - 1) // TILE + 1):
+            for column in range(box[1] // TILE, (box[3] - 1) // TILE + 1):
+                corner = np.array([row, column, row, column]) * TILE
+                part, held = np.clip(box, corner, corner + TILE), found.get((row, column))
+                found[row, column] = (
+                    part
+                    if held is None
+                    else np.r_[np.minimum(part, held)[:2], np.maximum(part, held)[2:]]
+                )
+    return [Window(*map(int, (*b[:2], *(b[2:] - b[:2])))) for _, b in sorted(found.items())]
+
+
+class Surface(NamedTuple):
+    name: str
+    grid: Grid
+    tiles: dict[Window, np.ndarray]  # Each array includes the halo.
+    unit: str = ""
+
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Surface:
+        """A function of each cell's value. No data stays no data."""
+        tiles = {w: np.where(np.isnan(v), np.nan, function(v)) for w, v in self.tiles.items()}
+        return self._replace(tiles=tiles)
+
+    def centres(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """Ground coordinates of a tile's cells, halo included."""
+        row, column, rows, columns = window.padded()
+        return self.grid.to_ground(
+            *np.meshgrid(np.arange(columns) + column + 0.5, np.arange(rows) + row + 0.5)
+        )
+
+    def at(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        column, row = self.grid.to_cells(np.ravel(x), np.ravel(y))
+        values = np.full(len(row), np.nan)
+        windows = {(w.row // TILE << 32) + w.column // TILE: w for w in self.tiles}
+        for tile, points in groups((row // TILE << 32) + column // TILE):
+            if tile in windows:
+                window = windows[tile].padded()
+                r, c = row[points] - window.row, column[points] - window.column
+                held = (r >= 0) & (r < window.rows) & (c >= 0) & (c < window.columns)
+                values[points[held]] = self.tiles[windows[tile]][r[held], c[held]]
+        return values.reshape(np.shape(x))
+
+    def at_points(self, points: gpd.GeoSeries) -> np.ndarray:
+        return self.at(points.x.to_numpy(), points.y.to_numpy())
+
+    def cells_inside(self, land: gpd.GeoSeries) -> Iterator[tuple[Window, np.ndarray]]:
+        """For each tile, which of its own cells have their centre on the land."""
+        shape = union(land)
+        for window in self.tiles:
+            inside = np.zeros(self.tiles[window].shape, dtype=bool)
+            core = np.s_[HALO:-HALO, HALO:-HALO]
+            inside[core] = contains_xy(shape, *(axis[core] for axis in self.centres(window)))
+            yield window, inside
+
+    def edges(self) -> np.ndarray:
+        """The lines between cells that differ, as ground x1, y1, x2, y2."""
+        runs = []
+        for window, values in self.tiles.items():
+            labels = np.nan_to_num(values, nan=np.inf)
+            offset = np.array([window.column, window.row] * 2)
+            runs += [_runs(labels) + offset, _runs(labels.T)[:, [1, 0, 3, 2]] + offset]
+        cells = np.vstack(runs).astype(float)
+        return np.column_stack(
+            [*self.grid.to_ground(*cells.T[:2]), *self.grid.to_ground(*cells.T[2:])]
+        )
+
+
+def _runs(labels: np.ndarray) -> np.ndarray:
+    """The top edges of a tile's own cells, joined until a label on either side changes."""
+    above, below = labels[HALO - 1 : -HALO - 1, HALO:-HALO], labels[HALO:-HALO, HALO:-HALO]
+    edge = above != below
+    goes_on = (above[:, 1:] == above[:, :-1]) & (below[:, 1:] == below[:, :-1])
+    goes_on[:, 15::16] = False  # Short runs keep their course in the ground CRS.
+    row, start = np.nonzero(edge & ~np.pad(goes_on, ((0, 0), (1, 0))))
+    end = np.nonzero(edge & ~np.pad(goes_on, ((0, 0), (0, 1))))[1] + 1
+    return np.column_stack([start, row, end, row])

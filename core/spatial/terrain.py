@@ -1,0 +1,41 @@
+"""Slope on the ground, from a DEM in any CRS."""
+
+from __future__ import annotations
+
+import numpy as np
+from pyproj import Geod
+
+from .ground import degrees
+from .surfaces import Surface, Window
+
+
+def slope_pct(elevation_m: Surface) -> Surface:
+    """Horn's (1981) method, as GDAL and ArcGIS use it."""
+    tiles = {}
+    for window, heights in elevation_m.tiles.items():
+        across, down = _cell_metres(elevation_m, window)
+        tiles[window] = 100 * np.hypot(_rise(heights) / across, _rise(heights.T).T / down)
+    return elevation_m._replace(tiles=tiles)
+
+
+def _rise(heights: np.ndarray) -> np.ndarray:
+    """The change from one column to the next. Beside no data, it is taken from the other side."""
+    step = np.diff(np.pad(heights, 1, constant_values=np.nan), axis=1)
+    left, right = step[:, :-1], step[:, 1:]
+    central = np.where(np.isnan(left), right, np.where(np.isnan(right), left, (left + right) / 2))
+    middle = np.where(np.isnan(heights), np.nan, np.nan_to_num(central[1:-1]))
+    above, below = (np.where(np.isnan(row), middle, row) for row in (central[:-2], central[2:]))
+    return (above + 2 * middle + below) / 4
+
+
+def _cell_metres(surface: Surface, window: Window) -> tuple[np.ndarray, np.ndarray]:
+    """A cell's width and height in each row: in degrees or Mercator they change with latitude."""
+    grid, padded = surface.grid, window.padded()
+    row = np.arange(padded.rows) + padded.row + 0.5
+    column = np.full(len(row), padded.column + padded.columns / 2)
+    here, right, below = (
+        degrees(grid.crs, *grid.to_raster_crs(column + across, row + down))
+        for across, down in ((0, 0), (1, 0), (0, 1))
+    )
+    geod = grid.crs.get_geod() or Geod(ellps="WGS84")
+    return geod.inv(*here, *right)[2][:, None], geod.inv(*here, *below)[2][:, None]

@@ -1,0 +1,198 @@
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..algorithms.spatial import Boundary
+from ..errors import listed, refusal
+from ..io.layers import Layer, read_layer, read_nearby
+from ..io.rasters import read_surface
+from ..io.tables import optional
+from ..job import Job, Result
+from ..spatial import ground
+from ..spatial.boundary import Delineation, Screen
+from ..spatial.overlaps import Overlaps, intersections, overlaps
+from ..spatial.shapes import as_layer, series, take
+from ..units import HA_PER_ACRE
+from .common import read_buffers, with_attributes
+
+# Smaller overlaps are digitising slivers: they are taken out and accounted for, but not listed.
+REPORTED_ACRES = 0.001
+_NLCD_WOODY_WETLANDS = 90
+
+
+def run(settings: Boundary, job: Job) -> Result:
+    job.step(2, "Reading parcels")
+    columns = {"owner": optional("owner owner_name landowner ownername", settings.owner_field)}
+    parcels = read_layer(settings.input, "parcels", "Polygon", columns, job, everything=True)
+    flat = ground.on_ground(parcels.shapes, parcels.name)
+    area = Delineation(flat)
+    job.step(15, "Looking for overlaps")
+    between = overlaps(flat)
+    area.remove_overlaps(between)
+    job.step(30, "Taking out exclusions")
+    _exclude(settings, area, flat, parcels.name, job)
+    job.step(50, "Reading rasters")
+    area.screen(_screens(settings, flat, parcels.name, job), settings.allow_gaps, job.working)
+    job.step(75, "Taking out small patches")
+    area.remove_small_patches(settings.min_acres)
+    statement = area.statement()
+    lines = [f"{row.item}: {row.acres:,.2f}" for row in statement.itertuples()]
+    if area.shapes.empty:
+        raise refusal("no land is left", f"In acres: {'; '.join(lines[:-1])}.", parcels.name)
+    job.working.note("result", "Area statement, in acres:\n" + "\n".join(lines))
+
+    job.step(85, "Listing the areas")
+    tables = {
+        "output": _areas(area, parcels),
+        "statement": statement.assign(hectares=statement.acres * HA_PER_ACRE),
+        "overlaps": _overlaps(settings, area, between, parcels, job),
+    }
+    if job.wants("excluded"):
+        tables["excluded"] = _excluded(area, parcels)
+    return Result(
+        tables, {"acres": float(statement.acres.iloc[-1]), "gross_acres": area.gross_acres}
+    )
+
+
+def _exclude(
+    settings: Boundary, area: Delineation, flat: gpd.GeoSeries, project: str, job: Job
+) -> None:
+    field = optional(settings.width_field.replace(" ", "_")) if settings.width_field else None
+    has_field = False
+    for source in settings.exclude:
+        layer, cutters = read_buffers(source, flat, settings.exclude_distance, field, job, False)
+        has_field |= "width" in layer.table
+        area.remove(layer.name, cutters)
+        if area.removals[-1].shapes.empty:
+            job.working.warn(
+                f"{layer.name} does not overlap what is left of {project}, so it takes nothing out."
+            )
+        job.monitor.stop_if_cancelled()
+    if field and not has_field:
+        raise refusal(f"no exclusion layer has a field {settings.width_field}", "", "WIDTH_FIELD")
+
+
+def _screens(settings: Boundary, flat: gpd.GeoSeries, project: str, job: Job) -> list[Screen]:
+    screens = []
+    if settings.land_cover:
+        cover, classes = (
+            read_surface(settings.land_cover, flat, project, job),
+            settings.forest_classes,
+        )
+        reason = f"not forest (classes {listed(f'{c:g}' for c in classes)}) in {cover.name}"
+        screens.append(Screen(cover.map(lambda values: np.isin(values, classes)), reason))
+        if 41 in classes and _NLCD_WOODY_WETLANDS not in classes:
+            job.working.default(
+                "NLCD's woody wetlands (90) may be shrubs, and do not count as forest unless "
+                "listed."
+            )
+    if settings.canopy_cover:
+        canopy = read_surface(settings.canopy_cover, flat, project, job, settings.canopy_band)
+        if (
+            not any((tile > 1).any() for tile in canopy.tiles.values())
+            and settings.min_canopy_pct > 1
+        ):
+            raise refusal(
+                "it has no value over 1, so it is not in percent",
+                "Multiply it by 100.",
+                canopy.name,
+            )
+        # NLCD's canopy cover marks unmapped land with 254 and 255.
+        enough = canopy.map(
+            lambda v: np.where((v < 0) | (v > 100), np.nan, v >= settings.min_canopy_pct)
+        )
+        screens.append(
+            Screen(enough, f"under {settings.min_canopy_pct:g}% canopy cover in {canopy.name}")
+        )
+    return screens
+
+
+def _of_parcels(parcels: Layer, rows: np.ndarray) -> dict[str, Any]:
+    table = parcels.table
+    owner = {"owner": table.text("owner", blank=True)[rows]} if "owner" in table else {}
+    return {"parcel": table.cells.index.to_numpy()[rows], **owner}
+
+
+def _areas(area: Delineation, parcels: Layer) -> pd.DataFrame:
+    # In an order that does not depend on how the geometry library lists parts.
+    west, south = area.shapes.bounds.to_numpy().round(2).T[:2]
+    order = np.lexsort((south, west, area.parcels))
+    shapes, rows = take(area.shapes, order), area.parcels[order]
+    width = max(3, len(str(len(rows))))
+    columns = {
+        "area_id": [f"A{i:0{width}}" for i in range(1, len(rows) + 1)],
+        **_of_parcels(parcels, rows),
+        "acres": ground.acres(shapes),
+    }
+    attributes = parcels.table.attributes()
+    if parcels.table.header("owner") == "owner" and "owner" in parcels.table:
+        attributes = attributes.drop(columns="owner")
+    return as_layer(
+        with_attributes(attributes, rows, columns), ground.returned(shapes, parcels.shapes.crs)
+    )
+
+
+def _excluded(area: Delineation, parcels: Layer) -> pd.DataFrame:
+    shapes = series(
+        [shape for removal in area.removals for shape in removal.shapes], area.shapes.crs
+    )
+    rows = np.concatenate([area.parcels[:0], *(removal.parcels for removal in area.removals)])
+    reasons = np.array(
+        [removal.reason for removal in area.removals for _ in removal.parcels], dtype=object
+    )
+    frame = pd.DataFrame(
+        {"reason": reasons, **_of_parcels(parcels, rows), "acres": ground.acres(shapes)}
+    )
+    return as_layer(frame, ground.returned(shapes, parcels.shapes.crs))
+
+
+def _overlaps(
+    settings: Boundary, area: Delineation, between: Overlaps, parcels: Layer, job: Job
+) -> pd.DataFrame:
+    ids = parcels.table.cells.index.to_numpy()
+    found = {
+        "between parcels": (ids[between.second], ids[between.first].astype(str), between.shapes)
+    }
+    if settings.other_projects:
+        columns = {"name": optional("name project project_name project_id")}
+        others = read_nearby(
+            settings.other_projects, "other projects", "Polygon", columns, job, area.shapes
+        )
+        shared = intersections(area.shapes, others.shapes)
+        names = (
+            others.table.text("name", blank=True)
+            if "name" in others.table
+            else others.table.origins()
+        )
+        found["with another project"] = (
+            ids[area.parcels[shared.first]],
+            names[shared.second],
+            shared.shapes,
+        )
+    frames, shapes = [], []
+    for kind, (parcel, other, own) in found.items():
+        frame = pd.DataFrame(
+            {
+                "kind": kind,
+                "parcel": parcel,
+                "other": other.astype(object),
+                "acres": ground.acres(own),
+            }
+        )
+        large = (frame.acres >= REPORTED_ACRES).to_numpy()
+        frames.append(frame[large])
+        shapes += list(take(own, large))
+        if large.any():
+            pairs = listed(
+                (f"{row.parcel} and {row.other}" for row in frame[large].itertuples()), 8
+            )
+            job.working.warn(
+                f"{parcels.name}: {frame.acres.sum():,.2f} acres overlap {kind} "
+                f"({parcels.table.row_kind}s {pairs})."
+            )
+    layer = ground.returned(series(shapes, area.shapes.crs), parcels.shapes.crs)
+    return as_layer(pd.concat([frame for frame in frames if len(frame)] or frames[:1]), layer)

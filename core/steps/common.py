@@ -1,0 +1,80 @@
+"""What several map steps do alike."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..errors import refusal
+from ..io.layers import Layer, read_layer, read_nearby
+from ..io.sources import Source
+from ..io.tables import Column, optional
+from ..job import Job
+from ..spatial import ground
+from ..spatial.overlaps import without_overlaps
+
+# How far from a project to look for features that carry a buffer distance of their own.
+WIDEST_BUFFER_M = 5000
+
+
+def read_land(
+    source: Source, columns: Mapping[str, Column], job: Job, purpose: str = "project area"
+) -> tuple[Layer, gpd.GeoSeries]:
+    """A polygon layer, and its shapes in a ground CRS with no land counted twice."""
+    layer = read_layer(source, purpose, "Polygon", columns, job)
+    flat = ground.on_ground(layer.shapes, layer.name)
+    land = without_overlaps(flat)
+    twice = ground.acres(flat).sum() - ground.acres(land).sum()
+    if twice >= 0.005:
+        job.working.warn(
+            f"{layer.name}: polygons overlap by {twice:,.2f} acres, which stay with the earlier."
+        )
+    return layer, land
+
+
+def read_buffers(
+    source: Source,
+    land: gpd.GeoSeries,
+    metres: float | None,
+    field: Column | None,
+    job: Job,
+    grow_polygons: bool = True,
+) -> tuple[Layer, gpd.GeoSeries]:
+    """A layer near the land, and its features grown by their own distance or else by `metres`."""
+    reach = max(metres or 0, WIDEST_BUFFER_M if field else 0)
+    layer = read_nearby(
+        source, "features", None, {"width": field or optional("")}, job, land, reach
+    )
+    polygon = (layer.shapes.area > 0).to_numpy()
+    distance = layer.table.number("width", -1, maximum=WIDEST_BUFFER_M)
+    unset = distance == -1
+    distance[unset] = np.where(polygon & (not grow_polygons), 0, metres or 0)[unset]
+    job.faults.check()
+    lacking = unset & ~polygon & ~layer.shapes.is_empty.to_numpy()
+    if lacking.any() and not metres:
+        cause = (
+            "lines and points have no area, and no distance is given for "
+            f"{layer.table.rows_text(lacking)}"
+        )
+        raise refusal(cause, "Set the distance, in metres.", layer.name)
+    return layer, ground.buffered(layer.shapes, distance)
+
+
+def with_attributes(
+    attributes: pd.DataFrame, rows: Any, columns: Mapping[str, Any]
+) -> pd.DataFrame:
+    """Our columns, then the input's. One of the input's that has a name of ours gets ``_input``."""
+    taken = {"fid", "geometry", "geom", *(name.lower() for name in columns)}
+    present = {name.lower() for name in attributes.columns}
+
+    def free(name: str) -> str:
+        return free(f"{name}_input") if name.lower() in taken | present else name
+
+    kept = attributes.iloc[rows].rename(
+        columns=lambda name: free(name) if name.lower() in taken else name
+    )
+    return pd.concat([pd.DataFrame(columns), kept.reset_index(drop=True)], axis=1)

@@ -1,0 +1,167 @@
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..algorithms.spatial import Constraints
+from ..errors import refusal
+from ..io.layers import no_overlap, read_nearby
+from ..io.strata import STRATUM_NAMES, stratum_names
+from ..io.tables import optional, required
+from ..io.terrain import read_dem
+from ..job import Job, Result
+from ..spatial import ground
+from ..spatial.coverage import check_coverage
+from ..spatial.partition import Partition
+from ..spatial.shapes import as_layer, series, union
+from ..spatial.surfaces import Surface
+from ..spatial.terrain import slope_pct
+from .common import read_buffers, read_land
+
+NONE, LIGHT, ANY = "none", "light", "any"
+
+
+class Rule(NamedTuple):
+    """It holds inside some polygons (or outside them), or where a raster is 1."""
+
+    name: str
+    harvest: str
+    where: gpd.GeoSeries | Surface
+    outside: bool = False
+
+
+def run(settings: Constraints, job: Job) -> Result:
+    job.step(2, "Reading")
+    _check_pairs(settings, job)
+    layer, land = read_land(
+        settings.input, {"stratum": optional(STRATUM_NAMES, settings.stratum_field)}, job
+    )
+    strata, stratum = np.unique(stratum_names(layer.table), return_inverse=True)
+    rules = (
+        _zones(settings, land, job)
+        + _terrain(settings, land, layer.name, job)
+        + _access(settings, land, layer.name, job)
+    )
+    if not rules:
+        raise refusal("no constraint is set", "Give a zone, streams, roads, or a DEM with a limit.")
+    rules.sort(key=lambda rule: rule.harvest != NONE)
+    job.step(40, "Overlaying")
+    outlines = [rule.where for rule in rules if not isinstance(rule.where, Surface)]
+    faces = Partition(
+        land, outlines, [r.where.edges() for r in rules if isinstance(r.where, Surface)]
+    )
+    job.step(75, "Adding up")
+    acres, holds, gaps = ground.acres(faces.faces), [], np.zeros(len(faces), dtype=bool)
+    for rule in rules:
+        if isinstance(rule.where, Surface):
+            values = rule.where.at_points(faces.points)
+            gaps |= np.isnan(values)
+            check_coverage(
+                rule.where.name, gaps, acres, settings.allow_gaps, "closed to harvest", job.working
+            )
+            holds.append(values == 1)
+        else:
+            holds.append((faces.within(rule.where) >= 0) != rule.outside)
+        if not holds[-1].any():
+            job.working.warn(f"No part of {layer.name} is under the constraint “{rule.name}”.")
+    closed = sum(rule.harvest == NONE for rule in rules)
+    classes = [(rule.name, rule.harvest) for rule in rules] + [("unconstrained", ANY)]
+    classes.insert(closed, ("no elevation data", NONE))
+    first = np.argmax([*holds[:closed], gaps, *holds[closed:], np.ones(len(faces))], axis=0)
+
+    labels = stratum[faces.owner] * len(classes) + first
+    present, position = np.unique(labels, return_inverse=True)
+    table = pd.DataFrame(
+        [classes[i] for i in present % len(classes)], columns=["constraint", "harvest"]
+    )
+    table.insert(0, "stratum", strata[present // len(classes)])
+    table["acres"] = np.bincount(position, acres)
+    table["share_pct"] = 100 * table.acres / table.groupby("stratum").acres.transform("sum")
+    totals = {
+        f"{n}_harvest_acres": float(table.acres[table.harvest == h].sum())
+        for n, h in (("no", NONE), ("light", LIGHT))
+    }
+    return Result(
+        {"output": as_layer(table, ground.returned(faces.dissolve(labels), layer.shapes.crs))},
+        totals,
+    )
+
+
+def _check_pairs(settings: Constraints, job: Job) -> None:
+    """A layer without its limit, or a limit without its layer, would be ignored quietly."""
+    needs = {
+        "streams": ("stream_distance", "stream_width_field", "stream_light_distance"),
+        "roads": ("max_road_distance",),
+        "dem": ("max_slope_pct", "light_slope_pct", "max_elevation"),
+    }
+    for layer, limits in needs.items():
+        if bool(getattr(settings, layer)) != any(getattr(settings, limit) for limit in limits):
+            job.faults.add(
+                f"{layer.upper()} goes with {' or '.join(limits).upper().replace(' OR ', ' or ')}",
+                "Set both or neither.",
+            )
+    job.faults.check()
+
+
+def _merged(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    return series([union(shapes)], shapes.crs)
+
+
+def _zones(settings: Constraints, land: gpd.GeoSeries, job: Job) -> list[Rule]:
+    rules = []
+    for harvest, sources in (
+        (NONE, settings.no_harvest_zones),
+        (LIGHT, settings.light_harvest_zones),
+    ):
+        for source in sources:
+            zone = read_nearby(source, "zones", "Polygon", {}, job, land)
+            rules.append(Rule(f"legal zone: {zone.name}", harvest, _merged(zone.shapes)))
+    if settings.streams and (settings.stream_distance or settings.stream_width_field):
+        field = required("", settings.stream_width_field) if settings.stream_width_field else None
+        buffers = read_buffers(settings.streams, land, settings.stream_distance, field, job)[1]
+        rules.append(Rule("stream buffer", NONE, _merged(buffers)))
+    if settings.streams and settings.stream_light_distance:
+        buffers = read_buffers(settings.streams, land, settings.stream_light_distance, None, job)[1]
+        rules.append(
+            Rule(f"within {settings.stream_light_distance:g} m of water", LIGHT, _merged(buffers))
+        )
+    return rules
+
+
+def _terrain(settings: Constraints, land: gpd.GeoSeries, project: str, job: Job) -> list[Rule]:
+    if not settings.dem:
+        return []
+    heights, metres = read_dem(settings.dem, settings.dem_units, land, project, job)
+    slope = slope_pct(heights)
+
+    def at_least(surface: Surface, limit: float) -> Surface:
+        return surface.map(lambda values: values >= limit - 1e-6)
+
+    limits = ((NONE, settings.max_slope_pct), (LIGHT, settings.light_slope_pct))
+    rules = [
+        Rule(f"slope of {limit:g}% or more", harvest, at_least(slope, limit))
+        for harvest, limit in limits
+        if limit
+    ]
+    if settings.max_elevation:
+        name = f"elevation of {settings.max_elevation:g} {'m' if metres == 1 else 'ft'} or more"
+        rules.append(Rule(name, NONE, at_least(heights, settings.max_elevation * metres)))
+    return rules
+
+
+def _access(settings: Constraints, land: gpd.GeoSeries, project: str, job: Job) -> list[Rule]:
+    if not settings.roads:
+        return []
+    roads, reach = read_buffers(settings.roads, land, settings.max_road_distance, None, job)
+    if reach.empty:
+        raise no_overlap(
+            roads.name, f"the land within {settings.max_road_distance:g} m of {project}"
+        )
+    return [
+        Rule(
+            f"over {settings.max_road_distance:g} m from a road", NONE, _merged(reach), outside=True
+        )
+    ]

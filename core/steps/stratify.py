@@ -1,0 +1,266 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..algorithms.spatial import Stratify
+from ..errors import listed, refusal
+from ..io.layers import COORDINATES, Layer, no_overlap, read_layer, read_nearby
+from ..io.rasters import read_bands, read_surface
+from ..io.strata import STRATUM_NAMES, WHOLE_PROJECT
+from ..io.tables import Column, Table, optional, required
+from ..job import Job, Result
+from ..spatial import classes, ground
+from ..spatial.coverage import check_coverage
+from ..spatial.merging import merge_small_patches, merge_thin_strata
+from ..spatial.partition import Partition
+from ..spatial.shapes import as_layer, locate
+from ..spatial.surfaces import Surface
+from ..units import HA_PER_ACRE
+from .common import read_land
+from .record import fingerprint, settings_of
+
+MOST_RASTER_CLASSES = 100
+# Slivers where two layers' edges nearly meet are merged whatever the mapping unit.
+SLIVER_ACRES = 1e-4
+NO_DATA = "no data"
+
+
+class Criterion(NamedTuple):
+    """Polygons with a name each, or a raster of positions in `names`."""
+
+    source: str
+    rule: str
+    where: gpd.GeoSeries | Surface
+    names: Sequence[str]
+
+
+def run(settings: Stratify, job: Job) -> Result:
+    job.step(2, "Reading")
+    columns = _field_columns(settings.fields)
+    if settings.disturbances and not columns:
+        columns = {"stratum": required(STRATUM_NAMES)}
+    layer, land = read_land(settings.input, columns, job)
+    own = _joined(layer.table, columns)
+    criteria = _criteria(settings, land, layer.name, job)
+    events = _disturbances(settings, land, job)
+    rules = [f"Attributes of {layer.name}: {listed(map(layer.table.header, columns))}."] * bool(
+        columns
+    )
+    rules += [criterion.rule for criterion in (*criteria, *events)]
+    if not rules:
+        job.working.warn("No criterion is given, so the whole area is one stratum.")
+
+    job.step(30, "Overlaying")
+    outlines = [c.where for c in (*criteria, *events) if not isinstance(c.where, Surface)]
+    faces = Partition(
+        land, outlines, [c.where.edges() for c in criteria if isinstance(c.where, Surface)]
+    )
+    acres = ground.acres(faces.faces)
+    parts = pd.DataFrame({"own": own[faces.owner]})
+    for i, criterion in enumerate(criteria):
+        parts[i] = _names_of(criterion, faces, NO_DATA)
+        check_coverage(
+            criterion.source,
+            (parts[i] == NO_DATA).to_numpy(),
+            acres,
+            settings.allow_gaps,
+            "given to its neighbours",
+            job.working,
+        )
+    for event in events:
+        parts["event"] = _names_of(event, faces, "")
+        if not (parts.event != "").any():
+            raise no_overlap(event.source, layer.name)
+
+    job.step(60, "Merging")
+    table, labels = _merged(settings, parts, faces, acres, job)
+    job.step(80, "Dissolving")
+    table.insert(1, "acres", np.bincount(labels, acres))
+    table.insert(2, "hectares", table.acres * HA_PER_ACRE)
+    output = as_layer(table, ground.returned(faces.dissolve(labels), layer.shapes.crs))
+    for rule in rules:
+        job.working.info(rule)
+    files = {"sop": _sop(settings, output, job)} if job.wants("sop") else {}
+    return Result({"output": output}, {"strata": len(table)}, files)
+
+
+def _field_columns(fields: Sequence[str]) -> dict[str, Column]:
+    return {field: required("", field) for field in fields}
+
+
+def _joined(table: Table, columns: dict[str, Column]) -> np.ndarray:
+    values = [[text or "blank" for text in table.text(role, blank=True)] for role in columns]
+    return np.array([" / ".join(row) for row in zip(*values)] or [""] * len(table), dtype=object)
+
+
+def _criteria(settings: Stratify, land: gpd.GeoSeries, project: str, job: Job) -> list[Criterion]:
+    criteria = []
+    if bool(settings.stands) != bool(settings.stand_fields):
+        raise refusal("STANDS goes with STAND_FIELDS", "Set both or neither.")
+    if settings.stands:
+        columns = _field_columns(settings.stand_fields)
+        stands = read_nearby(settings.stands, "stands", "Polygon", columns, job, land)
+        rule = f"Attributes of {stands.name}: {listed(settings.stand_fields)}."
+        criteria.append(
+            Criterion(stands.name, rule, stands.shapes, list(_joined(stands.table, columns)))
+        )
+    if settings.class_raster:
+        criteria.append(_by_class(read_surface(settings.class_raster, land, project, job)))
+    if settings.value_raster:
+        surface = read_surface(settings.value_raster, land, project, job, settings.value_band)
+        criteria.append(_by_value(settings, surface, land))
+    elif settings.breaks:
+        raise refusal("BREAKS goes with VALUE_RASTER", "Set both or neither.")
+    if settings.cluster_rasters:
+        bands = [
+            band
+            for path in settings.cluster_rasters
+            for band in read_bands(path, land, project, job)
+        ]
+        surface, centres = classes.clustered(bands, land, settings.classes, settings.seed)
+        names = [f"cluster {i + 1}" for i in range(len(centres))]
+        middles = "; ".join(
+            f"{name}: {listed(f'{v:.4g}' for v in centre)}" for name, centre in zip(names, centres)
+        )
+        rule = (
+            f"k-means on the standardised cells of {surface.name}, with seed {settings.seed}. "
+            f"The centres are {middles}."
+        )
+        criteria.append(Criterion(surface.name, rule, surface, names))
+    return criteria
+
+
+def _by_class(surface: Surface) -> Criterion:
+    values = np.unique(
+        np.concatenate([np.unique(tile[~np.isnan(tile)]) for tile in surface.tiles.values()])
+    )
+    if len(values) > MOST_RASTER_CLASSES:
+        raise refusal(
+            f"it has {len(values):,} values, so they are not classes",
+            "Give it as VALUE_RASTER.",
+            surface.name,
+        )
+    numbered = surface.map(lambda tile: np.searchsorted(values, tile))
+    return Criterion(
+        surface.name, f"The classes of {surface.name}.", numbered, [f"class {v:g}" for v in values]
+    )
+
+
+def _by_value(settings: Stratify, surface: Surface, land: gpd.GeoSeries) -> Criterion:
+    breaks, how = np.unique(settings.breaks), "as given"
+    if not len(breaks):
+        find = (
+            classes.quantile_breaks
+            if settings.method == "quantiles"
+            else classes.dalenius_hodges_breaks
+        )
+        breaks, how = (
+            find(classes.values_inside([surface], land)[:, 0], settings.classes),
+            f"by {settings.method}",
+        )
+    rule = (
+        f"{surface.name} cut at {listed((f'{b:.10g}' for b in breaks), 50)}, {how}. A value on "
+        "a break is in the upper class."
+    )
+    return Criterion(
+        surface.name,
+        rule,
+        surface.map(lambda tile: np.digitize(tile, breaks)),
+        classes.class_names(breaks),
+    )
+
+
+def _disturbances(settings: Stratify, land: gpd.GeoSeries, job: Job) -> list[Criterion]:
+    if not settings.disturbances:
+        return []
+    columns = {"event": optional("event disturbance treatment", settings.disturbance_field)}
+    events = read_nearby(settings.disturbances, "disturbances", "Polygon", columns, job, land)
+    names = [name or "disturbed" for name in events.table.text("event", blank=True)]
+    return [
+        Criterion(
+            events.name,
+            f"Land in {events.name} is split from its parent stratum.",
+            events.shapes,
+            names,
+        )
+    ]
+
+
+def _names_of(criterion: Criterion, faces: Partition, elsewhere: str) -> np.ndarray:
+    if isinstance(criterion.where, Surface):
+        position = np.nan_to_num(criterion.where.at_points(faces.points), nan=-1).astype(int)
+    else:
+        position = faces.within(criterion.where)
+    return np.array([*criterion.names, elsewhere], dtype=object)[position]
+
+
+def _merged(
+    settings: Stratify, parts: pd.DataFrame, faces: Partition, acres: np.ndarray, job: Job
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The strata, and each face's position among them."""
+    joined = [" / ".join(filter(None, row)) or WHOLE_PROJECT for row in parts.to_numpy(object)]
+    names, first, labels = np.unique(
+        np.array(joined, dtype=object), return_index=True, return_inverse=True
+    )
+    parents = parts.own.to_numpy(object)[first]
+    family = pd.factorize(parents)[0] if settings.disturbances else np.zeros(len(names), dtype=int)
+    borders = faces.borders()
+    borders = borders[family[labels[borders.a]] == family[labels[borders.b]]]
+    gap = (parts.iloc[first] == NO_DATA).any(axis=1).to_numpy()
+    limits = np.where(gap, np.inf, max(settings.min_acres, SLIVER_ACRES))
+    west, south = faces.faces.bounds.to_numpy().round(2).T[:2]
+    merged = merge_small_patches(
+        labels, acres, borders, limits, np.argsort(np.lexsort((labels, south, west)))
+    )
+    moved = acres[merged != labels].sum()
+    if moved >= 0.005:
+        job.working.info(
+            f"{moved:,.2f} acres in patches under {settings.min_acres:g} acres, or with no data, "
+            "joined the neighbour that they share most border with."
+        )
+    table = pd.DataFrame(
+        {"stratum": names, **({"parent": parents} if settings.disturbances else {})}
+    )
+    if settings.plots:
+        plots = read_layer(settings.plots, "plots", None, COORDINATES, job)
+        counts = _plot_counts(plots, faces, merged, len(names), job)
+        into = merge_thin_strata(merged, counts, borders, settings.min_plots, family)
+        for thin in np.flatnonzero(into != np.arange(len(names))):
+            job.working.info(
+                f"Stratum {names[thin]} had {counts[thin]} plots and joined {names[into[thin]]}."
+            )
+        merged, table["plots"] = into[merged], np.bincount(into, counts, len(names)).astype(int)
+    present, labels = np.unique(merged, return_inverse=True)
+    if gap[present].any():
+        job.working.warn(
+            f"Land with no data and no neighbour is left as {listed(names[present][gap[present]])}."
+        )
+    return table.iloc[present].reset_index(drop=True), labels
+
+
+def _plot_counts(
+    plots: Layer, faces: Partition, labels: np.ndarray, strata: int, job: Job
+) -> np.ndarray:
+    face = locate(plots.shapes.to_crs(faces.crs).representative_point(), faces.faces)
+    if (face < 0).all():
+        raise no_overlap(plots.name, "the project")
+    if (face < 0).any():
+        job.working.warn(
+            f"{plots.name}: {plots.table.rows_text(face < 0)} lie outside the project."
+        )
+    return np.bincount(labels[face[face >= 0]], minlength=strata)
+
+
+def _sop(settings: Stratify, strata: gpd.GeoDataFrame, job: Job) -> bytes:
+    from ..report.html import html_report
+    from ..report.spatial import stratification_record
+
+    files = {path.name: fingerprint(path) for path in job.files_read}
+    return html_report(
+        stratification_record(strata, settings_of(settings), files, job.working.notes)
+    ).encode("utf-8")

@@ -1,0 +1,165 @@
+import math
+
+import geopandas as gpd
+import numpy as np
+import pytest
+from pyproj import Geod
+from pytest import approx
+from shapely.geometry import LineString, Point, box
+from shapely.ops import unary_union
+from support import (
+    ACRE,
+    EQUAL_AREA,
+    boxes,
+    layer,
+    notes,
+    random_polygons,
+    raster,
+    refused,
+    run,
+    square_metres,
+)
+
+PARCEL = boxes((0, 0, 1000, 1000), owner=["Mill Co"])
+
+
+def ground_acres(frame):
+    geod = Geod(ellps="WGS84")
+    parts = frame.to_crs("EPSG:4326").explode(index_parts=False).geometry
+    rings = [
+        (sign, ring)
+        for part in parts
+        for sign, rings in ((1, [part.exterior]), (-1, part.interiors))
+        for ring in rings
+    ]
+    return sum(sign * abs(geod.polygon_area_perimeter(*ring.xy)[0]) for sign, ring in rings) / ACRE
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:3857", "EPSG:2249"])
+def test_harvard_is_910_acres_in_any_crs(shared, crs):
+    harvard = gpd.read_file(shared / "data/terrain/harvard/harv_boundary.shp")
+    result = run("boundary", INPUT=harvard.to_crs(crs) if crs else harvard)
+    assert round(result["ACRES"]) == 910
+    assert result["ACRES"] == approx(ground_acres(harvard), rel=1e-6)
+    assert result["OUTPUT"].acres_input[0] > 2000  # Its own field is wrong, and is kept apart.
+
+
+def test_real_parcels_with_z_and_an_invalid_polygon(shared):
+    result = run("boundary", INPUT=shared / "data/parcels/parcel_boundaries.shp")
+    assert "repaired the invalid geometry of feature 32" in notes(result, "warning")
+    assert result["OUTPUT"].area_id.is_unique and result["OUTPUT"].is_valid.all()
+    assert result["ACRES"] == approx(ground_acres(result["OUTPUT"]), rel=1e-6)
+
+
+def test_exclusions_in_other_crss_by_distance_and_width():
+    streams = layer(
+        [LineString([(-50, 500), (1050, 500)]), LineString([(-50, 800), (1050, 800)])],
+        width=[20, None],
+    )
+    mixed = layer([Point(500, 200), box(0, 0, 100, 100)])
+    settings = {
+        "EXCLUDE": [streams.to_crs("EPSG:4326"), mixed.to_crs("EPSG:3857")],
+        "EXCLUDE_DISTANCE": 5,
+        "WIDTH_FIELD": "width",
+    }
+    result = run("boundary", INPUT=PARCEL.to_crs("EPSG:26918"), **settings)
+    assert list(result["STATEMENT"].acres * ACRE) == approx(
+        [1e6, 50_000, 10_000 + 25 * math.pi, 0, 940_000 - 25 * math.pi], rel=1e-5
+    )
+    assert list(result["OUTPUT"].owner) == ["Mill Co"] * 3 and result["OUTPUT"].crs == "EPSG:26918"
+
+
+def test_distances_are_true_across_a_continent():
+    centres = gpd.GeoSeries([Point(-122, 47), Point(-70, 45)], crs="EPSG:4326")
+    parcels = layer([point.buffer(0.02) for point in centres], crs="EPSG:4326")
+    result = run(
+        "boundary", INPUT=parcels, EXCLUDE=[layer(centres, crs="EPSG:4326")], EXCLUDE_DISTANCE=500
+    )
+    for centre, hole in zip(centres, result["EXCLUDED"].explode(index_parts=False).geometry):
+        x, y = np.array(hole.exterior.xy)
+        assert Geod(ellps="WGS84").inv(x, y, x * 0 + centre.x, y * 0 + centre.y)[2] == approx(
+            500, rel=3e-4
+        )
+
+
+def test_small_patches_go_unless_they_join_a_larger():
+    parcels = boxes(
+        (0, 0, 100, 100),
+        (100, 0, 110, 50),
+        (110, 50, 150, 90),
+        (300, 0, 350, 50),
+        (350, 0, 400, 50),
+        (600, 0, 650, 50),
+    )
+    result = run("boundary", INPUT=parcels)
+    assert list(result["OUTPUT"].parcel) == [1, 2, 4, 5]  # The third meets the second at a corner.
+    assert list(result["EXCLUDED"].parcel) == [3, 6]
+
+
+def test_overlaps_are_reported_and_counted_once():
+    others = boxes((0, 90, 10, 200), name=["ACR 1"])
+    result = run(
+        "boundary", INPUT=boxes((0, 0, 100, 100), (80, 0, 200, 100)), OTHER_PROJECTS=others
+    )
+    assert (result["GROSS_ACRES"] * ACRE, result["ACRES"] * ACRE) == approx((22_000, 20_000))
+    assert square_metres(result["OVERLAPS"], "other") == {"1": 2000, "ACR 1": 100}
+
+
+def test_rasters_and_their_gaps(tmp_path):
+    cover = raster(tmp_path / "cover.tif", [[41, 42], [82, 0]], cell=500, nodata=0)
+    canopy = raster(tmp_path / "canopy.tif", [[10, 9.9], [5, 80]], cell=500)
+    inputs = {"INPUT": PARCEL, "LAND_COVER": cover, "CANOPY_COVER": canopy}
+    assert "cover.tif: it covers only part of the area: 61.78 acres (25.0%)" in refused(
+        "boundary", **inputs
+    )
+    result = run("boundary", **inputs, ALLOW_GAPS=True, FOREST_CLASSES="0,41,42")
+    assert result["ACRES"] * ACRE == approx(250_000)
+    assert [reason.split()[0] for reason in result["EXCLUDED"].reason] == ["not", "no", "under"]
+
+
+def test_refusals(tmp_path):
+    far = raster(tmp_path / "far.tif", [[41]], corner=(9e4, 9e4))
+    assert "far.tif: it does not overlap INPUT" in refused("boundary", INPUT=PARCEL, LAND_COVER=far)
+    small = raster(tmp_path / "small.tif", [[41]], cell=900)
+    assert "covers only part" in refused("boundary", INPUT=PARCEL, LAND_COVER=small)
+    assert "no coordinate reference" in refused(
+        "boundary", INPUT=PARCEL, LAND_COVER=raster(tmp_path / "bare.tif", [[41]], crs=None)
+    )
+    assert "no land is left" in refused(
+        "boundary", INPUT=PARCEL, EXCLUDE=[boxes((-9, -9, 2000, 2000))]
+    )
+    assert "no distance is given" in refused(
+        "boundary", INPUT=PARCEL, EXCLUDE=[layer([Point(5, 5)])]
+    )
+    assert "not a polygon" in refused("boundary", INPUT=layer([Point(5, 5)]))
+    assert "takes nothing out" in notes(
+        run("boundary", INPUT=PARCEL, EXCLUDE=[boxes((9e4, 0, 1e5, 9))]), "warning"
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_area_is_conserved(seed, tmp_path):
+    random = np.random.default_rng(seed)
+    parcels, cutters = random_polygons(random, 8), random_polygons(random, 4, radius=90)
+    cover = raster(
+        tmp_path / "cover.tif",
+        random.choice([41, 41, 41, 82], (30, 30)),
+        cell=37,
+        corner=(-40, 1050),
+    )
+    result = run(
+        "boundary",
+        INPUT=layer(parcels).to_crs("EPSG:4326"),
+        EXCLUDE=[layer(cutters)],
+        LAND_COVER=cover,
+    )
+    acres = result["STATEMENT"].groupby("kind").acres.sum()
+    assert acres["gross"] - acres["exclusion"] == approx(acres["net"], rel=1e-7)
+    assert (acres["gross"] * ACRE, acres["exclusion"]) == approx(
+        (sum(p.area for p in parcels), result["EXCLUDED"].acres.sum()), rel=1e-5
+    )
+    left = unary_union(list(result["OUTPUT"].to_crs(EQUAL_AREA).buffer(0)))
+    assert (
+        left.area == approx(acres["net"] * ACRE, rel=1e-5)
+        and left.intersection(unary_union(cutters)).area < 1
+    )
