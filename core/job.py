@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,7 @@ class Job:
         self.working = Working(self.monitor.note)
         self.faults = Faults()
         self.files_read: list[Path] = []
-        self.folder: Path | None = None  # Where a step that fills a folder is asked to.
+        self.destinations: Mapping[str, Path] = {}  # Where outputs will be written, by name.
         self._wanted = wanted
 
     def step(self, percent: float, text: str = "") -> None:

@@ -15,6 +15,7 @@ run = forestcarbon.run
 # Areas on this plane are ground areas, so a test can work them out by hand.
 EQUAL_AREA = "+proj=laea +lat_0=45 +lon_0=-72 +datum=WGS84"
 ACRE = 4046.8564224
+KG_PER_LB = 0.45359237
 CO2E_PER_KG = 0.5 * 3.664 / 1000
 
 
@@ -83,3 +84,11 @@ def random_polygons(random, count, size=1000, radius=200):
         reach = random.uniform(0.3, 1, 8) * radius
         shapes.append(Polygon(zip(x + reach * np.cos(angles), y + reach * np.sin(angles))))
     return shapes
+
+
+def trees(species, dbh, **columns):
+    """One tree or several, from single values or lists."""
+    values = np.broadcast_arrays(
+        *(np.array(v, ndmin=1, dtype=object) for v in (species, dbh, *columns.values()))
+    )
+    return pd.DataFrame(dict(zip(["species", "dbh", *columns], values))).infer_objects()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .acr import AcrCredits, Monitoring
 from .base import Algorithm
 from .baseline import ModelImport
-from .inventory import Stocks
+from .inventory import FvsExport, Stocks, TreeBiomass, WoodProducts
 from .project import Example, RunProject
 from .spatial import (
     AssignRegions,
@@ -25,7 +25,10 @@ _ALL: tuple[type[Algorithm], ...] = (
     AssignRegions,
     SoilOrders,
     FiaBuffer,
+    TreeBiomass,
     Stocks,
+    WoodProducts,
+    FvsExport,
     ModelImport,
     Monitoring,
     AcrCredits,

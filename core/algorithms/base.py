@@ -66,7 +66,7 @@ class Algorithm:
         found: dict[str, Parameter] = {}
         for owner in (*cls.first, *cls.__mro__):
             for name, value in vars(owner).items():
-                if isinstance(value, Parameter):
+                if isinstance(value, Parameter) and isinstance(getattr(cls, name), Parameter):
                     found.setdefault(name, getattr(cls, name))
         return found
 

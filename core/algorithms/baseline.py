@@ -19,9 +19,19 @@ MODEL_UNITS = (
 )
 
 
-class GrowthModel:
-    """Output of a growth model, and how its stands lie in the strata."""
+class ModelStands:
+    """How a model's stands lie in the strata."""
 
+    stands: Source | None = table(
+        "Stands or plots that the model ran",
+        help="Gives each its stratum. Polygons weigh by area, and plots equally. Leave it empty if "
+        "the model's stands are the strata.",
+    )
+    stand_field: str | None = column("Field with the model's stand id", of="stands")
+    stand_stratum_field: str | None = column("Stand's stratum field", of="stands")
+
+
+class GrowthModel(ModelStands):
     model: Path | None = path(
         "Model output file",
         help="FVS's SQLite database, its FVS_Carbon CSV with the other tables beside it, or a "
@@ -37,13 +47,6 @@ class GrowthModel:
         help="FVS does not record them. Field 2 of its CARBCALC keyword is 0 for tons-c-per-acre "
         "(the default), 1 for tonnes-c-per-ha and 2 for tonnes-c-per-acre.",
     )
-    stands: Source | None = table(
-        "Stands or plots that the model ran",
-        help="Gives each its stratum. Polygons weigh by area, and plots equally. Leave it empty if "
-        "the model's stands are the strata.",
-    )
-    stand_field: str | None = column("Field with the model's stand id", of="stands")
-    stand_stratum_field: str | None = column("Stand's stratum field", of="stands")
     start_year: int | None = integer(
         "Model year that is project year 0",
         advanced=True,
@@ -100,7 +103,7 @@ class ModelImport(Scaled, Algorithm):
     id = "modelimport"
     title = "Import growth model"
     group = GROUP
-    first = (GrowthModel,)
+    first = (GrowthModel, ModelStands)
 
     alternative: str | None = text("Management alternative for all stands")
     schedule: Source | None = table(

@@ -28,6 +28,10 @@ class TreeFields(Measured):
     )
     dbh_field: str | None = column("Diameter field", of="trees")
     height_field: str | None = column("Total height field", of="trees")
+    actual_height_field: str | None = column(
+        "Height to a broken top field", of="trees", advanced=True
+    )
+    bole_height_field: str | None = column("Bole height field", of="trees", advanced=True)
     status_field: str | None = column("Status field", of="trees")
     dead_values: tuple[str, ...] = texts(
         "Statuses that mean dead",
@@ -72,20 +76,89 @@ class TreeFields(Measured):
     )
 
 
-class BiomassMethod:
-    equations: str = choice("Biomass equations", "jenkins", options=("jenkins",))
-    structural_loss: str = choice(
-        "Structural loss of standing dead trees",
-        "domke",
-        options=("domke", "cull"),
-        advanced=True,
-        help="domke: published factors by decay class. cull: the cull recorded on each tree.",
+class BiomassMethod(Measured):
+    equations: str = choice(
+        "Biomass equations",
+        "jenkins",
+        options=("jenkins", "crm", "nsvb", "pnw", "canada", "own"),
+        help="jenkins needs only diameters. crm is FIA's component ratio method, nsvb its "
+        "successor, and pnw the equations of CA, OR and WA.",
     )
+    methodology: str | None = choice(
+        "Methodology",
+        options=METHODOLOGIES,
+        help="It sets the least diameter, the dead wood rules and the equations allowed. If empty: "
+        "ACR 2.1, or ACR Canada for the Canadian equations.",
+    )
+    state: str | None = text(
+        "State",
+        help="Such as RI. For the Pacific equations: CA, OR-west, OR-east, WA-west or WA-east.",
+    )
+    eco_section: str | None = text(
+        "Ecological section", help="Such as 221A. Used by nsvb, and by crm in the Rocky Mountains."
+    )
+    own_equations: Source | None = table(
+        "Your own equations",
+        advanced=True,
+        help="Columns species, form, a, b, and optionally c, component, min_dbh, max_dbh and the "
+        "units.",
+    )
+    use_substitutes: bool = flag(
+        "Use the named substitute for a species with no equation", False, advanced=True
+    )
+    survey_unit: int | None = integer(
+        "FIA survey unit", advanced=True, help="In OR and WA it gives the side of the Cascades."
+    )
+    stand_origin: str = choice(
+        "Stand origin", "natural", options=("natural", "planted"), advanced=True
+    )
+    site_index: float | None = number(
+        "Site index of trees and plots that have none", above=0, advanced=True
+    )
+    estimate_bole_height: bool = flag(
+        "Estimate missing bole heights from total height", False, advanced=True
+    )
+    small_conifers: str = choice(
+        "Pacific conifers under 6 inches",
+        "prescribed",
+        options=("prescribed", "fia"),
+        advanced=True,
+        help="The prescribed 2014 text, or the rule that FIA's own volumes follow.",
+    )
+    components: tuple[str, ...] = texts(
+        "Components counted in Canada",
+        advanced=True,
+        help="Among wood, bark, branches and foliage. If empty, all.",
+    )
+    roots: str | None = choice(
+        "Roots for pnw or your own equations",
+        options=("cairns", "cairns-temperate", "cairns-boreal", "jenkins", "li"),
+        advanced=True,
+        help="If empty: Cairns's first equation on the Pacific coast and in Alaska, Li in "
+        "Canada, else Jenkins.",
+    )
+    structural_loss: str | None = choice(
+        "Structural loss of standing dead trees",
+        options=("domke", "cull", "nsvb"),
+        advanced=True,
+        help="Domke's factors by decay class, each tree's own cull, or NSVB's rules. If empty: "
+        "nsvb with nsvb, cull with pnw, else domke.",
+    )
+    density_factors: str | None = choice(
+        "Density factors of standing dead trees",
+        options=("default", "species"),
+        advanced=True,
+        help="By wood type or by species. If empty: species with crm, else default.",
+    )
+    dead_roots: bool = flag("Under ACR 1.3, include dead trees' roots", False, advanced=True)
+    # Only an algorithm with a tree list has this field.
+    bole_height_field: str | None = None
 
 
 class Mills:
     """Steps 2 to 5 of ACR 2.1 section 4.3.4."""
 
+    methodology: str = choice("Methodology", "acr-us-2.1", options=METHODOLOGIES)
     mill_efficiency_pct: float | None = percent(
         "Mill efficiency (%)", help="One figure for all logs."
     )
@@ -108,11 +181,19 @@ class Mills:
         advanced=True,
         help="The shares table of Assign regions. It weights product shares by supersection.",
     )
-    default_shares: str = choice(
+    default_shares: str | None = choice(
         "Product shares where no table is given",
-        "miscellaneous",
-        options=("miscellaneous", "smith2006"),
+        options=(
+            "miscellaneous",
+            "smith2006",
+            "canada",
+            "bc-coast",
+            "bc-northern-interior",
+            "bc-southern-interior",
+        ),
         advanced=True,
+        help="If empty: miscellaneous in the US, and in Canada the default for outside British "
+        "Columbia.",
     )
 
 

@@ -1,15 +1,30 @@
 from __future__ import annotations
 
 import datetime as dt
+from pathlib import Path
 
 from ..io.sources import Source
 from .base import Algorithm
-from .groups import BiomassMethod, Sampled, TreeFields
-from .parameters import Output, Style, column, number, rows, table
+from .baseline import ModelStands
+from .groups import BiomassMethod, Measured, Mills, Sampled, TreeFields
+from .parameters import (
+    Output,
+    Style,
+    choice,
+    column,
+    integer,
+    number,
+    path,
+    percent,
+    rows,
+    table,
+    text,
+)
 from .parameters import date as date_
 
 GROUP = "Inventory"
 CARBON_DENSITY = Style("graduated", ("live_per_ha", "live_per_acre"))
+HEIGHT_FITS = Output("height_fits", "Height-diameter curves")
 
 
 class Cruise(TreeFields):
@@ -71,6 +86,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     id = "stocks"
     title = "Carbon stocks by stratum"
     group = GROUP
+    first = (Cruise, TreeFields, Measured)
 
     date: dt.date | None = date_(
         "Date that the stocks stand for",
@@ -78,11 +94,31 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
         help="If empty, the latest measurement date.",
     )
 
+    lying_dead: Source | None = table(
+        "Lying dead wood",
+        help="A row for each piece that a transect crossed: plot, diameter, species (or softwood "
+        "or hardwood) and density_class (sound, intermediate or rotten).",
+    )
+    transect_length: float | None = number(
+        "Transect length on each plot",
+        above=0,
+        help="All its lines together, in feet or metres. A transect_length field of the plots "
+        "comes first.",
+    )
+    big_baf: str | None = choice(
+        "Big-BAF subsampling",
+        options=("stratum", "project"),
+        advanced=True,
+        help="Trees with a height are the measure trees. Their ratio of biomass to basal area is "
+        "averaged by stratum or over the project.",
+    )
+
     outputs = (
         Output("output", "Stocks by stratum", "layer", CARBON_DENSITY),
         Output("plots_output", "Stocks by plot", "layer", CARBON_DENSITY),
         Output("trees_output", "Stocks by tree"),
         Output("project_output", "Project totals by pool"),
+        HEIGHT_FITS,
         Output("acres", "Acres", "number"),
         Output("live_tco2e", "Live trees (tCO2e)", "number"),
         Output("live_ci90_pct", "90% error of live trees (%)", "number"),
@@ -91,4 +127,97 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
         Output("total_ci90_pct", "90% error of all pools (%)", "number"),
         Output("precision_met", "Whether ±10% is met", "flag"),
         Output("more_plots", "More plots needed for ±10%", "number"),
+    )
+
+
+class TreeBiomass(TreeFields, BiomassMethod, Algorithm):
+    """Dry biomass of each tree, above and below ground.
+
+    FIA's TREE table needs no field set. For other lists, fields left empty are recognised from
+    their usual names. Missing heights are filled from curves fitted to the measured trees, and are
+    marked.
+
+    The output has the input's rows in their order. A tree that is not counted, such as a dead one
+    with no decay class, is left blank with the reason. Roots under pnw and canada are worked out
+    for a plot, so they need each tree's plot and trees an acre.
+    """
+
+    id = "treebiomass"
+    title = "Tree biomass"
+    group = GROUP
+
+    trees: Source = table("Trees", required=True)
+    tree_plot_field: str | None = column("Plot field", of="trees", advanced=True)
+    expansion_field: str | None = column(
+        "Trees an acre or hectare field", of="trees", advanced=True
+    )
+
+    outputs = (Output("output", "Trees with biomass", "layer"), HEIGHT_FITS)
+
+
+class WoodProducts(Mills, ModelStands, Algorithm):
+    """Carbon that stays stored in wood products for 100 years after harvest.
+
+    Give scale tickets, or an FVS database with a cut list. Tickets have species, quantity, unit
+    and log (sawlog or pulpwood) or dbh; and for ACR monitoring, date and stratum. Quantities
+    exclude bark. A green weight needs moisture_pct.
+
+    Units are those of the methodology's table, such as cords, mbf-doyle, mbf-scribner-small,
+    green-tons or cubic-metres; or green-lb, green-kg or green-tonnes with a moisture content.
+
+    Under VM0045 the result is its Equation 9, which needs only the state of the mills.
+    """
+
+    id = "woodproducts"
+    title = "Wood products"
+    group = GROUP
+
+    input: Source | None = table("Scale tickets")
+    unit: str | None = text("Unit of tickets that name none")
+    moisture_basis: str | None = choice(
+        "Moisture is a percentage of the weight that is",
+        options=("green", "dry"),
+        help="Needed only for tickets with a moisture content.",
+    )
+    bark_pct: float = percent("Bark in weighed loads (%)", 0, advanced=True)
+    species_map: Source | None = table("Your species codes", advanced=True)
+    unknown_species: str | None = text("Species to use for codes not recognised", advanced=True)
+    cut_list: Path | None = path("Or an FVS output with a cut list")
+    alternative: str | None = text("Its management alternative")
+
+    outputs = (
+        Output("output", "Wood products by date and stratum"),
+        Output("hwp_tco2e", "Stored after 100 years (tCO2e)", "number"),
+    )
+
+
+class FvsExport(Cruise, Algorithm):
+    """The checked inventory as an FVS input database.
+
+    The model then starts from the same trees as the stocks. Each plot, or each stratum, is one FVS
+    stand, with trees already expanded to an acre. Cull is not carried over: Import growth model
+    scales the model to the inventory.
+
+    The stands table feeds Import growth model. The keyword file runs every stand for 100 years
+    without harvest, with both carbon reports by Jenkins's equations, in tons an acre.
+    """
+
+    id = "fvsexport"
+    title = "Export to FVS"
+    group = GROUP
+    first = (Cruise,)
+
+    by: str = choice("One FVS stand for each", "plot", options=("plot", "stratum"))
+    variant: str = text("FVS variant", required=True, help="Its two letters, such as NE, SN or IE.")
+    inventory_year: int | None = integer(
+        "Inventory year", minimum=1900, maximum=2150, help="If empty, the year of the latest plot."
+    )
+    location: int | None = integer("FVS location code")
+    site_index: float | None = number("Site index", above=0)
+    site_species: str | None = text("Site species")
+
+    outputs = (
+        Output("output", "FVS input database", "file", suffix="db"),
+        Output("stands_output", "FVS stands", usual=True),
+        Output("keywords", "Keyword file", "file", suffix="key"),
     )

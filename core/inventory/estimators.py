@@ -14,6 +14,8 @@ from ..units import UnitSystem
 from ..working import Quantity, Row, Working
 
 NORMAL_90 = 1.645
+WHOLE_SAMPLE = "the whole project"
+RATIO_ERROR = Quantity("ratio_error", "Relative error of the mean biomass ratio", "share")
 PLOTS = Quantity("plots", "Plots", "plots")
 T_VALUE = Quantity("t_value", "Multiplier of the 90% interval", "", "Student's t")
 
@@ -58,9 +60,12 @@ class Sample:
             "and " + ("the normal value, 1.645." if normal else "Student's t on plots less strata.")
         )
 
-    def estimate(self, quantity: Quantity) -> None:
+    def estimate(self, quantity: Quantity, ratio_errors: Mapping[str, float] | None = None) -> None:
         """Record a total, its mean and its 90% error, from the plots' column
         `<name>_per_<area>`.
+
+        `ratio_errors` are the relative errors of a ratio that the plots' values share: one for each
+        stratum, or one for the WHOLE_SAMPLE.
         """
         name, label, unit, reference = quantity
         area, per = self.units.area, self.units.per_area
@@ -72,15 +77,28 @@ class Sample:
         def record_interval(row: Row) -> None:
             row.record(interval, ratio(100 * row["t_value"] * row[error.name], row[name]))
 
+        def with_ratio(row: Row, plots_error: Any, key: str) -> Any:
+            if ratio_errors is None or key not in ratio_errors:
+                return plots_error
+            own = (
+                row["ratio_error"]
+                if "ratio_error" in row
+                else row.given(RATIO_ERROR, ratio_errors[key], "the measure trees")
+            )
+            return sqrt(plots_error**2 + (own * row[name]) ** 2)
+
         for row, rows in zip(self.strata, self.slices):
             cells = self.working.cells(self.name, density.name, rows)
             row.record(quantity, row.record(density, mean(cells)) * row[area])
             deviation = row.record(spread, sqrt(variance(cells)))
-            row.record(error, row[area] * deviation / sqrt(row["plots"]))
+            row.record(
+                error, with_ratio(row, row[area] * deviation / sqrt(row["plots"]), row.scope[0][1])
+            )
             record_interval(row)
         whole = self.project.record(quantity, total(row[name] for row in self.strata))
         self.project.record(density, whole / self.project[area])
-        self.project.record(error, sqrt(total(row[error.name] ** 2 for row in self.strata)))
+        combined = sqrt(total(row[error.name] ** 2 for row in self.strata))
+        self.project.record(error, with_ratio(self.project, combined, WHOLE_SAMPLE))
         record_interval(self.project)
 
     def by_stratum(self, name: str) -> np.ndarray:

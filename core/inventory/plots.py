@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,5 +79,5 @@ def plot_values(
     )
 
 
-def square_feet_an_acre(basal_area_per_area: float, units: UnitSystem) -> float:
+def square_feet_an_acre(basal_area_per_area: Any, units: UnitSystem) -> Any:
     return basal_area_per_area * (units.metres / M_PER_FOOT) ** 2 / units.acres

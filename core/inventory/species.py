@@ -58,7 +58,13 @@ def _name_key(name: str) -> str:
 def _symbols() -> dict[str, int]:
     table = species_table()
     codes = table.index.tolist()
-    return {**dict(zip(table.symbol, codes)), **dict(zip(map(str, codes), codes))}
+    canadian = published("canada_species")
+    national = {
+        code.replace(".", mark): int(spcd)
+        for code, spcd in zip(canadian.code, canadian.spcd)
+        for mark in (".", "", " ", "_")
+    }
+    return national | dict(zip(table.symbol, codes)) | dict(zip(map(str, codes), codes))
 
 
 @cache
@@ -78,7 +84,18 @@ def _names() -> dict[str, int]:
         name: min(codes) if len(codes) == 1 else latin.get(name, AMBIGUOUS)
         for name, codes in preferred.items()
     }
-    return names | dict(zip(map(plain, table.latin), table.index.tolist()))
+    canadian = published("canada_species").dropna()
+    others = {
+        plain(name): int(row.spcd)
+        for row in canadian.itertuples()
+        for name in (row.english, row.french)
+    }
+    return (
+        {"softwood": 299, "hardwood": 998}
+        | others
+        | names
+        | dict(zip(map(plain, table.latin), table.index.tolist()))
+    )
 
 
 def find_species(text: str) -> int:
@@ -94,3 +111,9 @@ def find_species(text: str) -> int:
 
 def find_all(texts: Iterable[str]) -> np.ndarray:
     return np.array([find_species(text) for text in texts], dtype=np.int64)
+
+
+def is_commercial(spcd: np.ndarray, western: np.ndarray | bool = False) -> np.ndarray:
+    """VM0045: outside FIA's species groups 23, 43 and 48."""
+    group = np.where(western, trait(spcd, "west_group"), trait(spcd, "east_group"))
+    return ~np.isin(group, (23, 43, 48))

@@ -46,6 +46,7 @@ def estimate_stocks(
     units: UnitSystem,
     normal: bool,
     working: Working,
+    ratio_errors: pd.Series | None = None,
 ) -> Stocks:
     """`values` is from `plot_values`, and `plots` has their `plot_id` and `stratum`."""
     pools = values.assign(
@@ -64,7 +65,10 @@ def estimate_stocks(
     plot_table = pd.concat([plots[["plot_id", "stratum"]], densities], axis=1)
     sample = Sample(plot_table, strata, units, working, normal=normal)
     for quantity in quantities.values():
-        sample.estimate(quantity)
+        by_ratio = ratio_errors is not None and quantity.name.startswith(("live", "total"))
+        sample.estimate(
+            quantity, dict(ratio_errors.items()) if ratio_errors is not None and by_ratio else None
+        )
 
     means = pools.groupby(plots.stratum.to_numpy()).mean().loc[strata.stratum]
     table = _strata_table(sample, strata, list(quantities))

@@ -11,7 +11,9 @@ from ..errors import listed, refusal
 from ..published import published
 from ..terms import total
 from ..working import Figure, Quantity, Working, equation
+from .states import find_state, side_of_cascades
 
+WATER_LB_FT3 = 62.43
 WOODS = ("softwood", "hardwood")
 LOGS = ("sawlog", "pulpwood")
 LOG_CLASSES = tuple((wood, log) for wood in WOODS for log in LOGS)
@@ -81,20 +83,45 @@ def product_yields(mills: Mapping[LogClass, Mill], working: Working) -> dict[Log
     return yields
 
 
-def _smith_row(state: str | None, log_class: LogClass) -> pd.Series:
-    regions = published("smith2006_regions", "state")
-    names = {name.upper(): name for name in regions.index}
-    name = names.get((state or "").upper().replace(" ", "-"))
-    if name is None:
+def dry_kg_from_volume(cubic_feet: Any, specific_gravity: Any) -> Any:
+    """Steps 1.II and 1.V: through pounds, at the text's 2,204.6 to the tonne."""
+    return cubic_feet * specific_gravity * WATER_LB_FT3 / 2.2046
+
+
+def dry_share(moisture_pct: Any, basis: str) -> Any:
+    """Step 1.III, for moisture as a share of the green weight or of the dry weight."""
+    return 1 - moisture_pct / 100 if basis == "green" else 1 / (1 + moisture_pct / 100)
+
+
+def product_region(state: str | None, wood: str) -> str:
+    """The region of Smith 2006, which Hoover 2014 and so VM0045 use as well."""
+    regions, text = published("smith2006_regions", "state"), state or ""
+    side = side_of_cascades(text, None) if find_state(text) in ("OR", "WA") else ""
+    name = find_state(text) + (side and f"-{side}")
+    if name not in regions.index:
         raise refusal(
-            f"Smith 2006 has no region for “{state}”" if state else "the mills are not described",
-            "Section 4.3.4 needs a mill efficiency. Set MILL_EFFICIENCY_PCT, or set MILL_REGION to "
-            f"one of {listed(regions.index, 60)}.",
+            f"there is no wood products region for “{state}”"
+            if state
+            else "the mills are not described",
+            "Wood products need a mill efficiency or a region. Set MILL_EFFICIENCY_PCT under "
+            f"ACR, or set MILL_REGION to one of {listed(regions.index, 60)}.",
             "MILL_REGION",
         )
+    return regions.at[name, wood]
+
+
+def vm0045_storage_factor(state: str | None, log_class: LogClass) -> float:
+    """SF in VM0045's Equation 9."""
+    wood, log = log_class
+    return float(
+        published("vm0045_storage", "region", "wood").at[(product_region(state, wood), wood), log]
+    )
+
+
+def _smith_row(state: str | None, log_class: LogClass) -> pd.Series:
     wood, log = log_class
     table = published("smith2006_products")
-    rows = table[(table.region == regions.at[name, wood]) & (table.wood == wood)]
+    rows = table[(table.region == product_region(state, wood)) & (table.wood == wood)]
     return rows[rows.log.isin([log, "all"])].iloc[0]
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..algorithms.inventory import Cruise as CruiseSettings
 from ..errors import listed
+from ..inventory.big_baf import nominal_diameters
 from ..inventory.plots import nested, prism_trees_per_acre
 from ..job import Job
 from ..spatial.shapes import pairs
@@ -18,6 +19,7 @@ from ..units import CM_PER_INCH, SYSTEMS, UnitSystem
 from .layers import COORDINATES, shapes_of
 from .strata import STRATUM_NAMES, Strata, read_strata
 from .tables import Column, Table, optional, read_table, required
+from .tree_sites import SITE_COLUMNS
 from .trees import TreeList, read_trees
 
 PLOT_NAMES = "plot_id plot plot_no plot_number plot_name pid plt_cn placette"
@@ -53,7 +55,7 @@ def read_cruise(
 ) -> Cruise:
     job.step(2, "Reading strata and plots")
     strata = read_strata(settings.strata, settings.stratum_field, job)
-    plots = _read_plots(settings, strata, job)
+    plots = _read_plots(settings, strata, {k: v for k, v in more.items() if k in SITE_COLUMNS}, job)
     job.step(15, "Reading trees")
     columns = {
         "plot": required(PLOT_NAMES, settings.tree_plot_field),
@@ -67,6 +69,12 @@ def read_cruise(
     fix = f"Add the plot to {plots.table.name}, or correct the id."
     plot = trees.table.lookup("plot", plots.frame.plot_id, "the tree's plot has no record", fix)
     trees.frame["plot"] = np.maximum(plot, 0)
+    unmeasured = (trees.frame.counted & (trees.frame.dbh_cm == 0)).to_numpy()
+    if unmeasured.any():
+        stratum = plots.frame.stratum.to_numpy()[trees.frame["plot"]]
+        trees.frame["dbh_cm"] = nominal_diameters(
+            trees.frame.dbh_cm.to_numpy(), unmeasured, stratum
+        )
     trees.frame["trees_per_acre"] = _expansion(settings, plots.table, trees, job)
     empty = np.bincount(trees.frame["plot"], trees.frame.counted, len(plots.frame)) == 0
     if empty.any():
@@ -75,11 +83,15 @@ def read_cruise(
     return Cruise(strata, plots, trees)
 
 
-def _read_plots(settings: CruiseSettings, strata: Strata, job: Job) -> Plots:
+def _read_plots(
+    settings: CruiseSettings, strata: Strata, more: Mapping[str, Column], job: Job
+) -> Plots:
     columns = {
         "plot": required(f"{PLOT_NAMES} cn id name", settings.plot_field),
         "stratum": optional(STRATUM_NAMES, settings.plot_stratum_field),
         "date": optional(DATE_NAMES, settings.plot_date_field),
+        "transect_length": optional("transect_length"),
+        **more,
         **COORDINATES,
         **_DESIGN_COLUMNS,
     }

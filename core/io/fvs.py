@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listed, refusal
+from ..inventory.species import find_all, is_sawtimber, is_softwood, trait
+from ..inventory.woodproducts import LOG_CLASSES
 from ..job import Job
 from .databases import is_sqlite, open_database
 from .sources import FileSource, FrameSource
@@ -125,7 +127,52 @@ def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
     )
     job.faults.check()
     runs = _latest_cases(_with_cases(runs, read, job), name, job)
-    return _with_harvests(runs.sort_values(["case", "year"], ignore_index=True), read, job)
+    runs = _with_harvests(runs.sort_values(["case", "year"], ignore_index=True), read, job)
+    cut = read_cut_list(read, job) if runs.cut.any() else None
+    if cut is None or cut.empty or (cut.spcd <= 0).any():
+        return runs
+    wood = (
+        (cut.cubic_feet * trait(cut.spcd.to_numpy(), "specific_gravity"))
+        .groupby([cut.case, cut.year, cut.wood + "_" + cut.log])
+        .sum()
+    )
+    wood = wood.unstack(fill_value=0).reindex(
+        columns=["_".join(c) for c in LOG_CLASSES], fill_value=0
+    )
+    return runs.join(wood.div(wood.sum(axis=1), axis=0), on=["case", "year"])
+
+
+def read_cases(read: Reader, name: str, job: Job) -> pd.DataFrame:
+    """The latest case of each stand and alternative."""
+    table = read(("Cases",), {"case": required("CaseID"), "stand": required("StandID")})
+    if table is None:
+        raise refusal("it has no FVS_Cases table", "", name)
+    cases = pd.DataFrame(
+        {"case": table.text("case"), "stand": table.text("stand"), "alternative": ""}
+    )
+    return _latest_cases(_with_cases(cases, read, job), name, job)
+
+
+def read_cut_list(read: Reader, job: Job) -> pd.DataFrame | None:
+    """Merchantable cubic feet an acre in each cut tree record. An unknown species is 0 or less."""
+    columns = {
+        "species": required("SpeciesFIA SpeciesPLANTS Species"),
+        "dbh": required("DBH"),
+        "trees": required("TPA"),
+        "volume": required("MCuFt"),
+    }
+    table = read(("CutList", "CutList_East"), {**KEYS, **columns})
+    if table is None:
+        return None
+    codes, texts = table.distinct("species")
+    spcd = find_all(texts)[codes]
+    cut = keyed(table).assign(
+        spcd=spcd, species=texts[codes], cubic_feet=table.number("trees") * table.number("volume")
+    )
+    cut["wood"] = np.where(is_softwood(spcd.clip(0)), "softwood", "hardwood")
+    cut["log"] = np.where(is_sawtimber(spcd.clip(0), table.number("dbh")), "sawlog", "pulpwood")
+    job.faults.check()
+    return cut[cut.cubic_feet > 0]
 
 
 def _with_cases(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:

@@ -154,3 +154,10 @@ def _check_position(table: Table, shapes: gpd.GeoSeries, absent: np.ndarray) -> 
         cause = f"its coordinates cannot be in {shapes.crs.name}"
         table.refuse(outside, None, cause, "Assign the CRS that the layer was made in.")
         table.job.faults.check()
+
+
+def raw_shapes(table: Table) -> gpd.GeoSeries | None:
+    """Unchecked, for an output that only carries its input's geometry along."""
+    if table.shapes is None or not table.crs:
+        return None
+    return _parse(table).set_crs(table.crs, allow_override=True)

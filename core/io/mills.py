@@ -11,6 +11,7 @@ from ..algorithms.groups import Mills
 from ..errors import listed, refusal
 from ..inventory.woodproducts import LogClass, Mill, smith_efficiency, smith_shares
 from ..job import Job
+from ..published import published
 from ..spelling import plain
 from .sources import Source
 from .tables import Table, optional, read_table, required
@@ -31,6 +32,7 @@ _PRODUCTS = {
     "paper": "paper",
     "fuel": "fuel fuelwood",
 }
+CANADA = "acr-canada-1.0"
 _SUPERSECTION = "supersection ssection region"
 
 
@@ -52,6 +54,9 @@ def _efficiencies(
             raise refusal("both a mill efficiency and a table of them are given", "Keep one.")
         job.working.check_percent("MILL_EFFICIENCY_PCT", settings.mill_efficiency_pct)
         return dict.fromkeys(classes, settings.mill_efficiency_pct / 100), "MILL_EFFICIENCY_PCT"
+    if settings.mill_efficiencies is None and settings.methodology == CANADA:
+        job.working.default("Mills lose 25% of the carbon delivered (section 3.3.2, step 2).")
+        return dict.fromkeys(classes, 0.75), "the methodology's default"
     if settings.mill_efficiencies is None:
         found = {c: smith_efficiency(settings.mill_region, c) for c in classes}
         job.working.stand_in(
@@ -97,7 +102,20 @@ def _shares(
 ) -> tuple[dict[LogClass, dict[str, float]], str]:
     if settings.product_shares is not None:
         return _share_table(settings.product_shares, settings.supersections, classes, job)
-    if settings.default_shares == "smith2006":
+    canadian = published("canada_products", "region")
+    default = settings.default_shares or (
+        "canada" if settings.methodology == CANADA else "miscellaneous"
+    )
+    if default in canadian.index:
+        place = "Canada outside British Columbia" if default == "canada" else default
+        job.working.note(
+            "default" if settings.methodology == CANADA else "departure",
+            f"Product shares are ACR Canada's defaults for {place}.",
+        )
+        return dict.fromkeys(
+            classes, (canadian.loc[default] / 100).to_dict()
+        ), "ACR Canada section 3.3.2"
+    if default == "smith2006":
         job.working.stand_in(
             f"Product shares are Smith 2006's, Table D6, for {settings.mill_region}, with hardwood "
             "plywood as non-structural panels. They stand in for the registry's shares by "

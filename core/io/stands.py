@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.baseline import GrowthModel
+from ..algorithms.baseline import ModelStands
 from ..errors import listed, refusal
 from ..job import Job
 from ..spatial import ground
@@ -32,7 +32,7 @@ class Pieces(NamedTuple):
 
 
 def read_pieces(
-    settings: GrowthModel, model: ModelOutput, inventory: Inventory | None, job: Job
+    settings: ModelStands, model: ModelOutput, inventory: Inventory | None, job: Job
 ) -> Pieces:
     stands = model.runs.drop_duplicates("stand")
     shapes = None
@@ -83,7 +83,7 @@ def _without_table(
 
 
 def _from_table(
-    settings: GrowthModel,
+    settings: ModelStands,
     source: Source,
     modelled: pd.Series,
     inventory: Inventory | None,

@@ -57,6 +57,9 @@ def tree_columns(fields: TreeFields) -> dict[str, Column]:
         "height": optional(
             "height ht total_height height_ft height_m ht_ft ht_m tht hauteur", fields.height_field
         ),
+        "actual_height": optional(
+            "actual_height actualht break_height", fields.actual_height_field
+        ),
         "status": optional(
             "status statuscd tree_status live_dead history tr_hlth", fields.status_field
         ),
@@ -95,11 +98,13 @@ def read_trees(
 def tree_frame(table: Table, fields: TreeFields, job: Job, least_dbh_cm: float) -> pd.DataFrame:
     units = SYSTEMS[fields.units]
     dead, standing = _status(table, fields.dead_values, job)
-    dbh_cm = _diameters(table, standing) * units.cm
+    dbh_cm, unmeasured = _diameters(table, standing, getattr(fields, "big_baf", None))
+    dbh_cm *= units.cm
     least = max(least_dbh_cm, (fields.min_dbh or 0) * units.cm)
     skipped = np.zeros(len(table), dtype=np.int8)
     skipped[dbh_cm < least - DIAMETER_TOLERANCE_CM] = TOO_SMALL
     skipped[dbh_cm == 0] = NO_TREE
+    skipped[unmeasured] = 0
     skipped[~standing] = NOT_STANDING
     rules = SpeciesRules(fields.species_map, fields.unknown_species, fields.shrubs)
     spcd = read_species(table, skipped == 0, rules, job)
@@ -115,30 +120,42 @@ def tree_frame(table: Table, fields: TreeFields, job: Job, least_dbh_cm: float) 
     _report_skipped(table, skipped, job)
     height_m = table.number("height", np.nan) * units.metres
     height_m[height_m == 0] = np.nan
+    actual_m = table.number("actual_height", np.nan) * units.metres
     frame = {
         "spcd": np.maximum(spcd, 0),
         "dbh_cm": dbh_cm,
         "height_m": height_m,
         "dead": dead,
         "decay_class": decay,
-        "cull": _cull(table),
+        "actual_height_m": np.where(actual_m > 0, actual_m, np.nan),
+        "cull_stem": table.percent("cull_pct", 0) / 100,
+        "cull_thirds": _cull_by_thirds(table),
         "skipped": skipped,
         "counted": skipped == 0,
     }
-    _check_units(table, dbh_cm[skipped == 0], height_m[skipped == 0], units, job)
+    sized = (skipped == 0) & (dbh_cm > 0)
+    _check_units(table, dbh_cm[sized], height_m[sized], units, job)
     return pd.DataFrame(frame, copy=False)
 
 
-def _diameters(table: Table, standing: np.ndarray) -> np.ndarray:
-    """A blank is a fault, but for rows that hold no tree and FIA's unmeasured ones."""
+def _diameters(
+    table: Table, standing: np.ndarray, counts_only: object
+) -> tuple[np.ndarray, np.ndarray]:
+    """Zero where blank, and which trees were only counted.
+
+    A blank is otherwise a fault, but for rows that hold no tree and FIA's unmeasured ones.
+    """
     dbh = table.number("dbh", -1, maximum=5000)
-    blank = dbh == -1
+    blank, tree = dbh == -1, np.zeros(len(table), dtype=bool)
     if blank.any() and plain(table.header("status")) != "statuscd":
-        tree = standing & (table.text("species", blank=True) != "")
+        tree = blank & standing & (table.text("species", blank=True) != "")
         table.refuse(
-            blank & tree, "dbh", "a tree has no diameter", "Fill it in; 0 marks an empty plot."
+            tree & (not counts_only),
+            "dbh",
+            "a tree has no diameter",
+            "Fill it in; 0 marks an empty plot.",
         )
-    return np.nan_to_num(np.where(blank, 0.0, dbh))
+    return np.nan_to_num(np.where(blank, 0.0, dbh)), tree
 
 
 def _status(table: Table, dead_values: Sequence[str], job: Job) -> tuple[np.ndarray, np.ndarray]:
@@ -191,13 +208,10 @@ def _report_skipped(table: Table, skipped: np.ndarray, job: Job) -> None:
             job.working.info(text)
 
 
-def _cull(table: Table) -> np.ndarray:
-    """The fraction missing: by thirds where any is recorded, else for the whole stem."""
-    whole = table.percent("cull_pct", 0) / 100
+def _cull_by_thirds(table: Table) -> np.ndarray:
     if not any(f"cull_{third}_pct" in table for third in _THIRDS):
-        return whole
-    by_thirds = cull_by_thirds(*(table.percent(f"cull_{t}_pct", 0) / 100 for t in _THIRDS))
-    return np.where(by_thirds > 0, by_thirds, whole)
+        return np.zeros(len(table))
+    return cull_by_thirds(*(table.percent(f"cull_{third}_pct", 0) / 100 for third in _THIRDS))
 
 
 def _check_units(

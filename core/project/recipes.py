@@ -72,6 +72,7 @@ _INVENTORY = (
         own=("plots", "trees", "date", "measured"),
         repeats=True,
     ),
+    Section("fvs_export", "fvsexport", "FVS input", "inventory", inherits="inventory"),
 )
 _SCALED = {"inventory": "inventory", "supersections": "regions.shares"}
 _CHOICE = ("alternative", "schedule")
@@ -92,11 +93,24 @@ _ACR = (
         _CHOICE,
     ),
     Section(
+        "harvests",
+        "woodproducts",
+        "Harvests",
+        "monitoring",
+        {"supersections": "regions.shares"},
+        "baseline",
+        ("alternative", "stands", "stand_field", "stand_stratum_field"),
+    ),
+    Section(
         "monitoring",
         "monitoring",
         "Reporting periods",
         "monitoring",
-        {"inventories": "inventory remeasurements", "growth": "growth projection"},
+        {
+            "inventories": "inventory remeasurements",
+            "growth": "growth projection",
+            "harvests": "harvests",
+        },
     ),
     Section(
         "credits",

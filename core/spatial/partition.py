@@ -72,10 +72,19 @@ class Partition:
         land: gpd.GeoSeries,
         outlines: Iterable[gpd.GeoSeries] = (),
         segments: Iterable[np.ndarray] = (),
+        drawn: gpd.GeoSeries | None = None,
     ) -> None:
-        """All are in one ground CRS. `owner` is the first polygon of `land` that a face is in."""
+        """All are in one ground CRS. `owner` is the first polygon of `land` that a face is in.
+
+        `drawn` is the land before its overlaps were taken out, whose edges have no slivers.
+        """
         self.crs = land.crs
-        edges = np.vstack([*(segments_of(layer)[0] for layer in (land, *outlines)), *segments])
+        edges = np.vstack(
+            [
+                *(segments_of(layer)[0] for layer in (land if drawn is None else drawn, *outlines)),
+                *segments,
+            ]
+        )
         faces = series(list(polygonize(unary_union(as_lines(_snapped(edges))))), land.crs)
         points = _inner_points(faces)
         owner = locate(points, land)

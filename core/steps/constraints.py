@@ -51,7 +51,10 @@ def run(settings: Constraints, job: Job) -> Result:
     job.step(40, "Overlaying")
     outlines = [rule.where for rule in rules if not isinstance(rule.where, Surface)]
     faces = Partition(
-        land, outlines, [r.where.edges() for r in rules if isinstance(r.where, Surface)]
+        land,
+        outlines,
+        [r.where.edges() for r in rules if isinstance(r.where, Surface)],
+        ground.projected(layer.shapes, land.crs),
     )
     job.step(75, "Adding up")
     acres, holds, gaps = ground.acres(faces.faces), [], np.zeros(len(faces), dtype=bool)

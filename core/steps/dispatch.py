@@ -44,8 +44,8 @@ def run_to(
 ) -> Result:
     """Run, and write the outputs that have a destination: all of them or none."""
     job = new_job(settings, monitor, wanted)
+    job.destinations = destinations
     if settings.outputs[0].kind == "folder":
-        job.folder = destinations.get("output")
         return execute(settings, job)
     if len({path.resolve() for path in destinations.values()}) < len(destinations):
         raise refusal("two outputs have the same file", "Give each its own.")

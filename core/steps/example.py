@@ -8,16 +8,17 @@ from ..job import Job, Result
 
 
 def run(settings: Example, job: Job) -> Result:
-    if job.folder is None:
+    folder = job.destinations.get("output")
+    if folder is None:
         raise refusal("it is required", "Name a new folder.", "OUTPUT")
     files = {
-        job.folder / name: content
+        folder / name: content
         for name, content in example_files(settings.methodology, settings.seed).items()
     }
     for path in files:
         if path.exists():
             raise refusal("it is already there", "Choose a new or empty folder.", str(path))
     write_all(files, "Invented by a seeded generator. Not a real forest.")
-    project_file = (job.folder / "project.yaml").absolute()
+    project_file = (folder / "project.yaml").absolute()
     job.working.note("result", f"The example's project file is {project_file}")
     return Result(numbers={"project_file": str(project_file)})

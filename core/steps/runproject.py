@@ -13,7 +13,7 @@ def run(settings: RunProject, job: Job) -> Result:
     if isinstance(content, dict):
         content = {name: value for name, value in vars(job.dialect).items() if value} | content
     project = Project(settings.project_file, content, lines)
-    folder = (job.folder or project.results_folder).absolute()
+    folder = job.destinations.get("output", project.results_folder).absolute()
     done = run_project(project, folder, job.monitor)
     for table in headline(done):
         job.working.note("result", as_text(table))

@@ -14,7 +14,7 @@ from ..baseline.trajectories import POOLS, TO_TCO2E, Cycles, select_cycles
 from ..errors import listed, refusal
 from ..inventory.woodproducts import LOG_CLASSES, product_yields
 from ..io.inventories import ERROR_COLUMNS, Inventory
-from ..io.mills import read_mills
+from ..io.mills import CANADA, read_mills
 from ..io.models import ModelOutput
 from ..io.stands import Pieces
 from ..job import Job
@@ -98,6 +98,14 @@ def _harvests(
     delivered = to_strata @ cycles.flows(harvest)
     if not delivered.any():
         return {}
+    columns = ["_".join(log_class) for log_class in LOG_CLASSES]
+    by_cut_list = columns[0] in cycles.rows and cycles.rows[columns[0]][harvest > 0].notna().all()
+    if by_cut_list and settings.softwood_pct is None and settings.sawlog_pct is None:
+        job.working.info("The harvest is split between log classes by FVS's cut list.")
+        parts = (
+            to_strata @ cycles.flows(harvest * cycles.rows[c].fillna(0).to_numpy()) for c in columns
+        )
+        return {c: values for c, values in zip(LOG_CLASSES, parts) if values.any()}
     softwood, sawlog = (_share(kind, settings, inventory, job) for kind in ("softwood", "sawlog"))
     shares = {
         "softwood": softwood,
@@ -111,16 +119,15 @@ def _harvests(
 
 def _share(kind: str, settings: Scaled, inventory: Inventory | None, job: Job) -> Any:
     stated = getattr(settings, f"{kind}_pct")
+    alike = settings.mill_efficiency_pct is not None or (
+        settings.methodology == CANADA and not settings.mill_efficiencies
+    )
     if stated is not None:
         return stated / 100
     if inventory is not None and inventory.frame[f"{kind}_pct"].notna().all():
         job.working.default(f"The harvest's {kind} share is that of each stratum's live stem wood.")
         return inventory.frame[[f"{kind}_pct"]].to_numpy() / 100
-    if (
-        settings.mill_efficiency_pct is not None
-        and settings.product_shares is None
-        and settings.default_shares != "smith2006"
-    ):
+    if alike and settings.product_shares is None and settings.default_shares != "smith2006":
         return 1.0  # All logs fare alike, so the split changes nothing.
     raise refusal(
         f"the harvest's {kind} share is not known",

@@ -4,31 +4,42 @@ import numpy as np
 import pandas as pd
 
 from ..algorithms.inventory import Stocks
-from ..inventory.biomass import tree_biomass
-from ..inventory.biomass.parts import Context, Method
+from ..errors import refusal
+from ..inventory.big_baf import spread_ratios
+from ..inventory.estimators import WHOLE_SAMPLE
+from ..inventory.lying_dead import lying_dead_kg_ha
 from ..inventory.plots import plot_values, tco2e
 from ..inventory.stocks import TARGET_PCT, estimate_stocks
 from ..io.cruise import Cruise, read_cruise
+from ..io.transects import read_transects
+from ..io.tree_sites import add_details, detail_columns
 from ..io.trees import SKIPPED
 from ..job import Job, Result
 from ..spatial.shapes import as_layer
-from ..units import ACR_CO2_PER_CARBON, SYSTEMS, UnitSystem
+from ..units import HA_PER_ACRE, SYSTEMS, UnitSystem
+from .biomass import compute_biomass, rules_of
 
 
 def run(settings: Stocks, job: Job) -> Result:
-    units, working = SYSTEMS[settings.units], job.working
-    working.methodology = "ACR IFM US 2.1"
-    cruise = read_cruise(settings, job)
+    units, working, rules = SYSTEMS[settings.units], job.working, rules_of(settings, job)
+    cruise = read_cruise(settings, job, rules.least_dbh_cm, detail_columns(settings))
+    trees, plots = cruise.trees.frame, cruise.plots.frame
+    add_details(trees, cruise.trees.table, settings, cruise.plots.table)
     job.faults.check()
     job.step(55, "Computing biomass")
-    trees, plots = cruise.trees.frame, cruise.plots.frame
-    method = Method(settings.equations, settings.structural_loss)
-    biomass = tree_biomass(trees, Context(method, working, cruise.trees.refuse))
-    job.faults.check()
-    values = plot_values(trees, biomass, len(plots), units, ACR_CO2_PER_CARBON)
+    biomass, fits = compute_biomass(settings, cruise.trees, job)
+    ratio_errors = None
+    if settings.big_baf:
+        biomass, ratio_errors = _subsampled(settings, cruise, biomass, job)
+    values = plot_values(trees, biomass, len(plots), units, rules.co2_per_carbon)
+    if settings.lying_dead is not None:
+        if rules.dead_trees == "bole":
+            raise refusal("VM0045 Table 1 leaves lying dead wood out", "", "LYING_DEAD")
+        kg_ha = lying_dead_kg_ha(*read_transects(settings.lying_dead, settings, cruise.plots, job))
+        values["lying_dead"] = tco2e(kg_ha, rules.co2_per_carbon) * HA_PER_ACRE * units.acres
     job.step(80, "Estimating strata")
     stocks = estimate_stocks(
-        values, plots, cruise.strata.frame, units, settings.normal_value, working
+        values, plots, cruise.strata.frame, units, settings.normal_value, working, ratio_errors
     )
 
     strata = stocks.strata.assign(**_dates(settings, cruise, job))
@@ -38,9 +49,10 @@ def run(settings: Stocks, job: Job) -> Result:
         "output": as_layer(strata, cruise.strata.shapes),
         "plots_output": as_layer(stocks.plots.assign(date=plots.date), cruise.plots.shapes),
         "project_output": stocks.project,
+        "height_fits": fits,
     }
     if job.wants("trees_output"):
-        tables["trees_output"] = _tree_table(cruise, biomass, units, ACR_CO2_PER_CARBON)
+        tables["trees_output"] = _tree_table(cruise, biomass, units, rules.co2_per_carbon)
     project = working.at()
     numbers = {
         "acres": float(strata.acres.sum()),
@@ -50,6 +62,31 @@ def run(settings: Stocks, job: Job) -> Result:
         "more_plots": int(strata.more_plots.sum()),
     }
     return Result(tables, numbers)
+
+
+def _subsampled(
+    settings: Stocks, cruise: Cruise, biomass: pd.DataFrame, job: Job
+) -> tuple[pd.DataFrame, pd.Series]:
+    trees = cruise.trees.frame
+    if (
+        settings.plot_size
+        or settings.nested_plots
+        or "expansion" in cruise.trees.table
+        or trees.height_m.isna().all()
+    ):
+        raise refusal(
+            "it needs prism plots, and heights on the measure trees",
+            "See ACR Canada section 3.3.1.1.",
+            "BIG_BAF",
+        )
+    strata = cruise.plots.frame.stratum.to_numpy()[trees["plot"]]
+    group = (
+        strata if settings.big_baf == "stratum" else np.full(len(trees), WHOLE_SAMPLE, dtype=object)
+    )
+    job.working.reading(
+        "The error of the mean biomass ratio is added to the plots' (Bruce's formula)."
+    )
+    return spread_ratios(trees, biomass, trees.height_m.notna().to_numpy(), group)
 
 
 def _dates(settings: Stocks, cruise: Cruise, job: Job) -> dict[str, pd.Timestamp]:
@@ -79,7 +116,6 @@ def _tree_table(
             "stratum": plots.stratum.to_numpy(),
             "spcd": trees.spcd,
             "dbh_cm": trees.dbh_cm,
-            "height_m": trees.height_m,
             "status": np.where(trees.dead, "dead", "live"),
             "not_counted": SKIPPED[trees.skipped],
             f"trees_per_{per}": stems,

@@ -58,7 +58,10 @@ def run(settings: Stratify, job: Job) -> Result:
     job.step(30, "Overlaying")
     outlines = [c.where for c in (*criteria, *events) if not isinstance(c.where, Surface)]
     faces = Partition(
-        land, outlines, [c.where.edges() for c in criteria if isinstance(c.where, Surface)]
+        land,
+        outlines,
+        [c.where.edges() for c in criteria if isinstance(c.where, Surface)],
+        ground.projected(layer.shapes, land.crs),
     )
     acres = ground.acres(faces.faces)
     parts = pd.DataFrame({"own": own[faces.owner]})

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from ...published import published
-from ..species import is_softwood
-from .parts import Context, Parts, by_code
+from ..species import is_softwood, species_table
+from .parts import Context, Parts, above_ground, by_code
 
 # Table 5: the shares of a tree's biomass in its bottom, middle and top thirds by height.
 THIRDS = np.array([0.645, 0.286, 0.069])
+# ACR Canada section 3.3.1.2.1, step 4, by decomposition class.
+CANADIAN_REMAINING = np.array([1, 0.97, 0.95, 0.90, 0.80, np.nan])
 
 
 def cull_by_thirds(bottom: np.ndarray, middle: np.ndarray, top: np.ndarray) -> np.ndarray:
@@ -18,14 +22,48 @@ def cull_by_thirds(bottom: np.ndarray, middle: np.ndarray, top: np.ndarray) -> n
     return THIRDS[0] * bottom + THIRDS[1] * middle + THIRDS[2] * top
 
 
-def harmon_density(spcd: np.ndarray, decay_class: np.ndarray) -> np.ndarray:
-    """The share of its density that a standing dead tree keeps. Class 5 has class 4's."""
-    table = published("standing_dead", "decay_class")
-    return np.where(
-        is_softwood(spcd),
-        by_code(table, "softwood_density", decay_class),
-        by_code(table, "hardwood_density", decay_class),
+def below_break(trees: pd.DataFrame) -> np.ndarray:
+    """The share of a tree's biomass that lies under its broken top, by Table 5."""
+    standing = (trees.actual_height_m / trees.height_m).fillna(1).to_numpy()
+    return np.interp(standing, np.arange(4) / 3, np.append(0, np.cumsum(THIRDS) / THIRDS.sum()))
+
+
+def sound_share(trees: pd.DataFrame) -> np.ndarray:
+    """By thirds where they were recorded. Else the larger of the stem's cull and a broken top."""
+    sound = 1 - trees.cull_stem.to_numpy()
+    if trees.actual_height_m.notna().any():
+        sound = np.minimum(sound, below_break(trees))
+    thirds = trees.cull_thirds.to_numpy()
+    return np.where(thirds > 0, 1 - thirds, sound) if thirds.any() else sound
+
+
+@cache
+def _species_densities() -> pd.DataFrame:
+    """By species, else by genus. Class 5 has class 4's."""
+    own = published("standing_dead_species", "spcd").reindex(species_table().index)
+    genus = species_table().latin.str.split().str[0]
+    return own.fillna(own.groupby(genus).transform("mean")).assign(
+        class_5=lambda table: table.class_4
     )
+
+
+def density_remaining(spcd: np.ndarray, decay_class: np.ndarray, context: Context) -> np.ndarray:
+    """The share of its density that a standing dead tree keeps."""
+    table = published("standing_dead", "decay_class")
+    soft, hard = (
+        by_code(table, f"{wood}_density", decay_class) for wood in ("softwood", "hardwood")
+    )
+    default = np.where(is_softwood(spcd), soft, hard)
+    if context.method.density_factors != "species":
+        return default
+    context.working.stand_in(
+        "Dead trees' density factors by species are FIA's, standing in for Appendices B and D of "
+        "Harmon et al. (2011). A species without them takes its genus's mean, else Table 6's "
+        "default."
+    )
+    own = np.array([by_code(_species_densities(), f"class_{c}", spcd) for c in range(1, 6)])
+    own = own[decay_class - 1, np.arange(len(spcd))]
+    return np.where(np.isnan(own), default, own)
 
 
 def domke_structure(decay_class: np.ndarray) -> Parts:
@@ -37,22 +75,39 @@ def domke_structure(decay_class: np.ndarray) -> Parts:
     return Parts(bole, bark, stump, top, 0.0, roots)
 
 
-def discounted(parts: Parts, trees: pd.DataFrame, context: Context) -> Parts:
-    """Take cull from live trees above ground, and density and structure from dead ones."""
-    dead, sound = trees.dead.to_numpy(), 1 - trees.cull.to_numpy()
-    if not dead.any():
-        return parts.times(Parts(sound, sound, sound, sound, sound, 1.0))
-    decay = trees.decay_class.to_numpy()[dead]
-    structure = domke_structure(decay)
-    if context.method.structural_loss == "cull":
-        structure = Parts(sound[dead], sound[dead], sound[dead], sound[dead], 0.0, structure.roots)
-    elif (sound[dead] < 1).any():
+def _dead_factors(dead: pd.DataFrame, sound: np.ndarray, context: Context) -> Parts:
+    method, decay = context.method, dead.decay_class.to_numpy()
+    if method.dead_trees == "canada":
+        context.refuse(
+            dead.index[decay > 4],
+            "decay_class",
+            "the Canadian text has four classes",
+            "Use 1 to 4.",
+        )
+        kept = CANADIAN_REMAINING[decay] * sound
+        return Parts(kept, kept, kept, kept * (decay < 4), 0.0, 0.0)
+    density, structure = (
+        density_remaining(dead.spcd.to_numpy(), decay, context),
+        domke_structure(decay),
+    )
+    if method.dead_trees == "bole":
+        return Parts(density * sound, 0.0, 0.0, 0.0, 0.0, 0.0)
+    if method.structural_loss == "cull":
+        structure = above_ground(sound, structure.roots)._replace(foliage=0.0)
+    elif (sound < 1).any():
         context.working.reading(
             "Dead trees lose structure by Domke's factors or by their cull, not both (section "
             "4.3.3.1). Domke's were used; set STRUCTURAL_LOSS to cull for the other."
         )
-    density = harmon_density(trees.spcd.to_numpy()[dead], decay)
-    factors = Parts._make([*(sound.copy() for _ in range(5)), np.ones(len(trees))])
-    for factor, kept in zip(factors, structure):
-        factor[dead] = kept * density
-    return parts.times(factors)
+    return structure.times(above_ground(density, density * (method.dead_trees == "whole")))
+
+
+def discounted(parts: Parts, trees: pd.DataFrame, sound: np.ndarray, context: Context) -> Parts:
+    """Keep the `sound` share of live trees above ground, and take decay from dead ones."""
+    dead = np.flatnonzero(trees.dead.to_numpy())
+    result = parts.times(above_ground(sound))
+    if len(dead):
+        factors = _dead_factors(trees.iloc[dead], sound[dead], context)
+        for kept, whole, factor in zip(result, parts, factors):
+            kept[dead] = whole[dead] * factor
+    return result

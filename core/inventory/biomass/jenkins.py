@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...published import published
-from ..species import is_softwood, trait
-from .cull import discounted
+from ..species import is_softwood, species_table, trait
+from .cull import discounted, sound_share
 from .parts import Context, Parts, by_code
 
 
@@ -44,15 +44,24 @@ def beyond_fitted_size(trees: pd.DataFrame) -> np.ndarray:
     return trees.dbh_cm.to_numpy() > by_code(table, "max_dbh_cm", group_of(trees.spcd.to_numpy()))
 
 
+def grouped_species(trees: pd.DataFrame, context: Context) -> np.ndarray:
+    return context.with_equations(
+        trees, species_table().jenkins_group.dropna().index, "Jenkins group"
+    )
+
+
+def jenkins_roots_kg(spcd: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
+    return jenkins_total_kg(group_of(spcd), dbh_cm) * jenkins_ratio(
+        "coarse_roots", is_softwood(spcd), dbh_cm
+    )
+
+
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    spcd = trees.spcd.to_numpy()
-    group = group_of(spcd)
-    fix = "Map it to a like species; FIA would use 999, other or unknown tree."
-    context.refuse(trees.index[group == 0], "species", "it has no Jenkins species group", fix)
-    parts = jenkins_parts(group, is_softwood(spcd), trees.dbh_cm.to_numpy())
-    if trees.dead.any() and context.method.structural_loss == "domke":
+    spcd, method = grouped_species(trees, context), context.method
+    parts = jenkins_parts(group_of(spcd), is_softwood(spcd), trees.dbh_cm.to_numpy())
+    if trees.dead.any() and method.structural_loss == "domke" and method.dead_trees != "bole":
         context.working.reading(
             "Jenkins's ratios do not set the stump apart, so a dead tree's stump takes the "
             "structural loss of its top and branches."
         )
-    return discounted(parts, trees, context)
+    return discounted(parts, trees, sound_share(trees), context)

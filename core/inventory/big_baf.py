@@ -1,0 +1,48 @@
+"""Big-BAF subsampling (ACR Canada section 3.3.1.1): few trees are measured, and all are counted."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listed, refusal
+
+MASSES = ("aboveground_kg", "belowground_kg", "bole_kg")
+
+
+def spread_ratios(
+    trees: pd.DataFrame, biomass: pd.DataFrame, measured: np.ndarray, group: np.ndarray
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Every tree's biomass as its basal area times its group's mean ratio of biomass to basal area.
+
+    Live and dead trees have ratios of their own. Also gives the relative standard error of each
+    group's live ratio, which Bruce's formula adds to the plots'.
+    """
+    squared, counted = trees.dbh_cm**2, trees.counted.to_numpy()
+    by = [group, trees.dead.to_numpy()]
+    ratios = biomass[list(MASSES)].div(squared.where(measured & counted), axis=0)
+    sampled = ratios.aboveground_kg.groupby(by).transform("count")
+    short = counted & (sampled < np.where(trees.dead, 1, 2))
+    if short.any():
+        names = listed(
+            sorted(
+                {
+                    f"{'dead' if d else 'live'} trees in {g}"
+                    for g, d in zip(group[short], trees.dead[short])
+                }
+            )
+        )
+        raise refusal(
+            f"too few have a height to give a biomass ratio for the {names}",
+            "Measure more, or set BIG_BAF to project.",
+        )
+    spread = ratios.groupby(by).transform("mean").mul(squared.where(counted), axis=0)
+    live = ratios.aboveground_kg.where(~trees.dead).groupby(group)
+    return biomass.assign(**dict(spread.items())), (live.sem() / live.mean()).fillna(0)
+
+
+def nominal_diameters(dbh_cm: np.ndarray, unmeasured: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """For trees that were only counted: the diameter that stands for the mean trees an acre."""
+    inverse = pd.Series(1 / np.where(unmeasured | (dbh_cm == 0), np.nan, dbh_cm) ** 2)
+    usual = inverse.groupby(group).transform("mean").fillna(inverse.mean())
+    return np.where(unmeasured, usual.to_numpy() ** -0.5, dbh_cm)

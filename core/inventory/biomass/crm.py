@@ -1,0 +1,202 @@
+"""The component ratio method (Woodall et al. 2011): ACR 2.1 option 3, outside AK, CA, OR and WA."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listed, refusal
+from ...published import published
+from ...units import CM_PER_INCH, M_PER_FOOT
+from ..states import find_state, state_table
+from . import crm_volume, nsvb
+from .cull import discounted, sound_share
+from .jenkins import jenkins_parts
+from .parts import Context, Parts, by_code
+
+LB_PER_KG = 2.2046  # The report's own figure, which FIA's results follow.
+WATER_LB_FT3 = 62.4
+_FIXES = {
+    "height": "Measure it.",
+    "bole_height": "Give it in BOLE_HEIGHT_FIELD, or set ESTIMATE_BOLE_HEIGHT.",
+    "site_index": "Give it in a site_index column, or set SITE_INDEX.",
+    "basal_area": "Give it in a basal_area column, or give each tree's plot and expansion.",
+}
+
+
+def region_of(state: str, section: str) -> str:
+    """The report's volume region. In most of the Rockies it goes by ecological section."""
+    code = find_state(state)
+    region = state_table().crm_region.get(code)
+    if isinstance(region, str):
+        return region
+    rows = published("crm_sections").query("state == @code")
+    if rows.empty:
+        cause = (
+            f"Woodall et al. (2011) is not implemented for {code}"
+            if code
+            else "the state is not known"
+        )
+        raise refusal(
+            cause,
+            "The component ratio method needs a state of the lower 48, outside CA, OR and WA.",
+            "STATE",
+        )
+    for row in rows.itertuples():
+        if section in row.sections.split():
+            return row.region
+    sections = listed(sorted(" ".join(rows.sections).split()), 30)
+    raise refusal(
+        f"volume equations in {code} go by ecological section",
+        f"Give one of {sections}.",
+        "ECO_SECTION",
+    )
+
+
+def raile_stump_ft3(d: np.ndarray, a: np.ndarray | float, b: np.ndarray) -> np.ndarray:
+    """From the ground to 1 foot (Raile 1982)."""
+    return np.pi * d**2 / 576 * ((a - b) ** 2 + 11 * b * (a - b) * np.log(2) + 15.125 * b**2)
+
+
+def component_ratio_parts(spcd: np.ndarray, dbh_in: np.ndarray, sound_ft3: np.ndarray) -> Parts:
+    """Jenkins's components, scaled so that the bole is what its volume weighs. No foliage."""
+    table = published("crm_species", "spcd")
+    p = {name: by_code(table, name, spcd) for name in table}
+    ratios = jenkins_parts(
+        p["jenkins_group"].astype(int), p["softwood_ratios"] > 0, dbh_in * CM_PER_INCH
+    )
+    wood_kg_ft3, bark_kg_ft3 = (
+        p[f"{part}_gravity"] * WATER_LB_FT3 / LB_PER_KG for part in ("wood", "bark")
+    )
+    wood, bark = sound_ft3 * wood_kg_ft3, sound_ft3 * bark_kg_ft3 * p["bark_pct"] / 100
+    scale = (wood + bark) / (ratios.bole + ratios.bark)
+    inside = raile_stump_ft3(dbh_in, p["stump_inside_a"], p["stump_inside_b"])
+    outside = raile_stump_ft3(dbh_in, 1.0, p["stump_outside"])
+    stump = inside * wood_kg_ft3 + (outside - inside) * bark_kg_ft3
+    # A woodland tree's volume is the whole tree's. A sapling has none, and is Jenkins's, adjusted.
+    timber, sapling, adjusted = p["woodland"] == 0, dbh_in < 5, p["sapling_factor"]
+    return Parts(
+        np.where(sapling, adjusted * ratios.bole, wood),
+        np.where(sapling, adjusted * ratios.bark, bark),
+        np.where(sapling, 0, scale * stump * timber),
+        np.where(sapling, adjusted * ratios.top, scale * (ratios.top - stump) * timber),
+        np.zeros(len(spcd)),
+        np.where(sapling, adjusted, scale) * ratios.roots,
+    )
+
+
+def needs_heights(trees: pd.DataFrame, context: Context) -> np.ndarray:
+    needed = np.zeros(len(trees), dtype=bool)
+    for region, rows in _regions(trees):
+        form = (
+            crm_volume.region_species(region).form.reindex(trees.spcd.to_numpy()[rows]).to_numpy()
+        )
+        usual = crm_volume.region_species(region).form.mode()[0]
+        needed[rows] = ~np.isin(np.where(pd.isna(form), usual, form), list(crm_volume.NEEDS))
+    if context.method.estimate_bole_height:
+        needed |= trees.bole_height_m.isna().to_numpy() & np.isin(
+            trees.state, state_table().query("crm_region == 'NE'").index
+        )
+    return needed & (_inches(trees) >= 5)
+
+
+def _inches(trees: pd.DataFrame) -> np.ndarray:
+    return (trees.dbh_cm.to_numpy() / CM_PER_INCH).round(9)
+
+
+def _regions(trees: pd.DataFrame) -> list[tuple[str, np.ndarray]]:
+    places = trees.groupby(["state", "section"], observed=True).indices
+    found: dict[str, list[np.ndarray]] = {}
+    for place, rows in places.items():
+        found.setdefault(region_of(*place), []).append(rows)
+    return [(region, np.sort(np.concatenate(rows))) for region, rows in found.items()]
+
+
+def biomass(trees: pd.DataFrame, context: Context) -> Parts:
+    spcd, dbh_in = trees.spcd.to_numpy().copy(), _inches(trees)
+    sound_ft3, with_parameters = np.zeros(len(trees)), published("crm_species", "spcd").index
+    saplings = dbh_in < 5
+    spcd[saplings] = context.with_equations(
+        trees[saplings], with_parameters, "component ratio parameters"
+    )
+    for region, rows in _regions(trees):
+        rows = rows[~saplings[rows]]
+        known = crm_volume.region_species(region).index.intersection(with_parameters)
+        if region.startswith("NC"):
+            known = known[
+                ~np.isnan(
+                    crm_volume.north_central_sound_share(
+                        region, known.to_numpy(), known.to_numpy(), known.to_numpy()
+                    )
+                )
+            ]
+        spcd[rows] = context.with_equations(
+            trees.iloc[rows], known, f"volume equation in region {region}"
+        )
+        sound_ft3[rows] = _sound_volume(region, trees.iloc[rows].assign(spcd=spcd[rows]), context)
+    woodland = by_code(published("crm_species", "spcd"), "woodland", spcd) > 0
+    context.note_species(
+        "reading",
+        "The report gives woodland trees no roots; they are scaled like other trees'",
+        spcd[woodland & ~saplings],
+    )
+    # Sound volume has the stem's cull in it. What was recorded by thirds is taken from the rest
+    # too.
+    by_volume = ~saplings & (trees.cull_thirds.to_numpy() == 0)
+    sound = np.where(
+        by_volume, 1.0, sound_share(trees.assign(cull_stem=0.0, actual_height_m=np.nan))
+    )
+    return discounted(component_ratio_parts(spcd, dbh_in, sound_ft3), trees, sound, context)
+
+
+def _sound_volume(region: str, trees: pd.DataFrame, context: Context) -> np.ndarray:
+    spcd, d = trees.spcd.to_numpy(), _inches(trees)
+    form = crm_volume.region_species(region).form.reindex(spcd).to_numpy()
+    given = {
+        "height": trees.height_m.to_numpy() / M_PER_FOOT,
+        "bole_height": _bole_heights(trees, form == "scott", context),
+        "site_index": trees.site_index_m.to_numpy() / M_PER_FOOT,
+        "basal_area": trees.basal_area_ft2.to_numpy(),
+    }
+    for role, values in given.items():
+        forms = [
+            name for name in crm_volume.FORMS if role in crm_volume.NEEDS.get(name, ("height",))
+        ]
+        cause = f"its volume equation needs {role.replace('_', ' ')}"
+        context.lacking(
+            trees.index[np.isin(form, forms) & np.isnan(values)], role, cause, _FIXES[role]
+        )
+    if (np.isin(form, ("choj85", "choj88")) & trees.stems.isna()).any():
+        context.working.default("Woodland trees with no count of stems have one.")
+    if region == "S":
+        context.working.reading(
+            "Southern sawtimber equations apply from 9 inches for softwoods and 11 for hardwoods."
+        )
+    x = np.column_stack([*list(given.values())[1:], trees.stems.fillna(1), spcd < 300])
+    gross = crm_volume.gross_volume(region, spcd, d, given["height"], x)
+    if not region.startswith("NC"):
+        return gross * crm_volume.sound_after_cull(
+            np.where(trees.cull_thirds > 0, 0, trees.cull_stem)
+        )
+    if trees.tree_class.isna().any():
+        context.working.default(
+            "Trees with no tree class are growing stock (2) if live, and rotten cull (4) if dead."
+        )
+    tree_class = np.where(
+        trees.tree_class.isna(), np.where(trees.dead, 4, 2), trees.tree_class
+    ).astype(int)
+    return gross * crm_volume.north_central_sound_share(region, spcd, d, tree_class)
+
+
+def _bole_heights(trees: pd.DataFrame, needed: np.ndarray, context: Context) -> np.ndarray:
+    feet = trees.bole_height_m.to_numpy() / M_PER_FOOT
+    missing = needed & np.isnan(feet)
+    if context.method.estimate_bole_height and missing.any():
+        own = trees[missing]
+        top = np.fmin(nsvb.merchantable_height_ft(own), own.actual_height_m.to_numpy() / M_PER_FOOT)
+        feet[missing] = np.where(own.height_m.isna(), np.nan, np.maximum(top - 1, 4))
+        context.working.stand_in(
+            f"{missing.sum():,} bole heights are estimated from total height by NSVB's taper "
+            "model: from a 1-foot stump to a 4-inch top."
+        )
+    return feet

@@ -1,0 +1,178 @@
+"""Gross and sound cubic feet by Woodall, Heath, Domke and Nichols (2011), Appendix A.
+
+Each form takes its coefficients, dbh in inches, total height in feet, and `x`, whose columns are
+bole height (ft), site index (ft), basal area (ft² an acre), stems, and 1 for softwood codes.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...published import published
+from .parts import by_form
+
+BOLE_HEIGHT, SITE_INDEX, BASAL_AREA, STEMS, SOFTWOOD = range(5)
+NEEDS = {
+    "scott": ("bole_height",),
+    "hahn": ("site_index", "basal_area"),
+    "hahn_hansen": ("site_index",),
+}
+
+
+def _at_least(volume: np.ndarray, floor: float = 0.1) -> np.ndarray:
+    return np.where(volume <= 0, floor, volume)
+
+
+def _sawtimber(d: np.ndarray, x: np.ndarray) -> np.ndarray:
+    return d >= np.where(x[:, SOFTWOOD] > 0, 9, 11)
+
+
+def scott(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _at_least(e.b0 + e.b1 * d**e.b2 + e.b3 * d**e.b4 * x[:, BOLE_HEIGHT] ** e.b5, 0)
+
+
+def hahn_bole_length(e: Any, d: Any, site_index: Any, basal_area: Any) -> Any:
+    site = np.clip(site_index, 20, 120) ** e.b16 * np.clip(basal_area, 50, 350) ** e.b19
+    return e.b12 + e.b13 * (1 - np.exp(-e.b14 * d)) ** e.b15 * (e.b17 - 4 / d) ** e.b18 * site
+
+
+def hahn(e: Any, d: Any, h: Any, x: Any) -> Any:
+    n = hahn_bole_length(e, d, x[:, SITE_INDEX], x[:, BASAL_AREA])
+    form = e.b0 + e.b1 * d + 4 * e.b2 + e.b3 * d**2 + e.b4 * d**2 * n + e.b5 * n**2
+    form += 16 * e.b6 * n + e.b7 * d**2 * n**3 + 4 * e.b8 * d**2 * n**2
+    return _at_least(form * e.b9 * (e.b10 + e.b11 * d) / 100, 0)
+
+
+def hahn_hansen(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _at_least(e.b1 * x[:, SITE_INDEX] ** e.b2 * (1 - np.exp(e.b3 * d**e.b4)), 0)
+
+
+def myers_plains(e: Any, d: Any, h: Any, x: Any) -> Any:
+    size = d**2 * h
+    return _at_least(np.where(size <= e.b1, e.b2 + e.b3 * size, e.b4 + e.b5 * size))
+
+
+def linear(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _at_least(e.b0 + e.b1 * d**2 * h)
+
+
+def _two_lines(e: Any, size: Any, lower: Any) -> Any:
+    return _at_least(np.where(lower, e.b1 + e.b2 * size, e.b3 + e.b4 * size))
+
+
+def two_line(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _two_lines(e, d**2 * h, d**2 * h <= e.b5)
+
+
+def kemp(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return two_line(e, d, h, x) if e.b5 > 0 else _two_lines(e, d**2 * h, d < 21)
+
+
+def pole_saw(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _two_lines(e, d**2 * h, ~_sawtimber(d, x))
+
+
+def _hann_bare(b: tuple[float, ...], d: Any, h: Any) -> Any:
+    return _at_least(b[0] + b[1] * d**2 * h - (b[2] + 64 * b[3] * h / d ** b[4] + b[5] * d**2))
+
+
+def hann_bare(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _hann_bare((e.b1, e.b2, e.b3, e.b4, e.b5, e.b6), d, h)
+
+
+def hann_bare_2(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return np.where(
+        d < 21, hann_bare(e, d, h, x), _hann_bare((e.b7, e.b8, e.b9, e.b10, e.b11, e.b12), d, h)
+    )
+
+
+def moisen(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _at_least(e.b5 * d**e.b6 * h**e.b7 * (1 - e.b1 * (4 / e.b2) ** e.b3 / d**e.b4))
+
+
+def choj94(e: Any, d: Any, h: Any, x: Any) -> Any:
+    z = d**2 * h / 1000
+    return _at_least(
+        e.b0 + e.b1 * z + e.b2 * np.where(z <= e.b3, z**2, 3 * e.b3**2 - 2 * e.b3**3 / z)
+    )
+
+
+def choj88(e: Any, d: Any, h: Any, x: Any) -> Any:
+    z = d**2 * h / 1000
+    return _at_least(np.where(z <= e.b6, e.b1 + e.b2 * z + e.b3 * z**2, e.b4 + e.b2 * z - e.b5 / z))
+
+
+def choj85(e: Any, d: Any, h: Any, x: Any) -> Any:
+    return _at_least(
+        (e.b0 + e.b1 * (d**2 * h) ** e.b2 + np.nan_to_num(e.b3) * (x[:, STEMS] == 1)) ** 3
+    )
+
+
+def chittester(e: Any, d: Any, h: Any, x: Any) -> Any:
+    d, q = np.minimum(d, 60), h / (h + e.b10)
+    whole = _at_least(e.b6 * d**2 * h * q**2 * (e.b7 + e.b8 * h - e.b9 * d * q), 2)
+    return _at_least((whole + e.b1) / (e.b2 + e.b3 * np.exp(e.b4 * d)) + e.b5, 1)
+
+
+_ALL = (
+    scott,
+    hahn,
+    hahn_hansen,
+    myers_plains,
+    linear,
+    two_line,
+    kemp,
+    pole_saw,
+    hann_bare,
+    hann_bare_2,
+    moisen,
+    choj94,
+    choj88,
+    choj85,
+    chittester,
+)
+FORMS = {form.__name__: form for form in _ALL}
+
+
+def region_species(region: str) -> pd.DataFrame:
+    """`form` and `equation`, by species."""
+    return published("crm_volume_species", "region", "spcd").loc[region]
+
+
+def gross_volume(
+    region: str, spcd: np.ndarray, d: np.ndarray, h: np.ndarray, x: np.ndarray
+) -> np.ndarray:
+    equations = region_species(region).reset_index().merge(published("crm_volume_equations"))
+    choj = np.isin(spcd, equations.spcd[equations.form == "choj88"])
+    upper = np.where(choj, x[:, STEMS] > 1, _sawtimber(d, x)) & np.isin(
+        spcd, equations.spcd[equations.upper == 1]
+    )
+    row = pd.Index(2 * equations.spcd + equations.upper).get_indexer(2 * spcd + upper)
+    return by_form(FORMS, equations, row, d, h, x)
+
+
+def north_central_sound_share(
+    region: str, spcd: np.ndarray, d: np.ndarray, tree_class: np.ndarray
+) -> np.ndarray:
+    """Table 5 of Appendix A. NaN for a species that the source gives no coefficients."""
+    equations = (
+        published("crm_sound_species")
+        .merge(published("crm_sound_equations"))
+        .query("region == @region")
+    )
+    tree_class = np.where(np.isin(tree_class, (2, 3, 31)), tree_class, 4)
+    found = equations.set_index(100 * equations.spcd + equations.tree_class).reindex(
+        100 * spcd + tree_class
+    )
+    b0, b1, b2, b3 = (found[f"b{i}"].to_numpy() for i in range(4))
+    if region != "NCCS":
+        return 1 - b1 * b2 / 100
+    return sound_after_cull(np.clip(b0 + b1 * np.minimum(d, b2), 0, 100) * b3 / 100)
+
+
+def sound_after_cull(cull: np.ndarray) -> np.ndarray:
+    """Over 98% counts as all."""
+    return np.where(cull > 0.98, 0, 1 - cull)

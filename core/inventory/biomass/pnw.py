@@ -1,0 +1,205 @@
+"""PNW-FIA's 2014 equations: ACR 2.1 option 3 in California, Oregon and Washington.
+
+Volumes are whole-stem cubic feet from inches and feet. Bark and branches are kg from cm and m.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import refusal
+from ...published import published
+from ...units import CM_PER_INCH, KG_PER_LB, M_PER_FOOT
+from ..states import find_state, side_of_cascades
+from .cull import discounted, sound_share
+from .parts import Context, Parts, by_code, by_form
+
+_FT2_PER_IN2 = 0.005454154
+_FOUR_INCH_FT2 = 0.087266
+
+
+def _positive(volume: Any, floor: float) -> Any:
+    return np.where(volume <= 0, floor, volume)
+
+
+def log10(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    return 10 ** (e.a + e.b * np.log10(d) + e.c * np.log10(h) + np.nan_to_num(e.d) * d)
+
+
+def ln(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    return np.exp(e.a + e.b * np.log(d) + e.c * np.log(h) + e.d * np.log(h) ** 2 + e.e / h**2)
+
+
+def df_west(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    x, y = np.log10(d), np.log10(h)
+    return 10 ** (e.a + e.b * x + e.c * y + e.d * x * y + e.e * x**2 + e.f * y**2)
+
+
+def power(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    return e.a * d**e.b * np.fmin(h, e.max_ht_ft) ** e.c
+
+
+def form_factor(e: Any, d: Any, h: Any, stems: Any, fia_rule: bool = False) -> Any:
+    """Under 6 inches the 2014 text and FIA's own code differ."""
+    a, b, c, dd, ee = np.nan_to_num([e.a, e.b, e.c, e.d, e.e])
+    large = np.maximum(d, 6)
+    area = _FT2_PER_IN2 * large**2
+    factor = a + b * h / large + c * h**2 / large + dd / large + ee / h
+    factor = np.fmin(np.fmax(factor, e.cf4_min), e.cf4_max)
+    per_tarif = factor * area * h / (area - _FOUR_INCH_FT2)
+    term = (
+        1.033 * (1 + 1.382937 * np.exp(-0.4015292 * d)) * (_FT2_PER_IN2 * d**2 + _FOUR_INCH_FT2)
+        - 0.174533
+    )
+    tarif, gap = 0.912733 * per_tarif, (6 - d) ** 2
+    small = (
+        np.where(d < 5, 0.5 * gap + (1 + 0.063 * gap) * tarif, tarif)
+        if fia_rule
+        else tarif * (1 + 0.563 * gap)
+    )
+    return term * np.where(d >= 6, per_tarif, small)
+
+
+def juniper(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    q = h / np.maximum(h - 4.5, 0.1)
+    return _positive(_FT2_PER_IN2 * d**2 * h * q**2 * (e.a + e.b * h + e.c * d * q), 2)
+
+
+def alder(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    h = np.maximum(h, 18)
+    z, root = (h - 0.5 - d / 24) / (h - 4.5), np.sqrt(h)
+    form = z**2.5 * (
+        0.3651
+        - 7.9032e-3 * d
+        + 3.295e-3 * h
+        - 1.9856e-5 * h * d
+        - 2.9668e-6 * h**2
+        + 1.5092e-3 * root
+    )
+    form += z**4 * (4.9395e-3 * d - 2.05937e-3 * h) + z**33 * (1.5042e-6 * h * d - 1.1433e-4 * root)
+    form += 1.809e-7 * z**41 * h**2
+    return 0.00545415 * d**2 * (h - 4.5) * form / (0.9679 - 0.1051 * 0.5523 ** (d - 1.5))
+
+
+def woodland(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    return _positive((e.a + e.b * np.cbrt(d**2 * h) + e.c * (stems == 1)) ** 3, 0.1)
+
+
+def mesquite(e: Any, d: Any, h: Any, stems: Any) -> Any:
+    z = d**2 * h / 1000
+    one = np.where(z <= 2, -0.043 + 2.3378 * z + 0.8024 * z**2, 9.586 + 2.3378 * z - 12.839 / z)
+    several = np.where(z <= 2, 0.020 + 1.8972 * z + 0.5756 * z**2, 6.927 + 1.8972 * z - 9.210 / z)
+    return _positive(np.where(stems == 1, one, several), 0.1)
+
+
+_VOLUMES = {
+    form.__name__: form
+    for form in (log10, ln, df_west, power, form_factor, juniper, alder, woodland, mesquite)
+}
+_MASSES = {
+    "linear": lambda e, d, h, density: e.a + e.b * e.scale * d**2 * h,
+    "exp": lambda e, d, h, density: (
+        e.scale * np.exp(e.a + e.b * np.log(d) + np.nan_to_num(e.c) * np.log(h))
+    ),
+    "exp_girth": lambda e, d, h, density: np.exp(e.a + e.b * np.log(np.pi * d)),
+    "crown": lambda e, d, h, density: (
+        e.scale * np.exp(e.a + e.b * np.log(d)) * (1 - 1 / (e.e + e.f * d**e.g))
+    ),
+    "shell": lambda e, d, h, density: (
+        e.a * (((d + e.e) / e.f) ** e.b - d**e.b) * h**e.c * 35.30 * density / 2.2046
+    ),
+    "zero": lambda e, d, h, density: np.zeros(len(d)),
+}
+
+
+def stem_volume_ft3(
+    equation: np.ndarray, d: Any, h: Any, stems: Any, fia_rule: bool = False
+) -> np.ndarray:
+    table = published("pnw_volume")
+    forms = _VOLUMES | {"form_factor": partial(form_factor, fia_rule=fia_rule)}
+    return by_form(forms, table, pd.Index(table.equation).get_indexer(equation), d, h, stems)
+
+
+def component_kg(
+    name: str, equation: np.ndarray, dbh_cm: Any, height_m: Any, density: Any
+) -> np.ndarray:
+    """Bark or branches. With no equation, the stem's volume already holds them."""
+    table = published(f"pnw_{name}")
+    row = pd.Index(table.equation.astype(float)).get_indexer(equation)
+    return np.where(
+        row < 0, 0, np.maximum(by_form(_MASSES, table, row, dbh_cm, height_m, density), 0)
+    )
+
+
+def region_of(state: str, survey_unit: int | None) -> str:
+    code, side = find_state(state), side_of_cascades(state, survey_unit)
+    if code == "CA" or (code in ("OR", "WA") and side):
+        return code if code == "CA" else side[0].upper() + code
+    fix = "Give CA, OR-west, OR-east, WA-west or WA-east; or the state and its FIA SURVEY_UNIT."
+    raise refusal("the Pacific equations need the state and its side of the Cascades", fix, "STATE")
+
+
+def biomass(trees: pd.DataFrame, context: Context) -> Parts:
+    masses, method = np.zeros((3, len(trees))), context.method
+    for (state, unit), rows in trees.groupby(
+        ["state", "survey_unit"], observed=True
+    ).indices.items():
+        region = region_of(
+            method.state if find_state(method.state) == state else state,
+            unit if unit >= 0 else None,
+        )
+        masses[:, rows] = _in_region(region, trees.iloc[rows], context)
+    stem, bark, branches = masses
+    zero = np.zeros(len(trees))
+    return discounted(
+        Parts(stem, bark, zero, branches, zero, zero), trees, sound_share(trees), context
+    )
+
+
+def _in_region(region: str, trees: pd.DataFrame, context: Context) -> tuple[np.ndarray, ...]:
+    table = published("pnw_species", "region", "spcd").loc[region].dropna(subset=["density_lb_ft3"])
+    spcd = context.with_equations(trees, table.index, f"volume equation in region {region}")
+    own = {name: by_code(table, name, spcd) for name in table}
+    context.note_species(
+        "stand-in",
+        "Ecotrust's entries stand in where the official tables have none, for",
+        spcd[own["unofficial"] > 0],
+    )
+    cm, m = trees.dbh_cm.to_numpy(), trees.height_m.to_numpy()
+    d, h, density = (cm / CM_PER_INCH).round(9), m / M_PER_FOOT, own["density_lb_ft3"]
+    fia_rule, forms = context.method.small_conifers == "fia", published("pnw_volume")
+    if ((d < 6) & np.isin(own["volume"], forms.equation[forms.form == "form_factor"])).any():
+        rule = (
+            "FIA's own rule"
+            if fia_rule
+            else "the 2014 text, which gives more volume than FIA's own rule"
+        )
+        context.working.note(
+            "departure" if fia_rule else "reading",
+            f"Conifers under 6 inches follow {rule} (SMALL_CONIFERS).",
+        )
+    volume = stem_volume_ft3(own["volume"], d, h, trees.stems.fillna(1).to_numpy(), fia_rule)
+    # Equation 4 grows without bound as height falls to a few feet.
+    absurd = (own["volume"] == 4) & (h < 15) & (volume > _FT2_PER_IN2 * d**2 * h * 3)
+    context.refuse(
+        trees.index[absurd],
+        "height",
+        "the tree is too short for volume equation 4",
+        "Check its height, or raise MIN_DBH.",
+    )
+    whole_tree_volume = (own["volume"] >= 32) | (np.floor(own["volume"]) == 14)
+    context.note_species(
+        "warning",
+        "The tables give no bark or no branch equation, so that part is left out, for",
+        spcd[~whole_tree_volume & np.isnan(own["bark"] + own["branch"])],
+    )
+    bark = np.where((d > 39.37) & ~np.isnan(own["large_bark"]), own["large_bark"], own["bark"])
+    return (
+        np.maximum(volume, 0) * density * KG_PER_LB,
+        component_kg("bark", bark, cm, m, density),
+        component_kg("branch", own["branch"], cm, m, density),
+    )

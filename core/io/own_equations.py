@@ -1,0 +1,80 @@
+"""A table of the user's own biomass equations."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..inventory.biomass.own import ALL, FORMS, HARDWOODS, SOFTWOODS
+from ..inventory.species import find_species
+from ..job import Job
+from .sources import Source
+from .tables import optional, read_table, required
+
+_GROUPS = {"softwood": SOFTWOODS, "hardwood": HARDWOODS, "all": ALL}
+_COMPONENTS = {
+    "aboveground": ("total", "agb"),
+    "bole": ("wood", "stem", "stem wood"),
+    "bark": ("stem bark",),
+    "stump": (),
+    "top": ("branches", "branch"),
+    "foliage": (),
+    "roots": ("belowground",),
+}
+_UNITS = {
+    "dbh_unit": {"cm": (), "in": ("inches",)},
+    "height_unit": {"m": (), "ft": ("feet",)},
+    "mass_unit": {"kg": (), "lb": ("lbs", "pounds")},
+}
+
+
+def read_own_equations(source: Source, job: Job) -> pd.DataFrame:
+    columns = {name: required(name) for name in ("species", "form", "a", "b")}
+    columns |= {name: optional(name) for name in ("component", "c", "min_dbh", "max_dbh", *_UNITS)}
+    table = read_table(source, "equations", columns, job)
+    spcd = np.array(
+        [
+            _GROUPS.get(text.lower().rstrip("s")) or max(find_species(text), 0)
+            for text in table.text("species")
+        ]
+    )
+    table.refuse(
+        spcd == 0, "species", "unknown species", "Name a species, or softwood, hardwood or all."
+    )
+    frame = pd.DataFrame(
+        {
+            "spcd": spcd,
+            "component": table.choice("component", _COMPONENTS, "aboveground"),
+            "form": table.choice("form", dict.fromkeys(FORMS, ())),
+            **{
+                name: table.number(name, 0 if name == "c" else None, minimum=None) for name in "abc"
+            },
+            "min_dbh": table.number("min_dbh", 0),
+            "max_dbh": table.number("max_dbh", np.inf),
+            **{
+                name: table.choice(name, units, next(iter(units))) for name, units in _UNITS.items()
+            },
+        }
+    )
+    if not all(name in table for name in _UNITS):
+        job.working.default(
+            f"Where {table.name} names no unit, its equations take cm and m and give kg."
+        )
+    ordered = frame.sort_values("min_dbh", kind="stable")
+    overlap = ordered.min_dbh < ordered.groupby(["spcd", "component"]).max_dbh.shift()
+    table.refuse(
+        overlap.sort_index(),
+        "species",
+        "another row covers the same trees and component",
+        "Keep one.",
+    )
+    has_total = (frame.component == "aboveground").groupby(frame.spcd).transform("any")
+    doubled = has_total & ~frame.component.isin(["aboveground", "roots"])
+    table.refuse(
+        doubled,
+        "component",
+        "the species also has an aboveground total, which holds this",
+        "Keep one.",
+    )
+    job.faults.check()
+    return frame

@@ -1,0 +1,81 @@
+"""Pieces of lying dead wood, and the transects that crossed them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..algorithms.inventory import Stocks
+from ..inventory.lying_dead import LEAST_TRANSECT_M, STATES
+from ..inventory.species import is_softwood, trait
+from ..job import Job
+from ..units import CM_PER_INCH, SYSTEMS, US
+from .cruise import PLOT_NAMES, Plots
+from .sources import Source
+from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
+from .tables import optional, read_table, required
+
+
+def read_transects(
+    source: Source, settings: Stocks, plots: Plots, job: Job
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The pieces that count, and the metres of transect on each plot."""
+    units = SYSTEMS[settings.units]
+    columns = {
+        "plot": required(f"{PLOT_NAMES} {plots.table.header('plot').replace(' ', '_')}"),
+        "diameter": required("diameter dia diameter_in diameter_cm transdia"),
+        "species": required(f"{SPECIES_NAMES} wood"),
+        "state": required("density_class density_state decay_class decay"),
+        "specific_gravity": optional("specific_gravity"),
+    }
+    table = read_table(source, "lying dead wood", columns, job, empty=True)
+    diameter_cm = table.number("diameter", maximum=5000) * units.cm
+    counted = diameter_cm >= (3.9 * CM_PER_INCH if units is US else 10) - 1e-9
+    if not counted.all():
+        job.working.info(
+            f"{table.name}: {(~counted).sum():,} pieces under 10 cm (3.9 inches) are not counted."
+        )
+    plot = table.lookup("plot", plots.frame.plot_id, "the piece's plot has no record")[counted]
+    table.keep(counted)
+    spcd = read_species(
+        table,
+        np.ones(len(table), bool),
+        SpeciesRules(settings.species_map, settings.unknown_species),
+        job,
+    ).clip(0)
+    state = table.choice("state", {name: (str(i + 1),) for i, name in enumerate(STATES)})
+    gravity = table.number("specific_gravity", np.nan, above=0, maximum=1.5)
+    if np.isnan(gravity).any():
+        job.working.stand_in(
+            "Lying dead wood's sound density is FIA's specific gravity for its species."
+        )
+    gravity = np.where(np.isnan(gravity), trait(spcd, "specific_gravity"), gravity)
+    table.refuse(
+        np.isnan(gravity) & (spcd > 0),
+        "species",
+        "its wood density is not known",
+        "Give specific_gravity.",
+    )
+    length = (
+        plots.table.number("transect_length", settings.transect_length or np.nan, above=0)
+        * units.metres
+    )
+    if np.isnan(length).any():
+        job.faults.add(
+            "the length of transect on each plot is not given", "Set TRANSECT_LENGTH.", table.name
+        )
+    job.faults.check()
+    if (length < LEAST_TRANSECT_M).any():
+        job.working.departure(
+            "Some plots have less than the two 50 m transects that the methodology asks for."
+        )
+    job.working.reading(
+        "Lying dead wood's density deductions are the share of density that remains."
+    )
+    pieces = {
+        "plot": plot,
+        "diameter_cm": diameter_cm[counted],
+        "softwood": is_softwood(spcd),
+        "specific_gravity": gravity,
+    }
+    return pd.DataFrame({**pieces, "state": pd.Index(STATES).get_indexer(state)}), length

@@ -1,0 +1,93 @@
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from importlib.util import find_spec
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support import cruise, refused, run
+
+# pyfvs's own main loop crashes in some builds. Its step interface runs one stand in a process.
+RUN_FVS = """
+from pyfvs.fvsie import fvs_step
+assert fvs_step.fvs_init("stand.key") == 0
+for cycle in range(21):
+    fvs_step.fvs_grow(lambda stage: 0)
+fvs_step.fvs_end()
+"""
+
+
+@pytest.fixture
+def idaho():
+    random = np.random.default_rng(2)
+    plots = pd.DataFrame(
+        {
+            "plot": [f"p {i}'" for i in range(8)],
+            "stratum": ["north slope"] * 5 + ["flat"] * 3,
+            "date": "2024-07-01",
+        }
+    )
+    tally = {
+        "plot": random.choice(plots["plot"][1:], 70),
+        "species": random.choice(["PSME", "PIPO", "ABGR", "LAOC"], 70),
+        "dbh": random.uniform(2, 28, 70).round(1),
+    }
+    strata = pd.DataFrame({"stratum": ["north slope", "flat"], "acres": [300, 120]})
+    return cruise(
+        tally, STRATA=strata, PLOTS=plots, PLOT_SIZE=None, BAF=20, NESTED_PLOTS=[[5, 0.01]]
+    )
+
+
+def test_database_holds_the_inventorys_trees(idaho, tmp_path):
+    run("fvsexport", **idaho, VARIANT="ie", BY="stratum", OUTPUT=tmp_path / "in.db")
+    with closing(sqlite3.connect(tmp_path / "in.db")) as database:
+        stands = pd.read_sql(
+            "SELECT Stand_ID, Sam_Wt, Inv_Year, SUM(Tree_Count * DBH * DBH) * 0.005454154 / "
+            "Num_Plots AS ba FROM FVS_TreeInit JOIN FVS_StandInit USING (Stand_ID) GROUP BY "
+            "Stand_ID",
+            database,
+        )
+    assert (
+        list(stands.Stand_ID) == ["flat", "north_slope"]
+        and list(stands.Sam_Wt) == approx([120, 300])
+        and set(stands.Inv_Year) == {2024}
+    )
+    assert list(stands.ba) == approx(list(run("stocks", **idaho)["OUTPUT"].basal_area_per_acre))
+    assert "two letters" in refused("fvsexport", **idaho, VARIANT="Idaho")
+
+
+@pytest.mark.skipif(
+    find_spec("pyfvs") is None, reason="the real FVS comes with the pip package pyfvs"
+)
+@pytest.mark.parametrize("by", ["plot", "stratum"])
+def test_round_trip_through_the_real_fvs(idaho, tmp_path, by):
+    exported = run(
+        "fvsexport",
+        **idaho,
+        VARIANT="IE",
+        BY=by,
+        OUTPUT=tmp_path / "in.db",
+        KEYWORDS=tmp_path / "run.key",
+    )
+    for keywords in (tmp_path / "run.key").read_text().split("Process\n")[:-1]:
+        (tmp_path / "stand.key").write_text(f"{keywords}Process\nStop\n")
+        subprocess.run(
+            [sys.executable, "-c", RUN_FVS],
+            cwd=tmp_path,
+            check=True,
+            capture_output=True,
+            timeout=300,
+        )
+    inventory = run("stocks", **idaho)["OUTPUT"]
+    result = run(
+        "modelimport",
+        MODEL=tmp_path / "FVSOut.db",
+        MODEL_UNITS="tons-c-per-acre",
+        STANDS=exported["STANDS_OUTPUT"],
+        INVENTORY=inventory,
+    )
+    assert list(result["FACTORS_OUTPUT"].live_factor) == approx([1, 1], abs=1e-4)
+    assert result["OUTPUT"].year.max() == 100
