@@ -107,6 +107,14 @@ def total(terms: Iterable[Any] | Cells) -> Any:
     return _call("SUM", lambda *values: math.fsum(values), *terms)
 
 
+def sum_above_zero(cells: Cells) -> Any:
+    return _call("SUM_ABOVE_ZERO", lambda values: math.fsum(values[values > 0]), cells)
+
+
+def sum_below_zero(cells: Cells) -> Any:
+    return _call("SUM_BELOW_ZERO", lambda values: math.fsum(values[values < 0]), cells)
+
+
 def mean(cells: Cells) -> Any:
     return _call("AVERAGE", np.mean, cells)
 

@@ -69,6 +69,8 @@ def _ask(
     definition = original.clone()
     definition.setName(asked[original.name()] or original.name())
     definition.setDescription(labels.get(original.name(), original.description()))
+    if isinstance(definition, qgis.QgsProcessingParameterFile):
+        definition.setFileFilter("")  # With one, a model refuses a folder.
     if isinstance(definition, qgis.QgsProcessingParameterField):
         parent = definition.parentLayerParameterName()
         definition.setParentLayerParameterName(

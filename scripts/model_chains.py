@@ -58,4 +58,45 @@ CHAINS = [
             ),
         ],
     ),
+    Chain(
+        "vm0045",
+        "VM0045, from plots to VCUs",
+        "From a project's plots and FIA's tables to matched baselines and VCUs.",
+        "Covariates that no layer gives are read from the plots' own columns. Keep the store, "
+        "and give it as the frozen matches of every later run.",
+        [
+            Step(
+                "units",
+                "unitcovariates",
+                "PLOTS TREES PLOT_SIZE BAF NESTED_PLOTS START_DATE STATE ECO_SECTION "
+                "FOREST_TYPE_GROUP OWNERSHIP EQUATIONS DEM ROADS SSURGO TREATMENTS",
+                gives={"OUTPUT": "Units"},
+            ),
+            Step(
+                "donors",
+                "fiadonors",
+                "FIA PROJECT START_DATE EQUATIONS FROZEN",
+                gives={"FUNNEL": "Funnel"},
+            ),
+            Step(
+                "matches",
+                "matchbaselines",
+                "MIN_POOL FROZEN",
+                {"UNITS_LAYER": Link("units"), "DONORS": Link("donors")},
+                {"OUTPUT": "Matches", "BALANCE": "Balance", "STORE": "Store"},
+            ),
+            Step(
+                "credits",
+                "vm0045credits",
+                "START_DATE BOUNDARY=PROJECT LEAKAGE_PCT BUFFER_PCT",
+                {
+                    "MATCHES": Link("matches"),
+                    "PROJECT_VISITS": Link("units", "VISITS"),
+                    "DONOR_VISITS": Link("donors", "VISITS"),
+                    "UNITS_LAYER": Link("units"),
+                },
+                {"OUTPUT": "Credits", "UNITS_OUTPUT": "Results"},
+            ),
+        ],
+    ),
 ]

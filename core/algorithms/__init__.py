@@ -16,6 +16,7 @@ from .spatial import (
     SoilOrders,
     Stratify,
 )
+from .vm0045 import FiaDonors, MatchBaselines, UnitCovariates, Vm0045Credits
 
 _ALL: tuple[type[Algorithm], ...] = (
     Boundary,
@@ -32,6 +33,10 @@ _ALL: tuple[type[Algorithm], ...] = (
     ModelImport,
     Monitoring,
     AcrCredits,
+    UnitCovariates,
+    FiaDonors,
+    MatchBaselines,
+    Vm0045Credits,
     RunProject,
     Example,
 )

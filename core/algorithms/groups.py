@@ -6,7 +6,9 @@ from ..io.sources import Source
 from .parameters import choice, column, flag, integer, number, percent, table, text, texts
 
 ACR_TEXTS = ("acr-us-2.1", "acr-us-1.3", "acr-canada-1.0")
-METHODOLOGIES = (*ACR_TEXTS, "vm0045-1.2", "vm0045-1.1", "car-avoided-conversion")
+VM0045_TEXTS = ("vm0045-1.2", "vm0045-1.1")
+CAR_TEXT = "car-avoided-conversion"
+METHODOLOGIES = (*ACR_TEXTS, *VM0045_TEXTS, CAR_TEXT)
 
 
 class Measured:

@@ -3,6 +3,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from .base import Algorithm
+from .groups import METHODOLOGIES
 from .parameters import Output, choice, integer, path
 
 GROUP = "Project"
@@ -38,7 +39,7 @@ class Example(Algorithm):
     title = "Create example project"
     group = GROUP
 
-    methodology: str = choice("Methodology", "acr-us-2.1", options=("acr-us-2.1",))
+    methodology: str = choice("Methodology", "acr-us-2.1", options=METHODOLOGIES)
     seed: int = integer("Seed", 1, advanced=True)
 
     outputs = (

@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from ..about import RESOURCES
-from . import acr
+from . import acr, vm0045
 
-_GENERATORS = {"acr-us-2.1": acr.united_states}
+_GENERATORS = {
+    "acr-us-2.1": acr.united_states,
+    "vm0045-1.2": vm0045.matched_baselines,
+    "vm0045-1.1": vm0045.matched_baselines,
+}
+_SAME_FILE = {"vm0045-1.1": "vm0045-1.2"}
 
 
 def example_files(methodology: str, seed: int = 1) -> dict[str, bytes | pd.DataFrame]:
     # RandomState's streams are frozen, so a seed gives the same forest in every numpy.
     tables = _GENERATORS[methodology](np.random.RandomState(seed % 2**32))
-    return {"project.yaml": (RESOURCES / "examples" / f"{methodology}.yaml").read_bytes(), **tables}
+    twin = _SAME_FILE.get(methodology, methodology)
+    text = (RESOURCES / "examples" / f"{twin}.yaml").read_bytes()
+    return {"project.yaml": text.replace(twin.encode(), methodology.encode()), **tables}

@@ -55,7 +55,17 @@ def read_cruise(
 ) -> Cruise:
     job.step(2, "Reading strata and plots")
     strata = read_strata(settings.strata, settings.stratum_field, job)
-    plots = _read_plots(settings, strata, {k: v for k, v in more.items() if k in SITE_COLUMNS}, job)
+    plots = read_plots(settings, strata, {k: v for k, v in more.items() if k in SITE_COLUMNS}, job)
+    return Cruise(strata, plots, read_plot_trees(settings, plots, job, least_dbh_cm, more))
+
+
+def read_plot_trees(
+    settings: CruiseSettings,
+    plots: Plots,
+    job: Job,
+    least_dbh_cm: float = CM_PER_INCH,
+    more: Mapping[str, Column] = {},
+) -> TreeList:
     job.step(15, "Reading trees")
     columns = {
         "plot": required(PLOT_NAMES, settings.tree_plot_field),
@@ -80,11 +90,11 @@ def read_cruise(
     if empty.any():
         names = listed(plots.frame.plot_id[empty])
         job.working.reading(f"Plots with no counted tree count as zero ({empty.sum():,}): {names}.")
-    return Cruise(strata, plots, trees)
+    return trees
 
 
-def _read_plots(
-    settings: CruiseSettings, strata: Strata, more: Mapping[str, Column], job: Job
+def read_plots(
+    settings: CruiseSettings, strata: Strata | None, more: Mapping[str, Column], job: Job
 ) -> Plots:
     columns = {
         "plot": required(f"{PLOT_NAMES} cn id name", settings.plot_field),
@@ -103,6 +113,8 @@ def _read_plots(
     frame = pd.DataFrame({"plot_id": table.ids("plot"), "date": table.date("date", blank=True)})
     if settings.measured:
         frame["date"] = frame.date.fillna(pd.Timestamp(settings.measured))
+    if strata is None:
+        return Plots(frame, shapes, table)
     position = _place(table, shapes, strata, bool(settings.plot_stratum_field), job)
     names = strata.frame.stratum.to_numpy()
     frame["stratum"] = names[np.maximum(position, 0)]

@@ -49,7 +49,11 @@ def detail_columns(settings: BiomassMethod) -> dict[str, Column]:
 
 
 def add_details(
-    frame: pd.DataFrame, table: Table, settings: BiomassMethod, plots: Table | None = None
+    frame: pd.DataFrame,
+    table: Table,
+    settings: BiomassMethod,
+    plots: Table | None = None,
+    visit: pd.Series | None = None,
 ) -> None:
     """A tree's own column comes first, then its plot's, then the setting."""
     units = SYSTEMS[settings.units]
@@ -112,7 +116,11 @@ def add_details(
         stated = square_feet_an_acre(
             column("basal_area", lambda t: t.number("basal_area", np.nan)), units
         )
-        frame["basal_area_ft2"] = np.where(np.isnan(stated), plot_basal_area_ft2(frame), stated)
+        frame["basal_area_ft2"] = np.where(
+            np.isnan(stated),
+            plot_basal_area_ft2(frame if visit is None else frame.assign(plot=visit)),
+            stated,
+        )
 
 
 def plot_basal_area_ft2(trees: pd.DataFrame) -> np.ndarray:

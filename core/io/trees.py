@@ -34,6 +34,7 @@ SKIPPED = np.array(
 NO_TREE, TOO_SMALL, IS_SHRUB, NO_DECAY_CLASS, NOT_STANDING = range(1, 6)
 _USUAL_DEAD = ("dead", "d", "snag", "standing dead", "mort", "2")
 _USUAL_LIVE = ("", "live", "alive", "living", "l", "1", "vivant")
+TREE_NAMES = "tree tree_id tree_no tree_number tag"
 _THIRDS = ("bottom", "middle", "top")
 
 
@@ -97,7 +98,7 @@ def read_trees(
 
 def tree_frame(table: Table, fields: TreeFields, job: Job, least_dbh_cm: float) -> pd.DataFrame:
     units = SYSTEMS[fields.units]
-    dead, standing = _status(table, fields.dead_values, job)
+    dead, standing = _status(table, fields.dead_values, getattr(fields, "cut_values", ()), job)
     dbh_cm, unmeasured = _diameters(table, standing, getattr(fields, "big_baf", None))
     dbh_cm *= units.cm
     least = max(least_dbh_cm, (fields.min_dbh or 0) * units.cm)
@@ -158,7 +159,9 @@ def _diameters(
     return np.nan_to_num(np.where(blank, 0.0, dbh)), tree
 
 
-def _status(table: Table, dead_values: Sequence[str], job: Job) -> tuple[np.ndarray, np.ndarray]:
+def _status(
+    table: Table, dead_values: Sequence[str], cut_values: Sequence[str], job: Job
+) -> tuple[np.ndarray, np.ndarray]:
     """Whether each tree is dead, and whether it stands."""
     codes, texts = table.distinct("status")
     keys = np.array([id_key(text) for text in texts], dtype=object)
@@ -167,6 +170,7 @@ def _status(table: Table, dead_values: Sequence[str], job: Job) -> tuple[np.ndar
     dead = np.isin(keys, [id_key(value) for value in dead_values or usual])
     # FIA's 0 and 3 are trees that are no longer in the sample, or were cut.
     gone = np.isin(keys, ("0", "3")) & (header == "statuscd") & ~dead
+    gone |= np.isin(keys, [id_key(value) for value in cut_values])
     present = np.bincount(codes % len(keys), minlength=len(keys)) > 0
     if "status" in table:
         live = present & ~dead & ~gone

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..algorithms import ALGORITHMS
 from ..algorithms.base import Algorithm
-from ..algorithms.groups import ACR_TEXTS
+from ..algorithms.groups import ACR_TEXTS, VM0045_TEXTS
 
 # Set once at the top of a project file, for every section whose algorithm has them.
 SHARED_SETTINGS = (
@@ -35,6 +35,8 @@ class Section(NamedTuple):
     own: tuple[str, ...] = ()  # What it never inherits.
     repeats: bool = False  # Whether the file gives a list of them.
     implied_by: tuple[str, ...] = ()  # With all of these, it runs without being written.
+    # Parameters that are filled with a store that the last run left among the results.
+    keeps: Mapping[str, str] = {}
 
     @property
     def algorithm(self) -> type[Algorithm]:
@@ -131,4 +133,54 @@ _ACR = (
     ),
 )
 
-RECIPES: dict[str, tuple[Section, ...]] = dict.fromkeys(ACR_TEXTS, _ACR)
+_FROZEN = {"frozen": "matches_store.json"}
+_VM0045 = (
+    *_AREA,
+    Section(
+        "sample",
+        "unitcovariates",
+        "Sample units",
+        "inventory",
+        {"strata": "strata", "plots": "plot_layout"},
+    ),
+    Section(
+        "donors",
+        "fiadonors",
+        "Donor plots",
+        "baseline",
+        {"project": "boundary"},
+        "sample",
+        keeps=_FROZEN,
+    ),
+    Section(
+        "matches",
+        "matchbaselines",
+        "Matches",
+        "baseline",
+        {"units_layer": "sample", "donors": "donors"},
+        keeps=_FROZEN,
+    ),
+    Section(
+        "credits",
+        "vm0045credits",
+        "Credits",
+        "credits",
+        {
+            "matches": "matches",
+            "project_visits": "sample.visits",
+            "donor_visits": "donors.visits",
+            "units_layer": "sample",
+            "boundary": "boundary",
+            "strata": "strata",
+        },
+        "sample",
+    ),
+)
+
+RECIPES: dict[str, tuple[Section, ...]] = {
+    **dict.fromkeys(ACR_TEXTS, _ACR),
+    **dict.fromkeys(VM0045_TEXTS, _VM0045),
+}
+STORES = {
+    name for recipe in RECIPES.values() for section in recipe for name in section.keeps.values()
+}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..report.compose import compose
 from ..report.html import html_report
 from ..steps.record import fingerprint, json_bytes, settings_of, versions
 from .file import Link, Project
+from .recipes import STORES
 from .run import Run
 
 RESULTS_FORMAT = 1
@@ -57,9 +59,12 @@ def run_project(project: Project, folder: Path, monitor: Monitor) -> Run:
     """The results that were in the folder stay whole unless this returns."""
     with locked(folder):
         previous = read_manifest(folder)
-        run = Run(project, monitor.part(0, 75))
+        run = Run(project, monitor.part(0, 75), folder)
         monitor.step(75, "Writing results")
         with replacing(folder, previous.get("files", ())) as staged:
+            for name in STORES:  # They outlive a run that leaves their step out.
+                if (folder / name).is_file():
+                    shutil.copyfile(folder / name, staged / name)
             _write(run, staged, monitor)
             (staged / MANIFEST).write_bytes(json_bytes(_manifest(run, staged)))
             monitor.step(99)

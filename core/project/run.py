@@ -27,8 +27,11 @@ class Done(NamedTuple):
 class Run:
     """A project's results, in memory."""
 
-    def __init__(self, project: Project, monitor: Monitor | None = None) -> None:
-        self.project = project
+    def __init__(
+        self, project: Project, monitor: Monitor | None = None, previous: Path | None = None
+    ) -> None:
+        """`previous` is the folder of the last run's results, whose stores still bind."""
+        self.project, self.previous = project, previous
         self.done: dict[str, Done] = {}
         if not project.steps:
             raise refusal(
@@ -50,7 +53,11 @@ class Run:
         for link in step.links():
             table = self.done[link.step].result.tables.get(link.output)
             sources[link] = None if table is None else FrameSource(link.table_name, table)
-        settings = self.project.settings(step, sources)
+        stores = {
+            name: self.previous / file for name, file in step.section.keeps.items() if self.previous
+        }
+        kept = {name: path.absolute() for name, path in stores.items() if path.is_file()}
+        settings = self.project.settings(step._replace(values=kept | step.values), sources)
         wanted = {output.name for output in settings.outputs} - {"working_output", RECORD.name}
         job = new_job(settings, monitor, wanted)
         job.working.step = step.key

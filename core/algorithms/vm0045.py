@@ -1,0 +1,278 @@
+"""VM0045: donors, units, matches and credits."""
+
+from __future__ import annotations
+
+import datetime as dt
+from pathlib import Path
+from typing import Any
+
+from ..io.sources import Source
+from .base import Algorithm
+from .groups import VM0045_TEXTS, BiomassMethod, TreeFields
+from .inventory import Cruise
+from .parameters import (
+    Output,
+    Style,
+    choice,
+    column,
+    columns,
+    date,
+    flag,
+    integer,
+    layer,
+    lines,
+    number,
+    path,
+    percent,
+    polygons,
+    rows,
+    table,
+    text,
+    texts,
+)
+from .spatial import Terrain
+
+GROUP = "Verra VM0045"
+
+
+class Versioned:
+    methodology: Any = choice("Methodology", VM0045_TEXTS[0], options=VM0045_TEXTS)
+
+
+class Pools(Versioned):
+    reduced_impact_logging: bool = flag(
+        "Reduced-impact logging, with under 25% effect on timber cut",
+        False,
+        help="Table 1 then leaves wood products out.",
+    )
+
+
+class Visits(Pools):
+    start_date: dt.date | None = date(
+        "Project start date", help="Covariates come from the last visit before it."
+    )
+    min_dead_dbh: float | None = number(
+        "Least diameter of standing dead trees",
+        advanced=True,
+        help="If empty, 5 inches: FIA's older visits have no smaller ones.",
+    )
+    combustion_factor: float | None = number(
+        "Fire: combustion factor", maximum=1, advanced=True, help="From IPCC (2003), Table 3A.1.12."
+    )
+    ch4_g_per_kg: float | None = number(
+        "Fire: grams of CH4 for a kilogram burnt",
+        advanced=True,
+        help="From IPCC (2003), Table 3A.1.16.",
+    )
+    n2o_g_per_kg: float | None = number("Fire: grams of N2O for a kilogram burnt", advanced=True)
+
+
+class FiaDonors(Visits, BiomassMethod, Algorithm):
+    """Finds the FIA plots that may be donors, with their covariates and every visit.
+
+    It applies rules i to v of Appendix 1 and counts what each removes. Stocks come from FIA's tree
+    measurements: choose the same equations and least diameters as for the project's units.
+
+    Run it again on each new FIA release, with the same start date. Plots keep their ids.
+    """
+
+    id, title, group = "fiadonors", "Donor plots from FIA", GROUP
+    outputs = (
+        Output("output", "Donors", "layer", Style("categories", ("ownership",))),
+        Output("visits", "Donor visits", usual=True),
+        Output("funnel", "Plots removed by each rule", usual=True),
+        Output("donor_count", "Donors", "number"),
+    )
+    fia: Path = path(
+        "FIA tables",
+        required=True,
+        help="A folder, zip or SQLite file with PLOT, PLOTGEOM, COND and TREE, for any number of "
+        "states.",
+    )
+    project: Source | None = polygons("Project area", help="For rule iv.")
+    other_projects: Source | None = polygons(
+        "Other registered projects",
+        help="For rule v. With a start_year column, a matched donor is dropped only from that "
+        "year.",
+    )
+    min_dbh: float | None = TreeFields.min_dbh
+    unknown_species: str | None = TreeFields.unknown_species
+    default_decay_class: int | None = TreeFields.default_decay_class
+    frozen: Path | None = path(
+        "Frozen matches",
+        advanced=True,
+        help="Their donors' visits are listed even if they would no longer be chosen.",
+    )
+    # FIA records these for each plot.
+    state = eco_section = survey_unit = site_index = None
+    stand_origin, dead_roots, components = "natural", False, ()
+
+
+class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
+    """Computes the matching covariates and the visits of a project's sample units.
+
+    Units are plots, or stands with plots inside them. One tree table holds all visits: it has a
+    year, a tree number, and a row for each tree that was cut. A column named as in the output,
+    such as stand_age or slope, gives that covariate directly.
+    """
+
+    id, title, group = "unitcovariates", "Project units and their visits", GROUP
+    first = (Cruise,)
+    outputs = (
+        Output("output", "Units", "layer", Style("graduated", ("stand_age",))),
+        Output("visits", "Project visits", usual=True),
+    )
+    strata: Source = table("Strata", help="For a stratified sample.")
+    year_field: str | None = column("Visit year field", of="trees")
+    tree_field: str | None = column("Tree number field", of="trees")
+    cut_values: tuple[str, ...] = texts(
+        "Statuses that mean cut and removed", ("cut", "harvested", "removed", "3")
+    )
+    rings_field: str | None = column(
+        "Rings at breast height field",
+        of="trees",
+        help="For the cored trees, three or more in a unit.",
+    )
+    stands: Source | None = polygons(
+        "Stands", help="For the two-stage design, in which they are the units."
+    )
+    stand_field: str | None = column("Stand id field", of="stands")
+    forest_type_group: str | None = text(
+        "Forest type group of units that have none",
+        help="FIA's code or name, such as 500 or oak / hickory.",
+    )
+    ownership: str | None = choice(
+        "Ownership of units that have none", options=("private", "public")
+    )
+    sections: Source | None = polygons("Ecological sections")
+    section_field: str | None = column("Section field", of="sections", advanced=True)
+    roads: Source | None = lines("Improved roads")
+    ssurgo: Path | None = path("Soil survey (SSURGO)", help="For site class.")
+    treatments: Source | None = table(
+        "Treatments and fires",
+        help="Columns plot_id, year, and any of harvested, burned, synthetic_t, synthetic_n_pct, "
+        "organic_t and organic_n_pct. Tonnes are an acre or a hectare.",
+    )
+    leaching: bool = flag(
+        "Fertiliser leaches",
+        True,
+        advanced=True,
+        help="Not where rain is under potential evapotranspiration, unless the land is irrigated.",
+    )
+    non_tree: Source | None = table(
+        "Non-tree woody biomass",
+        advanced=True,
+        help="Columns plot_id, year and non_tree, in tCO2e an acre or a hectare.",
+    )
+    dead_roots, components = False, ()
+
+
+class MatchBaselines(Versioned, Algorithm):
+    """Matches each unit to its ten nearest donors, and freezes the matches.
+
+    A pool under 50 is widened as Appendix 1 says. If a covariate is out of balance, fewer donors
+    are tried. A match that no number of donors balances is marked as not valid, and is not frozen.
+
+    Keep the store: given as Frozen matches, it brings back the same donors and weights.
+    """
+
+    id, title, group = "matchbaselines", "Match composite baselines", GROUP
+    outputs = (
+        Output("output", "Matches"),
+        Output("balance", "Balance of the covariates", usual=True),
+        Output("pools", "Each unit's donor pool"),
+        Output(
+            "lines",
+            "Lines from units to donors",
+            "layer",
+            Style("graduated", ("weight",)),
+            usual=True,
+        ),
+        Output("chart", "Balance chart", "file", suffix="png"),
+        Output("store", "Store of frozen matches", "file", suffix="json", usual=True),
+        Output("k", "Donors in a composite", "number"),
+        Output("balanced", "Whether the match is valid", "flag"),
+    )
+    units_layer: Source = table("Project units", required=True)
+    donors: Source = table("Donors", required=True)
+    min_pool: int = integer(
+        "Least donor pool", 50, minimum=2, help="Under 50 departs from the methodology."
+    )
+    calipers: tuple[tuple[str, ...], ...] = rows(
+        "Calipers",
+        options=("Covariate", "Largest difference"),
+        help="Such as stand_age and 20, or distance and 150 (km).",
+    )
+    extra_covariates: tuple[str, ...] = columns(
+        "Further covariates", of="units_layer", help="Numeric columns that the donors have too."
+    )
+    frozen: Path | None = path("Frozen matches", help="The store that an earlier run wrote.")
+    rematch: bool = flag(
+        "Discard frozen matches", False, advanced=True, help="Only before validation."
+    )
+
+
+class Vm0045Credits(Pools, Algorithm):
+    """Computes a VM0045 project's VCUs for each year, from its matches and both sets of visits.
+
+    A donor that is no longer forest, is overdue, or lies in a project is dropped and its
+    composites are re-weighted. Equation 32 can be read two ways, and both are reported.
+    """
+
+    id, title, group = "vm0045credits", "VM0045 credits", GROUP
+    outputs = (
+        Output("output", "Credits by year"),
+        Output("strata_output", "Credits by stratum"),
+        Output(
+            "units_output",
+            "Each unit against its composite",
+            "layer",
+            Style("graduated", ("difference",)),
+        ),
+        Output("composites", "Units and composites by year"),
+        Output("dropped", "Donors that were dropped"),
+        Output("working_output", "Working"),
+        Output("vcus", "VCUs", "number"),
+    )
+    matches: Source = table("Matches", required=True)
+    project_visits: Source = table("Project visits", required=True)
+    donor_visits: Source = table("Donor visits", required=True)
+    start_year: int | None = integer(
+        "Start year", minimum=1900, maximum=2150, help="Credits begin in the year after it."
+    )
+    start_date: dt.date | None = date(
+        "Project start date", advanced=True, help="In place of the start year."
+    )
+    acres: float | None = number(
+        "Project area (acres)", above=0, help="Not needed with strata or a boundary."
+    )
+    boundary: Source | None = polygons("Project area")
+    strata: Source | None = table(
+        "Strata",
+        help="For a stratified sample. The units or their visits then need a stratum column.",
+    )
+    stratum_field: str | None = column("Stratum field", of="strata", advanced=True)
+    units_layer: Source | None = layer("Project units", help="For the map of results.")
+    leakage_pct: float | None = percent(
+        "Leakage factor (%)", help="If empty, it follows from the next three settings."
+    )
+    timber_supply: str | None = choice(
+        "Reduction in timber supply",
+        options=("not-permanent", "permanent"),
+        help="Permanent is a commitment for 100 years or longer.",
+    )
+    national_ratio: float | None = number(
+        "National ratio of merchantable to total stocking", above=0, maximum=1
+    )
+    project_ratio: float | None = number(
+        "The project's ratio of merchantable to total stocking", above=0, maximum=1
+    )
+    buffer_pct: float = percent("Non-permanence risk rating (%)", required=True)
+    weight_term: str = choice(
+        "Weight term of Equation 32",
+        "shared-donors",
+        options=("shared-donors", "plain-squares"),
+        advanced=True,
+        help="shared-donors squares each donor's total weight. plain-squares adds the squared "
+        "weights, and deducts less.",
+    )

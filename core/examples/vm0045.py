@@ -1,0 +1,148 @@
+"""An invented VM0045 project, and invented plots laid out as FIA's tables."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from shapely.affinity import translate
+
+from ..inventory.species import find_all
+from ..spatial.shapes import series
+from . import forest
+
+_KIND = {"Northern hardwood": forest.NORTHERN["Northern hardwood"]}
+_DONORS, _INTERVAL, _SAPLING_ACRES = 500, 5, 0.01
+
+
+def _sites(random: np.random.RandomState, count: int) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "stand_age": random.randint(50, 110, count),
+            "site_class": random.randint(3, 7, count),
+            "elevation": random.randint(60, 200, count) * 10,
+            "slope": random.randint(0, 35, count),
+            "road_class": random.randint(1, 8, count),
+        }
+    )
+
+
+def _history(
+    random: np.random.RandomState, ids: np.ndarray, harvest_chances: tuple[float, ...]
+) -> pd.DataFrame:
+    """Trees at each visit. A harvest takes most of the larger live ones."""
+    tally = forest.trees(
+        random, pd.DataFrame({"plot_id": ids, "stratum": next(iter(_KIND))}), _KIND
+    )
+    young = tally.groupby("plot_id").head(3)
+    young = young[random.uniform(size=len(young)) < 0.7]
+    young = young.assign(
+        tree=young.tree + 100,
+        dbh=random.uniform(1, 2.5, len(young)).round(1),
+        status="live",
+        decay_class=pd.NA,
+        height=20.0,
+    )
+    found = [
+        pd.concat([tally, young.astype(tally.dtypes)], ignore_index=True).assign(
+            visit=0, cull_bottom=0
+        )
+    ]
+    for visit, harvest_chance in enumerate(harvest_chances, 1):
+        before = found[-1][found[-1].status != "cut"].reset_index(drop=True)
+        after = forest.remeasured(random, before, _INTERVAL)
+        harvested = before.plot_id.isin(ids[random.uniform(size=len(ids)) < harvest_chance])
+        cut = (
+            harvested
+            & (before.status == "live")
+            & (before.dbh > 9)
+            & (random.uniform(size=len(before)) < 0.8)
+        )
+        found.append(
+            after.assign(
+                visit=visit,
+                status=after.status.mask(cut, "cut"),
+                decay_class=after.decay_class.mask(cut),
+            )
+        )
+    table = pd.concat(found, ignore_index=True).drop(columns="cull_bottom")
+    return table.assign(tpa=1 / np.where(table.dbh < 5, _SAPLING_ACRES, forest.PLOT_ACRES))
+
+
+def _as_fia(random: np.random.RandomState, centre: np.ndarray) -> dict[str, pd.DataFrame]:
+    trees = _history(random, np.arange(_DONORS), (0.3, 0.35))
+    sites = _sites(random, _DONORS).assign(
+        LON=(centre[0] + random.uniform(-0.5, 0.5, _DONORS)).round(5),
+        LAT=(centre[1] + random.uniform(-0.5, 0.5, _DONORS)).round(5),
+        first=random.randint(2010, 2015, _DONORS),
+        owner=random.choice([40, 30], _DONORS, p=[0.9, 0.1]),
+    )
+    plot, visit = np.divmod(np.arange(3 * _DONORS), 3)
+    site, cn = sites.iloc[plot].reset_index(drop=True), pd.Series(1000 + np.arange(len(plot)))
+    plots = {
+        "CN": cn,
+        "PREV_PLT_CN": (cn - 1).astype("Int64").where(visit > 0),
+        "STATECD": 50,
+        "COUNTYCD": 999,
+        "PLOT": plot + 1,
+        "MEASYEAR": site["first"] + _INTERVAL * visit,
+        "MEASMON": 6,
+        "MEASDAY": 15,
+        "KINDCD": np.where(visit > 0, 2, 1),
+        "DESIGNCD": 1,
+        "RDDISTCD": site.road_class,
+        "ELEV": site.elevation,
+        "LAT": site.LAT,
+        "LON": site.LON,
+        "ECOSUBCD": "M211Ca",
+    }
+    of_tree = 1000 + 3 * trees.plot_id + trees.visit
+    conditions = {
+        "PLT_CN": cn,
+        "COND_STATUS_CD": 1,
+        "CONDPROP_UNADJ": 1,
+        "OWNGRPCD": site.owner,
+        "FORTYPCD": 801,
+        "STDORGCD": 0,
+        "STDAGE": site.stand_age + _INTERVAL * (visit - 1),
+        "SITECLCD": site.site_class,
+        "SLOPE": site.slope,
+        "TRTCD1": 10 * cn.isin(of_tree[trees.status == "cut"]),
+        "DSTRBCD1": 0,
+    }
+    tally = {
+        "PLT_CN": of_tree,
+        "SUBP": 1,
+        "TREE": trees.tree,
+        "STATUSCD": trees.status.map({"live": 1, "dead": 2, "cut": 3}),
+        "SPCD": find_all(trees.species),
+        "DIA": trees.dbh.mask(trees.status == "cut"),
+        "HT": trees.height,
+        "TREECLCD": 2,
+        "DECAYCD": trees.decay_class,
+        "TPA_UNADJ": trees.tpa,
+    }
+    return {
+        f"invented_fia/{name}.csv": pd.DataFrame(table)
+        for name, table in (("PLOT", plots), ("COND", conditions), ("TREE", tally))
+    }
+
+
+def matched_baselines(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(random, _KIND, (690_000, 4_880_000), "EPSG:26918")
+    # Scattered woodlots, as in a programme for family forests.
+    offsets = random.uniform(-35_000, 35_000, (len(stands), 2)).round()
+    stands["geometry"] = series(
+        [translate(shape, *offset) for shape, offset in zip(stands.geometry, offsets)], stands.crs
+    )
+    plots = forest.plots(random, stands, "").drop(columns=["date", "stratum"])
+    plots = plots.join(_sites(random, len(plots)))
+    trees = _history(random, plots.plot_id.to_numpy(), (0.3, 0.02))
+    trees = trees[(trees.visit > 1) | ((trees.visit == 1) & (trees.status != "cut"))]
+    trees.insert(1, "year", 2015 + _INTERVAL * trees.pop("visit"))
+    centre = plots.to_crs("EPSG:4269").total_bounds.reshape(2, 2).mean(axis=0)
+    return {
+        "stands.gpkg": stands,
+        "plots.gpkg": plots,
+        "trees.csv": trees.drop(columns="tpa"),
+        **_as_fia(random, centre.round(2)),
+    }

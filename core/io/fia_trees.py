@@ -1,0 +1,114 @@
+"""FIA's trees as a tree list, so that donors go through the same code as a project's cruise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..algorithms.vm0045 import FiaDonors
+from ..job import Job
+from ..methodologies.vm0045.covariates import GROWING_STOCK
+from ..units import CM_PER_INCH
+from .fia import Fia
+from .sources import FrameSource
+from .tables import read_table
+from .tree_sites import add_details, detail_columns
+from .trees import TreeList, tree_columns, tree_frame
+
+LIVE, DEAD, CUT = 1, 2, 3
+KILLED_BY_HARVEST = 80  # AGENTCD.
+NEEDED = ("PLT_CN", "SUBP", "TREE", "STATUSCD", "SPCD", "DIA", "TPA_UNADJ", "TREECLCD")
+WANTED = ("HT", "ACTUALHT", "CULL", "DECAYCD", "STANDING_DEAD_CD", "AGENTCD")
+_FOR_EQUATIONS = {"crm": ("BOLEHT", "WDLDSTEM"), "nsvb": ("CR",), "pnw": ("WDLDSTEM",)}
+_OF_PLOTS = {
+    "state": "STATECD",
+    "survey_unit": "UNITCD",
+    "section": "ECOSUBCD",
+    "planted": "STDORGCD",
+    "site_index": "SICOND",
+    "basal_area": "BALIVE",
+}
+
+
+class _InFiaUnits:
+    """The settings, for a table in inches and feet under FIA's own column names."""
+
+    def __init__(self, settings: FiaDonors) -> None:
+        self._settings = settings
+        vars(self).update(
+            units="us",
+            min_dbh=None,
+            dead_values=(),
+            shrubs=(),
+            cut_values=(),
+            big_baf=None,
+            species_map=None,
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        return None if name.endswith("_field") else getattr(self._settings, name)
+
+
+def read_fia_trees(fia: Fia, visits: pd.DataFrame, settings: FiaDonors, job: Job) -> TreeList:
+    """`visits` are rows of PLOT with their conditions. Each tree gets its position as `visit`."""
+    trees = fia.read(
+        "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(settings.equations, ())), plots=visits.CN
+    )
+    _mark_felled(trees, visits, job)
+    measured = (trees.DIA > 0) & (trees.TPA_UNADJ > 0)
+    standing = (trees.STATUSCD == LIVE) | ((trees.STATUSCD == DEAD) & (trees.STANDING_DEAD_CD != 0))
+    trees = trees[(measured & standing) | (trees.STATUSCD == CUT)]
+    visit = pd.Index(visits.CN).get_indexer(trees.pop("PLT_CN"))
+    tag = (trees.pop("SUBP") * 1e9 + trees.pop("TREE")).to_numpy()
+    trees["DECAYCD"] = trees.DECAYCD.where(trees.STATUSCD == DEAD)
+    fields: Any = _InFiaUnits(settings)
+    details = detail_columns(fields)
+    table = read_table(
+        FrameSource("FIA's TREE rows of the donor plots", trees),
+        "trees",
+        {
+            **tree_columns(fields),
+            **{role: c for role, c in details.items() if role not in _OF_PLOTS},
+        },
+        job,
+        empty=True,
+    )
+    plots = (
+        read_table(
+            FrameSource("FIA's donor plots", visits[list(_OF_PLOTS.values())]),
+            "plots",
+            {role: c for role, c in details.items() if role in _OF_PLOTS},
+            job,
+        )
+        if details
+        else None
+    )
+    frame = tree_frame(table, fields, job, CM_PER_INCH)
+    frame["plot"] = frame["visit"] = visit
+    frame["tag"], frame["cut"] = tag, (trees.STATUSCD == CUT).to_numpy()
+    frame["trees_per_acre"] = np.nan_to_num(trees.TPA_UNADJ.to_numpy())
+    frame["well_formed"] = (trees.TREECLCD == GROWING_STOCK).to_numpy()
+    frame["western"] = visits.western.to_numpy()[visit]
+    add_details(frame, table, fields, plots)
+    return TreeList(frame, table)
+
+
+def _mark_felled(trees: pd.DataFrame, visits: pd.DataFrame, job: Job) -> None:
+    """Some states never use STATUSCD 3, and record a cut tree as dead, down and killed by
+    harvest.
+    """
+    felled = (
+        (trees.pop("AGENTCD") == KILLED_BY_HARVEST)
+        & (trees.STATUSCD == DEAD)
+        & (trees.STANDING_DEAD_CD != 1)
+    )
+    state = visits.set_index("CN").STATECD
+    unmarked = ~trees.PLT_CN[felled].map(state).isin(trees.PLT_CN[trees.STATUSCD == CUT].map(state))
+    if unmarked.any():
+        trees.loc[unmarked.index[unmarked], "STATUSCD"] = CUT
+        job.working.reading(
+            "Where a state's trees never have STATUSCD 3, those that are dead and down with "
+            "AGENTCD 80 count as cut and removed."
+        )

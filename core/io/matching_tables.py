@@ -1,0 +1,226 @@
+"""VM0045's tables: units and donors, visits, and matches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..errors import listed
+from ..inventory.states import find_state
+from ..job import Job
+from ..methodologies.vm0045.covariates import COVARIATES, forest_type_group
+from ..spatial.regions import section_of
+from ..spelling import plain
+from .layers import COORDINATES, shapes_of
+from .sources import Source
+from .strata import STRATUM_NAMES
+from .tables import Table, optional, read_table, required
+from .tree_sites import ORIGINS
+
+# Table 3's rounded weights add up to 0.99.
+WEIGHT_TOLERANCE = 0.015
+OWNERS = {"private": ("40",), "public": ("10", "20", "30", "federal", "state")}
+PLOT_ID = "plot_id unit_id donor_id plot id"
+NAMES = {
+    "forest_type_group": "forest_type_group forest_type fortypcd",
+    "stand_origin": "stand_origin stdorgcd",
+    "ownership": "ownership owngrpcd",
+    "eco_section": "eco_section ecosubcd",
+    "state": "state statecd",
+    "stand_age": "stand_age stdage",
+    "site_class": "site_class siteclcd",
+    "rd_regen": "rd_regen",
+    "rd_commercial": "rd_commercial",
+    "qmd": "qmd",
+    "elevation": "elevation elev",
+    "slope": "slope slope_pct",
+    "road_class": "road_class rddistcd",
+}
+_RANGES = {
+    "site_class": (1, 7),
+    "road_class": (0, 9),
+    "elevation": (-300, 15_000),
+    "stand_age": (0, 9999),
+    "rd_regen": (0, 10),
+    "rd_commercial": (0, 10),
+}
+_OUTSIDE = ("AK", "HI", "PR", "VI", "GU", "AS", "MP")
+_ONLY_CONTERMINOUS = "VM0045's Appendix 1 covers only the conterminous United States."
+
+
+class Rows(NamedTuple):
+    frame: pd.DataFrame
+    table: Table
+
+
+def covariate(table: Table, name: str) -> np.ndarray:
+    low, high = _RANGES.get(name, (0, 1e15) if name in COVARIATES else (None, 1e15))
+    return table.number(name, np.nan, minimum=low, maximum=high)
+
+
+def categories(table: Table) -> dict[str, np.ndarray]:
+    """What must agree exactly, in one spelling. Blank stays blank."""
+    found = {}
+    for role, find in (
+        ("forest_type_group", lambda text: str(forest_type_group(text) or "")),
+        ("eco_section", section_of),
+        ("state", find_state),
+    ):
+        codes, texts = table.distinct(role)
+        values = np.array([find(text) for text in texts], dtype=object)
+        fix = _ONLY_CONTERMINOUS if role == "state" else "Use FIA's code."
+        table.refuse(
+            ((values == "") & (texts != ""))[codes],
+            role,
+            f"it is no {role.replace('_', ' ')} that FIA knows",
+            fix,
+        )
+        found[role] = values[codes]
+    return found | {
+        "stand_origin": table.choice("stand_origin", ORIGINS, ""),
+        "ownership": table.choice("ownership", OWNERS, ""),
+    }
+
+
+def check_conterminous(frame: pd.DataFrame, name: str, job: Job) -> None:
+    outside = (
+        ~(frame.lat.between(24.3, 49.4) & frame.lon.between(-125, -66.8))
+        & frame.lat.notna()
+        & frame.lon.notna()
+    )
+    outside |= frame.state.isin(_OUTSIDE)
+    if outside.any():
+        job.faults.add(
+            f"units {listed(frame.plot_id[outside])} lie outside the conterminous US",
+            _ONLY_CONTERMINOUS,
+            name,
+        )
+
+
+def coordinates(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    if "latitude" in table and "longitude" in table:
+        return table.number("latitude", minimum=-90, maximum=90), table.number(
+            "longitude", minimum=-180, maximum=180
+        )
+    points = shapes_of(table, None).representative_point().to_crs("EPSG:4269")
+    return points.y.to_numpy(), points.x.to_numpy()
+
+
+def read_points(source: Source, purpose: str, extra: Sequence[str], job: Job) -> Rows:
+    """Units or donors. A blank covariate is NaN, for the caller to judge."""
+    columns = {
+        role: optional(names) if role in ("elevation", "state") else required(names)
+        for role, names in NAMES.items()
+    }
+    columns |= {
+        "plot_id": required(PLOT_ID),
+        **COORDINATES,
+        **{name: required("", name) for name in extra},
+    }
+    table = read_table(source, purpose, columns, job, geometry=True)
+    lat, lon = coordinates(table)
+    values = {name: covariate(table, name) for name in (*COVARIATES, *extra)}
+    return Rows(
+        pd.DataFrame(
+            {"plot_id": table.ids("plot_id"), "lat": lat, "lon": lon, **categories(table), **values}
+        ),
+        table,
+    )
+
+
+def read_visits(source: Source, purpose: str, job: Job) -> Rows:
+    amounts = ("lbg", "dw", "non_tree", "hwp", "removed", "emissions")
+    columns = {
+        "plot_id": required(PLOT_ID),
+        "year": required("year measyear"),
+        "lag": required("lag"),
+        "stratum": optional(STRATUM_NAMES),
+    }
+    columns |= {
+        name: optional(name) for name in (*amounts, "dropped_from", "dropped_because", "method")
+    }
+    table = read_table(source, purpose, columns, job)
+    frame = pd.DataFrame(
+        {
+            "plot_id": table.text("plot_id"),
+            "year": table.number("year", minimum=-100, maximum=2200, whole=True),
+            **{
+                name: table.number(name, None if name in table else 0)
+                for name in ("lag", *amounts[:3])
+            },
+            **{name: table.number(name, 0) for name in amounts[3:]},
+            "dropped_from": table.number("dropped_from", np.nan, whole=True),
+            "dropped_because": table.text("dropped_because", blank=True),
+        }
+    )
+    table.refuse(
+        frame.duplicated(["plot_id", "year"]) & frame.year.notna(),
+        "year",
+        "the plot has an earlier row for this year",
+        "Keep one.",
+    )
+    absent = [name for name in amounts if name not in table and name != "non_tree"]
+    if absent:
+        job.working.warn(
+            f"{table.name} has no column {listed(absent)}, which therefore count as zero."
+        )
+    return Rows(frame.assign(year=frame.year.fillna(0).astype(int)), table)
+
+
+def same_ids(ids: Rows, role: str, visits: Rows, cause: str | None) -> np.ndarray:
+    """The ids as the visits spell them."""
+    known = visits.frame.plot_id.unique().astype(object)
+    position = ids.table.lookup(
+        role, known, cause and f"{cause} in {visits.table.name}", "Add them, or correct the id."
+    )
+    return np.where(position >= 0, known[np.maximum(position, 0)], ids.frame[role])
+
+
+def read_matches(source: Source, job: Job) -> Rows:
+    columns = {
+        "unit_id": required("unit_id unit"),
+        "donor_id": required("donor_id donor"),
+        "weight": required("weight w"),
+        "departure": optional("departure"),
+    }
+    table = read_table(source, "matches", columns, job)
+    frame = pd.DataFrame(
+        {
+            "unit_id": table.text("unit_id"),
+            "donor_id": table.text("donor_id"),
+            "weight": table.number("weight", maximum=1 + 1e-9),
+        }
+    )
+    table.refuse(
+        frame.duplicated(["unit_id", "donor_id"]),
+        "donor_id",
+        "the unit has this donor twice",
+        "Keep one row.",
+    )
+    sums = frame.groupby("unit_id").weight.transform("sum")
+    first, miss = ~frame.unit_id.duplicated(), (sums - 1).abs()
+    for row in np.flatnonzero(first & (miss > WEIGHT_TOLERANCE))[:100]:
+        table.refuse(
+            frame.index == row,
+            "unit_id",
+            f"the composite's weights add up to {sums[row]:.4g}, not 1",
+            "Restore its rows.",
+        )
+    rounded = first & miss.between(1e-4, WEIGHT_TOLERANCE)
+    if rounded.any():
+        job.working.warn(
+            f"The weights of {listed(frame.unit_id[rounded])} miss 1 by rounding, and are used as "
+            "given."
+        )
+    for text in sorted(set(table.text("departure", blank=True)) - {""}):
+        job.working.departure(text)
+    return Rows(frame, table)
+
+
+def covariate_named(text: str, names: Sequence[str]) -> str | None:
+    return next(
+        (name for name in names if plain(text) in map(plain, NAMES.get(name, name).split())), None
+    )

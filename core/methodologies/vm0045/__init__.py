@@ -1,0 +1,1 @@
+"""Verra VM0045: improved forest management with dynamic matched baselines."""

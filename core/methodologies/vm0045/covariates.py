@@ -1,0 +1,99 @@
+"""The matching covariates of Table A1.1, and the categories that must agree exactly."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...inventory.species import is_commercial, is_softwood, trait
+from ...published import published
+from ...spelling import id_key, plain
+from ...units import CM_PER_INCH, M_PER_FOOT
+
+EXACT = ("stand_origin", "forest_type_group", "ownership")
+COVARIATES = (
+    "stand_age",
+    "site_class",
+    "rd_regen",
+    "rd_commercial",
+    "qmd",
+    "elevation",
+    "slope",
+    "road_class",
+)
+POINT_COLUMNS = (
+    "plot_id",
+    "lat",
+    "lon",
+    "forest_type_group",
+    "stand_origin",
+    "ownership",
+    "eco_section",
+    "state",
+    *COVARIATES,
+)
+GROWING_STOCK = 2  # FIA's TREECLCD.
+LEAST_CORES = 3
+# FIA's class limits: SITECLCD in ft³ an acre a year, and RDDISTCD in feet.
+_SITE_LIMITS = (20, 50, 85, 120, 165, 225)
+_ROAD_LIMITS = (100, 300, 500, 1000, 2640, 5280, 15_840, 26_400)
+FARTHEST_ROAD_M = _ROAD_LIMITS[-1] * M_PER_FOOT
+
+
+def relative_density(specific_gravity: Any, dbh_in: Any) -> Any:
+    """Ducey and Knapp (2010), for one tree an acre."""
+    return 2.47 * (0.00015 + 0.00218 * specific_gravity) * (dbh_in / 10) ** 1.6
+
+
+def stocking(trees: pd.DataFrame, visits: int) -> pd.DataFrame:
+    """Both relative densities and the quadratic mean diameter at each visit.
+
+    The trees have `visit`, `western` and `well_formed`. With no tree over 5 inches, qmd is 0.
+    """
+    live = trees[trees.counted & ~trees.dead]
+    spcd, dbh = live.spcd.to_numpy(), (live.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
+    stems = live.trees_per_acre.to_numpy()
+    density = relative_density(trait(spcd, "specific_gravity"), dbh) * stems
+    commercial = is_commercial(spcd, live.western.to_numpy())
+
+    def total(values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        return np.bincount(live.visit.to_numpy()[chosen], values[chosen], visits)
+
+    large = total(stems, dbh > 5)
+    return pd.DataFrame(
+        {
+            "rd_regen": total(density, commercial & (dbh >= 1) & (dbh < 5)),
+            "rd_commercial": total(density, commercial & (dbh >= 5) & live.well_formed.to_numpy()),
+            "qmd": np.sqrt(total(stems * dbh**2, dbh > 5) / np.where(large > 0, large, 1)),
+        }
+    )
+
+
+def total_age(rings: np.ndarray, spcd: np.ndarray, western: np.ndarray) -> np.ndarray:
+    """Rings at breast height, and the years that the tree took to reach it."""
+    return rings + np.where(western & is_softwood(spcd), 10, 5)
+
+
+def site_class(ft3_an_acre_a_year: Any) -> Any:
+    return 7 - np.searchsorted(_SITE_LIMITS, ft3_an_acre_a_year, side="right")
+
+
+def road_class(metres: Any) -> Any:
+    return 1 + np.searchsorted(_ROAD_LIMITS, np.round(metres / M_PER_FOOT), side="left")
+
+
+@cache
+def _groups() -> dict[str, int]:
+    table = published("forest_type_groups")
+    found = {code: g for g, types in zip(table.group, table.types) for code in str(types).split()}
+    for group, name in zip(table.group, table.name):
+        found |= {str(group): group, plain(name): group, plain(name).removesuffix("group"): group}
+    return found
+
+
+def forest_type_group(text: str) -> int:
+    """From a group's code or name, or a forest type's code. 0 if it is none of these."""
+    return _groups().get(id_key(text)) or _groups().get(plain(text), 0)

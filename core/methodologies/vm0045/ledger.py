@@ -1,0 +1,217 @@
+"""From paired units to VCUs, year by year. A project without strata is one stratum."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...terms import (
+    Cells,
+    mean,
+    student_t,
+    sum_above_zero,
+    sum_below_zero,
+    sum_product,
+    total,
+    variance,
+    where,
+)
+from ...units import TCO2E
+from ...working import Figure, Quantity, Row, Working
+from . import equations as eq
+from .composites import Paired
+from .equations import RATE
+
+WEIGHT_TERMS = {"shared-donors": "weight", "plain-squares": "root_of_squares"}
+UNITS = Quantity("units", "Paired units", "units")
+ACRES = Quantity("acres", "Area with paired units", "acres")
+_MEANS = (
+    Quantity("project_change", "Mean project stock change", RATE, "Equation 23"),
+    Quantity("baseline_change", "Mean baseline stock change", RATE, "Equation 11"),
+    Quantity("project_emissions", "Mean project emissions", RATE, "Equation 24"),
+    Quantity("baseline_emissions", "Mean baseline emissions", RATE, "Equation 12"),
+    Quantity(
+        "removed_difference", "Mean removed biomass, project less baseline", RATE, "Equation 25"
+    ),
+    Quantity("losses_avoided", "Mean of stock losses, baseline less project", RATE, "Equation 30"),
+    Quantity("extra_growth", "Mean of stock gains, project less baseline", RATE, "Equation 31"),
+)
+_CUMULATIVE = Quantity(
+    "cumulative_change", "Project stock change, summed over units and years", RATE, "Equation 30"
+)
+_PROJECT_VARIANCE = Quantity(
+    "project_variance", "Variance of the mean project change", "", "Equation 32"
+)
+_BASELINE_VARIANCE = Quantity(
+    "baseline_variance", "Variance of the donors' stock change", "", "Equation 32"
+)
+_WEIGHT_TERM = Quantity("weight_term", "Sum of the donors' squared weights", "", "Equation 32")
+_T = Quantity("t_value", "Multiplier of the 95% interval", "", "Equation 32")
+_GROSS = Quantity(
+    "gross", "Reductions and removals before deductions", TCO2E, "Equations 26 and 27"
+)
+_BUFFER = Quantity("buffer", "Buffer", TCO2E, "Equations 33 and 34")
+VCUS = Quantity("vcus", "VCUs", TCO2E, "Equations 35 and 36")
+
+
+class Terms(NamedTuple):
+    acres: Mapping[str, Figure]  # By stratum.
+    leakage_pct: Figure
+    buffer_pct: Figure
+    weight_term: str
+
+
+def _runs(table: pd.DataFrame, by: Any) -> dict[Any, slice]:
+    return {
+        key: slice(int(rows[0]), int(rows[-1]) + 1)
+        for key, rows in table.groupby(by).indices.items()
+    }
+
+
+def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
+    """The paired units also have `stratum`."""
+    units = paired.units.sort_values(["year", "stratum", "unit_id"], ignore_index=True)
+    area = units.stratum.map({name: figure.value for name, figure in terms.acres.items()})
+    units["acres"] = area / units.groupby(["year", "stratum"]).year.transform("size")
+    share = units[["unit_id", "year"]].assign(
+        share=units.acres / units.groupby("year").acres.transform("sum")
+    )
+    weights = paired.weights.merge(share).assign(
+        weight=lambda w: w.weight * w.share, root_of_squares=lambda w: w.weight**2
+    )
+    weights = weights.groupby(["year", "donor_id"], as_index=False)[
+        list(WEIGHT_TERMS.values())
+    ].sum()
+    weights["root_of_squares"] = np.sqrt(weights.root_of_squares)
+    donors = weights.merge(paired.donors).sort_values(["year", "donor_id"], ignore_index=True)
+    working.tables |= {"units": units, "donors": donors}
+    strata = _runs(units, ["year", "stratum"])
+    cumulative: Any = 0
+    for year, donor_rows in _runs(donors, "year").items():
+        row = working.at(year=int(year))
+        parts = {name: rows for (own_year, name), rows in strata.items() if own_year == year}
+        for name, rows in parts.items():
+            _stratum_means(row.at(stratum=name), rows, terms.acres[name])
+        own = [row.at(stratum=name) for name in parts]
+        acres, count = (row.record(q, total(part[q.name] for part in own)) for q in (ACRES, UNITS))
+        for quantity in _MEANS:
+            row.record(quantity, total(part["acres"] * part[quantity.name] for part in own) / acres)
+        cumulative = row.record(_CUMULATIVE, cumulative + count * row["project_change"])
+        row.apply(eq.above_start, cumulative)
+        _benefit(row, row)
+        row.apply(eq.leakage, acres, row["removed_difference"], terms.leakage_pct)
+        row.apply(eq.removals_share, row["mean_reductions"], row["mean_removals"])
+        row.apply(eq.buffer_share, row["losses_avoided"] + row["extra_growth"], terms.buffer_pct)
+        _uncertainty(row, parts, donor_rows, terms.weight_term)
+        _credits(row, row)
+        for name in WEIGHT_TERMS:
+            other = row.at(weight_term=name)
+            other.record(
+                VCUS,
+                (row["gross"] + row["leakage"]) * (1 - other["deduction_pct"] / 100)
+                - row["buffer"],
+            )
+        for part in own:
+            _benefit(part, row)
+            leaked = part["acres"] * part["removed_difference"] * terms.leakage_pct / 100
+            part.record(eq.leakage.quantity, where(row["leakage"] < 0, leaked, 0))
+            _credits(part, row)
+
+
+def _stratum_means(part: Row, rows: slice, acres: Figure) -> None:
+    def cells(column: str) -> Cells:
+        return part.working.cells("units", column, rows)
+
+    part.record(ACRES, acres)
+    count = part.given(UNITS, rows.stop - rows.start, "the paired units")
+    project, baseline = cells("change"), cells("baseline_change")
+    means = (
+        mean(project),
+        mean(baseline),
+        mean(cells("emissions")),
+        mean(cells("baseline_emissions")),
+        mean(cells("removed")) - mean(cells("baseline_removed")),
+        (sum_below_zero(project) - sum_below_zero(baseline)) / count,
+        (sum_above_zero(project) - sum_above_zero(baseline)) / count,
+    )
+    for quantity, term in zip(_MEANS, means):
+        part.record(quantity, term)
+
+
+def _benefit(part: Row, year: Row) -> None:
+    above, growth = year["above_start"], part["extra_growth"]
+    reduced = part.apply(
+        eq.mean_reductions,
+        above,
+        part["losses_avoided"],
+        growth,
+        part["project_emissions"],
+        part["baseline_emissions"],
+    )
+    part.record(_GROSS, part["acres"] * (reduced + part.apply(eq.mean_removals, above, growth)))
+
+
+def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: str) -> None:
+    working, benefit = year.working, year["mean_reductions"] + year["mean_removals"]
+    if min(rows.stop - rows.start for rows in (*strata.values(), donors)) < 2:
+        working.warn(
+            "A year with one donor, or one unit in a stratum, has no sampling error to estimate. "
+            "All of its benefit is deducted."
+        )
+        for name in WEIGHT_TERMS:
+            year.at(weight_term=name).record(eq.deduction_pct.quantity, where(benefit > 0, 100, 0))
+    else:
+        parts = {
+            year.at(stratum=name): working.cells("units", "change", rows)
+            for name, rows in strata.items()
+        }
+        project = year.record(
+            _PROJECT_VARIANCE,
+            total(
+                (part["acres"] / year["acres"]) ** 2 * variance(cells) / part["units"]
+                for part, cells in parts.items()
+            ),
+        )
+        baseline = year.record(
+            _BASELINE_VARIANCE, variance(working.cells("donors", "change", donors))
+        )
+        t = year.record(_T, student_t(0.05, year["units"] - len(strata)))
+        for name, column in WEIGHT_TERMS.items():
+            row, weights = year.at(weight_term=name), working.cells("donors", column, donors)
+            error = row.apply(
+                eq.standard_error,
+                project,
+                row.record(_WEIGHT_TERM, sum_product(weights, weights)),
+                baseline,
+            )
+            row.apply(eq.deduction_pct, t, error, benefit)
+    year.record(eq.deduction_pct.quantity, year.at(weight_term=chosen)["deduction_pct"])
+
+
+def _credits(part: Row, year: Row) -> None:
+    acres, above, growth, share = (
+        part["acres"],
+        year["above_start"],
+        part["extra_growth"],
+        year["buffer_share"],
+    )
+    deductions = part["leakage"], year["removals_share"], year["deduction_pct"]
+    from_removals = part.apply(eq.buffer_removals, acres, above, growth, share)
+    from_reductions = part.apply(
+        eq.buffer_reductions, acres, above, part["losses_avoided"], growth, share
+    )
+    part.record(_BUFFER, from_reductions + from_removals)
+    reduced = part.apply(
+        eq.vcu_reductions,
+        part.apply(eq.reductions, acres, part["mean_reductions"], *deductions),
+        from_reductions,
+    )
+    removed = part.apply(
+        eq.vcu_removals,
+        part.apply(eq.removals, acres, part["mean_removals"], *deductions),
+        from_removals,
+    )
+    part.record(VCUS, reduced + removed)

@@ -1,0 +1,119 @@
+"""Stocks, wood products and emissions at each visit of a plot, in tCO2e an acre."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...inventory.plots import tco2e
+from ...inventory.species import is_commercial, is_sawtimber, is_softwood
+from ...inventory.woodproducts import vm0045_storage_factor
+from ...units import CARBON_FRACTION, CM_PER_INCH
+
+CO2_PER_CARBON = 44 / 12
+GWP_CH4, GWP_N2O = 25, 298
+N2O_PER_N = 44 / 28
+EF_DIRECT, EF_VOLATILISED, EF_LEACHED = 0.01, 0.01, 0.0075
+FRAC_GASF, FRAC_GASM, FRAC_LEACH = 0.1, 0.3, 0.3
+LEAST_PULP_DBH_IN = 5
+VISIT_VALUES = ("lag", "lbg", "dw", "hwp", "removed", "emissions")
+
+
+class Fire(NamedTuple):
+    """The defaults are the IPCC's of 2019 (Tables 2.5 and 2.6) for temperate forest."""
+
+    combustion_factor: float = 0.45
+    ch4_g_per_kg: float = 4.7
+    n2o_g_per_kg: float = 0.26
+
+
+def fire_emissions(stock_lost: Any, fire: Fire) -> Any:
+    """Equation 10, from the fall in live aboveground biomass and dead wood."""
+    burnt = stock_lost / CO2_PER_CARBON / CARBON_FRACTION * fire.combustion_factor
+    return burnt * (GWP_CH4 * fire.ch4_g_per_kg + GWP_N2O * fire.n2o_g_per_kg) * 1e-3
+
+
+def fertiliser_emissions(synthetic_n: Any, organic_n: Any, leaches: bool) -> Any:
+    """Equations 16, 17 and 20 to 22, from the tonnes of nitrogen of Equations 18 and 19."""
+    direct = (synthetic_n + organic_n) * EF_DIRECT
+    volatilised = (synthetic_n * FRAC_GASF + organic_n * FRAC_GASM) * EF_VOLATILISED
+    leached = (synthetic_n + organic_n) * FRAC_LEACH * EF_LEACHED * leaches
+    return (direct + volatilised + leached) * N2O_PER_N * GWP_N2O
+
+
+def before_cut(trees: pd.DataFrame, visits: pd.DataFrame) -> np.ndarray:
+    """For each cut tree, its position as a live tree at the visit before, or -1."""
+    cut = trees[trees.cut]
+    live = np.flatnonzero(
+        ~trees.cut & ~trees.dead & trees.counted & trees.visit.isin(cut.visit - 1)
+    )
+    earlier = pd.Series(live, pd.MultiIndex.from_frame(trees.iloc[live][["visit", "tag"]]))
+    wanted = pd.MultiIndex.from_arrays([cut.visit - 1, cut.tag])
+    found = earlier[~earlier.index.duplicated()].reindex(wanted).fillna(-1).to_numpy(int)
+    return np.where(visits["plot"].duplicated().to_numpy()[cut.visit], found, -1)
+
+
+def wood_products(cut: pd.DataFrame, bole_tco2e: np.ndarray, regions: np.ndarray) -> np.ndarray:
+    """Equation 9, for each tree as it was last measured. `regions` are states."""
+    spcd, dbh = cut.spcd.to_numpy(), (cut.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
+    logs = pd.DataFrame(
+        {
+            "region": regions,
+            "wood": np.where(is_softwood(spcd), "softwood", "hardwood"),
+            "log": np.where(is_sawtimber(spcd, dbh), "sawlog", "pulpwood"),
+        }
+    )
+    factor = np.zeros(len(cut))
+    for (region, wood, log), rows in logs.groupby(list(logs)).indices.items():
+        factor[rows] = vm0045_storage_factor(region, (wood, log))
+    return (
+        bole_tco2e
+        * factor
+        * (is_commercial(spcd, cut.western.to_numpy()) & (dbh >= LEAST_PULP_DBH_IN))
+    )
+
+
+def visit_values(
+    visits: pd.DataFrame, trees: pd.DataFrame, biomass: pd.DataFrame, fire: Fire
+) -> pd.DataFrame:
+    """`visits` are sorted by `plot` and year, and have `harvested`, `burned` and `region`.
+
+    The trees have `visit`, `cut`, and a `tag` that is theirs at every visit.
+    """
+    visit, dead = trees.visit.to_numpy(), trees.dead.to_numpy()
+    above, below, bole = (
+        np.nan_to_num(
+            tco2e(biomass[f"{part}_kg"].to_numpy(), CO2_PER_CARBON)
+            * trees.trees_per_acre.to_numpy()
+        )
+        for part in ("aboveground", "belowground", "bole")
+    )
+    size, follows = len(visits), visits["plot"].duplicated().to_numpy()
+    lag, lbg, dw = (
+        np.bincount(visit, mass, size) for mass in (above * ~dead, below * ~dead, above * dead)
+    )
+    cut = before_cut(trees, visits)
+    cut = np.unique(cut[cut >= 0])
+    stored = wood_products(trees.iloc[cut], bole[cut], visits.region.to_numpy()[visit[cut]])
+    harvested = follows & (
+        visits.harvested.to_numpy(bool) | (np.bincount(visit, trees.cut, size) > 0)
+    )
+    burned = follows & visits.burned.to_numpy(bool)
+
+    def fall(stock: np.ndarray) -> np.ndarray:
+        return np.maximum(np.roll(stock, 1) - stock, 0)
+
+    return pd.DataFrame(
+        {
+            "lag": lag,
+            "lbg": lbg,
+            "dw": dw,
+            "hwp": np.bincount(visit[cut] + 1, stored, size).astype(float),
+            "removed": fall(lag + lbg) * harvested,
+            "emissions": fire_emissions(fall(lag + dw), fire) * burned,
+            "harvested": harvested,
+            "burned": burned,
+        }
+    )

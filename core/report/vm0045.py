@@ -1,0 +1,142 @@
+"""The matches and the credits of a VM0045 project."""
+
+from __future__ import annotations
+
+from textwrap import fill
+from typing import Any
+
+from ..job import Result
+from ..methodologies.vm0045.matching import MOST_SDM
+from ..palette import BROWN, GREEN, GREY, RED
+from .document import Block, Chart, Grid, grid, sums
+from .drawing import legend_above, plot_area
+
+_CREDITS = {
+    "leakage": ("Leakage", 0),
+    "reductions": ("Reductions", 0),
+    "removals": ("Removals", 0),
+    "buffer": ("Buffer", 0),
+    "vcus": ("VCUs", 0),
+}
+
+
+def balance_chart(matches: Result) -> Chart:
+    table = matches["balance"][matches["balance"].chosen].iloc[::-1]
+
+    def draw(figure: Any) -> None:
+        departure = fill(table.departure.iloc[0], 115)
+        axes = figure.add_axes((0.17, 0.14, 0.8, 0.72 if departure else 0.82))
+        edge = max(0.3, table.sdm.fillna(0).max() * 1.1)
+        axes.barh(
+            range(len(table)),
+            table.sdm.fillna(edge),
+            0.6,
+            color=[GREEN if ok else RED for ok in table.balanced],
+        )
+        axes.axvline(MOST_SDM, color=GREY, linestyle="--")
+        axes.set(
+            yticks=range(len(table)),
+            yticklabels=table.covariate,
+            xlim=(0, edge),
+            xlabel=f"Standardised difference of means at k = {matches['k']} (limit {MOST_SDM})",
+        )
+        figure.text(0.01, 0.99, departure, color=RED, va="top", fontsize=8)
+
+    return Chart("Balance of the covariates", draw)
+
+
+def funnel_grid(donors: Result) -> Grid:
+    return grid(
+        "FIA plots removed by each rule",
+        donors["funnel"],
+        {"rule": "Rule", "removed": ("Removed", 0), "remaining": ("Left", 0)},
+    )
+
+
+def match_blocks(matches: Result) -> list[Block]:
+    balance = matches["balance"][matches["balance"].chosen]
+    pools = (
+        matches["pools"]
+        .groupby("level", as_index=False)
+        .pool.agg(["size", "min", "max"])
+        .reset_index()
+    )
+    columns = {
+        "covariate": "Covariate",
+        "project_mean": ("Project", 3),
+        "baseline_mean": ("Composites", 3),
+        "sdm": ("SDM", 3),
+    }
+    return [
+        grid(
+            "Donor pools",
+            pools,
+            {
+                "level": "Matched within",
+                "size": ("Units", 0),
+                "min": ("Smallest pool", 0),
+                "max": ("Largest pool", 0),
+            },
+        ),
+        grid(
+            f"Means of the covariates, with {matches['k']} donors in a composite", balance, columns
+        ),
+        balance_chart(matches),
+    ]
+
+
+def year_grid(credits: Result) -> Grid:
+    years = credits["output"].assign(
+        additional=lambda table: table.additional.map({True: "yes", False: "no"})
+    )
+    columns = {
+        "year": "Year",
+        "units": ("Units", 0),
+        "deduction_pct": ("Deduction (%)", 1),
+        **_CREDITS,
+        "additional": "Additional",
+        "status": "Status",
+    }
+    return grid(
+        "Credits by year, which is their vintage (tCO2e)", years, columns, sums(years, *_CREDITS)
+    )
+
+
+def stratum_grid(credits: Result) -> Grid:
+    strata = credits["strata_output"].groupby("stratum", as_index=False)[list(_CREDITS)].sum()
+    return grid(
+        "Credits by stratum (tCO2e)",
+        strata,
+        {"stratum": "Stratum", **_CREDITS},
+        sums(strata, *_CREDITS),
+    )
+
+
+def change_chart(credits: Result) -> Chart:
+    years = credits["output"].query("units > 0")
+
+    def draw(figure: Any) -> None:
+        axes = plot_area(figure, "Year", "tCO2e an acre a year")
+        axes.plot(years.year, years.project_change, "o-", color=GREEN, label="Project units")
+        axes.plot(years.year, years.baseline_change, "s-", color=BROWN, label="Composite baselines")
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        legend_above(axes)
+
+    return Chart("Mean stock change, wood products included", draw)
+
+
+def credit_blocks(credits: Result) -> list[Block]:
+    years = credits["output"]
+    both = {
+        "deduction_pct_shared_donors": ("Deduction, shared donors (%)", 1),
+        "vcus_shared_donors": ("VCUs", 0),
+        "deduction_pct_plain_squares": ("Deduction, plain squares (%)", 1),
+        "vcus_plain_squares": ("VCUs", 0),
+    }
+    readings = grid(
+        "Equation 32, read both ways",
+        years,
+        {"year": "Year", **both},
+        sums(years, "vcus_shared_donors", "vcus_plain_squares"),
+    )
+    return [year_grid(credits), stratum_grid(credits), readings]

@@ -1,0 +1,149 @@
+"""The covariates that come from maps: terrain, roads, sections and soils."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..algorithms.vm0045 import UnitCovariates
+from ..errors import listed
+from ..inventory.species import find_all
+from ..io.layers import read_nearby
+from ..io.ssurgo import Ssurgo
+from ..io.terrain import read_dem
+from ..job import Job
+from ..methodologies.vm0045.covariates import FARTHEST_ROAD_M, road_class, site_class
+from ..spatial import ground
+from ..spatial.overlaps import intersections
+from ..spatial.regions import section_of
+from ..spatial.shapes import locate, take
+from ..spatial.surfaces import HALO, Surface
+from ..spatial.terrain import slope_pct
+from ..units import M_PER_FOOT
+from .assignregions import main_regions, region_shares
+
+_SOIL_SEARCH_M = 5000
+
+
+def mapped_covariates(
+    settings: UnitCovariates,
+    shapes: gpd.GeoSeries,
+    plots: gpd.GeoSeries,
+    unit: np.ndarray,
+    basal_area: pd.Series,
+    job: Job,
+) -> pd.DataFrame:
+    """`shapes` are the units on the ground, and `basal_area` is by unit and species."""
+    found, name, centres = (
+        pd.DataFrame(index=range(len(shapes))),
+        settings.plots.name,
+        shapes.centroid,
+    )
+    if settings.dem:
+        heights, _ = read_dem(
+            settings.dem, settings.dem_units, ground.buffered(shapes, 1), name, job
+        )
+        found["elevation"] = (
+            np.bincount(unit, heights.at_points(plots)) / np.bincount(unit) / M_PER_FOOT
+        )
+        found["slope"] = _mean_over(slope_pct(heights), shapes, centres)
+    if settings.roads:
+        roads = read_nearby(settings.roads, "roads", None, {}, job, shapes, FARTHEST_ROAD_M + 1)
+        metres = ground.nearest(centres, roads.shapes, FARTHEST_ROAD_M + 1)[1]
+        found["road_class"] = road_class(metres)
+        if np.isinf(metres).any():
+            job.working.warn(
+                f"{roads.name} has no road within 5 miles of {np.isinf(metres).sum():,} units. "
+                "Check that it covers them."
+            )
+    if settings.sections:
+        shares = region_shares(shapes, settings.sections, settings.section_field, name, job)[1]
+        found["eco_section"] = [
+            section_of(code) or None for code in main_regions(shares, len(shapes)).region.fillna("")
+        ]
+    if settings.ssurgo:
+        found["site_class"] = _site_classes(settings.ssurgo, shapes, centres, basal_area, name, job)
+    return found
+
+
+def _mean_over(surface: Surface, shapes: gpd.GeoSeries, centres: gpd.GeoSeries) -> np.ndarray:
+    """Of the cells in each polygon. A point, or a polygon under one cell, takes its centre's."""
+    sums, counts = np.zeros((2, len(shapes)))
+    for window, values in surface.tiles.items() if shapes.area.any() else ():
+        x, y = (axis[HALO:-HALO, HALO:-HALO].ravel() for axis in surface.centres(window))
+        own = values[HALO:-HALO, HALO:-HALO].ravel()
+        inside = locate(gpd.GeoSeries(gpd.points_from_xy(x, y), crs=shapes.crs), shapes)
+        known = (inside >= 0) & np.isfinite(own)
+        sums += np.bincount(inside[known], own[known], len(shapes))
+        counts += np.bincount(inside[known], minlength=len(shapes))
+    return np.where(counts > 0, sums / np.maximum(counts, 1), surface.at_points(centres))
+
+
+def _site_classes(
+    path: Path,
+    shapes: gpd.GeoSeries,
+    centres: gpd.GeoSeries,
+    basal_area: pd.Series,
+    name: str,
+    job: Job,
+) -> np.ndarray:
+    survey = Ssurgo([path], job)
+    soils = survey.polygons(ground.buffered(centres, _SOIL_SEARCH_M), name)
+    components = survey.components(set(soils.mukeys))
+    growth = (
+        survey.productivity(set(components.cokey))
+        .dropna()
+        .merge(components[["cokey", "mukey", "percent"]])
+    )
+    growth = growth.assign(spcd=find_all(growth.symbol), percent=growth.percent.fillna(0) + 1e-9)
+    sums = (
+        growth.assign(ft3=growth.ft3 * growth.percent)
+        .groupby(["mukey", "spcd"])[["ft3", "percent"]]
+        .sum()
+    )
+    rated = (sums.ft3 / sums.percent).rename("ft3").reset_index()
+    # For each unit and map unit, the rated species of which the unit has most.
+    choices = (
+        basal_area.rename("basal_area")
+        .reset_index()
+        .merge(rated)
+        .sort_values("basal_area", kind="stable")
+    )
+    classes = (
+        choices.assign(value=site_class(choices.ft3.round(6)))
+        .groupby(["unit", "mukey"])
+        .value.last()
+    )
+    if shapes.area.any():
+        shared = intersections(shapes, soils.shapes)
+        parts = pd.DataFrame(
+            {"unit": shared.first, "soil": shared.second, "acres": ground.acres(shared.shapes)}
+        )
+    else:
+        parts = pd.DataFrame(
+            {"unit": np.arange(len(shapes)), "soil": locate(centres, soils.shapes), "acres": 1.0}
+        ).query("soil >= 0")
+    parts["value"] = classes.reindex(
+        pd.MultiIndex.from_arrays([parts.unit, soils.mukeys[parts.soil]])
+    ).to_numpy(float)
+    borrowing = np.intersect1d(parts.unit[parts.value.isna()], choices.unit)
+    for unit in borrowing:
+        candidates = np.flatnonzero(pd.Index(soils.mukeys).isin(classes[unit].index))
+        nearest = candidates[
+            take(soils.shapes, candidates).distance(centres.iloc[unit]).to_numpy().argmin()
+        ]
+        parts.loc[(parts.unit == unit) & parts.value.isna(), "value"] = classes[
+            unit, soils.mukeys[nearest]
+        ]
+    if len(borrowing):
+        job.working.info(
+            "Site class comes from the nearest rated map unit for the units in rows "
+            f"{listed(borrowing + 1)}."
+        )
+    acres = np.bincount(parts.unit, parts.acres, len(shapes))
+    return np.bincount(parts.unit, parts.value * parts.acres, len(shapes)) / np.where(
+        acres > 0, acres, np.nan
+    )
