@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -100,6 +101,7 @@ class Working:
         self.figures: dict[Key, Figure] = {}
         self.tables: dict[str, pd.DataFrame] = {}
         self.notes: list[Note] = []
+        self.pinned: Mapping[Key, float] = {}  # Issued figures, which no recomputation changes.
         self._listener = listener
 
     def note(self, kind: str, text: str) -> None:
@@ -212,6 +214,13 @@ class Row:
         if quantity.name in self:
             raise ValueError(f"{quantity.name} is recorded twice at {self.scope}")
         figure = Figure(self.working, quantity, self.scope, term)
+        issued = self.working.pinned.get((quantity.name, self.scope), figure.value)
+        if (
+            not math.isclose(issued, figure.value, rel_tol=1e-12, abs_tol=1e-9)
+            and self.working.pinned
+        ):
+            figure.term, figure.origin = None, "as issued"
+        figure.value = issued
         self.working.figures[quantity.name, self.scope] = figure
         return figure
 
@@ -223,5 +232,5 @@ class Row:
     ) -> Figure:
         """An input. `upstream` is its key in the working of a step that may have computed it."""
         figure = self.record(quantity, value)
-        figure.term, figure.origin, figure.upstream = None, origin, upstream
+        figure.term, figure.origin, figure.upstream = None, figure.origin or origin, upstream
         return figure

@@ -28,6 +28,82 @@ class Chain(NamedTuple):
     steps: list[Step]
 
 
+def cruises(fixed: dict[str, str]) -> list[Step]:
+    design = "BAF PLOT_SIZE MIN_DBH EQUATIONS STATE"
+    later = {"PLOTS": "Remeasured plots", "TREES": "Remeasured trees"}
+    return [
+        Step(
+            "inventory",
+            "stocks",
+            f"STRATA PLOTS TREES {design}",
+            fixed,
+            {"OUTPUT": "Stocks"},
+            title="First inventory",
+        ),
+        Step(
+            "remeasurement",
+            "stocks",
+            f"STRATA PLOTS=LATER_PLOTS TREES=LATER_TREES {design}",
+            fixed,
+            labels=later,
+            title="Remeasurement",
+        ),
+    ]
+
+
+def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
+    text, model = (
+        {"METHODOLOGY": methodology},
+        "MODEL MODEL_UNITS STANDS MILL_REGION MILL_EFFICIENCY_PCT DEAD_WOOD_DYNAMICS",
+    )
+    scaled = {**text, "INVENTORY": Link("inventory")}
+    steps = [
+        *cruises(text | fixed),
+        Step(
+            "baseline",
+            "modelimport",
+            f"{model} ALTERNATIVE SCHEDULE",
+            scaled,
+            {"OUTPUT": "Baseline"},
+            {"ALTERNATIVE": "Baseline alternative for all stands"},
+            "Baseline",
+        ),
+        Step(
+            "projection",
+            "modelimport",
+            f"{model} ALTERNATIVE=PROJECT_ALTERNATIVE",
+            scaled,
+            labels={"ALTERNATIVE": "With-project alternative"},
+            title="With-project model",
+        ),
+        Step(
+            "monitoring",
+            "monitoring",
+            "START_DATE PERIOD_ENDS HARVESTS",
+            {
+                "INVENTORIES": [Link("inventory"), Link("remeasurement")],
+                "GROWTH": Link("projection"),
+            },
+        ),
+        Step(
+            "credits",
+            "acrcredits",
+            "LEAKAGE_PCT OWNERSHIP BUFFER_PCT",
+            {
+                **text,
+                "BASELINE": Link("baseline"),
+                "MONITORING": Link("monitoring"),
+                "PROJECTION": Link("projection"),
+            },
+            {"OUTPUT": "Credits", "STRATA_OUTPUT": "Strata", "VINTAGES": "Vintages"},
+        ),
+    ]
+    summary = f"From two cruises and a growth model to credits under {title}."
+    return Chain(
+        file, f"{title}, from cruise to credits", summary, "Plots need their dates.", steps
+    )
+
+
 CHAINS = [
     Chain(
         "parcels_to_plots",
@@ -55,6 +131,94 @@ CHAINS = [
                 "PLOTS TARGET_ERROR_PCT CV_PCT SEED",
                 {"INPUT": Link("stratify")},
                 {"OUTPUT": "Plots", "GPX": "GPX"},
+            ),
+        ],
+    ),
+    acr_chain("acr_us_2_1", "ACR US 2.1", "acr-us-2.1"),
+    acr_chain("acr_us_1_3", "ACR US 1.3", "acr-us-1.3"),
+    acr_chain("acr_canada", "ACR Canada", "acr-canada-1.0", UNITS="metric"),
+    Chain(
+        "avoided_conversion",
+        "Avoided conversion, from boundary to credits",
+        "From a boundary, a cruise and soil samples to the Climate Action Reserve's credits.",
+        "The remeasurement must be dated on an anniversary of the start, or the day before.",
+        [
+            Step("soils", "soilorders", "INPUT=BOUNDARY SSURGO", gives={"OUTPUT": "Soils"}),
+            Step("soil", "soilcarbon", "SAMPLES", {"SOILS": Link("soils")}),
+            *cruises({"METHODOLOGY": "car-avoided-conversion"}),
+            Step(
+                "baseline",
+                "conversionbaseline",
+                "CONVERSION PARCELS CREDIT_SOIL STATE",
+                {"INVENTORY": Link("inventory"), "SOIL": Link("soil")},
+                {"OUTPUT": "Baseline"},
+            ),
+            Step(
+                "emissions",
+                "soilemissions",
+                "HARVESTS=HARVEST_AREAS OWN_RATES",
+                {"SOILS": Link("soils"), "SOIL_CARBON": Link("soil")},
+            ),
+            Step(
+                "monitoring",
+                "monitoring",
+                "START_DATE HARVESTS",
+                {"INVENTORIES": [Link("inventory"), Link("remeasurement")]},
+                labels={"HARVESTS": "Wood products of harvests"},
+            ),
+            Step(
+                "years",
+                "caryears",
+                "",
+                {
+                    "BASELINE": Link("baseline"),
+                    "MONITORING": Link("monitoring"),
+                    "SOIL_EMISSIONS": Link("emissions"),
+                },
+            ),
+            Step(
+                "credits",
+                "carcredits",
+                "ALTERNATIVE_VALUE FOREST_VALUE BUFFER_PCT",
+                {"YEARS": Link("years")},
+                {"OUTPUT": "Credits", "STRATA_OUTPUT": "Strata"},
+            ),
+        ],
+    ),
+    Chain(
+        "schedule_to_credits",
+        "ACR, from a harvest schedule to projected credits",
+        "From a cruise and modelled alternatives to the best baseline and ex-ante credits.",
+        "Name the alternative that the project will follow.",
+        [
+            Step(
+                "inventory",
+                "stocks",
+                "METHODOLOGY STRATA PLOTS PLOT_STRATUM_FIELD TREES BAF PLOT_SIZE DEAD_VALUES "
+                "UNKNOWN_SPECIES",
+                gives={"OUTPUT": "Stocks"},
+            ),
+            Step(
+                "schedule",
+                "harvestschedule",
+                "METHODOLOGY MODEL MODEL_UNITS STANDS MILL_REGION PRICES PRICE_BASIS OWNERS "
+                "ZONES CAPACITY_YEARS EVEN_FLOW_PCT PROJECT_ALTERNATIVE",
+                {"INVENTORY": Link("inventory")},
+                {"SCHEDULE_OUTPUT": "Schedule"},
+            ),
+            Step(
+                "projection",
+                "modelimport",
+                "METHODOLOGY MODEL MODEL_UNITS STANDS MILL_REGION ALTERNATIVE=PROJECT_ALTERNATIVE",
+                {"INVENTORY": Link("inventory")},
+                title="With-project model",
+            ),
+            Step(
+                "credits",
+                "acrcredits",
+                "METHODOLOGY START_DATE OWNERSHIP BUFFER_PCT",
+                {"BASELINE": Link("schedule"), "PROJECTION": Link("projection")},
+                {"OUTPUT": "Credits"},
             ),
         ],
     ),

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from .acr import AcrCredits, Monitoring
 from .base import Algorithm
-from .baseline import ModelImport
+from .baseline import HarvestSchedule, ModelImport
+from .car import CarCredits, CarYears, ConversionBaseline, SoilCarbon, SoilEmissions
 from .inventory import FvsExport, Stocks, TreeBiomass, WoodProducts
-from .project import Example, RunProject
+from .project import Compare, Example, RunProject
 from .spatial import (
     AssignRegions,
     Boundary,
@@ -16,6 +17,7 @@ from .spatial import (
     SoilOrders,
     Stratify,
 )
+from .verification import CheckRemeasurement, Eligibility, Resampling
 from .vm0045 import FiaDonors, MatchBaselines, UnitCovariates, Vm0045Credits
 
 _ALL: tuple[type[Algorithm], ...] = (
@@ -31,13 +33,23 @@ _ALL: tuple[type[Algorithm], ...] = (
     WoodProducts,
     FvsExport,
     ModelImport,
+    HarvestSchedule,
     Monitoring,
     AcrCredits,
     UnitCovariates,
     FiaDonors,
     MatchBaselines,
     Vm0045Credits,
+    SoilCarbon,
+    SoilEmissions,
+    ConversionBaseline,
+    CarYears,
+    CarCredits,
+    Eligibility,
+    CheckRemeasurement,
+    Resampling,
     RunProject,
+    Compare,
     Example,
 )
 ALGORITHMS = {algorithm.id: algorithm for algorithm in _ALL}

@@ -1,11 +1,24 @@
 from __future__ import annotations
 
 import datetime as dt
+from pathlib import Path
 
 from ..io.sources import Source
 from .base import Algorithm
 from .groups import ACR_TEXTS
-from .parameters import Output, choice, date, dates, flag, percent, table, tables
+from .parameters import (
+    Output,
+    choice,
+    date,
+    dates,
+    flag,
+    integer,
+    number,
+    path,
+    percent,
+    table,
+    tables,
+)
 
 GROUP = "Credits"
 OWNERSHIPS = ("several-small-private", "single-small-private", "large-private", "non-private")
@@ -17,13 +30,14 @@ class Monitoring(Algorithm):
     Give one or more outputs of Carbon stocks by stratum. The earliest is the stock at the start
     date. Each period end takes the latest inventory up to that day.
 
-    Where that inventory is older than the period end, its live trees are grown with the model
-    (an Import growth model output for an alternative that cuts nothing), and the harvests since
-    are taken off. Dead wood stays as last measured. The output feeds ACR credits.
+    Where that inventory is older than the period end, its live trees are grown with the model (an
+    Import growth model output for an alternative that cuts nothing), and the harvests since are
+    taken off. Dead wood stays as last measured. The output feeds ACR credits and the Reserve years
+    table.
     """
 
     id = "monitoring"
-    title = "ACR monitoring table"
+    title = "Monitoring table"
     group = GROUP
 
     inventories: tuple[Source, ...] = tables("Inventories (stocks by stratum)", required=True)
@@ -79,11 +93,50 @@ class AcrCredits(Algorithm):
         help="ACR 2.1 section 4.1.3.2.3: a baseline that would fall is held at its initial stock.",
     )
 
+    revised_baselines: tuple[Source, ...] = tables(
+        "Revised or renewed baselines",
+        advanced=True,
+        help="Each has a from_period or a crediting_period column, as Import growth model writes "
+        "them.",
+    )
+    issued_through: int | None = integer(
+        "Last period that has been issued", help="It and those before it are frozen in the store."
+    )
+    frozen: Path | None = path(
+        "Issued periods", advanced=True, help="The store that an earlier run wrote."
+    )
+    methane_ratio: float | None = number(
+        "Canada and 1.3: methane emission ratio", maximum=1, advanced=True, help="If empty, 0.012."
+    )
+    methane_gwp: float | None = number(
+        "Canada and 1.3: methane's warming potential", advanced=True, help="If empty, 21."
+    )
+    lower_bound: bool = flag(
+        "Canada: report the lower bound of an inventory that misses ±10%", False, advanced=True
+    )
+    average_divisor: int | None = integer(
+        "1.3: divisor of the long-term average",
+        minimum=20,
+        maximum=21,
+        advanced=True,
+        help="If empty, 21.",
+    )
+    baseline_uncertainty_pct: float | None = percent(
+        "1.3: validated baseline uncertainty (%)",
+        advanced=True,
+        help="Validated annual changes go in the baseline's baseline_change column.",
+    )
+    project_uncertainty_pct: float | None = percent(
+        "1.3: with-project uncertainty (%)", advanced=True
+    )
+
     outputs = (
         Output("output", "Credits by period"),
         Output("strata_output", "Credits by stratum", usual=True),
         Output("vintages", "Credits by vintage", usual=True),
         Output("baseline_output", "Baseline by year"),
+        Output("differences", "Differences from issued periods"),
+        Output("store", "Store of issued periods", "file", suffix="json"),
         Output("working_output", "Working of every figure"),
         Output("err_total", "Total ERRs (tCO2e)", "number"),
         Output("err_net", "Net credits (tCO2e)", "number"),

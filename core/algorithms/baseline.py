@@ -1,11 +1,26 @@
 from __future__ import annotations
 
+import datetime as dt
 from pathlib import Path
 
 from ..io.sources import Source
 from .base import Algorithm
-from .groups import Mills
-from .parameters import Output, choice, column, flag, integer, path, percent, table, text
+from .groups import ACR_TEXTS, Measured, Mills
+from .parameters import (
+    Output,
+    Style,
+    choice,
+    column,
+    date,
+    flag,
+    integer,
+    number,
+    path,
+    percent,
+    rows,
+    table,
+    text,
+)
 
 GROUP = "Baseline"
 MODEL_UNITS = (
@@ -34,8 +49,8 @@ class ModelStands:
 class GrowthModel(ModelStands):
     model: Path | None = path(
         "Model output file",
-        help="FVS's SQLite database, its FVS_Carbon CSV with the other tables beside it, or a "
-        "plain table.",
+        help="FVS's SQLite database, its FVS_Carbon CSV with the other tables beside it, "
+        "CBM-CFS3's pools, or a plain table.",
     )
     model_table: Source | None = table(
         "Or model output as a layer",
@@ -83,6 +98,21 @@ class Scaled(GrowthModel, Mills):
     lying_dead: bool = flag(
         "Include lying dead wood when there is no inventory", False, advanced=True
     )
+    from_period: int | None = integer(
+        "Revised baseline: first reporting period",
+        minimum=1,
+        advanced=True,
+        help="From a dynamic evaluation (ACR 2.1 section 4.1.5).",
+    )
+    crediting_period: int | None = integer(
+        "Renewed baseline: crediting period",
+        minimum=1,
+        advanced=True,
+        help="2 for the first renewal. Year 0 is then its first day.",
+    )
+    finding: str | None = text(
+        "Finding of the dynamic evaluation", advanced=True, help="It is printed in the report."
+    )
 
 
 class ModelImport(Scaled, Algorithm):
@@ -114,4 +144,95 @@ class ModelImport(Scaled, Algorithm):
     outputs = (
         Output("output", "Annual stocks by stratum"),
         Output("factors_output", "Scaling factors by stratum"),
+    )
+
+
+class HarvestSchedule(Scaled, Measured, Algorithm):
+    """Chooses the area under each modelled alternative that gives the best 100-year NPV.
+
+    Model every stand under several alternatives, one of which cuts nothing. Prices have a row for
+    each product (all, a wood, a log class, or both, such as hardwood sawlog) with its unit and
+    price, and optionally logging_cost, hauling_cost and the mills' capacity a year.
+
+    An alternative with a cut that loses money, or that takes immature timber, is left out unless it
+    is marked as substantiated. Costs and areas are an acre, or a hectare in metric units. The
+    output is the baseline for ACR credits.
+    """
+
+    id, title, group = "harvestschedule", "Baseline harvest schedule", GROUP
+    first = (GrowthModel, ModelStands)
+    outputs = (
+        Output("output", "Baseline by stratum and year"),
+        Output(
+            "schedule_output",
+            "Schedule",
+            "layer",
+            Style("categories", ("alternative",)),
+            usual=True,
+        ),
+        Output("constraints_output", "What each constraint costs", usual=True),
+        Output("markets", "Harvest by product and year"),
+        Output("finances", "Finances"),
+        Output("prices_output", "Prices as read"),
+        Output("factors_output", "Scaling factors by stratum"),
+        Output("npv", "NPV of the baseline", "number"),
+        Output("project_npv", "NPV with the project", "number"),
+        Output("discount_pct", "Discount rate (%)", "number"),
+        Output("peak_mill_share_pct", "Highest share of mill capacity (%)", "number"),
+    )
+    methodology: str = choice("Methodology", ACR_TEXTS[0], options=ACR_TEXTS)
+    prices: Source = table("Prices and mill capacity", required=True)
+    price_basis: str = choice("Prices are", "delivered", options=("delivered", "stumpage"))
+    state: str | None = text("State", advanced=True, help="Alaska may not use stumpage.")
+    owners: tuple[tuple[str, ...], ...] = rows(
+        "Owners",
+        options=("Class", "Area or share", "Date acquired", "Previous class"),
+        help="Classes are private-industrial, private-non-industrial, tribal, public and ngo. "
+        "The last two columns are for a recent purchase.",
+    )
+    start_date: dt.date | None = date("Project start date", advanced=True)
+    discount_pct: float | None = percent("Discount rate in place of the owners' (%)", advanced=True)
+    regeneration_cost: float = number(
+        "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
+    )
+    carrying_cost: float = number("Carrying cost a year", 0)
+    alternatives: Source | None = table(
+        "About the alternatives",
+        help="Columns alternative, and any of light (allowed in light-harvest zones), "
+        "substantiated, and cost of each cut.",
+    )
+    zones: Source | None = table("Harvest constraint zones")
+    intensities: Source | None = table(
+        "Harvest intensity limits",
+        help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each a "
+        "year; and years to average over.",
+    )
+    capacity_years: int = integer(
+        "Years to average mill capacity over",
+        1,
+        minimum=1,
+        maximum=20,
+        help="The model's cycle length, if its cuts stand for a whole cycle.",
+    )
+    even_flow_pct: float | None = percent("Even flow: largest change between spans (%)")
+    flow_years: int = integer(
+        "Even flow: years in a span", 10, minimum=1, maximum=50, advanced=True
+    )
+    sustained_yield: bool = flag(
+        "Sustained yield: the 20-year average stock is at least the initial", False
+    )
+    rotation_age: float | None = number(
+        "Optimal rotation age", above=0, help="No cut is made in a younger stand."
+    )
+    age_field: str | None = column("Stand age field", of="stands")
+    least_cut: float | None = number(
+        "Least cut worth making (tCO2e an acre or hectare)", advanced=True
+    )
+    whole_stands: bool = flag("One alternative for each stand, within each zone", False)
+    solver_seconds: float = number(
+        "Time limit of each solution (seconds)", 600, above=0, advanced=True
+    )
+    project_alternative: str | None = text("With-project alternative", help="For its NPV.")
+    project_schedule: Source | None = table(
+        "With-project alternative for each stand", advanced=True
     )

@@ -80,7 +80,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     count only when they have a decay class.
 
     Stocks are tCO2e. The log says whether the 90% error is within ±10% and, if not, how many more
-    plots each stratum needs. The strata output feeds Import growth model and ACR monitoring table.
+    plots each stratum needs. The strata output feeds Import growth model and Monitoring table.
     """
 
     id = "stocks"
@@ -92,6 +92,20 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
         "Date that the stocks stand for",
         advanced=True,
         help="If empty, the latest measurement date.",
+    )
+
+    growth: Source | None = table(
+        "Growth without harvest",
+        advanced=True,
+        help="With that date and the start date, it brings each plot from its own date to that "
+        "one.",
+    )
+    start_date: dt.date | None = date_("Project start date", advanced=True)
+    harvests: Source | None = table(
+        "Harvests between those dates",
+        advanced=True,
+        help="Columns date, and either plot_id and removed_pct, or stratum and removed (live "
+        "tCO2e).",
     )
 
     lying_dead: Source | None = table(

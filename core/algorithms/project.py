@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .base import Algorithm
 from .groups import METHODOLOGIES
-from .parameters import Output, choice, integer, path
+from .parameters import Output, choice, integer, path, paths
 
 GROUP = "Project"
 
@@ -46,3 +46,20 @@ class Example(Algorithm):
         Output("output", "Folder", "folder"),
         Output("project_file", "Project file", "text"),
     )
+
+
+class Compare(Algorithm):
+    """One forest under each methodology and biomass method that its data allows.
+
+    Each project file is run as written, under the other versions of its methodology, and with the
+    other biomass equations. ACR, VM0045 and the Reserve need different data, so give the forest's
+    project file for each programme that you are weighing. A run that the data does not allow is
+    listed with its reason.
+    """
+
+    id, title, group = "compare", "Compare methodologies", GROUP
+    outputs = (
+        Output("output", "Comparison"),
+        Output("chart", "Chart", "file", suffix="png", usual=True),
+    )
+    project_files: tuple[Path, ...] = paths("Project files", required=True)

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ..about import RESOURCES
-from . import acr, vm0045
+from . import acr, car, vm0045
 
 _GENERATORS = {
     "acr-us-2.1": acr.united_states,
+    "acr-us-1.3": acr.united_states,
+    "acr-canada-1.0": acr.canada,
+    "car-avoided-conversion": car.avoided_conversion,
     "vm0045-1.2": vm0045.matched_baselines,
     "vm0045-1.1": vm0045.matched_baselines,
 }
-_SAME_FILE = {"vm0045-1.1": "vm0045-1.2"}
+_SAME_FILE = {"acr-us-1.3": "acr-us-2.1", "vm0045-1.1": "vm0045-1.2"}
 
 
 def example_files(methodology: str, seed: int = 1) -> dict[str, bytes | pd.DataFrame]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..units import CM_PER_INCH, HA_PER_ACRE, M_PER_FOOT
 from . import forest
 
 FIRST_YEAR, CYCLE, CYCLES = 2020, 5, 21
@@ -58,3 +59,22 @@ def united_states(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
         "growth_model.csv": model_output(random, stands, start),
         "baseline_schedule.csv": pd.DataFrame({"stand": stands.stand, "alternative": alternatives}),
     }
+
+
+def canada(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    """The same forest in Ontario, in metric units, with some slash burned."""
+    files = united_states(random)
+    for name, table in files.items():
+        if name.endswith(".gpkg"):
+            files[name] = table.set_geometry(table.translate(-380_000, 150_000))
+        elif name.startswith("trees"):
+            metric = {
+                "dbh": (table.dbh * CM_PER_INCH).round(1),
+                "height": (table.height * M_PER_FOOT).round(1),
+            }
+            files[name] = table.assign(**metric, decay_class=table.decay_class.clip(upper=4))
+    model = files["growth_model.csv"]
+    # The Canadian equations weigh these trees a little under Jenkins's.
+    amounts = model[["live", "standing_dead", "harvest"]] * 0.9 / HA_PER_ACRE
+    files["growth_model.csv"] = model.assign(**amounts, slash_burned=0.1 * amounts.harvest).round(2)
+    return files

@@ -76,6 +76,7 @@ def estimate_stocks(
         table[f"{share}_pct"] = 100 * ratio(
             means[f"{share}_bole"].to_numpy(), means.bole.to_numpy()
         )
+    table["stem_wood_pct"] = 100 * ratio(means.bole.to_numpy(), means.live.to_numpy())
     table["more_plots"] = _precision(sample, strata, normal)
     _remark(sample, float(means.beyond_fitted_size.to_numpy() @ sample.by_stratum(units.area)))
     return Stocks(table, plot_table, sample.summary(quantities))

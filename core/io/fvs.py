@@ -131,15 +131,19 @@ def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
     cut = read_cut_list(read, job) if runs.cut.any() else None
     if cut is None or cut.empty or (cut.spcd <= 0).any():
         return runs
-    wood = (
-        (cut.cubic_feet * trait(cut.spcd.to_numpy(), "specific_gravity"))
-        .groupby([cut.case, cut.year, cut.wood + "_" + cut.log])
+    cut["wood_mass"] = cut.cubic_feet * trait(cut.spcd.to_numpy(), "specific_gravity")
+    sums = (
+        cut.groupby(["case", "year", cut.wood + "_" + cut.log])[["wood_mass", "cubic_feet"]]
         .sum()
+        .unstack(fill_value=0)
     )
-    wood = wood.unstack(fill_value=0).reindex(
-        columns=["_".join(c) for c in LOG_CLASSES], fill_value=0
+    mass, volume = (
+        sums[name].reindex(columns=["_".join(c) for c in LOG_CLASSES], fill_value=0)
+        for name in ("wood_mass", "cubic_feet")
     )
-    return runs.join(wood.div(wood.sum(axis=1), axis=0), on=["case", "year"])
+    return runs.join(
+        mass.div(mass.sum(axis=1), axis=0).join(volume.add_suffix("_ft3")), on=["case", "year"]
+    )
 
 
 def read_cases(read: Reader, name: str, job: Job) -> pd.DataFrame:

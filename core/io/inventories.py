@@ -15,7 +15,16 @@ from .strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
 from .tables import Table, optional, read_table, required
 
 ERROR_COLUMNS = ("live_ci90_pct", "dead_ci90_pct")
-_OPTIONAL = ("dead", "standing_dead", "lying_dead", "softwood_pct", "sawlog_pct", *ERROR_COLUMNS)
+_OPTIONAL = (
+    "dead",
+    "standing_dead",
+    "lying_dead",
+    "softwood_pct",
+    "sawlog_pct",
+    "stem_wood_pct",
+    "total_ci90_pct",
+    *ERROR_COLUMNS,
+)
 
 
 class Inventory(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import listed
 from ..job import Job
 from ..methodologies.acr.equations import CREDITING_YEARS
-from ..methodologies.acr.inputs import Baseline, Monitoring
+from ..methodologies.acr.inputs import Baseline, Monitoring, combined_error
 from ..spelling import id_key
 from .inventories import ERROR_COLUMNS
 from .sources import Source
@@ -33,26 +33,51 @@ def _amounts(table: Table, job: Job) -> pd.DataFrame:
     for flow in FLOWS:
         if flow in table or flow != "wood_products":
             frame[flow] = table.number(flow, 0)
-    if "hwp" not in table:
+    if "hwp" not in table and "change" not in table:
         job.working.warn(f"{table.name} has no hwp column, so it has no wood products.")
     return frame.assign(origin=table.origins())
 
 
-def read_scenario(source: Source, purpose: str, job: Job) -> tuple[Baseline, pd.Series]:
-    """Annual stocks by stratum, and the inventory's errors if the table carries them."""
+def read_scenario(
+    source: Source, purpose: str, job: Job, validated: bool = False
+) -> tuple[Baseline, pd.Series]:
+    """Annual stocks by stratum, and the inventory's errors if the table carries them.
+
+    If `validated`, a column of annual changes may stand in for the stocks.
+    """
     columns = {
         "year": required("year project_year"),
         **_AMOUNTS,
         **{name: optional(name) for name in ("from_period", "crediting_period")},
     }
+    if validated:
+        columns |= {
+            "live": optional(_AMOUNTS["live"].names),
+            "change": optional("baseline_change delta_baseline"),
+        }
     table = read_table(source, purpose, columns, job)
     before = len(job.faults)
+    if "live" not in table and "change" not in table:
+        job.faults.add("it has no live or baseline_change column", "Add one.", table.name)
     frame = _amounts(table, job).assign(year=table.number("year", whole=True))
+    if "change" in table:
+        change = table.number("change", np.nan, minimum=None)
+        table.refuse(
+            np.isnan(change) & (frame.year > 0), "change", "a value is needed", "Fill it in."
+        )
+        frame["change"] = np.where(frame.year > 0, change, 0)
     errors = pd.Series({name: table.number(name, np.nan)[0] for name in ERROR_COLUMNS})
     applies = [_one_number(table, name) for name in ("crediting_period", "from_period")]
     twice = frame.duplicated(["stratum", "year"]) & frame.year.notna()
     table.refuse(twice, "year", "the year is given twice for this stratum", "Keep one row.")
     if len(job.faults) == before:
+        if "change" in frame and frame.year.min() == 1:
+            frame = pd.concat(
+                [
+                    frame[frame.year == 1].assign(year=0, change=0.0, hwp=0.0, slash_burned=0.0),
+                    frame,
+                ]
+            )
         frame = frame.astype({"year": int}).sort_values(["stratum", "year"], ignore_index=True)
         _check_years(frame, table.name, purpose, job)
     if len(job.faults) == before:
@@ -98,11 +123,12 @@ def _year_0_flows_to_year_1(frame: pd.DataFrame, name: str, job: Job) -> pd.Data
     return frame
 
 
-def read_monitoring(source: Source, job: Job) -> Monitoring:
+def read_monitoring(source: Source, job: Job, needs_errors: bool = True) -> Monitoring:
     columns = {
         "date": required("date period_end end_date"),
         **_AMOUNTS,
-        "live_ci90_pct": required("live_ci90_pct"),
+        "live_ci90_pct": (required if needs_errors else optional)("live_ci90_pct"),
+        "total_ci90_pct": optional("total_ci90_pct"),
         "hwp_measured": optional("hwp_measured"),
         "oldest_plot_date": optional("oldest_plot_date inventory_date plot_date"),
     }
@@ -110,7 +136,10 @@ def read_monitoring(source: Source, job: Job) -> Monitoring:
     before = len(job.faults)
     frame = _amounts(table, job).assign(date=table.date("date").astype(object))
     shared = pd.DataFrame(
-        {name: table.number(name, np.nan, maximum=1000) for name in ERROR_COLUMNS}
+        {
+            name: table.number(name, np.nan if needs_errors else 0, maximum=1000)
+            for name in (*ERROR_COLUMNS, "total_ci90_pct")
+        }
     )
     shared["hwp_measured"] = np.where(
         table.text("hwp_measured", blank=True) == "", np.nan, table.flag("hwp_measured")
@@ -167,7 +196,9 @@ def _project_wide(
         job.working.default(
             "Harvests not marked hwp_measured are estimates, with the inventory's error."
         )
-    return dates.fillna(0.0)
+    errors = dates[list(ERROR_COLUMNS)].fillna(0)
+    combined = combined_error(stocks.live, stocks.dead, errors.live_ci90_pct, errors.dead_ci90_pct)
+    return dates.assign(total_ci90_pct=dates.total_ci90_pct.fillna(combined)).fillna(0.0)
 
 
 def common_strata(frames: dict[str, pd.DataFrame], job: Job) -> list[pd.DataFrame]:

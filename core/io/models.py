@@ -11,7 +11,7 @@ import pandas as pd
 from ..algorithms.baseline import MODEL_UNITS, GrowthModel
 from ..errors import listed, refusal
 from ..job import Job
-from . import fvs
+from . import cbm, fvs
 from .databases import is_sqlite
 from .sources import FileSource, Source
 from .strata import STRATUM_NAMES, WHOLE_PROJECT
@@ -51,7 +51,9 @@ def read_model(settings: GrowthModel, job: Job) -> ModelOutput:
     if path is not None and not (path.is_dir() or is_sqlite(path)):
         source = FileSource(path)
     if source is not None:
-        table = read_table(source, "model output", _PLAIN_COLUMNS, job)
+        table = read_table(source, "model output", _PLAIN_COLUMNS | cbm.COLUMNS, job)
+        if cbm.is_cbm(table):
+            return _from_cbm(table, settings, job)
         if "fvs" not in table:
             return ModelOutput(
                 table.name, _plain_runs(table, job), _units(settings, table.name), False
@@ -68,6 +70,22 @@ def read_model(settings: GrowthModel, job: Job) -> ModelOutput:
         "FVS's standing dead wood is its snags and dead roots, which include those of cut trees."
     )
     return ModelOutput(path.name, runs, units, True, remark)
+
+
+def _from_cbm(table: Table, settings: GrowthModel, job: Job) -> ModelOutput:
+    runs, units = cbm.read_runs(table, settings.stands is not None, job), settings.model_units
+    if cbm.is_per_hectare(table) and (units is None or len(runs) != len(table)):
+        raise refusal(
+            "its Input pool is 1 throughout, so it may hold densities",
+            "Write libcbm's output with density=False.",
+            table.name,
+        )
+    job.working.default("CBM's pools do not show burnt slash, so it counts as zero.")
+    remark = (
+        "CBM's standing dead wood is its stem and branch snags, and its lying dead wood the "
+        "medium soil pool."
+    )
+    return ModelOutput(table.name, runs, units or "tonnes-c", True, remark)
 
 
 def _file_of(source: Source | None) -> Path:

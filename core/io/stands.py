@@ -90,7 +90,7 @@ def _from_table(
     job: Job,
 ) -> tuple[pd.DataFrame, gpd.GeoSeries | None]:
     columns = {
-        "stand": required(f"{STAND_NAMES} {STRATUM_NAMES}", settings.stand_field),
+        "stand": required(f"{STAND_NAMES} identifier {STRATUM_NAMES}", settings.stand_field),
         "stratum": optional(STRATUM_NAMES, settings.stand_stratum_field),
         **AREA_COLUMNS,
     }

@@ -25,7 +25,7 @@ _GREEN_KG = {
     "green-tons": 2000 * KG_PER_LB,
     "green-tonnes": 1000.0,
 }
-_OTHER_SPELLINGS = {
+UNIT_SPELLINGS = {
     "cords": ("cord",),
     "cubic-feet": ("ft3", "cf", "cuft"),
     "cubic-metres": ("cubic meters", "m3"),
@@ -110,7 +110,7 @@ def _log_classes(table: Table, spcd: np.ndarray) -> np.ndarray:
 
 def _dry_kg(table: Table, spcd: np.ndarray, settings: WoodProducts, job: Job) -> np.ndarray:
     cubic_feet = published("timber_units", "unit").cubic_feet.to_dict()
-    spellings = {unit: _OTHER_SPELLINGS.get(unit, ()) for unit in (*cubic_feet, *_GREEN_KG)}
+    spellings = {unit: UNIT_SPELLINGS.get(unit, ()) for unit in (*cubic_feet, *_GREEN_KG)}
     if settings.methodology == CANADA:
         spellings |= _CANADIAN
         cubic_feet["green-tonnes"] = cubic_feet["green-tons"]

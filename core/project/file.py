@@ -74,6 +74,8 @@ class Project:
                     f"{key} is not a part of a {self.methodology} project",
                     suggestion(key, known),
                 )
+        if {"baseline", "harvest_schedule"} <= set(self.content):
+            self._fault(("baseline",), "it has both a baseline and a harvest_schedule", "Keep one.")
         for section in self.recipe:
             self._add_steps(section)
         for step in self.steps:
@@ -172,7 +174,7 @@ class Project:
             found = [
                 source for reference in candidates.split() for source in self._outputs(reference)
             ]
-            if found and name not in values:
+            if found and name not in values and name not in written:
                 values[name] = found if parameters[name].kind in LIST_KINDS else found[0]
         for name, value in written.items():
             is_source = name in parameters and parameters[name].kind in SOURCE_KINDS

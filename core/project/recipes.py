@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..algorithms import ALGORITHMS
 from ..algorithms.base import Algorithm
-from ..algorithms.groups import ACR_TEXTS, VM0045_TEXTS
+from ..algorithms.groups import ACR_TEXTS, CAR_TEXT, VM0045_TEXTS
 
 # Set once at the top of a project file, for every section whose algorithm has them.
 SHARED_SETTINGS = (
@@ -56,43 +56,19 @@ _AREA = (
     Section("constraints", "constraints", "Constraints", "strata", {"input": "strata boundary"}),
     Section("plot_layout", "plotlayout", "Plot layout", "strata", {"input": "strata boundary"}),
 )
+_PLOTS = {"plots": "plot_layout"}
+_SCALED = {"inventory": "inventory", "supersections": "regions.shares"}
+_BASELINE = "baseline harvest_schedule"
+_CHOICE = ("alternative", "schedule", "from_period", "crediting_period", "finding")
 _INVENTORY = (
     Section(
-        "inventory",
-        "stocks",
-        "Inventory",
-        "inventory",
-        {"strata": "strata boundary", "plots": "plot_layout"},
-    ),
-    Section(
-        "remeasurements",
-        "stocks",
-        "Remeasurement",
-        "monitoring",
-        {"plots": "plot_layout"},
-        inherits="inventory",
-        own=("plots", "trees", "date", "measured"),
-        repeats=True,
+        "inventory", "stocks", "Inventory", "inventory", {"strata": "strata boundary", **_PLOTS}
     ),
     Section("fvs_export", "fvsexport", "FVS input", "inventory", inherits="inventory"),
 )
-_SCALED = {"inventory": "inventory", "supersections": "regions.shares"}
-_CHOICE = ("alternative", "schedule")
-_ACR = (
-    *_AREA,
-    *_INVENTORY,
-    Section("baseline", "modelimport", "Baseline", "baseline", _SCALED),
+_MONITORING = (
     Section(
-        "projection", "modelimport", "With-project model", "baseline", _SCALED, "baseline", _CHOICE
-    ),
-    Section(
-        "growth",
-        "modelimport",
-        "Growth without harvest",
-        "monitoring",
-        _SCALED,
-        "baseline",
-        _CHOICE,
+        "growth", "modelimport", "Growth without harvest", "monitoring", _SCALED, _BASELINE, _CHOICE
     ),
     Section(
         "harvests",
@@ -100,9 +76,20 @@ _ACR = (
         "Harvests",
         "monitoring",
         {"supersections": "regions.shares"},
-        "baseline",
+        _BASELINE,
         ("alternative", "stands", "stand_field", "stand_stratum_field"),
     ),
+    Section(
+        "remeasurements",
+        "stocks",
+        "Remeasurement",
+        "monitoring",
+        {**_PLOTS, "growth": "growth", "harvests": "harvests"},
+        "inventory",
+        ("plots", "trees", "date", "measured"),
+        repeats=True,
+    ),
+    Section("tree_checks", "checkremeasurement", "Remeasurement check", "monitoring", repeats=True),
     Section(
         "monitoring",
         "monitoring",
@@ -114,25 +101,121 @@ _ACR = (
             "harvests": "harvests",
         },
     ),
+)
+_ACR = (
+    *_AREA,
+    *_INVENTORY,
+    Section(
+        "harvest_schedule",
+        "harvestschedule",
+        "Harvest schedule",
+        "baseline",
+        {**_SCALED, "zones": "constraints"},
+    ),
+    Section("baseline", "modelimport", "Imported baseline", "baseline", _SCALED),
+    Section(
+        "projection", "modelimport", "With-project model", "baseline", _SCALED, _BASELINE, _CHOICE
+    ),
+    *_MONITORING,
+    Section(
+        "revised_schedules",
+        "harvestschedule",
+        "Revised schedule",
+        "monitoring",
+        _SCALED,
+        "harvest_schedule",
+        repeats=True,
+    ),
+    Section(
+        "revised_baselines",
+        "modelimport",
+        "Revised baseline",
+        "monitoring",
+        _SCALED,
+        _BASELINE,
+        _CHOICE,
+        repeats=True,
+    ),
     Section(
         "credits",
         "acrcredits",
         "Credits",
         "credits",
-        {"baseline": "baseline", "monitoring": "monitoring", "projection": "projection"},
+        {
+            "baseline": _BASELINE,
+            "monitoring": "monitoring",
+            "projection": "projection",
+            "revised_baselines": "revised_schedules revised_baselines",
+        },
+        keeps={"frozen": "credits_store.json"},
     ),
     Section(
         "projected_credits",
         "acrcredits",
         "Projected credits",
         "credits",
-        {"baseline": "baseline", "projection": "projection"},
+        {"baseline": _BASELINE, "projection": "projection"},
         "credits",
-        ("monitoring",),
+        ("monitoring", "issued_through", "frozen", "revised_baselines"),
         implied_by=("credits", "monitoring", "projection"),
     ),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {
+            "baseline": _BASELINE,
+            "projection": "projection",
+            "finances": "harvest_schedule.finances",
+            "credits": "credits",
+        },
+    ),
+    Section(
+        "resampling",
+        "resampling",
+        "Verifier's resampling",
+        "credits",
+        {"plots": "inventory.plots", "strata": "inventory"},
+    ),
 )
-
+_CAR = (
+    *_AREA,
+    *_INVENTORY,
+    Section("soil_carbon", "soilcarbon", "Soil carbon", "inventory", {"soils": "soils"}),
+    Section(
+        "baseline",
+        "conversionbaseline",
+        "Conversion baseline",
+        "baseline",
+        {"inventory": "inventory", "soil": "soil_carbon"},
+    ),
+    *_MONITORING,
+    Section(
+        "soil_emissions",
+        "soilemissions",
+        "Soil emissions",
+        "monitoring",
+        {"soils": "soils", "soil_carbon": "soil_carbon"},
+    ),
+    Section(
+        "years",
+        "caryears",
+        "Years",
+        "credits",
+        {"baseline": "baseline", "monitoring": "monitoring", "soil_emissions": "soil_emissions"},
+        implied_by=("baseline", "monitoring"),
+    ),
+    Section("credits", "carcredits", "Credits", "credits", {"years": "years"}),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {"soil_carbon": "soil_carbon"},
+        "credits",
+    ),
+)
 _FROZEN = {"frozen": "matches_store.json"}
 _VM0045 = (
     *_AREA,
@@ -175,11 +258,19 @@ _VM0045 = (
         },
         "sample",
     ),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {"credits": "credits", "balance": "matches.balance"},
+    ),
 )
 
 RECIPES: dict[str, tuple[Section, ...]] = {
     **dict.fromkeys(ACR_TEXTS, _ACR),
     **dict.fromkeys(VM0045_TEXTS, _VM0045),
+    CAR_TEXT: _CAR,
 }
 STORES = {
     name for recipe in RECIPES.values() for section in recipe for name in section.keeps.values()

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..about import NAME, version
-from . import acr, vm0045
 from .document import Block, Bullets, Document, Grid, Heading
-from .inventory import inventory_blocks, strata_grid
 
 if TYPE_CHECKING:
     from ..project.run import Run
@@ -22,28 +19,11 @@ _NOTE_TITLES = {
 
 
 def headline(run: Run) -> list[Grid]:
-    """The tables that a log shows when a run ends."""
-    if "credits" in run and "matches" in run:
-        return [vm0045.year_grid(run["credits"]), vm0045.stratum_grid(run["credits"])]
-    if "credits" in run:
-        return [acr.period_grid(run["credits"]), acr.stratum_grid(run["credits"])]
-    return [strata_grid(run["inventory"])] if "inventory" in run else []
+    return []
 
 
 def compose(run: Run) -> Document:
-    blocks: list[Block] = []
-    if "inventory" in run:
-        blocks += [Heading("Inventory"), *inventory_blocks(run["inventory"])]
-    if "credits" in run and "matches" in run:
-        blocks += [Heading("Baseline"), *vm0045.match_blocks(run["matches"])]
-        blocks += [Heading("Credits"), *vm0045.credit_blocks(run["credits"])]
-    elif "credits" in run:
-        blocks += [Heading("Baseline"), *acr.baseline_blocks(run["credits"])]
-        blocks += [Heading("Credits"), *acr.credit_blocks(run["credits"])]
-    if "projected_credits" in run:
-        blocks += [Heading("Ex-ante projection"), *acr.credit_blocks(run["projected_credits"])]
-    blocks += _notes(run)
-    return Document(run.project.name, f"{run.project.methodology} · {NAME} {version()}", blocks)
+    return Document(run.project.name, "", _notes(run))
 
 
 def _notes(run: Run) -> list[Block]:

@@ -1,56 +1,155 @@
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from ..algorithms.acr import AcrCredits
-from ..errors import refusal
+from ..errors import listed, refusal
+from ..io import sealed
 from ..io.ledgers import common_strata, read_monitoring, read_scenario
 from ..job import Job, Result
-from ..methodologies.acr.inputs import Baseline, Monitoring, Terms, projected_monitoring
+from ..methodologies.acr import issued
+from ..methodologies.acr.canada import Canada
+from ..methodologies.acr.inputs import (
+    Baseline,
+    Monitoring,
+    Terms,
+    projected_monitoring,
+    with_stocks_from_changes,
+)
 from ..methodologies.acr.ledger import Ledger
 from ..methodologies.acr.results import ledger_tables
+from ..methodologies.acr.us13 import Us13
 from ..methodologies.acr.us21 import Us21
+from ..working import Working
+from .stores import kept_store
 
-TEXTS = {"acr-us-2.1": Us21}
+TEXTS: dict[str, type[Us21]] = {"acr-us-2.1": Us21, "acr-us-1.3": Us13, "acr-canada-1.0": Canada}
 
 
 def run(settings: AcrCredits, job: Job) -> Result:
     job.step(5, "Reading")
-    baseline, errors = read_scenario(settings.baseline, "baseline", job)
+    text, terms = TEXTS[settings.methodology], _terms(settings, job)
+    baseline, errors = read_scenario(settings.baseline, "baseline", job, validated=text is Us13)
+    baselines = [
+        baseline,
+        *(
+            read_scenario(source, "revised baseline", job, validated=text is Us13)[0]
+            for source in settings.revised_baselines
+        ),
+    ]
     projection = None
     if settings.projection is not None:
         projection, own_errors = read_scenario(settings.projection, "projection", job)
         errors = own_errors.fillna(errors)
     if settings.monitoring is not None:
-        monitoring = read_monitoring(settings.monitoring, job)
+        monitoring = read_monitoring(
+            settings.monitoring,
+            job,
+            needs_errors=None in (terms.baseline_uncertainty_pct, terms.project_uncertainty_pct),
+        )
         job.faults.check()
         _check_start(settings, monitoring)
     else:
         job.faults.check()
         monitoring = _projected(settings, projection, errors, job)
-    baselines = [baseline]
+    _check_revisions(baselines)
     frames = {f"{b.name}{' ' * i}": b.frame for i, b in enumerate(baselines, 1)}
     monitored, *modelled = common_strata({monitoring.name: monitoring.frame, **frames}, job)
     job.faults.check()
+    monitoring = monitoring._replace(frame=monitored)
+    baselines = [
+        with_stocks_from_changes(b._replace(frame=frame), monitoring)
+        for b, frame in zip(baselines, modelled)
+    ]
 
     job.step(40, "Computing credits")
+    job.working.methodology = text.title + (", ex-ante projection" if monitoring.projected else "")
+    result = Result()
+    ledger, through = _honouring_issued(
+        settings,
+        lambda working: Ledger(text(terms, working), baselines, monitoring, projection),
+        result,
+        job,
+    )
+    result.tables = ledger_tables(ledger) | result.tables
+    periods, latest = result.tables["output"], ledger.baseline_row(ledger.in_force[-1])
+    periods["issued"] = periods.period <= through
+    result.numbers = {name: float(periods[name].sum()) for name in ("err_total", "err_net")}
+    result.numbers |= {name: latest[name].value for name in ("baseline_average", "year_t")}
+    return result
+
+
+def _terms(settings: AcrCredits, job: Job) -> Terms:
+    text = TEXTS[settings.methodology]
+    for name in {name for other in TEXTS.values() for name in other.own_terms} - set(
+        text.own_terms
+    ):
+        if getattr(settings, name) is not None and getattr(settings, name) is not False:
+            raise refusal(f"it is no part of {text.title}", "Leave it empty.", name.upper())
     job.working.check_percent("BUFFER_PCT", settings.buffer_pct)
     job.working.check_percent("LEAKAGE_PCT", settings.leakage_pct)
-    terms = Terms(**{name: getattr(settings, name) for name in Terms._fields})
-    text = TEXTS[settings.methodology](terms, job.working)
-    job.working.methodology = text.title + (", ex-ante projection" if monitoring.projected else "")
-    ledger = Ledger(
-        text,
-        [baseline._replace(frame=frame) for baseline, frame in zip(baselines, modelled)],
-        monitoring._replace(frame=monitored),
-        projection,
-    )
-    tables = ledger_tables(ledger)
-    latest = ledger.baseline_row(ledger.in_force[-1])
-    numbers = {name: float(tables["output"][name].sum()) for name in ("err_total", "err_net")}
-    return Result(
-        tables, numbers | {name: latest[name].value for name in ("baseline_average", "year_t")}
-    )
+    return Terms(**{name: getattr(settings, name) for name in Terms._fields})
+
+
+def _check_revisions(baselines: list[Baseline]) -> None:
+    starts = [(b.crediting_period, b.from_period) for b in baselines]
+    for i, baseline in enumerate(baselines):
+        if starts[i] in starts[:i]:
+            raise refusal(
+                "it applies from the same period as another baseline",
+                "Give it its own from_period, or a later crediting_period.",
+                baseline.name,
+            )
+
+
+def _honouring_issued(
+    settings: AcrCredits, build: Callable[[Working], Ledger], result: Result, job: Job
+) -> tuple[Ledger, int]:
+    """The ledger with issued figures pinned, and the last issued period."""
+    kept, through = kept_store(settings.frozen, sealed.ISSUED, job), settings.issued_through or 0
+    if kept:
+        facts, stored = kept[0], kept[1]["figures"]
+        fresh, frozen = build(Working()), len(facts["dates"]) - 1
+        now = {
+            "methodology": settings.methodology,
+            "dates": [d.isoformat() for d in fresh.dates[: frozen + 1]],
+            "strata": fresh.strata,
+        }
+        for name, value in facts.items():
+            if now.get(name) != value:
+                was = value if isinstance(value, str) else listed(value, 40)
+                raise refusal(
+                    f"periods 1 to {frozen} were issued with other {name}: {was}",
+                    "Restore them. What is issued cannot change.",
+                )
+        changed = result.tables["differences"] = issued.differences(
+            stored, issued.issued_figures(fresh, frozen)
+        )
+        if len(changed):
+            credits = changed.difference[
+                (changed.figure == "err_net") & (changed.stratum == "") & (changed.vintage == "")
+            ].sum()
+            job.working.warn(
+                f"Issued periods keep their figures. Recomputed now, {len(changed):,} of those "
+                f"would differ, and net credits by {credits:+,.1f} tCO2e: see the table of "
+                "differences."
+            )
+        job.working.pinned, through = issued.pinned(stored), max(through, frozen)
+    ledger = build(job.working)
+    if through and (ledger.monitoring.projected or through > len(ledger.periods)):
+        raise refusal(f"period {through} has not been monitored", "", "ISSUED_THROUGH")
+    if through:
+        facts = {
+            "methodology": settings.methodology,
+            "dates": [d.isoformat() for d in ledger.dates[: through + 1]],
+            "strata": ledger.strata,
+        }
+        result.files["store"] = sealed.sealed_bytes(
+            sealed.ISSUED, facts, {"figures": issued.issued_figures(ledger, through)}
+        )
+    return ledger, through
 
 
 def _check_start(settings: AcrCredits, monitoring: Monitoring) -> None:

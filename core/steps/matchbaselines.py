@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..methodologies.vm0045.covariates import COVARIATES, EXACT
 from ..methodologies.vm0045.pools import LEAST_POOL, donor_pools
 from ..spatial.fia_buffer import FIA_CRS
 from ..spatial.shapes import as_layer, series
+from .stores import kept_store
 
 _PLACES = ["unit_lon", "unit_lat", "donor_lon", "donor_lat"]
 Match = tuple[dict[str, Any], dict[str, pd.DataFrame]]
@@ -57,26 +57,19 @@ def run(settings: MatchBaselines, job: Job) -> Result:
 
 
 def _frozen(settings: MatchBaselines, units: Rows, job: Job) -> Match | None:
-    """A store that is about to be written over counts as given."""
-    path: Path | None = settings.frozen or job.destinations.get("store")
-    if path is None or not (settings.frozen or (path.is_file() and path.stat().st_size)):
+    kept = kept_store(settings.frozen, sealed.MATCHES, job)
+    if kept is None or not kept[0]["balanced"]:
         return None
-    facts, tables = sealed.read_sealed(path, sealed.MATCHES)
-    if not facts["balanced"]:
-        return None
+    facts, tables = kept
     if settings.rematch:
         job.working.warn(
             "Frozen matches were discarded (REMATCH). After validation, Appendix 1 fixes them "
             "for the crediting period."
         )
         return None
-    if path != job.destinations.get("store"):
-        job.reads(path)
     frozen = tables["matches"].unit_id.unique()
     fix = "Match a new cohort with a store of its own. Before validation, set REMATCH."
-    found = units.table.lookup(
-        "plot_id", frozen, f"the unit is not among the frozen matches of {path.name}", fix
-    )
+    found = units.table.lookup("plot_id", frozen, "the unit is not among the frozen matches", fix)
     gone = np.delete(np.asarray(frozen), found[found >= 0])
     if len(gone):
         job.working.warn(

@@ -64,6 +64,10 @@ def scenario_tables(
     if inventory is not None:
         _report_factors(factors, job)
         table = table.join(inventory.frame[list(ERROR_COLUMNS)].dropna(axis=1), on="stratum")
+    applies = {name: getattr(settings, name) for name in ("from_period", "crediting_period")}
+    table = table.assign(**{name: value for name, value in applies.items() if value})
+    if settings.finding:
+        working.note("finding", settings.finding)
     if cycles.horizon < 20:
         working.warn(f"{model.name} covers only {cycles.horizon} years. A baseline needs 20.")
     return table, factors
@@ -95,7 +99,7 @@ def _harvests(
             "Without it there are no wood products. Run FVS with CARBCUT and export that table too."
         )
         raise refusal("trees are cut, and FVS_Hrv_Carbon does not report them", fix, name)
-    delivered = to_strata @ cycles.flows(harvest)
+    delivered = np.maximum(to_strata @ cycles.flows(harvest), 0)
     if not delivered.any():
         return {}
     columns = ["_".join(log_class) for log_class in LOG_CLASSES]
@@ -106,7 +110,9 @@ def _harvests(
             to_strata @ cycles.flows(harvest * cycles.rows[c].fillna(0).to_numpy()) for c in columns
         )
         return {c: values for c, values in zip(LOG_CLASSES, parts) if values.any()}
-    softwood, sawlog = (_share(kind, settings, inventory, job) for kind in ("softwood", "sawlog"))
+    softwood, sawlog = (
+        share_of_harvest(kind, settings, inventory, job) for kind in ("softwood", "sawlog")
+    )
     shares = {
         "softwood": softwood,
         "hardwood": 1 - softwood,
@@ -117,7 +123,9 @@ def _harvests(
     return {log_class: values for log_class, values in classes.items() if values.any()}
 
 
-def _share(kind: str, settings: Scaled, inventory: Inventory | None, job: Job) -> Any:
+def share_of_harvest(
+    kind: str, settings: Scaled, inventory: Inventory | None, job: Job, needed: bool = False
+) -> Any:
     stated = getattr(settings, f"{kind}_pct")
     alike = settings.mill_efficiency_pct is not None or (
         settings.methodology == CANADA and not settings.mill_efficiencies
@@ -127,7 +135,12 @@ def _share(kind: str, settings: Scaled, inventory: Inventory | None, job: Job) -
     if inventory is not None and inventory.frame[f"{kind}_pct"].notna().all():
         job.working.default(f"The harvest's {kind} share is that of each stratum's live stem wood.")
         return inventory.frame[[f"{kind}_pct"]].to_numpy() / 100
-    if alike and settings.product_shares is None and settings.default_shares != "smith2006":
+    if (
+        alike
+        and not needed
+        and settings.product_shares is None
+        and settings.default_shares != "smith2006"
+    ):
         return 1.0  # All logs fare alike, so the split changes nothing.
     raise refusal(
         f"the harvest's {kind} share is not known",

@@ -18,6 +18,7 @@ from ..job import Job, Result
 from ..spatial.shapes import as_layer
 from ..units import HA_PER_ACRE, SYSTEMS, UnitSystem
 from .biomass import compute_biomass, rules_of
+from .plot_growth import brought_to_date
 
 
 def run(settings: Stocks, job: Job) -> Result:
@@ -32,6 +33,7 @@ def run(settings: Stocks, job: Job) -> Result:
     if settings.big_baf:
         biomass, ratio_errors = _subsampled(settings, cruise, biomass, job)
     values = plot_values(trees, biomass, len(plots), units, rules.co2_per_carbon)
+    values = brought_to_date(values, cruise, settings, job)
     if settings.lying_dead is not None:
         if rules.dead_trees == "bole":
             raise refusal("VM0045 Table 1 leaves lying dead wood out", "", "LYING_DEAD")

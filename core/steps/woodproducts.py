@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..algorithms.groups import CAR_TEXT
 from ..algorithms.inventory import WoodProducts
 from ..errors import listed, refusal
 from ..inventory.plots import tco2e
@@ -32,11 +33,27 @@ HARVEST = Quantity("harvest", "Carbon delivered to mills", TCO2E, "Section 4.3.4
 MADE = Quantity("wood_products", "Wood products made", TCO2E, "Section 4.3.4, step 2")
 STORED = Quantity("hwp", "Stored after 100 years", TCO2E, "Section 4.3.4, step 5")
 STORAGE_FACTOR = Quantity("stored_share", "100-year average storage factor", "share", "Section 9.1")
+RESERVE_STAND_IN = (
+    "The 100-year average storage factors of Hoover et al. (2014) stand in for "
+    "those of the Reserve protocol's Appendix C."
+)
 
 
 def run(settings: WoodProducts, job: Job) -> Result:
     rules, verra = RULES[settings.methodology], settings.methodology.startswith("vm")
     job.working.methodology = rules.title
+    if settings.methodology == CAR_TEXT:
+        verra = settings.mill_efficiency_pct is None and not (
+            settings.mill_efficiencies or settings.product_shares
+        )
+        job.working.stand_in(
+            RESERVE_STAND_IN
+            if verra
+            else (
+                "ACR's storage factors at year 100 stand in for the 100-year averages of the "
+                "Reserve's Appendix C."
+            )
+        )
     if settings.input is not None and settings.cut_list is None:
         logs = read_tickets(settings.input, settings, job)
     elif settings.cut_list is not None and settings.input is None:

@@ -9,6 +9,7 @@ from ...terms import rounded, total, where
 from ...units import TCO2E
 from ...working import Quantity, Row, key
 from . import equations as eq
+from .canada import average_methane
 from .inputs import Baseline
 from .us21 import Us21
 
@@ -47,10 +48,43 @@ def record_baseline(text: Us21, baseline: Baseline, project: Row, strata: Sequen
         years = years_of(row)
         for year_row in years:
             year_row.record(STOCK, year_row["baseline_live"] + year_row["baseline_dead"])
+        if "change" in baseline.frame:
+            continue
         text.averages(row, years)
         if row is project:
             _record_year_t(text, project, years)
         _record_changes(text, row, years, project["year_t"])
+    if "change" in baseline.frame:
+        _record_validated(baseline, project, shares)
+
+
+def _record_validated(baseline: Baseline, project: Row, shares: Sequence[Row]) -> None:
+    """The changes are given whole, with their wood products and methane inside."""
+    frame, change = (
+        baseline.frame[baseline.frame.year.isin(YEARS[1:])],
+        eq.baseline_change.quantity._replace(reference="As validated"),
+    )
+    for line in frame.itertuples():
+        project.at(stratum=line.stratum, year=line.year).given(change, line.change, line.origin)
+    for year in YEARS[1:]:
+        project.at(year=year).record(
+            change, total(share.at(year=year)[change.name] for share in shares)
+        )
+    project.given(
+        eq.year_t.quantity._replace(reference=""),
+        max(frame.year[frame.change != 0], default=1),
+        baseline.name,
+    )
+    for row in (project, *shares):
+        row.record(
+            eq.average_stock.quantity._replace(reference="As validated"),
+            years_of(row)[-1]["baseline_stock"],
+        )
+        for quantity in (eq.average_hwp.quantity, average_methane.quantity):
+            row.record(quantity._replace(reference=""), 0)
+    project.working.info(
+        "The baseline's annual changes are taken as validated, and are not recomputed."
+    )
 
 
 def _record_inputs(

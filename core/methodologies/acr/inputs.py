@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...errors import Faults, listed
@@ -40,6 +41,31 @@ class Terms(NamedTuple):
     leakage_pct: float | None = None
     ownership: str | None = None
     removals_only: bool = False
+    methane_ratio: float | None = None
+    methane_gwp: float | None = None
+    lower_bound: bool = False
+    average_divisor: int | None = None
+    baseline_uncertainty_pct: float | None = None
+    project_uncertainty_pct: float | None = None
+
+
+def with_stocks_from_changes(baseline: Baseline, monitoring: Monitoring) -> Baseline:
+    """A baseline of validated annual changes starts from the monitored stock and follows them."""
+    frame = baseline.frame
+    if "change" not in frame:
+        return baseline
+    first = monitoring.frame[
+        monitoring.frame.date
+        <= crediting_start(monitoring.dates.index[0], baseline.crediting_period)
+    ]
+    start = first.drop_duplicates("stratum", keep="last").set_index("stratum")
+    live = frame.stratum.map(start.live) + frame.groupby("stratum").change.cumsum()
+    return baseline._replace(frame=frame.assign(live=live, dead=frame.stratum.map(start.dead)))
+
+
+def combined_error(live: Any, dead: Any, live_pct: Any, dead_pct: Any) -> Any:
+    """Of two pools whose errors are taken as independent."""
+    return np.hypot(live * live_pct, dead * dead_pct) / np.where(live + dead > 0, live + dead, 1)
 
 
 def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> Monitoring:
@@ -47,8 +73,15 @@ def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> 
     dates = [start, *(anniversary(start, year) - DAY for year in range(1, CREDITING_YEARS + 1))]
     frame = model.frame[model.frame.year <= CREDITING_YEARS]
     frame = frame.assign(date=[dates[year] for year in frame.year])
+    start_stocks = frame[frame.year == 0][["live", "dead"]].sum()
+    combined = float(
+        combined_error(
+            start_stocks.live, start_stocks.dead, errors.live_ci90_pct, errors.dead_ci90_pct
+        )
+    )
     shared = pd.DataFrame(
-        {**errors, "hwp_measured": False, "oldest_plot_date": pd.NaT}, index=dates
+        {**errors, "total_ci90_pct": combined, "hwp_measured": False, "oldest_plot_date": pd.NaT},
+        index=dates,
     )
     return Monitoring(model.name, frame, shared, projected=True)
 

@@ -34,6 +34,7 @@ BUFFER_PCT = Quantity("buffer_pct", "Buffer contribution", "%")
 _PROJECT_WIDE = (
     Quantity("live_ci90_pct", "90% error of live trees", "%"),
     Quantity("dead_ci90_pct", "90% error of dead wood", "%"),
+    Quantity("total_ci90_pct", "90% error of all pools", "%"),
     Quantity("hwp_measured", "1 if the harvest was measured", "flag"),
 )
 
@@ -243,13 +244,19 @@ class Ledger:
             ),
             total(changes or [0]),
         )
-        years = self.working.at(period=period.number)["years"]
+        t = self.baseline_row(self.in_force[period.number - 1])["year_t"]
+        years = self.text.years_of_products(self.working.at(period=period.number), shares, t)
         row.record(
             HWP_BASELINE._replace(reference=baseline["average_hwp"].quantity.reference),
             years * baseline["average_hwp"],
         )
-        self.text.apply(row, eq.live_change, end["live"], start["live"])
-        self.text.apply(row, eq.dead_change, end["dead"], start["dead"])
+        for pool, change in (("live", eq.live_change), ("dead", eq.dead_change)):
+            self.text.apply(
+                row,
+                change,
+                self.text.reported(end, pool, False),
+                self.text.reported(start, pool, period.number == 1),
+            )
         self.text.gross_benefit(row, end)
         return end
 

@@ -95,7 +95,10 @@ def _record_errors(row: Row, latest: Measurement) -> dict[str, Any]:
         errors[name] = row.given(
             quantity, np.nan_to_num(value), latest.frame.origin.iloc[0], key(name)
         ).value
-    return errors | {"oldest_plot_date": latest.frame.oldest_plot_date.min()}
+    return errors | {
+        "total_ci90_pct": latest.frame.total_ci90_pct.iloc[0],
+        "oldest_plot_date": latest.frame.oldest_plot_date.min(),
+    }
 
 
 def _record_measured(row: Row, latest: Measurement, stratum: str) -> Any:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .ledger import Ledger
 
-_CHANGES = ["delta_project", "delta_baseline", "hwp_baseline", "gross"]
+_CHANGES = ["delta_project", "delta_baseline", "hwp_baseline", "methane", "gross"]
 _CREDITS = ["err_total", "creditable", "buffer", "err_net", "removals", "reductions"]
 _ERRORS = ["project_uncertainty_pct", "uncertainty_pct", "deduction_pct"]
 
@@ -23,6 +23,8 @@ def ledger_tables(ledger: Ledger) -> dict[str, pd.DataFrame]:
         "balance_owed",
         "reversal",
         "terminated",
+        "live_change",
+        "dead_change",
     ]
     periods = working.frame(["period"], names).query("period > 0").reset_index(drop=True)
     periods.insert(1, "start", [period.first.isoformat() for period in ledger.periods])
@@ -42,6 +44,7 @@ def ledger_tables(ledger: Ledger) -> dict[str, pd.DataFrame]:
     )
     if len(ledger.baselines) > 1:
         periods["baseline"] = np.array(ledger.in_force) + 1
+        _note_revisions(ledger, periods)
     _note_losses(ledger, periods)
     tables = {
         "output": periods.astype({"days": int, "terminated": bool}),
@@ -63,6 +66,23 @@ def _baseline_table(ledger: Ledger) -> pd.DataFrame:
         table[name] = [ledger.baseline_row(index)[name].value for index in indexes]
     table["year_0_date"] = [ledger.year_0(index).isoformat() for index in indexes]
     return table
+
+
+def _note_revisions(ledger: Ledger, periods: pd.DataFrame) -> None:
+    ledger.working.reading(
+        "A revised baseline's own annual changes apply from its first period on. Earlier periods "
+        "keep theirs: ACR's tool for dynamic evaluation decides any further adjustment."
+    )
+    crediting = [ledger.baselines[index].crediting_period for index in ledger.in_force]
+    for _, own in periods.groupby(crediting):
+        row = ledger.baseline_row(own.baseline.iloc[-1] - 1)
+        whole = sum(row.at(year=year)["baseline_change"].value for year in range(1, 21))
+        if own.baseline.nunique() > 1 and own.delta_baseline.sum() < min(whole, 0) - 1:
+            ledger.working.warn(
+                f"The baselines' losses credited so far, {-own.delta_baseline.sum():,.0f} tCO2e, "
+                f"pass the {-min(whole, 0):,.0f} that the revised baseline loses in all. Check "
+                "that no loss is credited twice."
+            )
 
 
 def _note_losses(ledger: Ledger, periods: pd.DataFrame) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...working import Equation, Row, Working
@@ -24,6 +24,7 @@ class Us21:
     }
     flows: tuple[str, ...] = ("hwp",)
     has_removals = True
+    own_terms: tuple[str, ...] = ("removals_only",)  # Settings that not every text has.
 
     def __init__(self, terms: Terms, working: Working) -> None:
         self.terms, self.working = terms, working
@@ -62,6 +63,13 @@ class Us21:
 
     def modelled_change(self, row: Row, year: Row) -> Any:
         return year["baseline_live_change"] + year["baseline_dead_change"]
+
+    def years_of_products(self, period: Row, shares: Mapping[int, Any], t: Any) -> Any:
+        """The years of a period in which the baseline has its average wood products."""
+        return period["years"]
+
+    def reported(self, stocks: Row, pool: str, is_start: bool) -> Any:
+        return stocks[pool]
 
     def baseline_uncertainty(self, row: Row, year_0: Row, start: Row) -> None:
         stocks = year_0["baseline_live"], year_0["baseline_dead"], row["average_hwp"]

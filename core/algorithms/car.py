@@ -1,0 +1,171 @@
+"""Climate Action Reserve: avoided conversion and soil carbon."""
+
+from __future__ import annotations
+
+from ..io.sources import Source
+from .base import Algorithm
+from .groups import Sampled
+from .parameters import (
+    Output,
+    Style,
+    choice,
+    column,
+    flag,
+    integer,
+    number,
+    percent,
+    rows,
+    table,
+    text,
+)
+
+GROUP = "Climate Action Reserve"
+CONVERSIONS = ("agriculture", "grazing", "residential", "commercial", "golf-course", "mining")
+_SOILS = "The output of Soil orders, or a table of soil_order and acres."
+
+
+class SoilCarbon(Sampled, Algorithm):
+    """Soil carbon by soil order, from field samples or from the soil survey.
+
+    Samples have plot_id, om_pct and bulk_density (g/cm³), and depth_cm where a probe stopped short
+    of 30 cm. Rows of one plot are averaged. Each takes the order that it lies in, or that of its
+    soil_order column. Plot layout places samples when it is given soil orders as its strata.
+
+    Only field samples within ±20% at 90% confidence can earn credit.
+    """
+
+    id, title, group = "soilcarbon", "Soil carbon by order", GROUP
+    outputs = (
+        Output("output", "Soil carbon by order"),
+        Output("working_output", "Working"),
+        Output("soil_tco2e", "Soil carbon (tCO2e)", "number"),
+        Output("qualifies", "Whether it can earn credit", "flag"),
+    )
+    soils: Source = table("Soil orders", required=True, help=_SOILS)
+    samples: Source | None = table(
+        "Soil samples", help="Without them, the survey's own figures are used."
+    )
+    plot_field: str | None = column("Plot id field", of="samples")
+    om_field: str | None = column("Organic matter (%) field", of="samples")
+    density_field: str | None = column("Bulk density field", of="samples")
+
+
+class SoilEmissions(Algorithm):
+    """Soil carbon lost to harvest and site preparation, by class, as in Table 13.
+
+    Harvests are polygons, or rows with soil_order and acres. Each has a year or date; removed_pct
+    and exposed_pct, or harvest_class; site_prep_pct or site_preparation; years_to_next or
+    frequency; and wood (conifer or hardwood).
+    """
+
+    id, title, group = "soilemissions", "Soil emissions from management", GROUP
+    outputs = (
+        Output("output", "Soil emissions by class"),
+        Output("pieces", "Harvests by soil order", "layer", Style("categories", ("soil_order",))),
+        Output("working_output", "Working"),
+        Output("soil_emissions", "Soil emissions (tCO2e)", "number"),
+    )
+    harvests: Source = table("Harvests", required=True)
+    soils: Source | None = table("Soil orders", help=_SOILS)
+    soil_carbon: Source | None = table(
+        "Soil carbon by order", help="In place of the survey's figures."
+    )
+    own_rates: tuple[tuple[str, ...], ...] = rows(
+        "Your own rates",
+        options=("Soil order", "Loss (%)"),
+        help="For orders that Table 12 lacks, and for land with no soil.",
+    )
+
+
+class ConversionBaseline(Algorithm):
+    """The 100-year baseline of an avoided conversion: standing stocks, soil and wood products.
+
+    Standing stocks fall at Table 1's rate, by the residential formula, or by a planning schedule.
+    Soil falls by Table 2. It joins the baseline only if credit is claimed for it, which needs a
+    conversion to crops and field samples within ±20%.
+    """
+
+    id, title, group = "conversionbaseline", "Avoided-conversion baseline", GROUP
+    outputs = (
+        Output("output", "Baseline by stratum and year"),
+        Output("totals", "Baseline by pool and year", usual=True),
+        Output("soil_output", "Soil by order and year"),
+        Output("chart", "Graphs of Figures 1 to 3", "file", suffix="png"),
+        Output("working_output", "Working"),
+    )
+    inventory: Source = table("Inventory (stocks by stratum)", required=True)
+    conversion: str = choice(
+        "Conversion in the appraisal",
+        options=CONVERSIONS,
+        required=True,
+        help="The types are those of Table 1, section 1.1. Agriculture means tilled crops.",
+    )
+    parcels: int | None = integer("Residential parcels", minimum=1)
+    appraised_acres: float | None = number(
+        "Appraised area (acres)", above=0, advanced=True, help="If empty, the inventory's."
+    )
+    schedule: Source | None = table(
+        "Planning schedule",
+        help="Columns year (from 1) and converted_pct: the share of the initial stock cleared in "
+        "that year (section 1.1).",
+    )
+    soil: Source | None = table("Soil carbon by order")
+    credit_soil: bool = flag("Claim credit for soil carbon", False)
+    state: str | None = text("State", help="Picks stand-in storage factors for wood products.")
+    delivered_pct: float | None = percent(
+        "Live carbon that reaches mills (%)",
+        advanced=True,
+        help="If empty, the inventory's stem wood (section 1.3).",
+    )
+    stored_pct: float | None = percent(
+        "Delivered carbon stored, averaged over 100 years (%)",
+        help="From the protocol's Appendix C (section 1.3).",
+    )
+
+
+class CarYears(Algorithm):
+    """Joins the baseline, monitoring and soil emissions into the years table of Reserve credits.
+
+    Reporting periods must end on anniversaries of the start date, or on the day before.
+    """
+
+    id, title, group = "caryears", "Reserve years table", GROUP
+    outputs = (Output("output", "Years"),)
+    baseline: Source = table("Avoided-conversion baseline", required=True)
+    monitoring: Source = table("Monitoring table", required=True)
+    soil_emissions: Source | None = table("Soil emissions by class")
+
+
+class CarCredits(Algorithm):
+    """Credits under the Climate Action Reserve's Equation 6.1, by year and stratum.
+
+    The years table has total tCO2e by year: actual, baseline, hwp_actual and hwp_baseline, with
+    confidence_deduction_pct or sampling_error_pct. It may have stratum, soil_emissions, and
+    secondary_effects in place of the computed ones.
+    """
+
+    id, title, group = "carcredits", "Reserve credits", GROUP
+    outputs = (
+        Output("output", "Credits by year"),
+        Output("strata_output", "Credits by stratum"),
+        Output("working_output", "Working"),
+        Output("err_net", "Net credits (tCO2e)", "number"),
+    )
+    years: Source = table("Years", required=True)
+    alternative_value: float = number(
+        "Appraised value of the alternative use",
+        required=True,
+        above=0,
+        help="VA in Equation 1 (section 1.1, step 2).",
+    )
+    forest_value: float = number(
+        "Appraised value as forest",
+        required=True,
+        above=0,
+        help="VP in Equation 1 (section 1.1, step 2).",
+    )
+    buffer_pct: float = percent(
+        "Reversal risk rating (%)",
+        required=True,
+        help="It is taken from the result of Equation 6.1.",
+    )

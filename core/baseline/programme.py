@@ -1,0 +1,121 @@
+"""The harvest schedule as a linear programme: which share of each unit follows which run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from ..errors import listed, refusal
+
+_INFEASIBLE, _GAP = 2, 1e-6
+
+
+class Limit(NamedTuple):
+    """matrix @ shares <= most."""
+
+    name: str
+    matrix: sparse.csr_matrix
+    most: np.ndarray
+
+
+class Ban(NamedTuple):
+    """Choices that may not be taken."""
+
+    name: str
+    barred: np.ndarray
+
+
+class Programme:
+    """A choice is one unit under one alternative. Each unit's shares add up to one."""
+
+    def __init__(
+        self,
+        unit: np.ndarray,
+        npv: np.ndarray,
+        rules: Sequence[Limit | Ban],
+        whole: bool,
+        seconds: float,
+    ) -> None:
+        self.unit, self.npv, self.rules, self.whole, self.seconds = unit, npv, rules, whole, seconds
+        self.units = int(unit.max()) + 1
+        self.gap_pct = 0.0  # How far from proven a whole-stand answer may be, when time ran out.
+
+    def solve(self, without: Collection[str] = (), any_answer: bool = False) -> np.ndarray | None:
+        rules = [rule for rule in self.rules if rule.name not in without]
+        barred = np.any(
+            [np.zeros(len(self.unit), bool), *(r.barred for r in rules if isinstance(r, Ban))],
+            axis=0,
+        )
+        open_ = np.flatnonzero(~barred)
+        if len(np.unique(self.unit[open_])) < self.units:
+            return None
+        limits = [rule for rule in rules if isinstance(rule, Limit)]
+        rows = {}
+        if limits:
+            matrix, most = (
+                sparse.vstack([limit.matrix for limit in limits]).tocsc()[:, open_],
+                np.concatenate([limit.most for limit in limits]),
+            )
+            # HiGHS's tolerances are absolute, so each row is brought to the size of a share.
+            scale = 1 / np.maximum(abs(matrix).max(axis=1).toarray().ravel(), 1e-9)
+            rows = {"A_ub": sparse.diags(scale) @ matrix, "b_ub": most * scale}
+        wholes = sparse.csr_matrix((np.ones(len(open_)), (self.unit[open_], np.arange(len(open_)))))
+        cost = -self.npv[open_] / max(np.abs(self.npv).mean(), 1e-9) * (not any_answer)
+        options = {"time_limit": self.seconds, **({"mip_rel_gap": _GAP} if self.whole else {})}
+        found = optimize.linprog(
+            cost,
+            A_eq=wholes,
+            b_eq=np.ones(self.units),
+            method="highs",
+            options=options,
+            **rows,
+            **({"integrality": 1} if self.whole else {}),
+        )
+        if found.status == _INFEASIBLE:
+            return None
+        if found.x is None or not (found.success or self.whole):
+            raise refusal(
+                f"the solver stopped without a schedule ({found.message})",
+                "Raise SOLVER_SECONDS, or let stands be split.",
+            )
+        if not without and not found.success:
+            self.gap_pct = 100 * found.mip_gap
+        shares = np.zeros(len(self.unit))
+        shares[open_] = found.x.round() if self.whole else np.where(found.x > 1e-9, found.x, 0)
+        return shares / np.bincount(self.unit, shares)[self.unit]
+
+    def best(self) -> np.ndarray:
+        shares = self.solve()
+        if shares is None:
+            spare: list[str] = []
+            for rule in self.rules:  # What is left conflicts, and no smaller part of it does.
+                if self.solve([*spare, rule.name], any_answer=True) is None:
+                    spare.append(rule.name)
+            names = listed((rule.name for rule in self.rules if rule.name not in spare), 30)
+            raise refusal(
+                f"no schedule meets these constraints together: {names}",
+                "Relax one, or model more alternatives, such as one that cuts nothing.",
+            )
+        return shares
+
+    def costs(self, shares: np.ndarray, checkpoint: Callable[[], None]) -> list[float]:
+        """For each rule, the NPV that would be gained without it and with all the others."""
+        gains = []
+        for rule in self.rules:
+            checkpoint()
+            if isinstance(rule, Ban):
+                may_bind = bool(rule.barred.any())
+            else:
+                may_bind = (
+                    self.whole
+                    or (
+                        rule.matrix @ shares >= rule.most - 1e-6 * (abs(rule.matrix) @ shares + 1)
+                    ).any()
+                )
+            freed = self.solve([rule.name]) if may_bind else None
+            gain = 0.0 if freed is None else float(self.npv @ (freed - shares))
+            gains.append(gain if gain > 10 * _GAP * np.abs(self.npv) @ shares else 0.0)
+        return gains

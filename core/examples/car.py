@@ -1,0 +1,46 @@
+"""An invented forest that would have been cleared for crops, with invented soils."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from . import forest
+
+# Organic matter (%) and bulk density around which each order's samples are drawn.
+_SOILS = {"Alfisol": (2.6, 1.35), "Inceptisol": (3.4, 1.25), "Entisol": (1.5, 1.5)}
+
+
+def avoided_conversion(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(random, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
+    plots = forest.plots(random, stands, "2020-07-01")
+    trees = forest.trees(random, plots, forest.NORTHERN)
+    soils = stands[["geometry"]].assign(soil_order=np.repeat(list(_SOILS), [6, 4, 2]))
+    order = plots.stand.map(dict(zip(stands.stand, soils.soil_order)))[::2]
+    means = np.array([_SOILS[name] for name in order]) * random.normal(
+        1, [0.2, 0.05], (len(order), 2)
+    )
+    samples = plots.loc[order.index, ["plot_id", "geometry"]].assign(
+        om_pct=means[:, 0].round(2), bulk_density=means[:, 1].round(2)
+    )
+    harvests = stands[["geometry"]][:1].assign(
+        date="2021-11-15",
+        removed_pct=5,
+        exposed_pct=3,
+        site_prep_pct=8,
+        years_to_next=25,
+        wood="hardwood",
+    )
+    files = {
+        "stands.gpkg": stands,
+        "soils.gpkg": soils,
+        "soil_samples.gpkg": samples,
+        "harvest_areas.gpkg": harvests,
+    }
+    for year in (2020, 2021, 2022):
+        files |= {
+            f"plots_{year}.gpkg": plots.assign(date=f"{year}-07-01"),
+            f"trees_{year}.csv": trees,
+        }
+        trees = forest.remeasured(random, trees, 1)
+    return files

@@ -1,0 +1,206 @@
+"""What a harvest schedule reads besides the model: prices, owners, alternatives and limits."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..algorithms.baseline import HarvestSchedule
+from ..errors import listed, refusal
+from ..inventory.woodproducts import LOG_CLASSES, LOGS, WOODS
+from ..job import Job
+from ..methodologies.acr.finance import Owner
+from ..published import published
+from ..units import SYSTEMS
+from .models import ALTERNATIVE_NAMES
+from .sources import FrameSource, Source
+from .strata import STRATUM_NAMES
+from .tables import optional, read_table, required
+from .tickets import UNIT_SPELLINGS
+
+CARBON_UNIT = "tco2e"
+PRODUCTS = {
+    "all": set(LOG_CLASSES),
+    **{part: {c for c in LOG_CLASSES if part in c} for part in (*WOODS, *LOGS)},
+    **{" ".join(c): {c} for c in LOG_CLASSES},
+}
+_OWNERS = {
+    "private-industrial": ("41", "industrial"),
+    "private-non-industrial": ("43", "45", "non-industrial"),
+    "tribal": ("44", "indigenous"),
+    "public": ("31", "32", "33", "non-federal public"),
+    "ngo": ("42", "non-governmental organization"),
+}
+
+
+def read_prices(settings: HarvestSchedule, job: Job) -> pd.DataFrame:
+    """A row for each market: product, unit, ft3 in a unit, net price, capacity and its name."""
+    numbers = ("price", "logging_cost", "hauling_cost", "capacity", "specific_gravity")
+    table = read_table(
+        settings.prices,
+        "prices",
+        {
+            "product": required("product"),
+            "unit": required("unit units"),
+            "market": optional("market mill"),
+            **{name: optional(name) for name in numbers},
+        },
+        job,
+    )
+    cubic_feet = published("timber_units", "unit").cubic_feet
+    frame = pd.DataFrame(
+        {
+            "product": table.choice(
+                "product",
+                {
+                    name: (
+                        f"{name}s",
+                        name.replace("pulpwood", "pulp"),
+                        name.replace("sawlog", "sawtimber"),
+                    )
+                    for name in PRODUCTS
+                },
+            ),
+            "unit": table.choice(
+                "unit",
+                {unit: UNIT_SPELLINGS.get(unit, ()) for unit in (CARBON_UNIT, *cubic_feet.index)},
+            ),
+            "market": table.text("market", blank=True),
+            **{name: table.number(name, np.nan) for name in numbers[:-1]},
+            "specific_gravity": table.number("specific_gravity", np.nan, above=0, maximum=1.5),
+        }
+    )
+    priced = frame.price.notna()
+    table.refuse(
+        ~priced & frame.capacity.isna(),
+        "product",
+        "the row has no price and no capacity",
+        "Fill one in.",
+    )
+    table.refuse(
+        priced & frame["product"].where(priced).duplicated(),
+        "product",
+        "the product is priced twice",
+        "Keep one price.",
+    )
+    if settings.price_basis == "delivered":
+        for cost in ("logging_cost", "hauling_cost"):
+            table.refuse(
+                priced & frame[cost].isna(),
+                "product",
+                f"a delivered price needs its {cost}",
+                "Fill it in, or set PRICE_BASIS to stumpage.",
+            )
+    job.faults.check()
+    return frame.assign(
+        net=frame.price - frame.logging_cost.fillna(0) - frame.hauling_cost.fillna(0),
+        ft3=frame.unit.map(cubic_feet),
+        market=frame.market.where(frame.market != "", frame["product"]),
+    )
+
+
+def read_owners(rows: tuple[tuple[str, ...], ...], job: Job) -> list[Owner]:
+    names = ["kind", "share", "acquired", "previous"]
+    table = read_table(
+        FrameSource("OWNERS", pd.DataFrame(rows, columns=names)),
+        "owners",
+        {name: required(name) for name in names},
+        job,
+    )
+    columns = (
+        table.choice("kind", _OWNERS),
+        table.number("share", 1 if len(rows) == 1 else None, above=0),
+        table.date("acquired", blank=True).astype(object),
+        table.choice("previous", _OWNERS, ""),
+    )
+    job.faults.check()
+    return [Owner(*values) for values in zip(*columns)]
+
+
+def read_alternatives(settings: HarvestSchedule, names: pd.Index, job: Job) -> pd.DataFrame:
+    """By alternative: `light`, `substantiated`, and `cost` an acre of each cut."""
+    frame = pd.DataFrame({"light": False, "substantiated": False, "cost": 0.0}, names)
+    if settings.alternatives is not None:
+        table = read_table(
+            settings.alternatives,
+            "alternatives",
+            {
+                "alternative": required(ALTERNATIVE_NAMES),
+                **{name: optional(name) for name in frame},
+            },
+            job,
+        )
+        table.ids("alternative")
+        rows = names[
+            table.lookup(
+                "alternative",
+                names,
+                "the alternative was not modelled",
+                f"The model has {listed(sorted(names), 30)}.",
+            ).clip(0)
+        ]
+        values = {
+            "light": table.flag("light"),
+            "substantiated": table.flag("substantiated"),
+            "cost": table.number("cost", 0) / SYSTEMS[settings.units].acres,
+        }
+        job.faults.check()
+        for name, column in values.items():
+            frame.loc[rows, name] = column
+    return frame
+
+
+def read_intensities(
+    source: Source, settings: HarvestSchedule, strata: pd.Index, job: Job
+) -> pd.DataFrame:
+    """A row for each limit: stratum (blank for all), its `measure` and value, and `years`."""
+    measures = ("max_area", "max_area_pct", "max_volume", "max_tco2e")
+    columns = {
+        "stratum": optional(STRATUM_NAMES),
+        "years": optional("years"),
+        "unit": optional("unit"),
+        **{name: optional(name) for name in measures},
+    }
+    table = read_table(
+        source,
+        "harvest intensities",
+        columns
+        | {
+            "max_area": optional(
+                "max_area max_hectares" if settings.units == "metric" else "max_area max_acres"
+            )
+        },
+        job,
+    )
+    position, named = table.lookup("stratum", strata, None), table.text("stratum", blank=True) != ""
+    table.refuse(
+        named & (position < 0), "stratum", "it is no stratum", f"The strata are {listed(strata)}."
+    )
+    units = published("timber_units", "unit").index
+    frame = pd.DataFrame(
+        {
+            "stratum": np.where(named, strata[position.clip(0)], ""),
+            "years": table.number("years", 1, minimum=1, maximum=100, whole=True),
+            "unit": table.choice(
+                "unit", {unit: UNIT_SPELLINGS.get(unit, ()) for unit in units}, ""
+            ),
+            **{name: table.number(name, np.nan) for name in measures},
+        }
+    )
+    table.refuse(
+        frame[list(measures)].isna().all(axis=1),
+        None,
+        "the row has no limit",
+        f"Give one of {listed(measures)}.",
+    )
+    table.refuse(
+        frame.max_volume.notna() & (frame.unit == ""),
+        "max_volume",
+        "a volume needs its unit",
+        "Add a unit column.",
+    )
+    job.faults.check()
+    limits = frame.melt(["stratum", "years", "unit"], var_name="measure").dropna(subset=["value"])
+    if limits.duplicated(["stratum", "measure", "years"]).any():
+        raise refusal("a stratum has the same limit twice", "Keep one.", table.name)
+    return limits.astype({"years": int})

@@ -1,0 +1,76 @@
+"""Land by soil order, as Soil orders or Soil carbon writes it, or as a user lists it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..job import Job
+from ..spatial import ground, soils
+from ..spelling import plain
+from .layers import shapes_of
+from .sources import Source
+from .strata import AREA_COLUMNS, stated_acres
+from .tables import Table, optional, read_table, required
+
+ORDER_NAMES = "soil_order order taxorder"
+NOT_SOIL = (soils.WATER, soils.NO_SOIL, soils.UNSURVEYED)
+FIELD_SAMPLES, SURVEY = "field samples", "soil survey"
+
+
+class SoilLand(NamedTuple):
+    """`frame` has soil_order, acres, share (of its polygon), tco2e_per_acre and origin."""
+
+    frame: pd.DataFrame
+    table: Table
+
+    def by_order(self) -> pd.DataFrame:
+        """The mean is over the land that has a figure, and only that land has a stock."""
+        frame = self.frame.assign(
+            tco2e=self.frame.acres * self.frame.tco2e_per_acre,
+            rated=self.frame.acres.where(self.frame.tco2e_per_acre.notna(), 0),
+        )
+        sums = frame.groupby("soil_order")[["acres", "rated", "tco2e"]].sum()
+        return sums.assign(tco2e_per_acre=sums.tco2e / sums.pop("rated").replace(0, np.nan))
+
+
+def order_name(text: str) -> str:
+    return next(
+        (name for name in (*NOT_SOIL, soils.UNCLASSIFIED) if plain(name) == plain(text)),
+        soils.order_named(text),
+    )
+
+
+def read_orders(table: Table, blank: bool = False) -> np.ndarray:
+    texts = table.text("soil_order", blank)
+    orders = pd.Series(texts).map({text: order_name(text) for text in set(texts)}).to_numpy(object)
+    table.refuse(
+        (orders == "") & (texts != ""),
+        "soil_order",
+        "it is no soil order (step 2-1a)",
+        "Use a name such as Alfisol.",
+    )
+    return orders
+
+
+def read_soil_land(source: Source, job: Job) -> SoilLand:
+    columns = {
+        "soil_order": required(ORDER_NAMES),
+        **AREA_COLUMNS,
+        **{name: optional(name) for name in ("share", "tco2e_per_acre", "source", "ci90_pct")},
+    }
+    table = read_table(source, "soils", columns, job, geometry=True)
+    share, acres = table.number("share", 1, maximum=1), stated_acres(table)
+    if acres is None:
+        acres = ground.acres(ground.on_ground(shapes_of(table, "Polygon"), table.name)) * share
+    frame = {
+        "soil_order": read_orders(table),
+        "acres": acres,
+        "share": share,
+        "tco2e_per_acre": table.number("tco2e_per_acre", np.nan),
+        "origin": table.origins(),
+    }
+    job.faults.check()
+    return SoilLand(pd.DataFrame(frame), table)

@@ -1,0 +1,221 @@
+"""ACR IFM on Canadian Forestlands 1.0: where it differs from the US 2.1.
+
+Wood products and the methane of burnt slash are inside both stock changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...terms import rounded, total, where
+from ...units import TCO2E
+from ...working import Quantity, Row, equation
+from . import equations as eq
+from .us21 import Us21
+
+EMISSION_RATIO, GWP_CH4 = 0.012, 21
+_RATIO = Quantity("methane_ratio", "Methane emission ratio", "ratio", "Equation 4")
+_GWP = Quantity("methane_gwp", "Global warming potential of methane", "", "Equation 4")
+
+
+@equation("methane", "Methane from burning slash", TCO2E, "Equation 16")
+def methane(slash_burned: Any, emission_ratio: Any, gwp: Any) -> Any:
+    return slash_burned * emission_ratio * 16 / 44 * gwp
+
+
+@equation("average_methane", "Average baseline methane a year", TCO2E, "Equation 4")
+def average_methane(slash_years_1_to_20: Sequence[Any], emission_ratio: Any, gwp: Any) -> Any:
+    return methane(total(slash_years_1_to_20), emission_ratio, gwp) / 20
+
+
+@equation("baseline_average", "Long-term average baseline stock", TCO2E, "Equation 5")
+def average_stock(stocks_years_0_to_20: Sequence[Any], hwp: Any, divisor: int) -> Any:
+    return total(stocks_years_0_to_20) / divisor + hwp
+
+
+@equation("baseline_uncertainty_pct", "Baseline uncertainty", "%", "Equation 13")
+def baseline_uncertainty(
+    live: Any, dead: Any, hwp: Any, ghg: Any, live_error: Any, dead_error: Any
+) -> Any:
+    return eq.weighted_error(
+        [(live, live_error), (dead, dead_error), (hwp, live_error), (ghg, live_error)]
+    )
+
+
+@equation("delta_project", "Change in with-project stocks", TCO2E, "Equation 17")
+def project_change(live: Any, dead: Any, hwp: Any, ghg: Any) -> Any:
+    return live + dead + hwp - ghg
+
+
+@equation("project_uncertainty_pct", "With-project uncertainty", "%", "Equation 21")
+def project_uncertainty(
+    live: Any, dead: Any, hwp: Any, ghg: Any, live_error: Any, dead_error: Any, hwp_measured: Any
+) -> Any:
+    hwp_error = where(hwp_measured > 0, 0, live_error)
+    return eq.weighted_error(
+        [(live, live_error), (dead, dead_error), (hwp, hwp_error), (ghg, live_error)]
+    )
+
+
+@equation("uncertainty_pct", "Total uncertainty", "%", "Equation 22")
+def total_uncertainty(baseline: Any, baseline_error: Any, project: Any, project_error: Any) -> Any:
+    return eq.weighted_error([(abs(baseline), baseline_error), (abs(project), project_error)])
+
+
+@equation("gross", "With-project less baseline, before deductions", TCO2E, "Equation 24")
+def gross_benefit(project: Any, baseline: Any) -> Any:
+    return project - baseline
+
+
+@equation("reportable_share", "Share of the stock that is reported", "share", "Section 4.3")
+def reportable_share(error_pct: Any) -> Any:
+    return where(
+        rounded(error_pct, 9) > eq.PRECISION_PCT, where(error_pct < 100, 1 - error_pct / 100, 0), 1
+    )
+
+
+class Canada(Us21):
+    title = "ACR IFM Canada 1.0"
+    references = {
+        "year_reached": "Equations 6 and 7",
+        "year_t": "Equations 6 and 7",
+        "baseline_change": "Equations 8, 9 and 10",
+        "live_change": "Equation 14",
+        "dead_change": "Equation 15",
+        "products_fall_pct": "Section 4.7",
+        "leakage_pct": "Equations 18 to 20",
+        "buffer": "Equation 26",
+        "err_net": "Equation 27",
+        **dict.fromkeys(
+            (
+                "creditable",
+                "balance_owed",
+                "reversal",
+                "has_credits",
+                "above_average",
+                "terminated",
+            ),
+            "Section 7",
+        ),
+    }
+    vintage_references = {
+        "err_total": "Equation 25",
+        "creditable": "Equation 25",
+        "buffer": "Equation 26",
+        "err_net": "Equation 27",
+    }
+    flows = ("hwp", "slash_burned")
+    has_removals = False
+    own_terms: tuple[str, ...] = ("methane_ratio", "methane_gwp", "lower_bound")
+
+    def note_readings(self) -> None:
+        self.working.reading(
+            "Equations 24 and 26 both take the buffer, and it is taken once. Equation 21 has the "
+            "form of Equation 13. Year T's change includes one year's average wood products, and "
+            "later years have none."
+        )
+
+    def top_leakage_pct(self) -> float:
+        return 40
+
+    def _methane_factors(self) -> tuple[Any, Any]:
+        row, terms = self.working.at(), self.terms
+        if _GWP.name not in row:
+            if terms.methane_gwp is None:
+                self.working.default(
+                    f"Methane's global warming potential is {GWP_CH4}, the IPCC's SAR-100 value."
+                )
+            for quantity, stated, usual in (
+                (_RATIO, terms.methane_ratio, EMISSION_RATIO),
+                (_GWP, terms.methane_gwp, GWP_CH4),
+            ):
+                row.given(
+                    quantity,
+                    usual if stated is None else stated,
+                    "the default" if stated is None else quantity.name.upper(),
+                )
+        return row[_RATIO.name], row[_GWP.name]
+
+    def averages(self, row: Row, years: Sequence[Row]) -> None:
+        hwp = self.apply(row, eq.average_hwp, [year["baseline_hwp"] for year in years[1:]])
+        self.apply(
+            row,
+            average_methane,
+            [year["baseline_slash_burned"] for year in years[1:]],
+            *self._methane_factors(),
+        )
+        self.apply(
+            row,
+            average_stock,
+            [year["baseline_stock"] for year in years],
+            hwp,
+            self.terms.average_divisor or 21,
+        )
+
+    def level(self, row: Row, year: Row) -> Any:
+        return year["baseline_stock"] + row["average_hwp"]
+
+    def modelled_change(self, row: Row, year: Row) -> Any:
+        return super().modelled_change(row, year) + row["average_hwp"] - row["average_methane"]
+
+    def years_of_products(self, period: Row, shares: Mapping[int, Any], t: Any) -> Any:
+        return total(where(year <= t, share, 0) for year, share in shares.items())
+
+    def baseline_uncertainty(self, row: Row, year_0: Row, start: Row) -> None:
+        amounts = (
+            year_0["baseline_live"],
+            year_0["baseline_dead"],
+            row["average_hwp"],
+            row["average_methane"],
+        )
+        self.apply(
+            row, baseline_uncertainty, *amounts, start["live_ci90_pct"], start["dead_ci90_pct"]
+        )
+
+    def reported(self, stocks: Row, pool: str, is_start: bool) -> Any:
+        """The start's stock is the baseline's too, so lowering it would only add credits."""
+        whole = self.working.at(date=dict(stocks.scope)["date"])
+        if not self.terms.lower_bound and whole["total_ci90_pct"].value > eq.PRECISION_PCT:
+            self.working.departure(
+                "An inventory misses ±10%. Equations 23 and 24 deduct the excess, and section "
+                "4.3's lower bound is not applied as well. Set LOWER_BOUND to apply it."
+            )
+        if is_start or not self.terms.lower_bound:
+            return stocks[pool]
+        if reportable_share.quantity.name not in whole:
+            whole.apply(reportable_share, whole["total_ci90_pct"])
+        return stocks[pool] * whole["reportable_share"]
+
+    def gross_benefit(self, period: Row, end: Row) -> None:
+        ghg = self.apply(period, methane, end["slash_burned"], *self._methane_factors())
+        change = self.apply(
+            period, project_change, period["live_change"], period["dead_change"], end["hwp"], ghg
+        )
+        self.apply(period, gross_benefit, change, period["delta_baseline"])
+
+    def project_uncertainty(self, period: Row, end: Row) -> Any:
+        errors = end["live_ci90_pct"], end["dead_ci90_pct"], end["hwp_measured"]
+        return self.apply(
+            period,
+            project_uncertainty,
+            end["live"],
+            end["dead"],
+            end["hwp"],
+            period["methane"],
+            *errors,
+        )
+
+    def uncertainty(self, period: Row, end: Row, baseline_error: Any) -> None:
+        project = period["delta_project"], self.project_uncertainty(period, end)
+        self.apply(
+            period,
+            eq.uncertainty_deduction,
+            self.apply(
+                period, total_uncertainty, period["delta_baseline"], baseline_error, *project
+            ),
+        )
+
+    def termination(self, period: Row, stock: Any, baseline: Row, level: Any, before: Row) -> None:
+        """A reversal that takes stocks below the baseline's level at that time ends the project."""
+        self.apply(period, eq.terminated, period["reversal"], stock, level, 1, before["terminated"])

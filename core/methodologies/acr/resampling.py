@@ -1,0 +1,64 @@
+"""The verifier's resampling: ACR 2.1 section 7.4.1."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+MOST_STRATA, STOCK_SHARE, ALPHA, PLOT_AGREEMENT = 5, 0.9, 0.1, 0.03
+
+
+def least_plots(inventory_plots: int) -> int:
+    """Equation 21, rounded up."""
+    return math.isqrt(inventory_plots - 1) + 1
+
+
+def is_enough(chosen: pd.Index, stocks: pd.Series) -> bool:
+    return len(chosen) >= MOST_STRATA or stocks[chosen].sum() >= STOCK_SHARE * stocks.sum() * (
+        1 - 1e-12
+    )
+
+
+def largest_strata(stocks: pd.Series) -> pd.Index:
+    """The fewest that hold 90% of the stock, and five at most."""
+    ranked = stocks.sort_index().sort_values(ascending=False, kind="stable").index
+    return next(
+        ranked[:count] for count in range(1, len(ranked) + 1) if is_enough(ranked[:count], stocks)
+    )
+
+
+def sequence(strata: pd.Series, stocks: pd.Series, random: np.random.RandomState) -> np.ndarray:
+    """Positions of the plots in visiting order.
+
+    Each stratum's plots are shuffled, and the strata take turns at a pace set by their stock, from
+    a random start. So any first part of the sequence is a sample in proportion to stock.
+    """
+    rank = pd.Series(random.uniform(size=len(strata)), strata.index).groupby(strata).rank() - 1
+    start = pd.Series(random.uniform(size=len(stocks)), stocks.index)
+    return np.argsort(
+        ((rank + strata.map(start)) / strata.map(stocks).clip(lower=1e-9)).to_numpy(), kind="stable"
+    )
+
+
+def t_test(project: np.ndarray, verifier: np.ndarray, paired: bool) -> dict[str, float]:
+    """Student's two-tailed test. Unpaired, the variances are pooled."""
+    n, m = len(project), len(verifier)
+    if m < 2:
+        return dict.fromkeys(("t", "df", "p"), np.nan)
+    if paired:
+        df, error = m - 1, np.std(verifier - project, ddof=1) / np.sqrt(m)
+    else:
+        df = n + m - 2
+        error = np.sqrt((n * project.var() + m * verifier.var()) / df * (1 / n + 1 / m))
+    gap = verifier.mean() - project.mean()
+    t = 0.0 if abs(gap) < 1e-9 else gap / error if error else math.copysign(math.inf, gap)
+    return {"t": t, "df": df, "p": 2 * stdtr(df, -abs(t))}
+
+
+def all_within_3_pct(project: np.ndarray, verifier: np.ndarray) -> bool:
+    return bool(
+        len(project) and (np.abs(verifier - project) <= PLOT_AGREEMENT * project + 1e-9).all()
+    )

@@ -1,0 +1,1 @@
+"""Climate Action Reserve: avoided conversion, with its soil guidance of July 2012."""

@@ -1,0 +1,146 @@
+"""The Forest Project Protocol's Equation 6.1, with the guidance's Equations 1 and 2."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...terms import either, larger, ratio, rounded, smaller, total, where
+from ...units import TCO2E
+from ...working import Quantity, Row, Working, equation, key
+
+AMOUNTS = {
+    "actual": "Actual onsite stock",
+    "baseline": "Baseline onsite stock",
+    "hwp_actual": "Actual wood products",
+    "hwp_baseline": "Baseline wood products",
+    "soil_emissions": "Soil emissions from management",
+    "secondary_effects": "Secondary effects",
+}
+SAMPLING_ERROR = Quantity("sampling_error_pct", "90% error of onsite stocks", "%")
+
+
+@equation("discount_pct", "Avoided conversion discount", "%", "Equation 1")
+def conversion_discount(alternative_value: Any, forest_value: Any) -> Any:
+    return 100 * smaller(1, larger(0, (0.8 - (alternative_value / forest_value - 1)) * 2.5))
+
+
+@equation("confidence_deduction_pct", "Confidence deduction", "%", "Protocol 5.1")
+def confidence_deduction(error_pct: Any) -> Any:
+    return where(rounded(error_pct, 9) >= 20, 100, larger(0, rounded(error_pct - 5, 1)))
+
+
+@equation("adjusted", "Actual stock after the confidence deduction", TCO2E, "Equation 6.1")
+def adjusted(actual: Any, deduction_pct: Any) -> Any:
+    return actual * (1 - deduction_pct / 100)
+
+
+@equation("onsite", "Change in actual less change in baseline stocks", TCO2E, "Equation 6.1")
+def onsite(actual: Any, actual_before: Any, baseline: Any, baseline_before: Any) -> Any:
+    return (actual - actual_before) - (baseline - baseline_before)
+
+
+@equation("secondary_effects", "Secondary effects", TCO2E, "Equation 2")
+def secondary_effects(change: Any, project_change: Any) -> Any:
+    """A stratum has its share of the project's, which is never above zero."""
+    return where(project_change > 0, -0.036 * change, 0)
+
+
+@equation("gross", "Reductions and removals before the discount", TCO2E, "Equation 6.1")
+def gross(change: Any, hwp_actual: Any, hwp_baseline: Any, secondary: Any, soil: Any) -> Any:
+    return change + 0.8 * (hwp_actual - hwp_baseline) + secondary - soil
+
+
+@equation("err_total", "Quantified reductions and removals", TCO2E, "Equation 6.1")
+def err_total(amount: Any, discount_pct: Any, carried: Any) -> Any:
+    return amount * (1 - discount_pct / 100) + carried
+
+
+_APPLIED = Quantity("applied_discount_pct", "Discount in this year", "%", "Section 1.1, step 2")
+_CARRIED = Quantity("carried_in", "Negative result carried in", TCO2E, "Equation 6.1")
+_ISSUED = Quantity("has_credits", "1 once credits have been issued", "flag", "Equation 6.1")
+_REVERSAL = Quantity("reversal", "Reversal to compensate", TCO2E, "Equation 6.1")
+_BUFFER = Quantity("buffer", "Buffer pool contribution", TCO2E)
+NET = Quantity("err_net", "Net credits", TCO2E)
+
+
+def compute_ledger(years: pd.DataFrame, discount: Any, buffer_pct: Any, working: Working) -> None:
+    """`years` has a row for each year and stratum, and a deduction or a sampling error."""
+    before: Row | None = None
+    for year, lines in years.groupby("year"):
+        row = working.at(year=int(year))
+        strata = _record_inputs(row, lines)
+        for scope in ({}, *({"stratum": stratum} for stratum in strata)):
+            _record_year(
+                row.at(**scope), before and before.at(**scope), row, before, discount, buffer_pct
+            )
+        before = row
+
+
+def _record_inputs(row: Row, lines: pd.DataFrame) -> list[str]:
+    names = [name for name in AMOUNTS if lines[name].notna().all()]
+    for name in names:
+        quantity = Quantity(name, AMOUNTS[name], TCO2E)
+        parts = [
+            row.at(stratum=s).given(
+                quantity, value, origin, key(name, **dict(row.scope), stratum=s)
+            )
+            for s, value, origin in zip(lines.stratum, lines[name], lines.origin)
+        ]
+        row.record(quantity, total(parts))
+    first = lines.iloc[0]
+    if pd.notna(first.confidence_deduction_pct):
+        row.given(confidence_deduction.quantity, first.confidence_deduction_pct, first.origin)
+    else:
+        row.apply(
+            confidence_deduction,
+            row.given(
+                SAMPLING_ERROR,
+                first.sampling_error_pct,
+                first.origin,
+                key(SAMPLING_ERROR.name, **dict(row.scope)),
+            ),
+        )
+    return list(lines.stratum)
+
+
+def _record_year(
+    own: Row,
+    own_before: Row | None,
+    project: Row,
+    before: Row | None,
+    discount: Any,
+    buffer_pct: Any,
+) -> None:
+    """For the project, and then for each stratum's share of it."""
+    stock = own.apply(adjusted, own["actual"], project["confidence_deduction_pct"])
+    earlier = (own_before["adjusted"], own_before["baseline"]) if own_before else (0, 0)
+    change = own.apply(onsite, stock, earlier[0], own["baseline"], earlier[1])
+    if "secondary_effects" not in own:
+        own.apply(secondary_effects, change, project["onsite"])
+    amount = own.apply(
+        gross,
+        change,
+        own["hwp_actual"],
+        own["hwp_baseline"],
+        own["secondary_effects"],
+        own["soil_emissions"],
+    )
+    issued = before["has_credits"] if before else 0
+    is_project = own.scope == project.scope
+    if is_project:
+        own.record(_APPLIED, where(amount > 0, discount, 0))
+    carried = own.record(
+        _CARRIED, where(issued > 0, 0, own_before["err_total"]) if own_before else 0
+    )
+    result = own.apply(err_total, amount, project["applied_discount_pct"], carried)
+    if is_project:
+        own.record(_ISSUED, where(either(issued > 0, result > 0), 1, 0))
+        own.record(_REVERSAL, where(issued > 0, larger(-result, 0), 0))
+    credited = (
+        larger(result, 0)
+        if is_project
+        else larger(project["err_total"], 0) * ratio(result, project["err_total"])
+    )
+    own.record(NET, credited - own.record(_BUFFER, credited * buffer_pct / 100))

@@ -1,0 +1,137 @@
+"""The units that a harvest schedule decides on: each stand's part in each stratum and zone."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..errors import listed
+from ..io.layers import no_overlap, shapes_of
+from ..io.sources import Source
+from ..io.stands import Pieces
+from ..io.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres
+from ..io.tables import Table, optional, read_table, required
+from ..job import Job
+from ..spatial import ground
+from ..spatial.overlaps import intersections, subtract
+from ..spatial.shapes import dissolved, series, take
+
+NONE, LIGHT, ANY = "none", "light", "any"
+
+
+class Units(NamedTuple):
+    """`frame` has `piece`, `zone` (the harvest allowed) and `fraction` of the piece."""
+
+    frame: pd.DataFrame
+    shapes: gpd.GeoSeries | None
+
+
+def decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units:
+    if zones is None:
+        return Units(
+            pd.DataFrame({"piece": np.arange(len(pieces.frame)), "zone": ANY, "fraction": 1.0}),
+            pieces.shapes,
+        )
+    table = read_table(
+        zones,
+        "zones",
+        {"harvest": required("harvest"), "stratum": optional(STRATUM_NAMES), **AREA_COLUMNS},
+        job,
+        geometry=True,
+    )
+    harvest = table.choice("harvest", {NONE: ("no",), LIGHT: (), ANY: ("yes",)})
+    job.faults.check()
+    if (
+        pieces.shapes is not None
+        and table.shapes is not None
+        and pieces.shapes.geom_type.str.contains("Polygon").all()
+    ):
+        return _overlaid(pieces, pieces.shapes, table, harvest, job)
+    strata, acres = pieces.stratum_acres.index, stated_acres(table)
+    if acres is None:
+        acres = ground.acres(ground.on_ground(shapes_of(table, "Polygon"), table.name))
+    stratum = (
+        table.lookup(
+            "stratum", strata, "the zone is in no stratum", f"The strata are {listed(strata)}."
+        )
+        if len(strata) > 1
+        else np.zeros(len(table), int)
+    )
+    job.faults.check()
+    closed, light = (
+        np.bincount(stratum, acres * (harvest == zone), len(strata))
+        / pieces.stratum_acres.to_numpy()
+        for zone in (NONE, LIGHT)
+    )
+    if (closed + light > 1.01).any():
+        job.faults.add(
+            f"the zones of {listed(strata[closed + light > 1.01])} are larger than the stratum",
+            "",
+            table.name,
+        )
+    closed = closed.clip(0, 1)
+    light = light.clip(0, 1 - closed)
+    of_piece = strata.get_indexer(pieces.frame.stratum)
+    job.working.reading(
+        "Without polygons of both, each zone is taken to hold the same share of every stand in "
+        "its stratum."
+    )
+    parts = [
+        pd.DataFrame({"piece": np.arange(len(of_piece)), "zone": zone, "fraction": share[of_piece]})
+        for zone, share in ((NONE, closed), (LIGHT, light), (ANY, 1 - closed - light))
+    ]
+    frame = pd.concat(parts).query("fraction > 1e-9").reset_index(drop=True)
+    return Units(frame, None if pieces.shapes is None else take(pieces.shapes, frame.piece))
+
+
+def _overlaid(
+    pieces: Pieces, drawn: gpd.GeoSeries, table: Table, harvest: np.ndarray, job: Job
+) -> Units:
+    stands = ground.on_ground(drawn)
+    zones, rest, parts, shapes = (
+        ground.projected(shapes_of(table, "Polygon"), stands.crs),
+        stands,
+        [],
+        [],
+    )
+    if not len(intersections(stands, zones).first):
+        raise no_overlap(table.name, "the stands")
+    for zone in (NONE, LIGHT):
+        if (harvest == zone).any():
+            rest, inside, piece = subtract(rest, take(zones, harvest == zone))
+            parts.append(pd.DataFrame({"piece": np.unique(piece), "zone": zone}))
+            shapes += list(dissolved(inside, piece))
+    frame, outlines = (
+        pd.concat(
+            [*parts, pd.DataFrame({"piece": np.arange(len(stands)), "zone": ANY})],
+            ignore_index=True,
+        ),
+        series([*shapes, *rest], stands.crs),
+    )
+    acres = ground.acres(outlines)
+    kept = acres > 1e-6 * ground.acres(stands)[frame.piece]
+    frame = (
+        frame[kept]
+        .assign(
+            fraction=acres[kept] / np.bincount(frame.piece[kept], acres[kept])[frame.piece[kept]]
+        )
+        .reset_index(drop=True)
+    )
+    stands_for = (
+        pieces.frame.acres
+        / pieces.frame.groupby("stratum").acres.transform("sum")
+        * pieces.frame.stratum.map(pieces.stratum_acres)
+    )
+    held, drawn_closed = (
+        (stands_for.to_numpy()[frame.piece] * frame.fraction)[frame.zone == NONE].sum(),
+        ground.acres(take(zones, harvest == NONE)).sum(),
+    )
+    if drawn_closed - held > 0.005 * pieces.stratum_acres.sum():
+        job.working.warn(
+            f"{table.name} closes {drawn_closed:,.0f} acres and the modelled stands hold only "
+            f"{held:,.0f} of them. Model the other stands too."
+        )
+    return Units(frame, ground.returned(take(outlines, kept), drawn.crs))

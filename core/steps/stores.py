@@ -1,0 +1,24 @@
+"""Finding the store that binds a run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..io.sealed import read_sealed
+from ..job import Job
+
+
+def kept_store(
+    given: Path | None, kind: str, job: Job
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame]] | None:
+    """A store that this run is about to write over counts as given."""
+    target = job.destinations.get("store")
+    path = given or (target if target and target.is_file() and target.stat().st_size else None)
+    if path is None:
+        return None
+    if target is None or path.resolve() != target.resolve():
+        job.reads(path)
+    return read_sealed(path, kind)

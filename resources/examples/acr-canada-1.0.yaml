@@ -1,0 +1,35 @@
+# An invented forest. Its stands, trees and growth model come from a seeded generator.
+version: 1
+name: Example Lake (invented)
+methodology: acr-canada-1.0
+start_date: 2020-07-01
+units: metric
+
+inventory:
+  strata: stands.gpkg
+  plots: plots_2020.gpkg
+  trees: trees_2020.csv
+  plot_size: 0.04
+  min_dbh: 12.5
+  equations: canada
+
+baseline:
+  model: growth_model.csv
+  model_units: tco2e-per-ha
+  dead_wood_dynamics: yes
+  stands: stands.gpkg
+  schedule: baseline_schedule.csv
+
+# The with-project scenario. What is not set here is as in the baseline.
+projection:
+  alternative: GROW
+
+remeasurements:
+  - plots: plots_2025.gpkg
+    trees: trees_2025.csv
+
+monitoring:
+  period_ends: [2021-06-30, 2023-06-30, 2025-06-30]
+
+credits:
+  buffer_pct: 18
