@@ -2,4 +2,5 @@ import sys
 
 from .core.project.cli import main
 
-sys.exit(main())
+if __name__ == "__main__":  # A batch's worker processes import this module too.
+    sys.exit(main())

@@ -1,28 +1,97 @@
-"""What QGIS loads at start-up. The libraries that do the work load on first use."""
+"""What QGIS loads at start-up. The panel, and the libraries that do the work, load on first use."""
 
 from __future__ import annotations
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QMenu
 
-from .processing_provider.provider import Provider
+from .core.about import NAME, RESOURCES, WORLD_MAPS
+from .processing_provider.provider import ICON, Provider
 
 
 class ForestCarbonPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Provider | None = None
+        self.panel: Any = None
+        self.actions: list[Any] = []
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            WORLD_MAPS.append(
+                Path(QgsApplication.pkgDataPath(), "resources/data/world_map.gpkg").absolute()
+            )
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
         self.initProcessing()
+        show = QAction(QIcon(ICON), NAME, self.iface.mainWindow())
+        show.triggered.connect(lambda: self.show_panel())
+        self.models = QMenu("Open a ready model in the designer")
+        for path in sorted((RESOURCES / "models").glob("*.model3")):
+            self.models.addAction(path.stem.replace("_", " "), partial(self.open_model, path))
+        self.actions = [show, self.models.menuAction()]
+        self.iface.addToolBarIcon(show)
+        for action in self.actions:
+            self.iface.addPluginToVectorMenu(NAME, action)
+        self.iface.projectRead.connect(self._follow_qgis_project)
+        self.iface.newProjectCreated.connect(self._follow_qgis_project)
+
+    def show_panel(self) -> Any:
+        if self.panel is None:
+            from .ui.panel import Panel
+
+            self.panel = Panel(self.iface)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+            self.panel.open_project(_remembered(), remember=False)
+        self.panel.setUserVisible(True)
+        return self.panel
+
+    def open_model(self, path: Path) -> Any:
+        """A copy, so that saving it does not change the plugin's own."""
+        from processing.modeler.ModelerDialog import ModelerDialog
+        from qgis.core import QgsProcessingModelAlgorithm
+
+        model = QgsProcessingModelAlgorithm()
+        model.fromFile(str(path))
+        model.setSourceFilePath("")
+        designer = ModelerDialog.create(model)
+        designer.show()
+        return designer
+
+    def _follow_qgis_project(self) -> None:
+        if self.panel is not None:
+            self.panel.open_project(_remembered(), remember=False)
+        if _remembered():
+            self.show_panel()
 
     def unload(self) -> None:
+        if self.actions:
+            self.iface.projectRead.disconnect(self._follow_qgis_project)
+            self.iface.newProjectCreated.disconnect(self._follow_qgis_project)
+            self.iface.removeToolBarIcon(self.actions[0])
+        for action in self.actions:
+            self.iface.removePluginVectorMenu(NAME, action)
+        self.actions = []
+        if self.panel is not None:
+            self.panel.release()
+            self.iface.removeDockWidget(self.panel)
+            self.panel.setParent(None)
+            self.panel.deleteLater()
+            self.panel = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+
+
+def _remembered() -> Path | None:
+    project = QgsProject.instance()
+    text = project.readEntry("forestcarbon", "project_file")[0]
+    return Path(project.readPath(text)) if text else None

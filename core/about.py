@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from functools import lru_cache
 from pathlib import Path
 
 NAME = "Forest Carbon Ledger"
 ROOT = Path(__file__).resolve().parent.parent
 RESOURCES = ROOT / "resources"
+# Where the world map that comes with QGIS may be. The plugin adds the running QGIS's own.
+WORLD_MAPS = [Path(sys.base_prefix, "share/qgis/resources/data/world_map.gpkg")]
 
 
 @lru_cache(maxsize=1)

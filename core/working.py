@@ -100,6 +100,9 @@ class Working:
         self.step = ""
         self.figures: dict[Key, Figure] = {}
         self.tables: dict[str, pd.DataFrame] = {}
+        self.sums: dict[
+            tuple[str, str], Sequence[str]
+        ] = {}  # A table's columns that add up others.
         self.notes: list[Note] = []
         self.pinned: Mapping[Key, float] = {}  # Issued figures, which no recomputation changes.
         self._listener = listener

@@ -77,12 +77,12 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, (list, tuple)) else str(value)
 
 
-def file_behind(layer: QgsVectorLayer) -> FileSource | None:
-    """The file, if reading it gives just what the layer shows."""
+def file_behind(layer: QgsVectorLayer, filtered: bool = False) -> FileSource | None:
+    """The file, if reading it gives just what the layer shows, or that if `filtered`."""
     if (
         layer.providerType() != "ogr"
         or layer.isModified()
-        or layer.subsetString()
+        or (layer.subsetString() and not filtered)
         or layer.fields().names() != layer.dataProvider().fields().names()
     ):
         return None

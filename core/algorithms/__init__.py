@@ -7,7 +7,7 @@ from .base import Algorithm
 from .baseline import HarvestSchedule, ModelImport
 from .car import CarCredits, CarYears, ConversionBaseline, SoilCarbon, SoilEmissions
 from .inventory import FvsExport, Stocks, TreeBiomass, WoodProducts
-from .project import Compare, Example, RunProject
+from .project import Compare, Example, Explain, Package, RunProject, Verify
 from .spatial import (
     AssignRegions,
     Boundary,
@@ -50,6 +50,9 @@ _ALL: tuple[type[Algorithm], ...] = (
     Resampling,
     RunProject,
     Compare,
+    Package,
+    Verify,
+    Explain,
     Example,
 )
 ALGORITHMS = {algorithm.id: algorithm for algorithm in _ALL}

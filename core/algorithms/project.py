@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .base import Algorithm
 from .groups import METHODOLOGIES
-from .parameters import Output, choice, integer, path, paths
+from .parameters import Output, choice, flag, integer, number, path, paths, text
 
 GROUP = "Project"
 
@@ -12,9 +12,9 @@ GROUP = "Project"
 class RunProject(Algorithm):
     """A whole project file, from raw files to results and a report.
 
-    The project file is YAML that names the inputs, the methodology and the settings. The run
-    writes a GeoPackage, CSV tables and report.html to the output folder. If it fails, the results
-    that were there stay as they were.
+    The project file is YAML that names the inputs, the methodology and the settings. The run writes
+    a GeoPackage, CSV tables, the reports and the workbook to the output folder. If it fails, the
+    results that were there stay as they were.
     """
 
     id = "runproject"
@@ -22,6 +22,9 @@ class RunProject(Algorithm):
     group = GROUP
 
     project_file: Path = path("Project file", required=True)
+    html_only: bool = flag(
+        "Skip the PDFs, the public edition and the workbook", False, advanced=True
+    )
 
     outputs = (
         Output("output", "Results folder", "folder"),
@@ -63,3 +66,47 @@ class Compare(Algorithm):
         Output("chart", "Chart", "file", suffix="png", usual=True),
     )
     project_files: tuple[Path, ...] = paths("Project files", required=True)
+
+
+class Package(Algorithm):
+    """One zip with a project's inputs, file, results, hashes and versions, for its verifier.
+
+    The project is run first, and the zip is recomputed once before it is kept. It holds prices and
+    plot locations: it is not for the public.
+    """
+
+    id, title, group = "package", "Make audit package", GROUP
+    outputs = (Output("output", "Audit package", "file", suffix="zip"),)
+    project_file: Path = path("Project file", required=True)
+
+
+class Verify(Algorithm):
+    """Recomputes an audit package from its inputs, and names the first figure that differs.
+
+    The output lists every difference, and every file whose hash is not the one recorded.
+    """
+
+    id, title, group = "verify", "Verify audit package", GROUP
+    outputs = (
+        Output("output", "Differences"),
+        Output("verified", "Whether all agrees", "flag"),
+        Output("first_difference", "First difference", "text"),
+    )
+    package: Path = path("Audit package", required=True)
+    most_gb: float = number("Largest size unpacked (GB)", 10, above=0, maximum=50, advanced=True)
+
+
+class Explain(Algorithm):
+    """Follows one figure down to its equations, strata, plots and trees.
+
+    The log shows one way down, to one plot. The output lists everything that the figure rests on.
+    """
+
+    id, title, group = "explain", "Explain a figure", GROUP
+    outputs = (Output("output", "What it rests on"), Output("value", "The figure", "number"))
+    project_file: Path = path("Project file or audit package", required=True)
+    figure: str | None = text(
+        "Figure",
+        help="As in working.csv: credits.err_net[period=1]. If empty, the latest net credits.",
+    )
+    plot: str | None = text("Plot to go down to")

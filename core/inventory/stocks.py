@@ -31,6 +31,11 @@ POOLS = {
         Quantity("total", "All pools", TCO2E, "Section 5.1"),
     )
 }
+_SUMS = {
+    "live": ("live_above", "live_below"),
+    "dead": ("standing_dead", "lying_dead"),
+    "total": ("live", "dead"),
+}
 
 
 class Stocks(NamedTuple):
@@ -50,12 +55,11 @@ def estimate_stocks(
 ) -> Stocks:
     """`values` is from `plot_values`, and `plots` has their `plot_id` and `stratum`."""
     pools = values.assign(
-        live=values.live_above + values.live_below,
         standing_dead=values.dead_above + values.dead_below,
         lying_dead=values.get("lying_dead", 0.0),
     )
-    pools["dead"] = pools.standing_dead + pools.lying_dead
-    pools["total"] = pools.live + pools.dead
+    for name, (first, second) in _SUMS.items():
+        pools[name] = pools[first] + pools[second]
     quantities = {
         **POOLS,
         "basal_area": Quantity("basal_area", "Live basal area", units.basal_area),
@@ -64,6 +68,10 @@ def estimate_stocks(
     densities = pools[list(quantities)].add_suffix(f"_per_{units.per_area}")
     plot_table = pd.concat([plots[["plot_id", "stratum"]], densities], axis=1)
     sample = Sample(plot_table, strata, units, working, normal=normal)
+    for name, parts in _SUMS.items():
+        working.sums["plots", f"{name}_per_{units.per_area}"] = [
+            f"{part}_per_{units.per_area}" for part in parts
+        ]
     for quantity in quantities.values():
         by_ratio = ratio_errors is not None and quantity.name.startswith(("live", "total"))
         sample.estimate(

@@ -35,6 +35,8 @@ NO_TREE, TOO_SMALL, IS_SHRUB, NO_DECAY_CLASS, NOT_STANDING = range(1, 6)
 _USUAL_DEAD = ("dead", "d", "snag", "standing dead", "mort", "2")
 _USUAL_LIVE = ("", "live", "alive", "living", "l", "1", "vivant")
 DBH_NAMES = "dbh dia diameter dbh_in dbh_cm diameter_in diameter_cm tr_dia dhp"
+HEIGHT_NAMES = "height ht total_height height_ft height_m ht_ft ht_m tht hauteur"
+DECAY_NAMES = "decay_class decaycd decay"
 STATUS_NAMES = "status statuscd tree_status live_dead history tr_hlth"
 TREE_NAMES = "tree tree_id tree_no tree_number tag"
 _THIRDS = ("bottom", "middle", "top")
@@ -55,15 +57,13 @@ def tree_columns(fields: TreeFields) -> dict[str, Column]:
     columns = {
         "species": required(SPECIES_NAMES, fields.species_field),
         "dbh": required(DBH_NAMES, fields.dbh_field),
-        "height": optional(
-            "height ht total_height height_ft height_m ht_ft ht_m tht hauteur", fields.height_field
-        ),
+        "height": optional(HEIGHT_NAMES, fields.height_field),
         "actual_height": optional(
             "actual_height actualht break_height", fields.actual_height_field
         ),
         "status": optional(STATUS_NAMES, fields.status_field),
         "standing": optional("standing_dead_cd"),
-        "decay_class": optional("decay_class decaycd decay", fields.decay_field),
+        "decay_class": optional(DECAY_NAMES, fields.decay_field),
         "cull_pct": optional("cull_pct cull percent_cull", fields.cull_field),
     }
     for third in _THIRDS:

@@ -31,6 +31,35 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "run a project file to results and a report")
     run.add_argument("project_file")
     run.add_argument("-o", "--output", help="the results folder (default: the project file's own)")
+    batch = command("batch", "run many projects, skip those unchanged, and sum them up")
+    batch.add_argument("projects", nargs="+", help="project files, or folders that hold them")
+    batch.add_argument("-o", "--output", default="portfolio", help="the summary's folder")
+    batch.add_argument(
+        "-j", "--jobs", type=int, help="local processes (default: one for each core)"
+    )
+    batch.add_argument("--scheduler", help="the address of a Dask cluster that sees the same files")
+    batch.add_argument("--force", action="store_true", help="run unchanged projects too")
+    for runner in (run, batch):
+        runner.add_argument(
+            "--html-only", action="store_true", help="skip the PDFs and the workbook"
+        )
+    package = command("package", "make a project's audit package")
+    package.add_argument("project_file")
+    package.add_argument("-o", "--output", default="audit.zip")
+    verify = command("verify", "recompute an audit package, and name the first figure that differs")
+    verify.add_argument("package")
+    verify.add_argument("--most-gb", help="the largest size unpacked (default: 10)")
+    explain = command("explain", "follow a figure down to its equations, plots and trees")
+    explain.add_argument("project_file", help="or an audit package")
+    explain.add_argument(
+        "figure", nargs="?", help="as in working.csv (default: the latest credits)"
+    )
+    explain.add_argument("--plot", help="the plot to go down to")
+    compare = command("compare", "one forest under each methodology and biomass method")
+    compare.add_argument("project_files", nargs="+")
+    compare.add_argument("--chart", help="a PNG file")
+    for lister in (verify, explain, compare):
+        lister.add_argument("-o", "--output", help="a CSV file for the whole table")
     example = command("example", "write an invented project to a new folder")
     example.add_argument("output", metavar="folder")
     example.add_argument(
@@ -70,7 +99,7 @@ def _describe(algorithm_id: str | None) -> str:
     )
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def _run(arguments: argparse.Namespace) -> int:
     from ..job import Monitor
     from ..steps.dispatch import run_by_id
     from ..working import Note
@@ -97,6 +126,7 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.command == "process":
         for name, value in result.numbers.items():
             print(f"{name.upper()}: {value}")
+    return int(result.numbers.get("verified") is False)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -107,8 +137,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "describe":
             print(_describe(arguments.algorithm))
+        elif arguments.command == "batch":
+            from .batch import run_batch
+
+            return run_batch(arguments)
         else:
-            _run(arguments)
+            return _run(arguments)
     except (InputError, ModuleNotFoundError) as error:
         print(error if isinstance(error, InputError) else missing_package(error), file=sys.stderr)
         return 1

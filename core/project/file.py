@@ -157,9 +157,8 @@ class Project:
                     )
                 )
 
-    def _values(
-        self, section: Section, written: dict[str, Any], place: tuple[Any, ...]
-    ) -> dict[str, Any]:
+    def given_to(self, section: Section) -> dict[str, Any]:
+        """The values that a section takes from the heading and from earlier steps."""
         parameters = section.algorithm.parameters()
         values = {k: v for k, v in self.content.items() if k in SHARED_SETTINGS and k in parameters}
         parent = next(
@@ -174,8 +173,14 @@ class Project:
             found = [
                 source for reference in candidates.split() for source in self._outputs(reference)
             ]
-            if found and name not in values and name not in written:
+            if found and name not in values:
                 values[name] = found if parameters[name].kind in LIST_KINDS else found[0]
+        return values
+
+    def _values(
+        self, section: Section, written: dict[str, Any], place: tuple[Any, ...]
+    ) -> dict[str, Any]:
+        parameters, values = section.algorithm.parameters(), self.given_to(section)
         for name, value in written.items():
             is_source = name in parameters and parameters[name].kind in SOURCE_KINDS
             values[name] = self._with_links(value, (*place, name)) if is_source else value

@@ -5,24 +5,31 @@ from __future__ import annotations
 import json
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import refusal
+from ..errors import missing_package, refusal
 from ..io import ogr
 from ..io.folders import locked, replacing
 from ..io.limits import read_bytes
 from ..io.writing import csv_bytes
 from ..job import Monitor
 from ..report.compose import compose
+from ..report.document import Chart
+from ..report.drawing import image
 from ..report.html import html_report
 from ..steps.record import fingerprint, json_bytes, settings_of, versions
+from ..working import Note
 from .file import Link, Project
 from .recipes import STORES
 from .run import Run
+from .status import listing, signature
 
 RESULTS_FORMAT = 1
 MANIFEST, GEOPACKAGE, REPORT = "results.json", "results.gpkg", "report.html"
+WORKBOOK, CHART = "workbook.xlsx", "baseline.png"
+_BASELINE_CHARTS = ("Baseline", "Mean stock change", "Projected stocks")
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -55,23 +62,31 @@ def relative_name(path: Path, project: Project) -> str:
         return path.as_posix()
 
 
-def run_project(project: Project, folder: Path, monitor: Monitor) -> Run:
-    """The results that were in the folder stay whole unless this returns."""
+def run_project(
+    project: Project,
+    folder: Path,
+    monitor: Monitor,
+    html_only: bool = False,
+    then: Callable[[Run], None] = lambda run: None,
+) -> Run:
+    """The folder's results stay whole unless this succeeds. `then` is called while it is locked."""
     with locked(folder):
         previous = read_manifest(folder)
         run = Run(project, monitor.part(0, 75), folder)
         monitor.step(75, "Writing results")
-        with replacing(folder, previous.get("files", ())) as staged:
+        with replacing(folder, [*previous.get("files", ()), *STORES]) as staged:
             for name in STORES:  # They outlive a run that leaves their step out.
                 if (folder / name).is_file():
                     shutil.copyfile(folder / name, staged / name)
-            _write(run, staged, monitor)
-            (staged / MANIFEST).write_bytes(json_bytes(_manifest(run, staged)))
+            _write_tables(run, staged)
+            _write_documents(run, staged, html_only, monitor)
+            (staged / MANIFEST).write_bytes(json_bytes(_manifest(run, staged, folder)))
             monitor.step(99)
+        then(run)
     return run
 
 
-def _write(run: Run, folder: Path, monitor: Monitor) -> None:
+def _write_tables(run: Run, folder: Path) -> None:
     tables = run.tables
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes(csv_bytes(table))
@@ -81,11 +96,34 @@ def _write(run: Run, folder: Path, monitor: Monitor) -> None:
             if output.name in done.result.files:
                 name = f"{Link(key, output.name).table_name}.{output.suffix}"
                 (folder / name).write_bytes(done.result.files[output.name])
-    monitor.step(85, "Writing the report")
-    (folder / REPORT).write_text(html_report(compose(run)), encoding="utf-8")
 
 
-def _manifest(run: Run, folder: Path) -> dict[str, Any]:
+def _write_documents(run: Run, folder: Path, html_only: bool, monitor: Monitor) -> None:
+    monitor.step(80, "Writing the report")
+    document = compose(run)
+    drawn: dict[Chart, str] = {}
+    (folder / REPORT).write_bytes(html_report(document.edition(False), drawn).encode())
+    for chart in drawn:
+        if chart.title.startswith(_BASELINE_CHARTS) and not html_only:
+            (folder / CHART).write_bytes(image(chart, "png"))
+            break
+    if html_only:
+        return
+    from ..report.pdf import pdf_report
+    from ..report.workbook import workbook
+
+    (folder / "report_public.html").write_bytes(html_report(document.edition(True), drawn).encode())
+    for percent, name in ((86, "report.pdf"), (91, "report_public.pdf")):
+        monitor.step(percent, f"Writing {name}")
+        (folder / name).write_bytes(pdf_report(document.edition("public" in name)))
+    monitor.step(96, "Writing the workbook")
+    try:
+        (folder / WORKBOOK).write_bytes(workbook(run.project.name, run.workings()))
+    except ModuleNotFoundError as error:
+        monitor.note(Note("warning", f"No workbook was written. {missing_package(error)}"))
+
+
+def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
     project = run.project
     return {
         "format": RESULTS_FORMAT,
@@ -93,10 +131,16 @@ def _manifest(run: Run, folder: Path) -> dict[str, Any]:
         "methodology": project.methodology,
         "versions": versions(),
         "files": sorted([MANIFEST, *(path.name for path in folder.iterdir())]),
-        "inputs": {relative_name(path, project): fingerprint(path) for path in run.files_read()},
+        "inputs": {
+            relative_name(path, project): fingerprint(path)
+            for path in run.files_read()
+            if path.name not in STORES
+        },
         "steps": {
             key: {
                 "algorithm": done.settings.id,
+                "signature": signature(done.step),
+                "listing": listing(done.step, project, results),
                 "settings": settings_of(done.settings),
                 "inputs": [relative_name(path, project) for path in done.files],
                 "results": done.result.numbers,

@@ -87,10 +87,30 @@ class Run:
             for key, done in self.done.items()
             for name, table in done.result.tables.items()
         }
+        tables |= self._credits_map()
         figures = [working.figure_table() for working in self.workings() if working.figures]
         if figures:
             tables["working"] = pd.concat(figures, ignore_index=True)
         return tables | {"notes": self.notes()}
+
+    def _credits_map(self) -> dict[str, pd.DataFrame]:
+        """The strata's polygons with their credits over all periods."""
+        if "inventory" not in self or "credits" not in self:
+            return {}
+        strata, shares = self["inventory"]["output"], self["credits"]["strata_output"]
+        if (
+            not hasattr(strata, "crs")
+            or "err_total" not in shares
+            or not strata.stratum.isin(shares.stratum).all()
+        ):
+            return {}
+        # The Reserve's err_total holds what was carried in, which must count only once.
+        sums = (
+            shares.assign(err_total=shares.err_total - shares.get("carried_in", 0))
+            .groupby("stratum")[["err_total", "buffer", "err_net"]]
+            .sum()
+        )
+        return {"credits_map": strata[["stratum", "acres", "geometry"]].join(sums, on="stratum")}
 
     def notes(self) -> pd.DataFrame:
         rows = [(working.step, *note) for working in self.workings() for note in working.notes]

@@ -76,7 +76,16 @@ def credit_blocks(credits: Result) -> list[Block]:
             "These are ex-ante projections from a growth model. They cannot be issued.", "warning"
         )
         return [label, period_grid(credits), stratum_grid(credits), by_vintage]
-    return [period_grid(credits), stratum_grid(credits), by_vintage]
+    blocks: list[Block] = [period_grid(credits), stratum_grid(credits), by_vintage]
+    issued = credits["output"].query("issued").period
+    if len(issued):
+        changed = len(credits.tables.get("differences", ()))
+        text = f"Periods up to {issued.max()} are issued and frozen." + (
+            f" Recomputed now, {changed:,} of their figures would differ: see "
+            "credits_differences.csv."
+        ) * bool(changed)
+        blocks.append(Paragraph(text, "warning" if changed else "plain"))
+    return blocks
 
 
 def baseline_chart(

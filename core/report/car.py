@@ -81,7 +81,7 @@ def emissions_grid(emissions: Result) -> Grid:
     )
 
 
-def year_grid(credits: Result) -> Grid:
+def period_grid(credits: Result) -> Grid:
     columns = {
         "year": "Year",
         "actual": ("Actual", 0),
@@ -116,4 +116,4 @@ def stratum_grid(credits: Result) -> Grid:
 
 
 def credit_blocks(credits: Result) -> list[Block]:
-    return [year_grid(credits), stratum_grid(credits)]
+    return [period_grid(credits), stratum_grid(credits)]

@@ -36,13 +36,30 @@ class Chart(NamedTuple):
     height: float = 3.2  # Inches, on a page 7 wide.
 
 
-Block = Union[Heading, Paragraph, Bullets, Grid, Chart]
+class Private(NamedTuple):
+    """What the public edition leaves out, and what it shows in its place."""
+
+    block: Any
+    public: Any = None
+
+
+Block = Union[Heading, Paragraph, Bullets, Grid, Chart, Private]
 
 
 class Document(NamedTuple):
     title: str
     subtitle: str
     blocks: list[Block]
+
+    def edition(self, public: bool) -> Document:
+        chosen = [
+            (b.public if public else b.block) if isinstance(b, Private) else b for b in self.blocks
+        ]
+        return Document(
+            self.title,
+            self.subtitle + " · public edition" * public,
+            [block for block in chosen if block is not None],
+        )
 
 
 def number(value: Any, decimals: int = 0) -> str:

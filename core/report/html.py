@@ -15,7 +15,12 @@ def _data_uri(chart: Chart) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(image(chart)).decode("ascii")
 
 
-def html_report(document: Document) -> str:
+def html_report(document: Document, drawn: dict[Chart, str] | None = None) -> str:
+    """`drawn` keeps the charts, for another edition."""
+    images = {} if drawn is None else drawn
+    images.update(
+        {b: _data_uri(b) for b in document.blocks if isinstance(b, Chart) and b not in images}
+    )
     environment = Environment(
         loader=FileSystemLoader(RESOURCES / "templates"),
         autoescape=True,
@@ -23,5 +28,5 @@ def html_report(document: Document) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(kind=lambda block: type(block).__name__, data_uri=_data_uri)
+    environment.filters.update(kind=lambda block: type(block).__name__, data_uri=images.get)
     return environment.get_template("report.html").render(document=document)

@@ -2,15 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
+import pandas as pd
 
 from ..about import NAME, version
+from ..job import Result
+from ..palette import CATEGORIES
+from ..units import HA_PER_ACRE
 from ..working import Note
-from .document import Block, Bullets, Document, Heading, Paragraph, facts, grid, sums
-from .maps import by_category, map_chart
+from .document import (
+    Block,
+    Bullets,
+    Document,
+    Heading,
+    Paragraph,
+    Private,
+    facts,
+    grid,
+    number,
+    sums,
+)
+from .location import location_chart
+from .maps import MapLayer, by_category, map_chart
+
+if TYPE_CHECKING:
+    from ..project.run import Run
 
 
 def strata_blocks(strata: gpd.GeoDataFrame) -> list[Block]:
@@ -25,6 +44,84 @@ def strata_blocks(strata: gpd.GeoDataFrame) -> list[Block]:
         map_chart("Strata", by_category(strata, "stratum")),
         grid("Area by stratum", strata, columns, sums(strata, "acres", "hectares", "plots")),
     ]
+
+
+def area_text(acres: float) -> str:
+    return f"{number(acres, 1)} acres ({number(acres * HA_PER_ACRE, 1)} hectares)"
+
+
+def area_column(run: Run, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """Canadian and other metric work reports hectares."""
+    metric = (
+        run.project.methodology == "acr-canada-1.0" or run.project.content.get("units") == "metric"
+    )
+    return (
+        ("hectares", table.assign(hectares=table.acres * HA_PER_ACRE))
+        if metric
+        else ("acres", table)
+    )
+
+
+def area_blocks(run: Run) -> Iterator[Block]:
+    layers = {
+        key: run[key]["output"]
+        for key in ("boundary", "strata", "inventory")
+        if key in run and hasattr(run[key]["output"], "crs")
+    }
+    land = next(iter(layers.values()), None)
+    if land is not None:
+        yield location_chart(land.geometry)
+    if "boundary" in layers:
+        excluded = run["boundary"]["excluded"]
+        yield map_chart(
+            "Boundary",
+            [
+                MapLayer("Project area", layers["boundary"].geometry, CATEGORIES[0]),
+                *by_category(excluded, "reason", 1),
+            ],
+        )
+        yield grid(
+            "Area statement",
+            run["boundary"]["statement"],
+            {"item": "Item", "acres": ("Acres", 2), "hectares": ("Hectares", 2)},
+        )
+    strata = layers.get("inventory", layers.get("strata"))
+    if strata is not None:
+        yield from strata_blocks(strata.assign(hectares=strata.acres * HA_PER_ACRE))
+    if "regions" in run:
+        name, shares = area_column(
+            run, run["regions"]["shares"].fillna({"region": "outside every region"})
+        )
+        yield grid(
+            "Area by region",
+            shares.groupby("region", as_index=False)[name].sum(),
+            {"region": "Region", name: (name.title(), 1)},
+        )
+    if "soils" in run:
+        yield map_chart("Soil orders", by_category(run["soils"]["output"], "soil_order"))
+        yield grid(
+            "Soil orders in the survey",
+            run["soils"]["summary"],
+            {
+                "soil_order": "Soil order",
+                "acres": ("Acres", 1),
+                "tco2e_per_acre": ("tCO2e an acre", 1),
+            },
+        )
+
+
+def plot_blocks(stocks: Result) -> Iterator[Block]:
+    strata, plots = stocks["output"], stocks["plots_output"]
+    if hasattr(strata, "crs") and hasattr(plots, "crs") and plots.geom_type.eq("Point").all():
+        yield Private(
+            map_chart(
+                "Plots",
+                [
+                    MapLayer("Project area", strata.geometry, "#dfe9d8"),
+                    MapLayer("Plots", plots.geometry, "black"),
+                ],
+            )
+        )
 
 
 def stratification_record(

@@ -5,11 +5,15 @@ from __future__ import annotations
 from textwrap import fill
 from typing import Any
 
+from shapely.geometry import Point
+
 from ..job import Result
 from ..methodologies.vm0045.matching import MOST_SDM
 from ..palette import BROWN, GREEN, GREY, RED
+from ..spatial.shapes import series
 from .document import Block, Chart, Grid, grid, sums
 from .drawing import legend_above, plot_area
+from .maps import MapLayer, map_chart
 
 _CREDITS = {
     "leakage": ("Leakage", 0),
@@ -53,6 +57,39 @@ def funnel_grid(donors: Result) -> Grid:
     )
 
 
+def visit_grid(units: Result) -> Grid:
+    means = (
+        units["visits"]
+        .groupby("year", as_index=False)
+        .agg(
+            units=("lag", "size"), **{name: (name, "mean") for name in ("lag", "lbg", "dw", "hwp")}
+        )
+    )
+    columns = {
+        "year": "Year",
+        "units": ("Units", 0),
+        "lag": ("Live above ground", 1),
+        "lbg": ("Live roots", 1),
+        "dw": ("Dead wood", 1),
+        "hwp": ("Wood products", 2),
+    }
+    return grid("Mean of the sample units at each visit (tCO2e an acre)", means, columns)
+
+
+def donor_map(matches: Result) -> Chart:
+    lines = matches["lines"]
+    units, donors = (
+        series(
+            [Point(line.coords[end]) for line in lines.drop_duplicates(name).geometry], lines.crs
+        )
+        for end, name in enumerate(("unit_id", "donor_id"))
+    )
+    return map_chart(
+        "Sample units and their donors",
+        [MapLayer("Donors", donors, BROWN), MapLayer("Sample units", units, GREEN)],
+    )
+
+
 def match_blocks(matches: Result) -> list[Block]:
     balance = matches["balance"][matches["balance"].chosen]
     pools = (
@@ -85,7 +122,7 @@ def match_blocks(matches: Result) -> list[Block]:
     ]
 
 
-def year_grid(credits: Result) -> Grid:
+def period_grid(credits: Result) -> Grid:
     years = credits["output"].assign(
         additional=lambda table: table.additional.map({True: "yes", False: "no"})
     )
@@ -139,4 +176,4 @@ def credit_blocks(credits: Result) -> list[Block]:
         {"year": "Year", **both},
         sums(years, "vcus_shared_donors", "vcus_plain_squares"),
     )
-    return [year_grid(credits), stratum_grid(credits), readings]
+    return [period_grid(credits), stratum_grid(credits), change_chart(credits), readings]

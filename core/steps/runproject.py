@@ -14,7 +14,7 @@ def run(settings: RunProject, job: Job) -> Result:
         content = {name: value for name, value in vars(job.dialect).items() if value} | content
     project = Project(settings.project_file, content, lines)
     folder = job.destinations.get("output", project.results_folder).absolute()
-    done = run_project(project, folder, job.monitor)
+    done = run_project(project, folder, job.monitor, settings.html_only)
     for table in headline(done):
         job.working.note("result", as_text(table))
     job.working.note("result", f"The report is {folder / REPORT}")

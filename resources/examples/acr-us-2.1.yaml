@@ -34,3 +34,6 @@ monitoring:
 credits:
   buffer_pct: 18
   ownership: large-private
+
+eligibility:
+  term_years: 40

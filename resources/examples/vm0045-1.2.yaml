@@ -26,3 +26,5 @@ matches:
 credits:
   timber_supply: not-permanent
   buffer_pct: 15
+
+eligibility:

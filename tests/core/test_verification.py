@@ -37,7 +37,7 @@ def test_issued_periods_stay_and_differences_are_reported(tmp_path):
 
 def test_a_project_keeps_what_was_issued(example):
     path = example / "project.yaml"
-    path.write_text(path.read_text() + "  issued_through: 2\n")
+    path.write_text(path.read_text().replace("credits:\n", "credits:\n  issued_through: 2\n"))
     before = run("runproject", PROJECT_FILE=path).tables["credits"].err_net
     path.write_text(
         path.read_text()

@@ -22,7 +22,7 @@ from ...terms import (
 from ...units import TCO2E
 from ...working import Figure, Quantity, Row, Working
 from . import equations as eq
-from .composites import Paired
+from .composites import STOCKS, Paired
 from .equations import RATE
 
 WEIGHT_TERMS = {"shared-donors": "weight", "plain-squares": "root_of_squares"}
@@ -88,6 +88,8 @@ def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
     weights["root_of_squares"] = np.sqrt(weights.root_of_squares)
     donors = weights.merge(paired.donors).sort_values(["year", "donor_id"], ignore_index=True)
     working.tables |= {"units": units, "donors": donors}
+    for table, prefix in (("units", ""), ("units", "baseline_"), ("donors", "")):
+        working.sums[table, f"{prefix}change"] = [prefix + name for name in (*STOCKS, "hwp")]
     strata = _runs(units, ["year", "stratum"])
     cumulative: Any = 0
     for year, donor_rows in _runs(donors, "year").items():

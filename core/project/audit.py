@@ -1,0 +1,173 @@
+"""The audit package: one zip of a project's inputs, its file and its results."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..algorithms.parameters import SOURCE_KINDS, Parameter
+from ..errors import refusal
+from ..io.limits import MB, open_zip, read_bytes, reading
+from ..io.sources import FileSource
+from ..io.writing import write_faults
+from ..steps.record import json_bytes, sha256, versions
+from .file import Project, read_project
+from .recipes import STORES
+from .results import read_manifest
+from .run import Run
+from .yaml_text import dump_yaml
+
+PACKAGE_FORMAT = 1
+MANIFEST, PROJECT, RESULTS = "package.json", "project", "results"
+_PATH_KINDS = (*SOURCE_KINDS, "path", "paths", "raster", "rasters")
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))
+
+
+def _with_paths(project: Project, change: Callable[[Path], Any]) -> dict[str, Any]:
+    """The project's content, with each path that `change` gives a new text for replaced."""
+
+    def changed(parameter: Parameter, value: Any) -> Any:
+        if isinstance(value, list):
+            return [changed(parameter, item) for item in value]
+        if not value or (isinstance(value, dict) and "from" in value):
+            return value
+        parsed = parameter.parse(value, project.folder)
+        source = parsed if isinstance(parsed, (FileSource, Path)) else parsed[0]
+        text = change(_absolute(source.path if isinstance(source, FileSource) else source))
+        if text is None or isinstance(source, Path):
+            return text or value
+        return {
+            name: part
+            for name, part in (
+                ("path", text),
+                ("layer", source.layer),
+                ("where", source.where),
+                ("crs", source.crs),
+            )
+            if part
+        }
+
+    content = deepcopy(project.content)
+    for section in project.recipe:
+        parameters, entries = (
+            {**section.algorithm.parameters(), "table": Parameter("table", "")},
+            content.get(section.key),
+        )
+        for entry in entries if isinstance(entries, list) else [entries]:
+            entry = entry or {}
+            for name, value in entry.items():
+                if parameters[name.lower()].kind in _PATH_KINDS:
+                    entry[name] = changed(parameters[name.lower()], value)
+    return content
+
+
+def named_paths(project: Project) -> list[Path]:
+    paths: list[Path] = []
+    _with_paths(project, paths.append)
+    return paths
+
+
+def write_package(run: Run, results: Path, target: Path) -> None:
+    """Inputs keep their places beside the project file. Those from elsewhere go under outside/."""
+    project, home, results = run.project, _absolute(run.project.folder), _absolute(results)
+    inputs = [
+        path
+        for path in map(_absolute, run.files_read())
+        if path not in [results / name for name in STORES]
+    ]
+    elsewhere = [path for path in (*inputs, *named_paths(project)) if not path.is_relative_to(home)]
+    roots = {
+        anchor: Path(os.path.commonpath([p.parent for p in elsewhere if p.anchor == anchor]))
+        for anchor in sorted({p.anchor for p in elsewhere})
+    }
+
+    def inside(path: Path) -> str:
+        if path.is_relative_to(home):
+            return path.relative_to(home).as_posix()
+        drive = list(roots).index(path.anchor) + 1
+        return f"outside/{drive}/{path.relative_to(roots[path.anchor]).as_posix()}"
+
+    files = {f"{PROJECT}/{inside(path)}": path for path in inputs} | {
+        f"{RESULTS}/{name}": results / name for name in read_manifest(results)["files"]
+    }
+    moved = named_paths(
+        Project(Path(home.anchor, "elsewhere", "x", project.path.name), project.content)
+    )
+    with tempfile.TemporaryDirectory() as scratch, write_faults(target.name):
+        name = f"{PROJECT}/{project.path.name}"
+        files[name] = project.path
+        if elsewhere or not all(
+            path.is_relative_to(Path(home.anchor, "elsewhere", "x")) for path in moved
+        ):
+            files[name] = Path(scratch, "project.yaml")
+            files[name].write_bytes(dump_yaml(_with_paths(project, inside)).encode())
+        manifest = {
+            "format": PACKAGE_FORMAT,
+            "project_file": name,
+            "versions": versions(),
+            "sha256": {name: sha256(path) for name, path in sorted(files.items())},
+        }
+        with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            archive.writestr(MANIFEST, json_bytes(manifest))
+            for name, path in sorted(files.items()):
+                archive.write(path, name)
+
+
+class Package(NamedTuple):
+    project: Project
+    results: Path
+    versions: dict[str, str]
+    altered: list[str]  # Files whose hash is not the manifest's.
+
+
+@contextmanager
+def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
+    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+        folder, names = Path(scratch).resolve(), set()
+        with open_zip(path, most_bytes) as archive, reading(path.name):
+            for member in archive.infolist():
+                if not member.is_dir():
+                    names.add(member.filename)
+                    (folder / member.filename).parent.mkdir(parents=True, exist_ok=True)
+                    with (
+                        archive.open(member) as source,
+                        (folder / member.filename).open("wb") as file,
+                    ):
+                        shutil.copyfileobj(source, file, MB)
+        try:
+            manifest = json.loads(read_bytes(folder / MANIFEST)) if MANIFEST in names else {}
+            if manifest["format"] > PACKAGE_FORMAT:
+                raise refusal(
+                    "it is from a newer version of the plugin", "Update the plugin.", path.name
+                )
+            hashes, stated = dict(manifest["sha256"]), dict(manifest["versions"])
+            project_file = folder / next(name for name in names if name == manifest["project_file"])
+        except (ValueError, KeyError, TypeError, StopIteration, RecursionError):
+            raise refusal(
+                "it is no audit package, or its manifest is damaged", "", path.name
+            ) from None
+        project = read_project(project_file)
+        for named in named_paths(project):
+            if not named.is_relative_to(folder):
+                raise refusal(
+                    f"its project file names {named.name}, by a path that leads outside it",
+                    "It was not run.",
+                    path.name,
+                )
+        altered = [
+            name
+            for name in sorted({*hashes, *names} - {MANIFEST})
+            if name not in names or hashes.get(name) != sha256(folder / name)
+        ]
+        yield Package(project, folder / RESULTS, stated, altered)

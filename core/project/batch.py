@@ -1,0 +1,85 @@
+"""The batch command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+
+from ..errors import InputError, listed, refusal
+from ..io.limits import require
+from ..io.writing import write_all
+from ..report.document import as_text, grid
+from .file import read_project
+from .portfolio import FAILED, run_all, summary
+
+
+def project_files(paths: list[str]) -> list[str]:
+    """A folder stands for the project.yaml files beneath it."""
+    found = [
+        file.resolve()
+        for path in map(Path, paths)
+        for file in (sorted(path.rglob("project.y*ml")) if path.is_dir() else [require(path)])
+    ]
+    if not found:
+        raise refusal("there is no project.yaml there", "", listed(paths))
+    return [str(file) for file in dict.fromkeys(found)]
+
+
+def _check_results_are_apart(files: list[str]) -> None:
+    owners: dict[Path, str] = {}
+    for file in files:
+        try:
+            folder = read_project(Path(file)).results_folder.resolve()
+        except InputError:
+            continue  # Its own run will report it.
+        if owners.setdefault(folder, file) != file:
+            raise refusal(
+                f"it has the same results folder as {owners[folder]}",
+                "Give each its own, with results: in the project file.",
+                file,
+            )
+
+
+def run_batch(arguments: argparse.Namespace) -> int:
+    files, outcomes = project_files(arguments.projects), []
+    _check_results_are_apart(files)
+    for outcome in run_all(
+        files,
+        arguments.jobs or os.cpu_count() or 1,
+        arguments.scheduler,
+        arguments.force,
+        arguments.html_only,
+    ):
+        outcomes.append(outcome)
+        print(
+            f"{len(outcomes)} of {len(files)}, {outcome.status}: {outcome.file}"
+            + f"\n{outcome.error}" * bool(outcome.error),
+            file=sys.stderr,
+            flush=True,
+        )
+    tables = summary(outcomes)
+    write_all({Path(arguments.output, f"{name}.csv"): table for name, table in tables.items()})
+    totals = tables["vintages"].groupby(["basis", "vintage"], as_index=False).net_credits.sum()
+    print(
+        as_text(
+            grid(
+                "Net credits by vintage (tCO2e)",
+                totals,
+                {"basis": "Basis", "vintage": "Vintage", "net_credits": ("Net credits", 0)},
+            )
+        )
+    )
+    counts = Counter(outcome.status for outcome in outcomes)
+    print(f"\nProjects: {listed(f'{count} {status}' for status, count in sorted(counts.items()))}.")
+    print(
+        f"Pairs that overlap: {len(tables['overlaps'])}. Projects with no boundary to compare: "
+        f"{sum(not o.outline for o in outcomes)}."
+    )
+    print(
+        f"Years over a shared mill's capacity: {tables['mills'].over.sum()}.\nThe summary is in "
+        f"{arguments.output}"
+    )
+    return int(counts[FAILED] > 0)

@@ -1,0 +1,90 @@
+"""The location map, on the state and province outlines that come with QGIS where it is
+installed.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from shapely import wkb
+
+from ..about import WORLD_MAPS
+from ..palette import RED
+from ..spatial import ground
+from ..spatial.shapes import members
+from .document import Chart
+
+_HALF_HEIGHT_DEGREES, _KM_A_DEGREE, _BAR_KM = 2.4, 111.2, 100
+_NEARBY = (
+    "SELECT geom, name FROM states_provinces WHERE fid IN (SELECT id FROM "
+    "rtree_states_provinces_geom WHERE maxx > ? AND minx < ? AND maxy > ? AND miny < ?)"
+)
+
+
+def _outlines(box: tuple[float, ...]) -> list[tuple[Any, str]]:
+    for path in WORLD_MAPS:
+        try:
+            with closing(
+                sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)
+            ) as database:
+                # A GeoPackage shape is WKB after a header, whose flags give its envelope's size.
+                return [
+                    (wkb.loads(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :]), name)
+                    for blob, name in database.execute(_NEARBY, box)
+                ]
+        except sqlite3.Error:
+            continue
+    return []
+
+
+def location_chart(shapes: gpd.GeoSeries) -> Chart:
+    west, south, east, north = shapes.total_bounds
+    (longitude,), (latitude,) = ground.degrees(
+        shapes.crs, np.array([(west + east) / 2]), np.array([(south + north) / 2])
+    )
+    shrink = np.cos(np.radians(latitude))
+    half = 2.25 * _HALF_HEIGHT_DEGREES / shrink
+    box = (
+        longitude - half,
+        longitude + half,
+        latitude - _HALF_HEIGHT_DEGREES,
+        latitude + _HALF_HEIGHT_DEGREES,
+    )
+
+    def draw(figure: Any) -> None:
+        axes, outlines = figure.add_axes((0.08, 0.1, 0.9, 0.88)), _outlines(box)
+        for shape, name in outlines:
+            for part in members(shape):
+                axes.fill(
+                    *np.asarray(part.exterior.coords).T[:2],
+                    facecolor="#f1f0e8",
+                    edgecolor="#888888",
+                    linewidth=0.5,
+                )
+            x, y = shape.representative_point().coords[0][:2]
+            if abs(x - longitude) < 0.88 * half and abs(y - latitude) < 0.9 * _HALF_HEIGHT_DEGREES:
+                axes.text(x, y, name, ha="center", color="#666666", fontsize=7)
+        axes.plot(longitude, latitude, "*", color=RED, markersize=11, label="Project")
+        left, bottom = longitude - 0.95 * half, latitude - 0.92 * _HALF_HEIGHT_DEGREES
+        axes.plot(
+            [left, left + _BAR_KM / _KM_A_DEGREE / shrink],
+            [bottom] * 2,
+            color="black",
+            linewidth=2.5,
+        )
+        axes.text(
+            left,
+            bottom + 0.1,
+            f"{_BAR_KM} km" + "      Outlines: Natural Earth" * bool(outlines),
+            fontsize=7,
+        )
+        axes.set(xlim=box[:2], ylim=box[2:], facecolor="#dce9f2" if outlines else "white")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda value, _: f"{value:g}°")
+        axes.legend(loc="upper right", frameon=True)
+
+    return Chart(f"Location: latitude {latitude:.2f}°, longitude {longitude:.2f}°", draw, 3.2)

@@ -1,0 +1,253 @@
+"""The report as PDF. Matplotlib writes it, so that it needs nothing that QGIS lacks."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import IdentityTransform
+
+from ..palette import GREEN
+from .document import Block, Bullets, Chart, Document, Grid, Heading, Paragraph
+from .drawing import styled
+
+# US Letter, in points.
+WIDTH, HEIGHT, MARGIN = 612, 792, 54
+TEXT_WIDTH, BODY, CELL, LEADING, PADDING = WIDTH - 2 * MARGIN, 9, 7.5, 1.35, 3
+_TONES = {"warning": (0.99, 0.94, 0.88), "todo": (0.93, 0.95, 0.99)}
+_HEADER_FILL, _RULE = (0.93, 0.95, 0.92), (0.8, 0.8, 0.8)
+
+
+@cache
+def _font(size: float, bold: bool) -> FontProperties:
+    return FontProperties(family=["DejaVu Sans"], size=size, weight="bold" if bold else "normal")
+
+
+@cache
+def _advance(character: str, bold: bool) -> float:
+    """At a size of one point. Between two letters, since a space alone has no ink to measure."""
+    between, without = (
+        text_to_path.get_text_width_height_descent(text, _font(100, bold), False)[0]
+        for text in (f"H{character}H", "HH")
+    )
+    return float(between - without) / 100
+
+
+def _width(text: str, size: float, bold: bool = False) -> float:
+    return size * sum(_advance(character, bold) for character in text)
+
+
+def _wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    lines = [""]
+    for word in text.split():
+        joined = f"{lines[-1]} {word}".lstrip()
+        if _width(joined, size, bold) <= width + 0.01:
+            lines[-1] = joined
+            continue
+        lines += [""] * bool(lines[-1])
+        for character in word:
+            if lines[-1] and _width(lines[-1] + character, size, bold) > width + 0.01:
+                lines.append("")
+            lines[-1] += character
+    return lines
+
+
+class _Page(Artist):
+    """Text and boxes go straight to the renderer: a Text for each cell is ten times slower."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[tuple[float, float, str, FontProperties, str]] = []
+        self.boxes: list[tuple[float, float, float, Any]] = []
+        self.charts: list[tuple[Chart, float]] = []
+
+    def draw(self, renderer: Any) -> None:
+        context = renderer.new_gc()
+        context.set_linewidth(0)
+        for top, width, height, colour in self.boxes:
+            corners = np.array(
+                [(0, 0), (width, 0), (width, -height), (0, -height), (0, 0)]
+            ) + np.array([MARGIN, HEIGHT - top])
+            renderer.draw_path(context, Path(corners), IdentityTransform(), colour)
+        for x, y, text, font, colour in self.texts:
+            context.set_foreground(colour)
+            renderer.draw_text(context, x, HEIGHT - y, text, font, 0)
+        context.restore()
+
+
+class _Layout:
+    def __init__(self) -> None:
+        self.pages, self.y = [_Page()], float(MARGIN)
+
+    def room(self, height: float) -> bool:
+        """Starts a new page if this one lacks the height, and says whether it did."""
+        full = self.y + height > HEIGHT - MARGIN and self.y > MARGIN
+        if full:
+            self.pages.append(_Page())
+            self.y = MARGIN
+        return full
+
+    def write(
+        self,
+        text: str,
+        size: float = BODY,
+        bold: bool = False,
+        colour: str = "black",
+        indent: float = 0,
+        fill: Any = None,
+    ) -> None:
+        for line in _wrapped(text, TEXT_WIDTH - 2 * indent, size, bold):
+            self.room(size * LEADING)
+            if fill:
+                self.pages[-1].boxes.append((self.y - 2, TEXT_WIDTH, size * LEADING + 4, fill))
+            self.pages[-1].texts.append(
+                (MARGIN + indent, self.y + size, line, _font(size, bold), colour)
+            )
+            self.y += size * LEADING
+
+    def add(self, block: Block, following: Block | None) -> None:
+        if isinstance(block, Heading):
+            self.y += 8
+            self.room(85 + (following.height * 72 if isinstance(following, Chart) else 30))
+            self.write(block.text, 14 if block.level == 2 else 11, True, GREEN)
+        elif isinstance(block, Paragraph):
+            self.write(block.text, indent=5 * (block.tone in _TONES), fill=_TONES.get(block.tone))
+        elif isinstance(block, Bullets):
+            for item in block.items:
+                self.room(BODY * LEADING)
+                self.pages[-1].texts.append(
+                    (MARGIN, self.y + BODY, "•", _font(BODY, False), "black")
+                )
+                self.write(item, indent=9)
+                self.y += 2
+        elif isinstance(block, Grid):
+            self._table(block)
+        elif isinstance(block, Chart):
+            height = min(block.height * 72, HEIGHT - 2 * MARGIN - 30)
+            self.room(height + 2 * BODY)
+            self.write(block.title, bold=True)
+            self.pages[-1].charts.append((block._replace(height=height / 72), self.y))
+            self.y += height
+        self.y += 9
+
+    def _table(self, table: Grid) -> None:
+        widths = _column_widths(table)
+        self.room(40 + 14 * min(len(table.rows), 10))
+        self.write(table.title, bold=True)
+        self.y += 2
+        for i, cells in enumerate(table.rows):
+            bold = table.has_total and i == len(table.rows) - 1
+            lines = [
+                _wrapped(cell, width - 2 * PADDING, CELL, bold)[:50]
+                for cell, width in zip(cells, widths)
+            ]
+            if (
+                self.room(max(map(len, lines)) * CELL * LEADING + PADDING) or i == 0
+            ) and table.headers:
+                self._row(
+                    [
+                        _wrapped(header, width - 2 * PADDING, CELL, True)
+                        for header, width in zip(table.headers, widths)
+                    ],
+                    widths,
+                    table.numeric,
+                    True,
+                    _HEADER_FILL,
+                )
+            self._row(lines, widths, table.numeric, bold)
+
+    def _row(
+        self,
+        cells: list[list[str]],
+        widths: np.ndarray,
+        numeric: Sequence[bool],
+        bold: bool,
+        fill: Any = None,
+    ) -> None:
+        page, height = self.pages[-1], max(map(len, cells)) * CELL * LEADING + PADDING
+        if fill:
+            page.boxes.append((self.y, widths.sum(), height, fill))
+        for lines, right, width, is_number in zip(cells, MARGIN + widths.cumsum(), widths, numeric):
+            for i, line in enumerate(lines):
+                x = (
+                    right - PADDING - _width(line, CELL, bold)
+                    if is_number
+                    else right - width + PADDING
+                )
+                page.texts.append(
+                    (x, self.y + CELL * (1.2 + i * LEADING), line, _font(CELL, bold), "black")
+                )
+        self.y += height
+        page.boxes.append((self.y, widths.sum(), 0.4, _RULE))
+
+
+def _column_widths(table: Grid) -> np.ndarray:
+    """Each column gets its longest word, and the rest goes to those with most text to wrap."""
+    columns = list(zip(*([table.headers] if table.headers else []), *table.rows))
+    least = (
+        np.array(
+            [
+                min(
+                    max((_width(w, CELL, True) for c in set(column) for w in c.split()), default=0),
+                    110,
+                )
+                for column in columns
+            ]
+        )
+        + 2 * PADDING
+    )
+    most = (
+        np.array([max(_width(cell, CELL, True) for cell in set(column)) for column in columns])
+        + 2 * PADDING
+        + 4
+    )
+    spare = min(1, max(TEXT_WIDTH - least.sum(), 0) / max((most - least).sum(), 1))
+    return (least + (most - least) * spare) * min(1, TEXT_WIDTH / max(least.sum(), 1))
+
+
+def _figures(document: Document) -> Iterator[Figure]:
+    layout = _Layout()
+    layout.write(document.title, 20, True)
+    layout.write(document.subtitle, colour="#555555")
+    for block, following in zip(document.blocks, [*document.blocks[1:], None]):
+        layout.add(block, following)
+    for number, page in enumerate(layout.pages, 1):
+        footer = f"{_wrapped(document.title, 380, CELL)[0]} · page {number} of {len(layout.pages)}"
+        page.texts.append((MARGIN, HEIGHT - MARGIN / 2, footer, _font(CELL, False), "#555555"))
+        figure = Figure((WIDTH / 72, HEIGHT / 72), dpi=72)
+        figure.add_artist(page)
+        for chart, top in page.charts:
+            tall = chart.height * 72
+            cells = figure.add_gridspec(
+                3,
+                3,
+                width_ratios=(MARGIN, TEXT_WIDTH, MARGIN),
+                height_ratios=(top, tall, HEIGHT - top - tall),
+            )
+            chart.draw(figure.add_subfigure(cells[1, 1], facecolor="none"))
+        yield figure
+
+
+def pdf_report(document: Document) -> bytes:
+    buffer = io.BytesIO()
+    with (
+        styled(),
+        warnings.catch_warnings(),
+        PdfPages(buffer, metadata={"Title": document.title, "CreationDate": None}) as pages,
+    ):
+        warnings.filterwarnings(
+            "ignore", "Glyph"
+        )  # A script that the font lacks is drawn as boxes.
+        for figure in _figures(document):
+            pages.savefig(figure)
+    return buffer.getvalue()

@@ -1,0 +1,226 @@
+"""The baseline reporting of ACR 2.1 section 4.2, with marked places for the proponent's words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from matplotlib.ticker import StrMethodFormatter
+
+from ..palette import BROWN, GREEN
+from . import acr
+from .document import Block, Chart, Heading, Paragraph, Private, facts, grid, number, sums
+from .maps import by_category, map_chart
+from .spatial import area_column
+
+if TYPE_CHECKING:
+    from ..project.run import Done, Run
+
+_POOLS = {
+    "live": "Standing live trees",
+    "standing_dead": "Standing dead trees",
+    "lying_dead": "Lying dead wood",
+    "dead": "Dead wood",
+    "hwp": "Wood products stored, running total",
+}
+
+
+def _todo(text: str) -> Paragraph:
+    return Paragraph(f"To be written by the proponent: {text}", "todo")
+
+
+def baseline_blocks(run: Run) -> Iterator[Block]:
+    model = run.done.get("harvest_schedule") or run.done.get("baseline")
+    if model is None and "credits" not in run:
+        return
+    yield _todo(
+        "the baseline's management over the crediting period, and who holds the timber rights."
+    )
+    if "credits" in run:
+        yield from acr.baseline_blocks(run["credits"])
+    if model is not None:
+        yield pool_chart(
+            {
+                "Baseline": model.result["output"],
+                **(
+                    {"With the project": run["projection"]["output"]} if "projection" in run else {}
+                ),
+            }
+        )
+        yield grid(
+            "Model scaled to the inventory in year 0 (tCO2e)",
+            model.result["factors_output"],
+            {
+                "stratum": "Stratum",
+                "inventory_live": ("Inventory, live", 0),
+                "model_live": ("Model, live", 0),
+                "live_factor": ("Factor", 4),
+            },
+        )
+    yield Heading("Constraints", 3)
+    if "constraints" in run:
+        zones, area = run["constraints"]["output"], area_column(run, run["constraints"]["output"])
+        table = area[1].groupby(["constraint", "harvest"], as_index=False)[area[0]].sum()
+        yield map_chart("Harvest constraints", by_category(zones, "constraint"))
+        yield grid(
+            "Area by constraint",
+            table,
+            {
+                "constraint": "Constraint",
+                "harvest": "Harvest allowed",
+                area[0]: (area[0].title(), 1),
+            },
+            sums(table, area[0]),
+        )
+    yield _todo(
+        "each legal constraint with its extent and agency, the self-imposed ones left out, "
+        "limits on operability and access, and any external approval."
+    )
+    schedule = run.done.get("harvest_schedule")
+    yield Heading("Timber markets", 3)
+    if schedule:
+        yield _markets(schedule.result["markets"])
+    yield _todo("the markets used, their hauling distances, and the source of each capacity.")
+    yield Heading("Management practices", 3)
+    if schedule:
+        yield from _schedule(run, schedule)
+    yield _todo(
+        "each prescription and what substantiates it, and the option that sets harvest intensity."
+    )
+    yield Heading("Financial analysis", 3)
+    if schedule:
+        yield from _finances(schedule)
+    rest = (
+        "the sources of prices and costs"
+        if schedule
+        else "the discount rate, prices, costs, both NPVs and how the schedule was chosen"
+    )
+    yield _todo(f"{rest}. Attach the Professional Forester Attestation.")
+
+
+def pool_chart(scenarios: dict[str, pd.DataFrame]) -> Chart:
+    totals = {
+        name: table[table.year <= 40]
+        .groupby("year")[list(table.columns.intersection(_POOLS))]
+        .sum()
+        .assign(hwp=lambda t: t.hwp.cumsum())
+        for name, table in scenarios.items()
+    }
+    pools = [
+        pool for pool in _POOLS if any(pool in t and t[pool].any() for t in totals.values())
+    ] or ["live"]
+    pools = [
+        pool for pool in pools if pool != "dead" or not {"standing_dead", "lying_dead"} & set(pools)
+    ]
+    rows = (len(pools) + 1) // 2
+    height = 0.6 + 2.1 * rows
+
+    def draw(figure: Any) -> None:
+        layout = {
+            "left": 0.13,
+            "right": 0.98,
+            "top": 1 - 0.55 / height,
+            "bottom": 0.45 / height,
+            "wspace": 0.3,
+            "hspace": 0.5,
+        }
+        panels = figure.subplots(
+            rows, min(2, len(pools)), squeeze=False, gridspec_kw=layout
+        ).ravel()
+        for axes, pool in zip(panels, pools):
+            lines = [
+                axes.plot(t.index, t.get(pool, 0 * t.live), color=colour)[0]
+                for t, colour in zip(totals.values(), (BROWN, GREEN))
+            ]
+            axes.set(xlabel="Project year", xlim=(0, 40), ylim=(0, None), xticks=range(0, 41, 10))
+            axes.set_title(_POOLS[pool], fontsize=8.5, y=1)
+            axes.locator_params(axis="y", nbins=4)
+            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        for axes in panels[::2]:
+            axes.set_ylabel("tCO2e")
+        for axes in panels[len(pools) :]:
+            axes.remove()
+        figure.legend(lines, list(totals), loc="upper center", ncol=2)
+
+    return Chart("Projected stocks over 40 years, by pool", draw, height)
+
+
+def _markets(markets: pd.DataFrame) -> Block:
+    peaks = markets.groupby(
+        ["market", "product", "unit", "capacity"], as_index=False, dropna=False
+    ).volume.max()
+    columns = {
+        "market": "Market",
+        "product": "Product",
+        "unit": "Unit",
+        "capacity": ("Capacity a year", 0),
+        "volume": ("Highest year's output", 0),
+        "share": ("Of capacity (%)", 0),
+    }
+    return grid(
+        "Baseline output against capacity",
+        peaks.assign(share=100 * peaks.volume / peaks.capacity.where(peaks.capacity > 0)),
+        columns,
+    )
+
+
+def _schedule(run: Run, done: Done) -> Iterator[Block]:
+    schedule = done.result["schedule_output"]
+    if hasattr(schedule, "crs"):
+        main = (
+            schedule.sort_values("acres")
+            .drop_duplicates(["stand", "stratum", "zone"], keep="last")
+            .sort_values("alternative")
+        )
+        chart = map_chart("Each stand's main alternative", by_category(main, "alternative"))
+        yield chart if schedule.geom_type.str.contains("Polygon").all() else Private(chart)
+    name, table = area_column(run, schedule)
+    table = table.groupby(["stratum", "alternative"], as_index=False)[name].sum()
+    yield grid(
+        "The baseline's schedule",
+        table,
+        {"stratum": "Stratum", "alternative": "Alternative", name: (name.title(), 1)},
+        sums(table, name),
+    )
+
+
+def _finances(done: Done) -> Iterator[Block]:
+    result, settings = done.result, vars(done.settings)
+    yield Paragraph(
+        f"The schedule has the best 100-year NPV at {result['discount_pct']:.3g}% among the "
+        "modelled alternatives. It was solved with HiGHS, as "
+        f"{'an integer' if settings['whole_stands'] else 'a linear'} programme."
+    )
+    money = {
+        "Ownership": "; ".join(" ".join(filter(None, row)) for row in settings["owners"]),
+        "NPV of the baseline": number(result["npv"]),
+        "NPV with the project, without credits": number(result["project_npv"]) or "not computed",
+        "Regeneration cost": number(settings["regeneration_cost"], 2),
+        "Carrying cost a year": number(settings["carrying_cost"], 2),
+    }
+    yield Private(
+        facts("Finances", money),
+        Paragraph("Prices, costs and owners are left out of this public edition (Appendix A)."),
+    )
+    yield Private(
+        grid(
+            f"Prices, {settings['price_basis']}",
+            result["prices_output"].dropna(subset=["price"]),
+            {
+                "product": "Product",
+                "unit": "Unit",
+                "price": ("Price", 2),
+                "logging_cost": ("Logging", 2),
+                "hauling_cost": ("Hauling", 2),
+            },
+        )
+    )
+    rules = result["constraints_output"].assign(
+        binds=lambda t: t.binds.map({True: "yes", False: "no"})
+    )
+    columns = {"constraint": "Constraint", "binds": "Binds"}
+    yield Private(
+        grid("Constraints of the schedule", rules, columns | {"npv_cost": ("Cost in NPV", 0)}),
+        grid("Constraints of the schedule", rules, columns),
+    )

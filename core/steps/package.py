@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+import os
+import secrets
+
+from ..algorithms.project import Package
+from ..errors import refusal
+from ..io.writing import require_closed, write_faults
+from ..job import Job, Monitor, Result
+from ..project.audit import write_package
+from ..project.file import read_project
+from ..project.results import run_project
+from .verify import check_package
+
+
+def run(settings: Package, job: Job) -> Result:
+    target, project = job.destinations.get("output"), read_project(settings.project_file, job)
+    if target is None or target.suffix.lower() != ".zip":
+        raise refusal("it must name a zip file", "", "OUTPUT")
+    require_closed(target)
+    staged = target.with_name(f"{target.stem}.~{secrets.token_hex(4)}.zip")
+
+    try:
+        with write_faults(target.name):
+            target.parent.mkdir(parents=True, exist_ok=True)
+        done = run_project(
+            project,
+            project.results_folder,
+            job.monitor.part(0, 60),
+            then=lambda run: write_package(run, project.results_folder, staged),
+        )
+        if target.resolve() in {path.resolve() for path in done.files_read()}:
+            raise refusal("the package would replace an input", "Choose another file.", target.name)
+        job.step(65, "Checking that the package is whole")
+        found = check_package(staged, None, Job(Monitor(cancelled=job.monitor.cancelled)))
+        if len(found):
+            raise refusal(
+                f"the package does not recompute: {found.figure.iloc[0]} differs",
+                "Check that no input changed meanwhile.",
+                target.name,
+            )
+        with write_faults(target.name):
+            os.replace(staged, target)
+    finally:
+        staged.unlink(missing_ok=True)
+    job.working.note("result", f"The audit package is {target}")
+    return Result()

@@ -1,0 +1,164 @@
+"""Tables to look at and tables to type in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QCompleter,
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+_BUTTONS = QDialogButtonBox.StandardButton
+
+
+def label(text: str = "") -> QLabel:
+    """Plain text, whatever a user's names hold."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(True)
+    return widget
+
+
+def button(text: str, action: Any) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def in_a_row(*widgets: QWidget, stretch: int | None = 0) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for i, widget in enumerate(widgets):
+        layout.addWidget(widget, int(i == stretch or stretch is None))
+    return row
+
+
+class ReadOnlyTable(QTableWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+
+    def fill(
+        self, headers: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[int] = ()
+    ) -> None:
+        self.clear()
+        self.setColumnCount(len(headers))
+        self.setRowCount(len(rows))
+        self.setHorizontalHeaderLabels(headers)
+        self.setVerticalHeaderLabels(list(map(str, numbers)))
+        self.verticalHeader().setVisible(bool(numbers))
+        for i, row in enumerate(rows):
+            for j, text in enumerate(row):
+                self.setItem(i, j, QTableWidgetItem(text))
+        self.resizeColumnsToContents()
+
+
+class RowsEditor(QWidget):
+    """A small table. A column with `options` is a list to pick from or to type in."""
+
+    def __init__(
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[str]] = (),
+        options: Mapping[str, Sequence[str]] = {},
+    ) -> None:
+        super().__init__()
+        self.headers, self.options = list(headers), options
+        self.table = QTableWidget(0, len(headers))
+        self.table.setHorizontalHeaderLabels(headers)
+        self.table.setTabKeyNavigation(False)
+        self.table.horizontalHeader().setSectionResizeMode(
+            QHeaderView.ResizeMode.Stretch
+            if len(headers) < 5
+            else QHeaderView.ResizeMode.ResizeToContents
+        )
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.table)
+        layout.addWidget(
+            in_a_row(
+                QWidget(),
+                button("Add row", self.add_row),
+                button("Remove row", lambda: self.table.removeRow(self.table.currentRow())),
+            )
+        )
+        self.setFocusProxy(self.table)
+        self.set_rows(rows)
+
+    def set_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        self.table.setRowCount(0)
+        for row in rows or [()]:
+            self.add_row(row)
+
+    def add_row(self, values: Sequence[str] = ()) -> None:
+        row = self.table.rowCount()
+        self.table.insertRow(row)
+        for column, header in enumerate(self.headers):
+            text = values[column] if column < len(values) else ""
+            self.table.setItem(
+                row, column, QTableWidgetItem("" if header in self.options else text)
+            )
+            if header in self.options:
+                picker = QComboBox()
+                picker.setEditable(True)
+                picker.addItems(["", *self.options[header]])
+                picker.completer().setFilterMode(Qt.MatchFlag.MatchContains)
+                picker.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+                picker.setEditText(text)
+                self.table.setCellWidget(row, column, picker)
+
+    def rows(self) -> list[list[str]]:
+        def text(row: int, column: int) -> str:
+            picker = self.table.cellWidget(row, column)
+            return (picker.currentText() if picker else self.table.item(row, column).text()).strip()
+
+        rows = [
+            [text(row, column) for column in range(len(self.headers))]
+            for row in range(self.table.rowCount())
+        ]
+        return [row for row in rows if any(row)]
+
+
+class TableDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, text: str, table: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.table = table
+        buttons = QDialogButtonBox(
+            _BUTTONS.Close if isinstance(table, ReadOnlyTable) else _BUTTONS.Save | _BUTTONS.Cancel
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        for widget in (label(text), table, buttons):
+            layout.addWidget(widget)
+        self.resize(780, 440)
+
+
+def show_preview(parent: QWidget, name: str, preview: Any, row: int | None = None) -> TableDialog:
+    table = ReadOnlyTable()
+    table.fill(preview.headers, preview.rows, preview.numbers)
+    dialog = TableDialog(
+        parent, name, f"{len(preview.rows):,} of {preview.total:,} rows, as they are read.", table
+    )
+    if row in preview.numbers:
+        table.selectRow(preview.numbers.index(row))
+    dialog.open()
+    return dialog
