@@ -10,7 +10,10 @@ NAME = "Forest Carbon Ledger"
 ROOT = Path(__file__).resolve().parent.parent
 RESOURCES = ROOT / "resources"
 # Where the world map that comes with QGIS may be. The plugin adds the running QGIS's own.
-WORLD_MAPS = [Path(sys.base_prefix, "share/qgis/resources/data/world_map.gpkg")]
+WORLD_MAPS = [
+    Path(prefix, "share/qgis/resources/data/world_map.gpkg").absolute()
+    for prefix in (sys.base_prefix, "/usr")
+]
 
 
 @lru_cache(maxsize=1)

@@ -134,6 +134,8 @@ class Working:
         self.note("departure", text)
 
     def check_percent(self, name: str, value: float | None) -> None:
+        if name == "BUFFER_PCT" and value == 0:  # What an untouched dialog gives.
+            self.warn("BUFFER_PCT is 0, so nothing is set aside for reversals.")
         if value is not None and 0 < value < 1:
             self.warn(
                 f"{name} is {value:g}%, which looks like a fraction. Write 18% as 18, not 0.18."

@@ -47,7 +47,9 @@ def apply_style(layer: Any, style: Style | None) -> None:
     elif column and style.kind == "graduated":
         renderer = QgsGraduatedSymbolRenderer(column)
         renderer.setSourceSymbol(_symbol(layer, GREEN))
-        renderer.setClassificationMethod(QgsClassificationPrettyBreaks())
+        method = QgsClassificationPrettyBreaks()
+        method.setLabelPrecision(2)
+        renderer.setClassificationMethod(method)
         renderer.updateClasses(layer, 5)
         renderer.updateColorRamp(QgsGradientColorRamp(*map(QColor, RAMP)))
     else:

@@ -38,6 +38,15 @@ def build(chain: Chain) -> qgis.QgsProcessingModelAlgorithm:
             child.addParameterSources(
                 name, [_source(v) for v in (value if isinstance(value, list) else [value])]
             )
+        for definition in child.algorithm().parameterDefinitions():
+            optional = definition.flags() & definition.Flag.FlagOptional
+            if not (
+                optional
+                or definition.isDestination()
+                or definition.name() in child.parameterSources()
+            ):
+                # The designer marks a step as broken unless its defaults are spelled out.
+                child.addParameterSources(definition.name(), [_source(definition.defaultValue())])
         height = max(
             _ROW * 1.4, (len(model.parameterComponents()) - inputs_before + 1) // 2 * 55 + 30
         )

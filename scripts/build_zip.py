@@ -7,6 +7,8 @@ import configparser
 import sys
 import zipfile
 from collections.abc import Iterator
+from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -22,13 +24,28 @@ def members() -> Iterator[tuple[str, Path]]:
         for path in sorted((ROOT / folder).rglob("*")):
             if path.suffix in SUFFIXES:
                 yield path.relative_to(ROOT).as_posix(), path
+    # QGIS lacks XlsxWriter on some systems. It is pure Python, under the BSD licence.
+    spec = find_spec("xlsxwriter")
+    if spec is None:
+        sys.exit("Building the zip needs XlsxWriter, which it carries. Install it first.")
+    for path in sorted(Path(spec.origin).parent.glob("*.py")):
+        yield f"bundled/xlsxwriter/{path.name}", path
+    yield "bundled/LICENSE-XlsxWriter.txt", _licence()
+
+
+def _licence() -> Path:
+    installed = [
+        Path(f.locate()) for f in metadata.files("xlsxwriter") or () if "LICENSE" in f.name
+    ]
+    debian = Path("/usr/share/doc/python3-xlsxwriter/copyright")
+    return next(path for path in (*installed, debian) if path.is_file())
 
 
 def build(folder: Path) -> Path:
-    metadata = configparser.ConfigParser()
-    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    about = configparser.ConfigParser()
+    about.read(ROOT / "metadata.txt", encoding="utf-8")
     folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"forestcarbon-{metadata['general']['version']}.zip"
+    target = folder / f"forestcarbon-{about['general']['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:
         for name, path in members():
             # A fixed date and mode, so that the same sources give the same zip.

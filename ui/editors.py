@@ -23,6 +23,7 @@ from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QLineEdit,
+    QSizePolicy,
     QToolButton,
     QWidget,
 )
@@ -65,6 +66,7 @@ class Editor(QWidget):
         self.widget.setAccessibleName(parameter.label)
         self.row.insertWidget(0, self.widget, 1)
         self.setFocusProxy(self.widget)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def add_tool(self, text: str, tip: str, action: Any) -> QToolButton:
         tool = QToolButton()

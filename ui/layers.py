@@ -102,7 +102,7 @@ def load_results(name: str, package: Path, canvas: Any) -> None:
             else extent
         )
     if extent is not None and (
-        not canvas.extent().intersects(extent) or canvas.extent().width() > 30 * extent.width()
+        not canvas.extent().contains(extent) or canvas.extent().width() > 30 * extent.width()
     ):
         canvas.setExtent(extent.buffered(0.05 * extent.width()))
         canvas.refresh()

@@ -32,7 +32,7 @@ from ..core.errors import Cancelled, Fault, InputError
 from ..core.io.sources import file_source
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
-from .steps import StepList, heading_dialog, step_dialog
+from .steps import StepList, heading_dialog, step_dialog, with_labels
 from .tables import button, in_a_row, label, show_preview
 
 ENTRY = ("forestcarbon", "project_file")
@@ -244,7 +244,11 @@ class Panel(QgsDockWidget):
             ("mIconWarning.svg", notes),
         ):
             for text in texts:
-                self.messages.addItem(QListWidgetItem(QgsApplication.getThemeIcon(icon), text))
+                self.messages.addItem(
+                    QListWidgetItem(
+                        QgsApplication.getThemeIcon(icon), with_labels(text, self.project)
+                    )
+                )
         self.tabs.setTabText(
             3, f"Messages ({len(faults) + len(notes)})" if faults or notes else "Messages"
         )

@@ -135,7 +135,7 @@ class FigureTable(ReadOnlyTable):
                 [
                     row[n]
                     if n in _TEXT
-                    else _number(row[n], "_p" in n or n in ("acres", "hectares"))
+                    else _number(row[n], int("_p" in n or n in ("acres", "hectares")))
                     for n in self.names
                 ]
                 for row in rows

@@ -97,7 +97,8 @@ class FormDialog(QDialog):
             own = {
                 name: p
                 for name, p in parameters.items()
-                if (p.advanced and name not in written) == advanced
+                if ((p.advanced or (p.kind == "tables" and name in hints)) and name not in written)
+                == advanced
             }
             if own:
                 self.tabs.addTab(self._form(own, hints), tab)
@@ -111,7 +112,7 @@ class FormDialog(QDialog):
         layout = QVBoxLayout(self)
         for widget in (label(help_text[0]), self.tabs, self.message, self.buttons):
             layout.addWidget(widget)
-        self.resize(700, min(600, 170 + 62 * sum(not p.advanced for p in parameters.values())))
+        self.resize(700, min(600, 220 + 70 * sum(not p.advanced for p in parameters.values())))
 
     def _form(self, parameters: Mapping[str, Parameter], hints: Mapping[str, str]) -> QWidget:
         page, area = QWidget(), QgsScrollArea()
@@ -121,7 +122,7 @@ class FormDialog(QDialog):
             default = (
                 ""
                 if is_unset(parameter.default)
-                else ", ".join(parameter.default)
+                else ", ".join(map(str, parameter.default))
                 if isinstance(parameter.default, tuple)
                 else str(parameter.default)
             )
@@ -318,7 +319,9 @@ class StepDialog(FormDialog):
             self.editors["species_field"].value(),
             self.project,
         )
-        counts = ", ".join(f"{code} ({count:,})" for code, count in list(unknown.items())[:25])
+        counts = ", ".join(
+            f"{code or 'blank'} ({count:,})" for code, count in list(unknown.items())[:25]
+        )
         text = (
             f"Not recognised, with their trees: {counts}. Give each a name or an FIA code, or "
             "write shrub."

@@ -181,7 +181,12 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         Output("peak_mill_share_pct", "Highest share of mill capacity (%)", "number"),
     )
     methodology: str = choice("Methodology", ACR_TEXTS[0], options=ACR_TEXTS)
-    prices: Source = table("Prices and mill capacity", required=True)
+    prices: Source = table(
+        "Prices and mill capacity",
+        required=True,
+        help="A row for each product. Price and costs are for one unit, and capacity is units a "
+        "year.",
+    )
     price_basis: str = choice("Prices are", "delivered", options=("delivered", "stumpage"))
     state: str | None = text("State", advanced=True, help="Alaska may not use stumpage.")
     owners: tuple[tuple[str, ...], ...] = rows(

@@ -57,7 +57,8 @@ class Eligibility(Algorithm):
     management_date: dt.date | None = date("Date certified, enrolled or planned")
     self_imposed: tuple[tuple[str, ...], ...] = rows(
         "Self-imposed legal constraints",
-        options=("Name", "Date enacted", "In the baseline (yes or no)"),
+        options=("Name", "Date enacted", "In baseline?"),
+        help="The last column is yes or no.",
     )
     plan_signed: dt.date | None = date(
         "Signing of the plan that sets harvest intensity", advanced=True

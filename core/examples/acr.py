@@ -50,6 +50,7 @@ def united_states(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
     start = forest.live_tco2e_per_acre(trees, plots)
     alternatives = np.where(stands.stratum == "Spruce-fir", "CLEAR5", "SELECT5").astype(object)
     alternatives[1::3] = "CLEAR15"
+    alternatives[2::3] = "SELECT10"
     return {
         "stands.gpkg": stands,
         "plots_2020.gpkg": plots,

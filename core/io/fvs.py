@@ -146,6 +146,21 @@ def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
     )
 
 
+def with_summary(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
+    """Adds the merchantable `cubic_feet` an acre of each cut, and the stand's `age` before it."""
+    table = read(
+        ("Summary2", "Summary2_East", "Summary", "Summary_East"),
+        {**KEYS, "cubic_feet": optional("RMCuFt"), "age": optional("Age")},
+    )
+    if table is None:
+        return runs
+    summary = keyed(table).assign(
+        **{name: table.number(name, np.nan) for name in ("cubic_feet", "age")}
+    )
+    job.faults.check()
+    return runs.join(summary.groupby(["case", "year"]).max(), on=["case", "year"])
+
+
 def read_cases(read: Reader, name: str, job: Job) -> pd.DataFrame:
     """The latest case of each stand and alternative."""
     table = read(("Cases",), {"case": required("CaseID"), "stand": required("StandID")})

@@ -44,7 +44,7 @@ class ModelOutput(NamedTuple):
     remark: str = ""  # On how its standing dead pool was read.
 
 
-def read_model(settings: GrowthModel, job: Job) -> ModelOutput:
+def read_model(settings: GrowthModel, job: Job, volumes: bool = False) -> ModelOutput:
     path, source = settings.model, settings.model_table
     if (path is None) == (source is None):
         raise refusal("give the model's output once", "Set either MODEL or MODEL_TABLE.")
@@ -61,6 +61,7 @@ def read_model(settings: GrowthModel, job: Job) -> ModelOutput:
     path = path or _file_of(source)
     with fvs.open_output(path, job) as read:
         runs = fvs.read_runs(read, path.name, job)
+        runs = fvs.with_summary(runs, read, job) if volumes else runs
     units = _units(settings, path.name)
     if units not in MODEL_UNITS[:3]:
         raise refusal(

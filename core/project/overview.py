@@ -124,12 +124,8 @@ def unknown_species(source: FileSource, field: str | None, project: Project) -> 
         source, "trees", {"species": optional(_USUAL_NAMES["species_field"], field)}, _job(project)
     )
     codes, texts = table.distinct("species")
-    counts = {
-        text: int((codes == i).sum())
-        for i, (text, spcd) in enumerate(zip(texts, find_all(texts)))
-        if text and spcd <= 0
-    }
-    return dict(sorted(counts.items()))
+    counts = pd.Series(texts[codes][find_all(texts)[codes] <= 0], dtype=object).value_counts()
+    return {code: int(count) for code, count in sorted(counts.items())}
 
 
 def species_names() -> list[str]:

@@ -98,11 +98,9 @@ def baseline_chart(
     def draw(figure: Any) -> None:
         axes = plot_area(figure, "Project year", "Live trees and dead wood (tCO2e)")
         average, t = years.baseline_average.iloc[0], years.year_t.iloc[0]
-        axes.plot(years.year, years.baseline_stock, color=BROWN, label="Baseline, as modelled")
+        axes.plot(years.year, years.baseline_stock, color=BROWN, label="Baseline")
         credited = years.baseline_stock.where(years.year < t, average)
-        axes.plot(
-            years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="Baseline, as credited"
-        )
+        axes.plot(years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="As credited")
         axes.axhline(average, color=GREY, linestyle="--", linewidth=1, label="20-year average")
         axes.annotate(f"T = {t:.0f}", (t, average), (3, 6), textcoords="offset points")
         elapsed = (

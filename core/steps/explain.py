@@ -16,6 +16,7 @@ from ..project.file import read_project
 from ..project.run import Run
 from ..report.document import as_text, grid
 from ..terms import Cells
+from ..units import TCO2E
 from ..working import Figure, Working
 
 _COLUMNS = [
@@ -62,7 +63,7 @@ def run(settings: Explain, job: Job) -> Result:
         for row in _plot_rows(cells, figure, len(_path(figure, parents)))
     ]
     tree_rows = list(_tree_rows(done, samples, max(row[0] for row in [*rows, *plots]) + 1))
-    for line in _story(top, parents, samples, settings.plot, done):
+    for line in _story(top, settings.plot, done):
         job.working.note("result", line)
     job.working.note(
         "result",
@@ -196,20 +197,30 @@ def _tree_rows(done: Run, samples: Samples, level: int) -> Iterator[tuple[Any, .
             )
 
 
-def _story(
-    top: Figure, parents: Parents, samples: Samples, plot: str | None, done: Run
-) -> Iterator[str]:
-    """One way down, to the nearest stock of a plot."""
-    chosen = sorted(
-        (s for s in samples if plot is None or plot in _ids(s[0], s[1].working)),
-        key=lambda s: (
-            s[0].column.split("_per_")[0] not in ("live", "change")
-            or s[1].quantity.name.endswith(("_sd", "variance"))
-        ),
-    )
-    if plot and not chosen:
-        raise refusal(f"{top.id} does not rest on a plot {plot}", "", "PLOT")
-    for figure in _path(chosen[0][1], parents) if chosen else [top]:
+def _way_down(
+    figure: Figure, plot: str | None, seen: set[int]
+) -> tuple[list[Figure], Cells] | None:
+    """Through the amounts, in the order of each formula, to a run of plots."""
+    for leaf in figure.inputs():
+        if isinstance(leaf, Cells) and (plot is None or plot in _ids(leaf, figure.working)):
+            return [figure], leaf
+        if (
+            isinstance(leaf, Figure)
+            and id(leaf) not in seen
+            and (TCO2E in leaf.quantity.unit or TCO2E not in figure.quantity.unit)
+        ):
+            seen.add(id(leaf))
+            found = _way_down(leaf, plot, seen)
+            if found:
+                return [figure, *found[0]], found[1]
+    return None
+
+
+def _story(top: Figure, plot: str | None, done: Run) -> Iterator[str]:
+    path, cells = _way_down(top, plot, set()) or ([top], None)
+    if plot and cells is None:
+        raise refusal(f"{top.id} does not rest on the stock of a plot {plot}", "", "PLOT")
+    for figure in path:
         cited = ", ".join(filter(None, (figure.working.methodology, figure.quantity.reference)))
         inputs = [
             f"    {leaf.name_within(figure)} = {leaf.value:,.10g}"
@@ -230,7 +241,7 @@ def _story(
                 *inputs[:_TREES_SHOWN],
             ]
         )
-    for cells, figure in chosen[:1]:
+    if cells is not None:
         ids = _ids(cells, figure.working)
         yield as_text(
             grid(

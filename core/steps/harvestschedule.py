@@ -35,7 +35,7 @@ def run(settings: HarvestSchedule, job: Job) -> Result:
         )
     rate, prices = _rate(settings, job), economics.read_prices(settings, job)
     job.step(5, "Reading the model's output")
-    model = read_model(settings, job)
+    model = read_model(settings, job, volumes=True)
     inventory = None if settings.inventory is None else read_inventory(settings.inventory, job)
     pieces = read_pieces(settings, model, inventory, job)
     job.step(35, "Building the problem")
@@ -202,15 +202,26 @@ def _bans(
             "4.1.4)."
         )
         return bans
-    initial = yields.choices.stand.map(_ages(settings, pieces, job)).to_numpy()[flows.choice]
+    initial = yields.choices.stand.map(_ages(settings, yields, pieces, job)).to_numpy()[
+        flows.choice
+    ]
     age = np.where(
         yields.cuts.started.notna(), flows.year - yields.cuts.started, initial + flows.year
     )
     return [*bans, Ban("Only mature cuts", plain & flows.any(age < settings.rotation_age))]
 
 
-def _ages(settings: HarvestSchedule, pieces: Pieces, job: Job) -> pd.Series:
-    """The youngest, where a stand has several rows."""
+def _ages(settings: HarvestSchedule, yields: Yields, pieces: Pieces, job: Job) -> pd.Series:
+    """In year 0: the model's, unless a field is chosen. The youngest, where there are several."""
+    start = yields.cycles.rows[yields.cycles.year == 0]
+    if (
+        not settings.age_field
+        and "age" in start
+        and start.stand.nunique() == pieces.frame.stand.nunique()
+        and (start.age > 0).all()
+    ):
+        job.working.info(f"Stand ages are those of {yields.model.name}.")
+        return start.groupby("stand").age.min()
     if settings.stands is None:
         raise refusal(
             "it needs the stands' ages", "Give STANDS with an age column.", "ROTATION_AGE"

@@ -16,6 +16,7 @@ from ..io.inventories import Inventory
 from ..io.models import ModelOutput
 from ..io.stands import Pieces
 from ..job import Job
+from ..terms import ratio
 from ..units import ACR_CO2_PER_CARBON, CARBON_FRACTION, SYSTEMS
 from .scenarios import piece_weights, share_of_harvest
 
@@ -141,9 +142,12 @@ class Yields:
         )
         if unit == CARBON_UNIT:
             return carbon
+        if "cubic_feet" in self.cycles.rows and not np.isnan(self._of_rows("cubic_feet")).any():
+            whole = self._of_rows("cubic_feet") * self.acres * self.live_factor[self.flows.choice]
+            return whole * ratio(carbon, self.carbon) / ft3
         if np.isnan(specific_gravity):
             raise refusal(
-                f"it has no cut list, so {unit} cannot be worked out from its carbon",
+                f"it gives no volumes, so {unit} cannot be worked out from its carbon",
                 "Give the prices a specific_gravity column, or use tco2e.",
                 self.model.name,
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...errors import listed
 from .ledger import Ledger
 
 _CHANGES = ["delta_project", "delta_baseline", "hwp_baseline", "methane", "gross"]
@@ -92,11 +93,12 @@ def _note_losses(ledger: Ledger, periods: pd.DataFrame) -> None:
             "Leakage and uncertainty apply to negative periods too. Before the first issuance a "
             "negative total is carried, and paid off before buffer and net credits are taken."
         )
-    for period in periods[periods.reversal > 0].itertuples():
-        working.warn(
-            f"Period {period.period} is a reversal of {period.reversal:,.0f} tCO2e, which must be "
-            "reported and compensated."
-        )
+    reversals = [
+        f"period {p.period} is a reversal of {p.reversal:,.0f} tCO2e"
+        for p in periods[periods.reversal > 0].itertuples()
+    ]
+    if reversals:
+        working.warn(f"P{listed(reversals, 40)[1:]}, which must be reported and compensated.")
     ended = periods.period[periods.terminated > 0]
     if len(ended):
         working.warn(

@@ -1,0 +1,42 @@
+import shutil
+from pathlib import Path
+
+import pandas as pd
+from pytest import approx
+from support import run
+from window import in_window
+
+
+def test_from_new_project_to_the_report(pool21, pool21_cruise, tmp_path):
+    folder = shutil.copytree(pool21, tmp_path / "Pool 21 é")
+    in_window(Path(__file__).with_name("pool21_in_window.py"), folder)
+    model = {
+        "MODEL": folder / "FVSOut.db",
+        "MODEL_UNITS": "tons-c-per-acre",
+        "STANDS": pool21_cruise["STRATA"],
+        "MILL_REGION": "IL",
+        "INVENTORY": run("stocks", **pool21_cruise)["OUTPUT"],
+    }
+    baseline, projection = (
+        run("modelimport", **model, ALTERNATIVE=name)["OUTPUT"] for name in ("CC21", "GROW")
+    )
+    expected = run(
+        "acrcredits",
+        BASELINE=baseline,
+        PROJECTION=projection,
+        START_DATE="2021-01-01",
+        BUFFER_PCT=18,
+    )["OUTPUT"].err_net
+    from_file = run(
+        "runproject",
+        PROJECT_FILE=folder / "project.yaml",
+        OUTPUT=tmp_path / "again",
+        HTML_ONLY=True,
+    )["credits"].err_net
+    assert (
+        list(pd.read_csv(folder / "results/credits.csv").err_net)
+        == approx(list(expected))
+        == list(from_file)
+    )
+    assert (folder / "shown.txt").read_text() == f"{expected[0]:,.0f}"
+    assert "Pool &lt;b&gt;21" in (folder / "results/report.html").read_text()
