@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _UNIT_SUFFIX = re.compile(
 )
 
 
+@lru_cache(4096, typed=True)
 def plain(text: object) -> str:
     """Letters and digits only, without case or accents: ``Plot ID`` is ``plotid``."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(text)).casefold()))
@@ -46,7 +48,7 @@ def match_ids(ids: Iterable[str], known: Iterable[str]) -> np.ndarray:
     texts = list(ids)
     positions = np.array([exact.get(text, UNKNOWN) for text in texts], dtype=np.int64)
     missed = np.flatnonzero(positions == UNKNOWN)
-    if len(missed):
+    if any(texts[i] for i in missed):
         keys = {text: id_key(text) for text in exact}
         counts = Counter(keys.values())
         loose = {key: exact[text] if counts[key] == 1 else AMBIGUOUS for text, key in keys.items()}

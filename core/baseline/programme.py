@@ -65,11 +65,12 @@ class Programme:
         wholes = sparse.csr_matrix((np.ones(len(open_)), (self.unit[open_], np.arange(len(open_)))))
         cost = -self.npv[open_] / max(np.abs(self.npv).mean(), 1e-9) * (not any_answer)
         options = {"time_limit": self.seconds, **({"mip_rel_gap": _GAP} if self.whole else {})}
+        # With limits that span all stands, the interior-point method is many times the faster.
         found = optimize.linprog(
             cost,
             A_eq=wholes,
             b_eq=np.ones(self.units),
-            method="highs",
+            method="highs" if self.whole else "highs-ipm",
             options=options,
             **rows,
             **({"integrality": 1} if self.whole else {}),

@@ -20,11 +20,11 @@ _ALTERNATIVES = {
 
 
 def model_output(
-    random: np.random.RandomState, stands: pd.DataFrame, start: dict[str, float]
+    generator: np.random.RandomState, stands: pd.DataFrame, start: dict[str, float]
 ) -> pd.DataFrame:
     """Logistic growth in tCO2e an acre, from about the stratum's stock in `start`."""
-    initial = stands.stratum.map(start).to_numpy() * random.uniform(0.95, 1.05, len(stands))
-    ceiling, rows = initial * random.uniform(2.0, 2.3, len(stands)), []
+    initial = stands.stratum.map(start).to_numpy() * generator.uniform(0.95, 1.05, len(stands))
+    ceiling, rows = initial * generator.uniform(2.0, 2.3, len(stands)), []
     for name, (first_cut, interval, share) in _ALTERNATIVES.items():
         live, dead = initial, 0.04 * initial
         for year in range(0, CYCLE * CYCLES, CYCLE):
@@ -43,10 +43,10 @@ def model_output(
     return pd.concat(rows).sort_values(["stand", "alternative", "year"], ignore_index=True).round(2)
 
 
-def united_states(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
-    stands = forest.stands(random, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
-    plots = forest.plots(random, stands, "2020-06-15")
-    trees = forest.trees(random, plots, forest.NORTHERN)
+def united_states(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(generator, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
+    plots = forest.plots(generator, stands, "2020-06-15")
+    trees = forest.trees(generator, plots, forest.NORTHERN)
     start = forest.live_tco2e_per_acre(trees, plots)
     alternatives = np.where(stands.stratum == "Spruce-fir", "CLEAR5", "SELECT5").astype(object)
     alternatives[1::3] = "CLEAR15"
@@ -56,15 +56,15 @@ def united_states(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
         "plots_2020.gpkg": plots,
         "trees_2020.csv": trees,
         "plots_2025.gpkg": plots.assign(date="2025-06-30"),
-        "trees_2025.csv": forest.remeasured(random, trees, 5),
-        "growth_model.csv": model_output(random, stands, start),
+        "trees_2025.csv": forest.remeasured(generator, trees, 5),
+        "growth_model.csv": model_output(generator, stands, start),
         "baseline_schedule.csv": pd.DataFrame({"stand": stands.stand, "alternative": alternatives}),
     }
 
 
-def canada(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
+def canada(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
     """The same forest in Ontario, in metric units, with some slash burned."""
-    files = united_states(random)
+    files = united_states(generator)
     for name, table in files.items():
         if name.endswith(".gpkg"):
             files[name] = table.set_geometry(table.translate(-380_000, 150_000))

@@ -11,13 +11,13 @@ from . import forest
 _SOILS = {"Alfisol": (2.6, 1.35), "Inceptisol": (3.4, 1.25), "Entisol": (1.5, 1.5)}
 
 
-def avoided_conversion(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
-    stands = forest.stands(random, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
-    plots = forest.plots(random, stands, "2020-07-01")
-    trees = forest.trees(random, plots, forest.NORTHERN)
+def avoided_conversion(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(generator, forest.NORTHERN, (690_000, 4_880_000), "EPSG:26918")
+    plots = forest.plots(generator, stands, "2020-07-01")
+    trees = forest.trees(generator, plots, forest.NORTHERN)
     soils = stands[["geometry"]].assign(soil_order=np.repeat(list(_SOILS), [6, 4, 2]))
     order = plots.stand.map(dict(zip(stands.stand, soils.soil_order)))[::2]
-    means = np.array([_SOILS[name] for name in order]) * random.normal(
+    means = np.array([_SOILS[name] for name in order]) * generator.normal(
         1, [0.2, 0.05], (len(order), 2)
     )
     samples = plots.loc[order.index, ["plot_id", "geometry"]].assign(
@@ -42,5 +42,5 @@ def avoided_conversion(random: np.random.RandomState) -> dict[str, pd.DataFrame]
             f"plots_{year}.gpkg": plots.assign(date=f"{year}-07-01"),
             f"trees_{year}.csv": trees,
         }
-        trees = forest.remeasured(random, trees, 1)
+        trees = forest.remeasured(generator, trees, 1)
     return files

@@ -34,7 +34,7 @@ NORTHERN = {
 
 
 def stands(
-    random: np.random.RandomState,
+    generator: np.random.RandomState,
     types: Mapping[str, ForestType],
     corner: tuple[float, float],
     crs: str,
@@ -42,7 +42,7 @@ def stands(
     """A block of stands with crooked shared edges, each stratum in a diagonal band."""
     column, row = np.meshgrid(np.arange(_COLUMNS + 1), np.arange(_ROWS + 1))
     nodes = (
-        np.dstack([column, row]) + random.uniform(-0.22, 0.22, (*row.shape, 2))
+        np.dstack([column, row]) + generator.uniform(-0.22, 0.22, (*row.shape, 2))
     ) * _STAND_METRES
     nodes = (nodes + corner).round(1)
     cells = [(r, c) for r in range(_ROWS) for c in range(_COLUMNS)]
@@ -58,9 +58,11 @@ def stands(
     return gpd.GeoDataFrame(table, geometry=series(shapes, crs))
 
 
-def plots(random: np.random.RandomState, forest: gpd.GeoDataFrame, date: str) -> gpd.GeoDataFrame:
+def plots(
+    generator: np.random.RandomState, forest: gpd.GeoDataFrame, date: str
+) -> gpd.GeoDataFrame:
     corners = np.array([np.array(shape.exterior.coords)[:4] for shape in forest.geometry])
-    mix = random.dirichlet(np.ones(4), (len(forest), _PLOTS_A_STAND))
+    mix = generator.dirichlet(np.ones(4), (len(forest), _PLOTS_A_STAND))
     x, y = (mix @ corners).reshape(-1, 2).round(1).T
     table = forest[["stand", "stratum"]].iloc[np.repeat(np.arange(len(forest)), _PLOTS_A_STAND)]
     table = table.reset_index(drop=True).assign(date=date)
@@ -69,35 +71,37 @@ def plots(random: np.random.RandomState, forest: gpd.GeoDataFrame, date: str) ->
 
 
 def trees(
-    random: np.random.RandomState, sample: pd.DataFrame, types: Mapping[str, ForestType]
+    generator: np.random.RandomState, sample: pd.DataFrame, types: Mapping[str, ForestType]
 ) -> pd.DataFrame:
     """In inches and feet, on tenth-acre plots."""
     parts = []
     for name, kind in types.items():
         ids = sample.plot_id[sample.stratum == name].to_numpy()
-        plot = np.repeat(ids, random.poisson(kind.trees_a_plot, len(ids)))
-        dbh = 5 + random.gamma(2.5, (kind.mean_dbh_in - 5) / 2.5, len(plot))
+        plot = np.repeat(ids, generator.poisson(kind.trees_a_plot, len(ids)))
+        dbh = 5 + generator.gamma(2.5, (kind.mean_dbh_in - 5) / 2.5, len(plot))
         parts.append(
             pd.DataFrame(
-                {"plot_id": plot, "species": random.choice(kind.species, len(plot)), "dbh": dbh}
+                {"plot_id": plot, "species": generator.choice(kind.species, len(plot)), "dbh": dbh}
             )
         )
     table = pd.concat(parts).sort_values("plot_id", kind="stable", ignore_index=True)
     table.insert(1, "tree", table.groupby("plot_id").cumcount() + 1)
-    dead = random.uniform(size=len(table)) < 0.08
-    table["height"] = 4.5 + 85 * (1 - np.exp(-0.09 * table.dbh)) * random.normal(
+    dead = generator.uniform(size=len(table)) < 0.08
+    table["height"] = 4.5 + 85 * (1 - np.exp(-0.09 * table.dbh)) * generator.normal(
         1, 0.07, len(table)
     )
     table["status"] = np.where(dead, "dead", "live")
-    table["decay_class"] = pd.Series(random.randint(1, 5, len(table))).where(dead).astype("Int64")
-    table["cull_bottom"] = random.choice([0, 10, 25], len(table), p=[0.88, 0.08, 0.04]) * ~dead
+    table["decay_class"] = (
+        pd.Series(generator.randint(1, 5, len(table))).where(dead).astype("Int64")
+    )
+    table["cull_bottom"] = generator.choice([0, 10, 25], len(table), p=[0.88, 0.08, 0.04]) * ~dead
     return table.round({"dbh": 1, "height": 0})
 
 
-def remeasured(random: np.random.RandomState, before: pd.DataFrame, years: int) -> pd.DataFrame:
+def remeasured(generator: np.random.RandomState, before: pd.DataFrame, years: int) -> pd.DataFrame:
     live = (before.status == "live").to_numpy()
-    died = live & (random.uniform(size=len(before)) < 0.005 * years)
-    growth = (live & ~died) * years * random.gamma(6, 0.026, len(before))
+    died = live & (generator.uniform(size=len(before)) < 0.005 * years)
+    growth = (live & ~died) * years * generator.gamma(6, 0.026, len(before))
     after = before.assign(
         dbh=(before.dbh + growth).round(1),
         height=(before.height + 3 * growth).round(),

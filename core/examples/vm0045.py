@@ -14,30 +14,30 @@ _KIND = {"Northern hardwood": forest.NORTHERN["Northern hardwood"]}
 _DONORS, _INTERVAL, _SAPLING_ACRES = 500, 5, 0.01
 
 
-def _sites(random: np.random.RandomState, count: int) -> pd.DataFrame:
+def _sites(generator: np.random.RandomState, count: int) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "stand_age": random.randint(50, 110, count),
-            "site_class": random.randint(3, 7, count),
-            "elevation": random.randint(60, 200, count) * 10,
-            "slope": random.randint(0, 35, count),
-            "road_class": random.randint(1, 8, count),
+            "stand_age": generator.randint(50, 110, count),
+            "site_class": generator.randint(3, 7, count),
+            "elevation": generator.randint(60, 200, count) * 10,
+            "slope": generator.randint(0, 35, count),
+            "road_class": generator.randint(1, 8, count),
         }
     )
 
 
 def _history(
-    random: np.random.RandomState, ids: np.ndarray, harvest_chances: tuple[float, ...]
+    generator: np.random.RandomState, ids: np.ndarray, harvest_chances: tuple[float, ...]
 ) -> pd.DataFrame:
     """Trees at each visit. A harvest takes most of the larger live ones."""
     tally = forest.trees(
-        random, pd.DataFrame({"plot_id": ids, "stratum": next(iter(_KIND))}), _KIND
+        generator, pd.DataFrame({"plot_id": ids, "stratum": next(iter(_KIND))}), _KIND
     )
     young = tally.groupby("plot_id").head(3)
-    young = young[random.uniform(size=len(young)) < 0.7]
+    young = young[generator.uniform(size=len(young)) < 0.7]
     young = young.assign(
         tree=young.tree + 100,
-        dbh=random.uniform(1, 2.5, len(young)).round(1),
+        dbh=generator.uniform(1, 2.5, len(young)).round(1),
         status="live",
         decay_class=pd.NA,
         height=20.0,
@@ -49,13 +49,13 @@ def _history(
     ]
     for visit, harvest_chance in enumerate(harvest_chances, 1):
         before = found[-1][found[-1].status != "cut"].reset_index(drop=True)
-        after = forest.remeasured(random, before, _INTERVAL)
-        harvested = before.plot_id.isin(ids[random.uniform(size=len(ids)) < harvest_chance])
+        after = forest.remeasured(generator, before, _INTERVAL)
+        harvested = before.plot_id.isin(ids[generator.uniform(size=len(ids)) < harvest_chance])
         cut = (
             harvested
             & (before.status == "live")
             & (before.dbh > 9)
-            & (random.uniform(size=len(before)) < 0.8)
+            & (generator.uniform(size=len(before)) < 0.8)
         )
         found.append(
             after.assign(
@@ -68,13 +68,13 @@ def _history(
     return table.assign(tpa=1 / np.where(table.dbh < 5, _SAPLING_ACRES, forest.PLOT_ACRES))
 
 
-def _as_fia(random: np.random.RandomState, centre: np.ndarray) -> dict[str, pd.DataFrame]:
-    trees = _history(random, np.arange(_DONORS), (0.3, 0.35))
-    sites = _sites(random, _DONORS).assign(
-        LON=(centre[0] + random.uniform(-0.5, 0.5, _DONORS)).round(5),
-        LAT=(centre[1] + random.uniform(-0.5, 0.5, _DONORS)).round(5),
-        first=random.randint(2010, 2015, _DONORS),
-        owner=random.choice([40, 30], _DONORS, p=[0.9, 0.1]),
+def _as_fia(generator: np.random.RandomState, centre: np.ndarray) -> dict[str, pd.DataFrame]:
+    trees = _history(generator, np.arange(_DONORS), (0.3, 0.35))
+    sites = _sites(generator, _DONORS).assign(
+        LON=(centre[0] + generator.uniform(-0.5, 0.5, _DONORS)).round(5),
+        LAT=(centre[1] + generator.uniform(-0.5, 0.5, _DONORS)).round(5),
+        first=generator.randint(2010, 2015, _DONORS),
+        owner=generator.choice([40, 30], _DONORS, p=[0.9, 0.1]),
     )
     plot, visit = np.divmod(np.arange(3 * _DONORS), 3)
     site, cn = sites.iloc[plot].reset_index(drop=True), pd.Series(1000 + np.arange(len(plot)))
@@ -127,16 +127,16 @@ def _as_fia(random: np.random.RandomState, centre: np.ndarray) -> dict[str, pd.D
     }
 
 
-def matched_baselines(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
-    stands = forest.stands(random, _KIND, (690_000, 4_880_000), "EPSG:26918")
+def matched_baselines(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    stands = forest.stands(generator, _KIND, (690_000, 4_880_000), "EPSG:26918")
     # Scattered woodlots, as in a programme for family forests.
-    offsets = random.uniform(-35_000, 35_000, (len(stands), 2)).round()
+    offsets = generator.uniform(-35_000, 35_000, (len(stands), 2)).round()
     stands["geometry"] = series(
         [translate(shape, *offset) for shape, offset in zip(stands.geometry, offsets)], stands.crs
     )
-    plots = forest.plots(random, stands, "").drop(columns=["date", "stratum"])
-    plots = plots.join(_sites(random, len(plots)))
-    trees = _history(random, plots.plot_id.to_numpy(), (0.3, 0.02))
+    plots = forest.plots(generator, stands, "").drop(columns=["date", "stratum"])
+    plots = plots.join(_sites(generator, len(plots)))
+    trees = _history(generator, plots.plot_id.to_numpy(), (0.3, 0.02))
     trees = trees[(trees.visit > 1) | ((trees.visit == 1) & (trees.status != "cut"))]
     trees.insert(1, "year", 2015 + _INTERVAL * trees.pop("visit"))
     centre = plots.to_crs("EPSG:4269").total_bounds.reshape(2, 2).mean(axis=0)
@@ -144,5 +144,5 @@ def matched_baselines(random: np.random.RandomState) -> dict[str, pd.DataFrame]:
         "stands.gpkg": stands,
         "plots.gpkg": plots,
         "trees.csv": trees.drop(columns="tpa"),
-        **_as_fia(random, centre.round(2)),
+        **_as_fia(generator, centre.round(2)),
     }

@@ -13,6 +13,7 @@ from .species import is_sawtimber, is_softwood
 
 # Diameters are compared after a change of units, which may move them by a last digit.
 DIAMETER_TOLERANCE_CM = 1e-6
+_BLOCK = 1 << 18
 
 
 def basal_area(dbh_cm: np.ndarray, units: UnitSystem) -> np.ndarray:
@@ -41,11 +42,35 @@ def tco2e(dry_kg: np.ndarray, co2_per_carbon: float) -> np.ndarray:
     return dry_kg * (CARBON_FRACTION / 1000 * co2_per_carbon)
 
 
+def blocks(count: int) -> list[slice]:
+    """Runs of trees short enough that their arrays stay in the processor's cache."""
+    return [slice(start, start + _BLOCK) for start in range(0, max(count, 1), _BLOCK)]
+
+
 def plot_values(
     trees: pd.DataFrame, biomass: pd.DataFrame, plots: int, units: UnitSystem, co2_per_carbon: float
 ) -> pd.DataFrame:
     """tCO2e, basal area and trees on each plot, an acre or a hectare. An empty plot has zeros."""
-    plot, counted, dead = trees["plot"].to_numpy(), trees.counted.to_numpy(), trees.dead.to_numpy()
+    sums = None
+    for rows in blocks(len(trees)):
+        some = trees.iloc[rows]
+        first = int(some["plot"].min()) if len(some) else 0
+        part = _plot_sums(
+            some, some["plot"].to_numpy() - first, biomass.iloc[rows], units, co2_per_carbon
+        )
+        sums = np.zeros((plots, part.shape[1])) if sums is None else sums
+        sums[first : first + len(part)] += part.to_numpy()
+    return pd.DataFrame(sums, columns=part.columns)
+
+
+def _plot_sums(
+    trees: pd.DataFrame,
+    plot: np.ndarray,
+    biomass: pd.DataFrame,
+    units: UnitSystem,
+    co2_per_carbon: float,
+) -> pd.DataFrame:
+    counted, dead = trees.counted.to_numpy(), trees.dead.to_numpy()
     stems = np.where(counted, trees.trees_per_acre.to_numpy() * units.acres, 0.0)
     live = np.where(dead, 0.0, stems)
     above, below, bole = (
@@ -54,7 +79,7 @@ def plot_values(
     )
 
     def per_plot(values: np.ndarray) -> np.ndarray:
-        return np.bincount(plot, values, plots)
+        return np.bincount(plot, values)
 
     def carbon(kg: np.ndarray) -> np.ndarray:
         return tco2e(per_plot(kg), co2_per_carbon)

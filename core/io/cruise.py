@@ -80,7 +80,7 @@ def read_plot_trees(
     plot = trees.table.lookup("plot", plots.frame.plot_id, "the tree's plot has no record", fix)
     trees.frame["plot"] = np.maximum(plot, 0)
     unmeasured = (trees.frame.counted & (trees.frame.dbh_cm == 0)).to_numpy()
-    if unmeasured.any():
+    if unmeasured.any() and getattr(settings, "big_baf", None):
         stratum = plots.frame.stratum.to_numpy()[trees.frame["plot"]]
         trees.frame["dbh_cm"] = nominal_diameters(
             trees.frame.dbh_cm.to_numpy(), unmeasured, stratum

@@ -16,6 +16,8 @@ from .limits import TABLE_COLUMNS
 from .numbers import marks_shown
 
 HEADER_SEARCH_ROWS = 50
+_BLOCK_BYTES = 1 << 20
+_FIRST_BYTES = np.array([(1 << 8 * size) - 1 for size in range(9)], "<u8")
 _SAMPLE_BYTES = 1 << 16
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,6 +62,16 @@ def header_position(rows: Sequence[Sequence[str]], score: Callable[[Sequence[str
     return ranks.index(best) if not best[0] else [rank[0] for rank in ranks].index(best[0])
 
 
+def _whole_rows(marks: np.ndarray, width: int) -> bool:
+    """`marks` are the separators and line ends, in order."""
+    ends = marks == ord("\n")
+    return (
+        not len(marks) % width
+        and bool(ends[width - 1 :: width].all())
+        and ends.sum() * width == len(marks)
+    )
+
+
 class DelimitedFile:
     def __init__(
         self, data: bytes, name: str, job: Job, score: Callable[[Sequence[str]], int]
@@ -98,25 +110,39 @@ class DelimitedFile:
         """The columns at these positions, as categories of text, by row number."""
         stream = io.BytesIO(self._data)
         stream.seek(self._start)
-        if not self._is_regular():
+        quoted = self._data.find(b'"', self._start) >= 0
+        columns = ({} if self._is_regular() else None) if quoted else self._short_columns(positions)
+        if columns is None or self._start >= len(self._data):
             return self._read_row_by_row(stream, positions)
-        frame = pd.read_csv(
-            stream,
-            sep=self.separator,
-            header=None,
-            names=range(len(self.headers)),
-            usecols=list(positions),
-            dtype=object,  # Not "category", whose values pandas 3 turns into numbers.
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
+        longer = [position for position in positions if position not in columns]
+        if longer:
+            options = {
+                "header": None,
+                "na_filter": False,
+                "skip_blank_lines": False,
+                "skipinitialspace": True,
+            }
+            # Not "category", whose values pandas 3 turns into numbers.
+            cells = pd.read_csv(
+                stream,
+                sep=self.separator,
+                names=range(len(self.headers)),
+                usecols=longer,
+                dtype=object,
+                **options,
+            )
+            columns |= {
+                position: pd.factorize(column.to_numpy()) for position, column in cells.items()
+            }
+        frame = pd.DataFrame(
+            {
+                i: pd.Categorical.from_codes(columns[i][0], pd.Index(columns[i][1], dtype=object))
+                for i in positions
+            }
         )
         frame.index = pd.RangeIndex(self.first_row, self.first_row + len(frame))
         empty = np.ones(len(frame), dtype=bool)
-        for position, column in frame.items():
-            codes, texts = pd.factorize(column.to_numpy())
-            frame[position] = pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object))
+        for codes, texts in columns.values():
             if empty.any():
                 empty &= np.array([not text.strip() for text in texts])[codes]
         if empty.any():
@@ -124,24 +150,55 @@ class DelimitedFile:
             return self._read_row_by_row(stream, positions)
         return frame
 
+    def _short_columns(
+        self, positions: Sequence[int]
+    ) -> dict[int, tuple[np.ndarray, list[str]]] | None:
+        """Codes and texts of the unquoted columns whose cells have eight bytes at most.
+
+        Such a cell is one 64-bit number, so a million of them need no million Python strings.
+        None if a row has more or fewer cells than the header.
+        """
+        width, start, row = len(self.headers), self._start, 0
+        cells = {
+            position: np.empty(self._data.count(b"\n", start), "<u8") for position in positions
+        }
+        while start < len(self._data):
+            end = self._data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(self._data)
+            block = self._data[start:end] + bytes(8)
+            body, words = (
+                np.frombuffer(block, np.uint8),
+                np.ndarray(len(block) - 7, "<u8", block, strides=(1,)),
+            )
+            ends = np.flatnonzero((body == ord(self.separator)) | (body == ord("\n")))
+            if not _whole_rows(body[ends], width):
+                return None
+            starts = np.append(0, ends[:-1] + 1)
+            for position in list(cells):
+                sizes = ends[position::width] - starts[position::width]
+                if sizes.max() > 8:
+                    del cells[position]
+                else:
+                    cells[position][row : row + len(sizes)] = (
+                        words[starts[position::width]] & _FIRST_BYTES[sizes]
+                    )
+            start, row = end, row + len(ends) // width
+        distinct = {
+            position: pd.factorize(column, size_hint=1024) for position, column in cells.items()
+        }
+        return {
+            i: (codes, [cell.decode() for cell in values.astype("<u8").view("S8")])
+            for i, (codes, values) in distinct.items()
+        }
+
     def _is_regular(self) -> bool:
-        """Whether every row has the header's number of cells. pandas would not tell us."""
+        """Whether quoted rows all have the header's number of cells. pandas would not tell us."""
         body = np.frombuffer(self._data, dtype=np.uint8, offset=self._start)
-        if not len(body):
+        breaks, quotes = (body == ord(self.separator)) | (body == ord("\n")), body == ord('"')
+        opening = np.flatnonzero(quotes)[::2]
+        if not (breaks[opening - 1] | quotes[opening - 1]).all():
             return False
-        separator, newline, quote = ord(self.separator), ord("\n"), ord('"')
-        breaks = (body == separator) | (body == newline)
-        if self._data.find(b'"', self._start) >= 0:
-            quotes = body == quote
-            opening = np.flatnonzero(quotes)[::2]
-            if not (breaks[opening - 1] | quotes[opening - 1]).all():
-                return False
-            breaks &= ~np.logical_xor.accumulate(quotes)
-        marks, width = body[breaks], len(self.headers)
-        if not breaks[-1] or len(marks) % width:
-            return False
-        ends = marks.reshape(-1, width) == newline
-        return bool(ends[:, -1].all()) and np.count_nonzero(ends) == len(ends)
+        breaks &= ~np.logical_xor.accumulate(quotes)
+        return bool(breaks[-1]) and _whole_rows(body[breaks], len(self.headers))
 
     def _read_row_by_row(self, stream: io.BytesIO, positions: Sequence[int]) -> pd.DataFrame:
         text = io.TextIOWrapper(stream, encoding="utf-8", newline="")

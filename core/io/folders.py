@@ -75,6 +75,13 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
             _restore(folder)
 
 
+def recover(folder: Path) -> None:
+    """Put back the results that a killed run was in the middle of replacing."""
+    if (folder / _PREVIOUS / _JOURNAL).exists():
+        with locked(folder):
+            pass
+
+
 def _restore(folder: Path) -> None:
     """Undo a replacement that did not finish, and clear what it left."""
     previous = folder / _PREVIOUS

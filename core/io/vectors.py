@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ..errors import listed, refusal
 from ..job import Job
 from ..spelling import plain
@@ -92,5 +94,17 @@ def read_vector(
         bounds = near(crs) if near and crs else None
         features = ogr.read_features(
             dataset, layer, geometry=geometry, where=source.where, bounds=bounds
+        )
+    if source.path.suffix.lower() in (
+        ".kml",
+        ".kmz",
+        ".gpx",
+    ):  # GDAL adds every field that they could have.
+        features = features._replace(
+            columns={
+                name: values
+                for name, values in features.columns.items()
+                if pd.Series(values, dtype=object).dropna().ne("").any()
+            }
         )
     return features._replace(name=source.name, crs=source.crs or features.crs, uri=source.uri)

@@ -13,6 +13,7 @@ import pandas as pd
 from ..errors import Fault, InputError
 from ..inventory.species import find_all, species_table
 from ..io.cruise import DATE_NAMES, PLOT_NAMES
+from ..io.folders import recover
 from ..io.limits import read_bytes
 from ..io.models import STAND_NAMES
 from ..io.sources import FileSource
@@ -62,6 +63,7 @@ def overview(path: Path) -> Overview:
     project = read_project(path)
     folder = project.results_folder
     try:
+        recover(folder)
         manifest = read_manifest(folder)
     except InputError as error:
         return Overview(project, {}, TO_DO, error.faults)

@@ -123,6 +123,15 @@ def _write_documents(run: Run, folder: Path, html_only: bool, monitor: Monitor) 
         monitor.note(Note("warning", f"No workbook was written. {missing_package(error)}"))
 
 
+def _without_folder(value: Any, project: Project) -> Any:
+    """Paths as the project file has them, so that results do not depend on where it lies."""
+    if isinstance(value, dict):
+        return {key: _without_folder(item, project) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_folder(item, project) for item in value]
+    return value.removeprefix(f"{project.folder}{os.sep}") if isinstance(value, str) else value
+
+
 def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
     project = run.project
     return {
@@ -141,7 +150,7 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
                 "algorithm": done.settings.id,
                 "signature": signature(done.step),
                 "listing": listing(done.step, project, results),
-                "settings": settings_of(done.settings),
+                "settings": _without_folder(settings_of(done.settings), project),
                 "inputs": [relative_name(path, project) for path in done.files],
                 "results": done.result.numbers,
             }

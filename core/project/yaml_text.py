@@ -20,6 +20,8 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
     """Mappings, lists, text and None. Text is never guessed at: ``007`` and ``no`` stay as
     typed.
     """
+    # Notepad indents with tabs, which YAML forbids.
+    text = re.sub(r"(?m)^[ \t]+", lambda found: found[0].replace("\t", "  "), text)
     # In double quotes YAML would read the \t of "data\trees.csv" as a tab.
     text = _QUOTED_PATH.sub(lambda m: m[1] + re.sub(r"\\\\?", r"\\\\", m[2]), text)
     builder = _Builder(name)
@@ -28,9 +30,10 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
         return builder.build(yaml.compose(text, yaml.SafeLoader), ()), builder.lines
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-        tab = "'\\t'" in str(problem)
         fix = (
-            "Indent with spaces, not tabs." if tab else "Check its indentation, colons and quotes."
+            "Use spaces, not tabs."
+            if "'\\t'" in str(problem)
+            else "Check its indentation, colons and quotes."
         )
         cause = f"it is not valid YAML ({problem or 'it holds a character that is not text'})"
         raise _fault(name, mark.line + 1 if mark else None, cause, fix) from None

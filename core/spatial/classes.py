@@ -68,13 +68,15 @@ def clustered(
     """
     from scipy.cluster.vq import kmeans2, vq
 
-    values, random = values_inside(surfaces, land), np.random.RandomState(seed % 2**32)
+    values, generator = values_inside(surfaces, land), np.random.RandomState(seed % 2**32)
     mean, spread = values.mean(axis=0), np.where(values.std(axis=0) > 0, values.std(axis=0), 1)
-    sample = (values[random.permutation(len(values))[:_MOST_CLUSTERED_CELLS]] - mean) / spread
+    sample = (values[generator.permutation(len(values))[:_MOST_CLUSTERED_CELLS]] - mean) / spread
     # k-means++ starts, drawn here because SciPy's own draws change between its versions.
     starts = sample[:1]
     while len(starts) < clusters and (weights := vq(sample, starts)[1] ** 2).sum() > 1e-9:
-        starts = np.vstack([starts, sample[random.choice(len(sample), p=weights / weights.sum())]])
+        starts = np.vstack(
+            [starts, sample[generator.choice(len(sample), p=weights / weights.sum())]]
+        )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A cluster that empties is simply not in the result.
         centres = kmeans2(sample, starts, iter=60, minit="matrix")[0].reshape(len(starts), -1)

@@ -9,29 +9,29 @@ import numpy as np
 from .shapes import contains_xy, members
 
 
-def random_points(stratum: Any, count: int, random: np.random.RandomState) -> np.ndarray:
+def random_points(stratum: Any, count: int, generator: np.random.RandomState) -> np.ndarray:
     """Uniform over the stratum: a part is drawn by its area, and then a point within it."""
     parts = _parts(stratum)
     areas = np.array([part.area for part in parts])
     points = []
-    for part, wanted in zip(parts, random.multinomial(count, areas / areas.sum())):
+    for part, wanted in zip(parts, generator.multinomial(count, areas / areas.sum())):
         found = np.empty((0, 2))
         while len(found) < wanted:
-            tries = random.uniform(part.bounds[:2], part.bounds[2:], (8 * wanted + 64, 2))
+            tries = generator.uniform(part.bounds[:2], part.bounds[2:], (8 * wanted + 64, 2))
             found = np.vstack([found, tries[contains_xy(part, *tries.T)]])
         points.append(found[:wanted])
     return _in_reading_order(np.vstack(points))
 
 
 def grid_points(
-    stratum: Any, count: int, random: np.random.RandomState
+    stratum: Any, count: int, generator: np.random.RandomState
 ) -> tuple[np.ndarray, float]:
     """A square grid from a random start, and its spacing.
 
     The spacing is the nearest to the nominal one that gives the count. Failing that, the grid is
     tightened and the surplus dropped at random.
     """
-    parts, start = _parts(stratum), random.uniform(size=2)
+    parts, start = _parts(stratum), generator.uniform(size=2)
     nominal, corner = np.sqrt(stratum.area / count), np.array(stratum.bounds[:2])
 
     def grid(spacing: float) -> np.ndarray:
@@ -53,7 +53,7 @@ def grid_points(
     spacing = nominal
     while len(points := grid(spacing)) < count:
         spacing *= 0.98
-    return _in_reading_order(points[random.permutation(len(points))[:count]]), spacing
+    return _in_reading_order(points[generator.permutation(len(points))[:count]]), spacing
 
 
 def _parts(stratum: Any) -> list[Any]:

@@ -43,13 +43,13 @@ def run(settings: PlotLayout, job: Job) -> Result:
         settings, strata.acres.to_numpy(), _variation(settings, table, first, job), job
     )
 
-    random, points, spacings = np.random.RandomState(settings.seed % 2**32), [], []
+    generator, points, spacings = np.random.RandomState(settings.seed % 2**32), [], []
     for i, (shape, count) in enumerate(zip(shapes, strata.plots)):
         job.step(20 + 70 * i / len(strata))
         placed, spacing = (
-            grid_points(shape, count, random)
+            grid_points(shape, count, generator)
             if settings.design == "grid"
-            else (random_points(shape, count, random), np.nan)
+            else (random_points(shape, count, generator), np.nan)
         )
         points.append(placed)
         spacings.append(spacing)

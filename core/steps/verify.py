@@ -19,6 +19,7 @@ from .record import versions
 
 # Libraries differ in the last digits of areas and sums.
 RELATIVE, ABSOLUTE = 1e-7, 1e-6
+_PROSE = ("requirement", "detail", "departure", "label")  # A later version may word these anew.
 _COLUMNS = ["figure", "packaged", "recomputed"]
 
 
@@ -122,7 +123,7 @@ def _differences(name: str, table: pd.DataFrame, results: Path) -> Iterator[tupl
     elif len(theirs) != len(ours):
         yield f"the number of rows of {name}", len(theirs), len(ours)
         return
-    for column in theirs.columns.intersection(ours.columns):
+    for column in theirs.columns.intersection(ours.columns).difference(_PROSE, sort=False):
         a, b = theirs[column], ours[column]
         x, y = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (a, b))
         differs = (a != b).to_numpy() & ~np.isclose(x, y, RELATIVE, ABSOLUTE)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from build_zip import build
 from harness import ROOT
 
 pytestmark = pytest.mark.packaging
@@ -42,3 +43,13 @@ def test_installed_package_runs_the_example(repository, tmp_path, way):
     )
     assert (tmp_path / "forest/results/report.html").exists()
     assert not (tmp_path / "site/forestcarbon/tests").exists()
+
+
+def test_plugin_zip_has_no_bandit_findings(tmp_path):
+    shutil.unpack_archive(build(tmp_path), tmp_path)
+    found = subprocess.run(
+        [sys.executable, "-m", "bandit", "-q", "-r", tmp_path / "forestcarbon"],
+        capture_output=True,
+        text=True,
+    )
+    assert found.returncode == 0, found.stdout + found.stderr

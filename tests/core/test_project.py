@@ -148,7 +148,7 @@ def test_ready_tables_stand_in_for_sections(example):
         ("buffer_pct: 18", "buffer_pct: lots", "in credits, buffer_pct is “lots”: give a number"),
         ("credits:", "credit:", "Did you mean credits?"),
         ("  min_dbh: 5", "  min_dbh: 5\n  min_dbh: 6", "min_dbh is given twice"),
-        ("  min_dbh", "\tmin_dbh", "Indent with spaces"),
+        ("  min_dbh", " min_dbh", "indentation"),
         ("trees_2020.csv", "nothing.csv", "nothing.csv: there is no such file"),
         ("trees_2020.csv", "{from: credits}", "no one earlier step makes credits"),
         ("2025-06-30]", "2025-06-30, 2035-07-01]", "over ten years old"),

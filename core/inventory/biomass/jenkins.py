@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...published import published
+from ..plots import blocks
 from ..species import is_softwood, species_table, trait
 from .cull import discounted, sound_share
 from .parts import Context, Parts, by_code
@@ -58,10 +59,15 @@ def jenkins_roots_kg(spcd: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
     spcd, method = grouped_species(trees, context), context.method
-    parts = jenkins_parts(group_of(spcd), is_softwood(spcd), trees.dbh_cm.to_numpy())
     if trees.dead.any() and method.structural_loss == "domke" and method.dead_trees != "bole":
         context.working.reading(
             "Jenkins's ratios do not set the stump apart, so a dead tree's stump takes the "
             "structural loss of its top and branches."
         )
-    return discounted(parts, trees, sound_share(trees), context)
+    masses = np.empty((len(Parts._fields), len(trees)))
+    for rows in blocks(len(trees)):
+        some = trees.iloc[rows]
+        parts = jenkins_parts(group_of(spcd[rows]), is_softwood(spcd[rows]), some.dbh_cm.to_numpy())
+        for mass, part in zip(masses, discounted(parts, some, sound_share(some), context)):
+            mass[rows] = part
+    return Parts(*masses)

@@ -30,14 +30,14 @@ def largest_strata(stocks: pd.Series) -> pd.Index:
     )
 
 
-def sequence(strata: pd.Series, stocks: pd.Series, random: np.random.RandomState) -> np.ndarray:
+def sequence(strata: pd.Series, stocks: pd.Series, generator: np.random.RandomState) -> np.ndarray:
     """Positions of the plots in visiting order.
 
     Each stratum's plots are shuffled, and the strata take turns at a pace set by their stock, from
     a random start. So any first part of the sequence is a sample in proportion to stock.
     """
-    rank = pd.Series(random.uniform(size=len(strata)), strata.index).groupby(strata).rank() - 1
-    start = pd.Series(random.uniform(size=len(stocks)), stocks.index)
+    rank = pd.Series(generator.uniform(size=len(strata)), strata.index).groupby(strata).rank() - 1
+    start = pd.Series(generator.uniform(size=len(stocks)), stocks.index)
     return np.argsort(
         ((rank + strata.map(start)) / strata.map(stocks).clip(lower=1e-9)).to_numpy(), kind="stable"
     )
