@@ -14,8 +14,6 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
-    QListWidget,
-    QListWidgetItem,
     QMenu,
     QProgressBar,
     QPushButton,
@@ -29,11 +27,11 @@ from qgis.PyQt.QtWidgets import (
 from ..core.about import NAME
 from ..core.algorithms.groups import METHODOLOGIES
 from ..core.errors import Cancelled, Fault, InputError
-from ..core.io.sources import file_source
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
-from .steps import StepList, heading_dialog, step_dialog, with_labels
-from .tables import button, in_a_row, label, show_preview
+from .messages import MessageList, loud_notes
+from .steps import StepList, heading_dialog, step_dialog
+from .tables import button, in_a_row, label
 
 ENTRY = ("forestcarbon", "project_file")
 _DOCUMENTS = {
@@ -43,7 +41,6 @@ _DOCUMENTS = {
     "Workbook": "workbook.xlsx",
     "Results folder": "",
 }
-_MOST_FAULTS = 500
 
 
 class Panel(QgsDockWidget):
@@ -55,6 +52,7 @@ class Panel(QgsDockWidget):
         self.task: AlgorithmTask | None = None
         self.dialog: Any = None
         self.faults: Sequence[Fault] = ()
+        self.stale = False
         self.pages = QStackedWidget()
         self.pages.addWidget(self._welcome_page())
         self.pages.addWidget(self._project_page())
@@ -114,13 +112,8 @@ class Panel(QgsDockWidget):
             results.strata_table(),
             results.credits_table(),
             results.ChartView(),
-            QListWidget(),
+            MessageList(self.iface.mapCanvas()),
         )
-        self.messages.setWordWrap(True)
-        self.messages.setAlternatingRowColors(True)
-        self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.messages.itemClicked.connect(self.show_fault)
-        self.messages.itemActivated.connect(self.show_fault)
         self.tabs = QTabWidget()
         for widget, title in (
             (self.strata, "Strata"),
@@ -227,7 +220,7 @@ class Panel(QgsDockWidget):
         self.strata.load(folder)
         self.credits.load(folder)
         self.chart.load(folder / "baseline.png")
-        self._show_messages(self.faults, results.loud_notes(folder))
+        self._show_messages(self.faults, loud_notes(self.project))
         self.tabs.setCurrentWidget(
             self.messages
             if self.faults
@@ -237,45 +230,12 @@ class Panel(QgsDockWidget):
         )
 
     def _show_messages(self, faults: Sequence[Fault], notes: Sequence[str] = ()) -> None:
-        self.faults = faults[:_MOST_FAULTS]
-        self.messages.clear()
-        for icon, texts in (
-            ("mIconCritical.svg", [str(InputError(fault)) for fault in self.faults]),
-            ("mIconWarning.svg", notes),
-        ):
-            for text in texts:
-                self.messages.addItem(
-                    QListWidgetItem(
-                        QgsApplication.getThemeIcon(icon), with_labels(text, self.project)
-                    )
-                )
+        self.messages.fill(self.project, faults, notes)
         self.tabs.setTabText(
             3, f"Messages ({len(faults) + len(notes)})" if faults or notes else "Messages"
         )
         if faults:
             self.tabs.setCurrentWidget(self.messages)
-
-    def show_fault(self, item: QListWidgetItem) -> None:
-        """Zooms to its feature, or opens its row."""
-        index = self.messages.row(item)
-        fault = self.faults[index] if index < len(self.faults) else None
-        if fault is None or not fault.uri or fault.row is None or self.task is not None:
-            return
-        if fault.row_kind == "feature" and layers.zoom_to(
-            fault.uri, fault.row, self.iface.mapCanvas()
-        ):
-            return
-        try:
-            self._show(
-                show_preview(
-                    self,
-                    fault.source,
-                    ask("overview.preview", file_source(fault.uri), self.project, fault.row),
-                    fault.row,
-                )
-            )
-        except InputError as error:
-            self.status.setText(str(error)[:300])
 
     def _activate(self, item: Any) -> None:
         place = self.steps.place_of(item)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -196,14 +196,3 @@ class ChartView(QLabel):
                     Qt.TransformationMode.SmoothTransformation,
                 )
             )
-
-
-def loud_notes(folder: Path) -> Sequence[str]:
-    rows = ask("overview.result_rows", folder, "notes")
-    return list(
-        dict.fromkeys(
-            f"{row['kind'].capitalize()}: {row['note']}"
-            for row in rows
-            if row["kind"] in ("departure", "warning", "stand-in")
-        )
-    )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -220,17 +219,3 @@ def step_dialog(
             "&Remove step", QDialogButtonBox.ButtonRole.DestructiveRole
         ).clicked.connect(remove)
     return dialog
-
-
-def with_labels(text: str, project: Any) -> str:
-    """Messages name a setting as scripts do. Here it gets the label that its dialog shows."""
-    labels: dict[str, set[str]] = {}
-    for step in project.steps:
-        for name, parameter in step.section.algorithm.parameters().items():
-            labels.setdefault(name.upper(), set()).add(parameter.label)
-
-    def shown(found: re.Match[str]) -> str:
-        own = labels.get(found[0], ())
-        return f"“{next(iter(own))}”" if len(own) == 1 else found[0]
-
-    return re.sub(r"(?<=[Ss]et )[A-Z_]{3,}\b|(?<![“\w])[A-Z]+_[A-Z_]+\b", shown, text)

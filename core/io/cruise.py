@@ -87,7 +87,9 @@ def read_plot_trees(
         )
     trees.frame["trees_per_acre"] = _expansion(settings, plots.table, trees, job)
     empty = np.bincount(trees.frame["plot"], trees.frame.counted, len(plots.frame)) == 0
-    if empty.any():
+    if empty.all():
+        job.working.warn(f"{trees.table.name} has no tree that counts, so every stock is zero.")
+    elif empty.any():
         names = listed(plots.frame.plot_id[empty])
         job.working.reading(f"Plots with no counted tree count as zero ({empty.sum():,}): {names}.")
     return trees

@@ -29,12 +29,16 @@ FLOWS = ["hwp", "slash_burned", "wood_products"]
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:
     frame = pd.DataFrame({"stratum": stratum_names(table), "live": table.number("live")})
+    spelled = frame.stratum.groupby(frame.stratum.str.casefold()).transform("first")
+    when = table.text("date" if "date" in table else "year", blank=True)
+    if not pd.MultiIndex.from_arrays([spelled, when]).has_duplicates:
+        frame["stratum"] = spelled  # Oak and oak are one, unless both have rows for one date.
     frame["dead"] = table.number("dead") if "dead" in table else 0.0
     for flow in FLOWS:
         if flow in table or flow != "wood_products":
             frame[flow] = table.number(flow, 0)
-    if "hwp" not in table and "change" not in table:
-        job.working.warn(f"{table.name} has no hwp column, so it has no wood products.")
+    if table.is_blank("hwp") and "change" not in table:
+        job.working.warn(f"{table.name} gives no hwp, so it has no wood products.")
     return frame.assign(origin=table.origins())
 
 

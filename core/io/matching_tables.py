@@ -162,11 +162,9 @@ def read_visits(source: Source, purpose: str, job: Job) -> Rows:
         "the plot has an earlier row for this year",
         "Keep one.",
     )
-    absent = [name for name in amounts if name not in table and name != "non_tree"]
+    absent = [name for name in amounts if table.is_blank(name) and name != "non_tree"]
     if absent:
-        job.working.warn(
-            f"{table.name} has no column {listed(absent)}, which therefore count as zero."
-        )
+        job.working.warn(f"{table.name} has no {listed(absent)}, which therefore count as zero.")
     return Rows(frame.assign(year=frame.year.fillna(0).astype(int)), table)
 
 

@@ -74,6 +74,11 @@ class Table:
     def __contains__(self, role: str) -> bool:
         return role in self.positions
 
+    def is_blank(self, role: str) -> bool:
+        """Whether the column is absent, or has no value at all."""
+        codes, texts = self.distinct(role)
+        return bool((texts == "")[codes].all())
+
     def header(self, role: str) -> str:
         return self.headers[self.positions[role]] if role in self else role
 

@@ -67,7 +67,7 @@ def comparison_chart(runs: pd.DataFrame) -> Chart:
 
     def draw(figure: Any) -> None:
         axes, y = (
-            figure.add_axes((0.27, 0.5 / height, 0.7, 1 - 1.15 / height)),
+            figure.add_axes((0.3, 0.5 / height, 0.67, 1 - 1.15 / height)),
             np.arange(len(runs)),
         )
         gains, losses = np.zeros((2, len(runs)))

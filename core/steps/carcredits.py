@@ -161,8 +161,8 @@ def _read_years(source: Source, job: Job) -> pd.DataFrame:
     )
     job.faults.check()
     for name in ("hwp_actual", "hwp_baseline"):
-        if name not in table:
-            job.working.warn(f"{table.name} has no {name} column, which therefore counts as zero.")
+        if table.is_blank(name):
+            job.working.warn(f"{table.name} has no {name}, which therefore counts as zero.")
     if (np.diff(np.unique(frame.year)) > 1).any():
         job.working.warn(
             f"{table.name} skips years. Wood products and soil emissions must cover all the years "

@@ -6,6 +6,7 @@ import pandas as pd
 from ..algorithms.baseline import HarvestSchedule
 from ..baseline import cuts
 from ..baseline.programme import Ban, Limit, Programme
+from ..baseline.trajectories import POOLS
 from ..errors import refusal
 from ..inventory.states import find_state
 from ..io import economics
@@ -289,7 +290,7 @@ def _limits(
         )
     if settings.sustained_yield:
         measured = (
-            yields.inventory.frame.any()
+            yields.inventory.frame[list(POOLS)].any()
             if yields.inventory
             else {
                 "live": True,
@@ -298,11 +299,7 @@ def _limits(
                 "lying_dead": settings.lying_dead,
             }
         )
-        pools = [
-            pool
-            for pool in ("live", "dead", "standing_dead", "lying_dead")
-            if pool in yields.cycles.rows and measured[pool]
-        ]
+        pools = [pool for pool in POOLS if pool in yields.cycles.rows and measured[pool]]
         limits.append(
             cuts.sustained_yield(
                 yields.cycles,

@@ -161,3 +161,14 @@ def test_comparison_adds_up_and_says_what_it_could_not_run(example, tmp_path):
         run("runproject", PROJECT_FILE=example / "project.yaml").tables["credits"].err_net.sum()
     )
     assert table.not_run[table.equations == "pnw"].str.len().min() > 0
+
+
+@pytest.mark.parametrize("methodology", [CANADA, OLD])
+@pytest.mark.parametrize(("made", "tier"), [(96, 0), (95, 10), (75, 40)])
+def test_top_leakage_tier(methodology, made, tier):
+    tables = (
+        baseline(FALLING, wood_products=[0, *[100] * 20]),
+        monitoring([2100, 2200], wood_products=[0, made]),
+    )
+    projection = baseline([2100] * 21, wood_products=[0, *[made] * 20])
+    assert first(methodology, *tables, PROJECTION=projection, LEAKAGE_PCT=None).leakage_pct == tier

@@ -49,9 +49,8 @@ def steps():
     panel.run_button.click()
     yield lambda: panel.task is None
     assert "unknown species" in panel.messages.item(0).text()
-    panel.show_fault(panel.messages.item(0))
-    assert layers["trees"].selectedFeatureCount() or panel.dialog.table.selectedItems()
-    panel.dialog.close()
+    panel.messages.itemClicked.emit(panel.messages.item(1))
+    assert layers["trees"].selectedFeatureIds() == [panel.messages.faults[1].row]
 
     dialog = open_step(panel, "Inventory")
     dialog.edit_species()
