@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..job import Result
-from .document import Block, Grid, Paragraph, Private, grid
+from .document import Block, Paragraph, Private, grid
 
 
 def eligibility_blocks(result: Result) -> list[Block]:
@@ -41,7 +41,9 @@ def resampling_blocks(result: Result) -> list[Block]:
     return blocks
 
 
-def findings_grid(result: Result) -> Grid:
+def findings_block(result: Result) -> Block:
+    if result["output"].empty:
+        return Paragraph("The check of remeasured trees found none to look at again.")
     return grid(
         "Remeasured trees to look at again",
         result["output"].groupby("finding", as_index=False).size(),

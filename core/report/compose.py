@@ -99,7 +99,7 @@ def _inventory(run: Run) -> Iterator[Block]:
                 "Remeasurement" + ("" if dates is None else f" of {dates.max():%Y-%m-%d}"),
             )
         elif done.settings.id == "checkremeasurement":
-            yield checks.findings_grid(done.result)
+            yield checks.findings_block(done.result)
         elif done.settings.id == "unitcovariates":
             yield vm0045.visit_grid(done.result)
         elif done.settings.id == "soilcarbon":

@@ -76,12 +76,11 @@ def location_chart(shapes: gpd.GeoSeries) -> Chart:
             color="black",
             linewidth=2.5,
         )
-        axes.text(
-            left,
-            bottom + 0.1,
-            f"{_BAR_KM} km" + "      Outlines: Natural Earth" * bool(outlines),
-            fontsize=7,
-        )
+        axes.text(left, bottom + 0.1, f"{_BAR_KM} km", fontsize=7)
+        if outlines:
+            axes.text(
+                2 * longitude - left, bottom, "Outlines: Natural Earth", ha="right", fontsize=6
+            )
         axes.set(xlim=box[:2], ylim=box[2:], facecolor="#dce9f2" if outlines else "white")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(lambda value, _: f"{value:g}°")

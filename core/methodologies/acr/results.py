@@ -81,7 +81,7 @@ def _note_revisions(ledger: Ledger, periods: pd.DataFrame) -> None:
         if own.baseline.nunique() > 1 and own.delta_baseline.sum() < min(whole, 0) - 1:
             ledger.working.warn(
                 f"The baselines' losses credited so far, {-own.delta_baseline.sum():,.0f} tCO2e, "
-                f"pass the {-min(whole, 0):,.0f} that the revised baseline loses in all. Check "
+                f"pass the {abs(min(whole, 0)):,.0f} that the revised baseline loses in all. Check "
                 "that no loss is credited twice."
             )
 
