@@ -116,11 +116,23 @@ def _patch_acres(parts: gpd.GeoSeries, least_acres: float) -> np.ndarray:
     if not len(small):
         return area
     grown = take(parts, small).buffer(_HAIRLINE_M, resolution=1)
-    other, own = pairs(parts, grown)
+    own, other = pairs(grown, parts)
     apart = small[own] != other
     own, other = own[apart], other[apart]
-    shared = take(grown, own).intersection(take(parts, other)).area.to_numpy()
-    joined = shared > _SHARED_BORDER_M * _HAIRLINE_M / 2
+
+    def share_a_border(tried: np.ndarray) -> np.ndarray:
+        shared = take(grown, own[tried]).intersection(take(parts, other[tried])).area.to_numpy()
+        return shared > _SHARED_BORDER_M * _HAIRLINE_M / 2
+
+    # One large neighbour settles most parts, and overlays are dear: try one of those first.
+    large = np.flatnonzero(area[other] >= least_acres)
+    first = large[np.unique(own[large], return_index=True)[1]]
+    joined = np.zeros(len(own), dtype=bool)
+    joined[first] = share_a_border(first)
+    settled = area >= least_acres
+    settled[small[own[joined]]] = True
+    rest = np.setdiff1d(np.flatnonzero(~settled[small[own]] | ~settled[other]), first)
+    joined[rest] = share_a_border(rest)
     links = coo_matrix(
         (np.ones(joined.sum()), (small[own[joined]], other[joined])), (len(parts),) * 2
     )

@@ -7,7 +7,16 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 
-from .shapes import cut_to_boxes, dissolved, interiors_meet, only, pairs, replaced, take
+from .shapes import (
+    apart_diagonally,
+    cut_to_boxes,
+    dissolved,
+    interiors_meet,
+    only,
+    pairs,
+    replaced,
+    take,
+)
 
 # A square centimetre: less than this is the noise of reprojection.
 NOISE_M2 = 1e-4
@@ -22,7 +31,8 @@ class Overlaps(NamedTuple):
 def overlaps(ground_shapes: gpd.GeoSeries) -> Overlaps:
     """Each pair of one layer's polygons that share area, once."""
     first, second = pairs(ground_shapes, ground_shapes, None)
-    first, second = first[first < second], second[first < second]
+    close = (first < second) & ~apart_diagonally(ground_shapes, first, second)
+    first, second = first[close], second[close]
     left, right = take(ground_shapes, first), take(ground_shapes, second)
     inside = interiors_meet(left, right)
     shared = take(left, inside).intersection(take(right, inside))

@@ -185,6 +185,21 @@ def interiors_meet(left: gpd.GeoSeries, right: gpd.GeoSeries) -> np.ndarray:
     return np.array([a.relate_pattern(b, "T********") for a, b in zip(left, right)], dtype=bool)
 
 
+def apart_diagonally(shapes: gpd.GeoSeries, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """A cheap proof that a pair shares no area: a line at 45° parts them, as it parts parcels
+    that meet at a corner. False proves nothing.
+    """
+    if not _VECTORISED or not len(first):
+        return np.zeros(len(first), dtype=bool)
+    points, owners = shapely.get_coordinates(np.asarray(shapes.values), return_index=True)
+    turned = np.column_stack([points[:, 0] + points[:, 1], points[:, 0] - points[:, 1]])
+    present, starts = np.unique(owners, return_index=True)
+    low, high = np.zeros((2, len(shapes), 2))
+    low[present] = np.minimum.reduceat(turned, starts)
+    high[present] = np.maximum.reduceat(turned, starts)
+    return ((high[first] <= low[second]) | (high[second] <= low[first])).any(axis=1)
+
+
 def cut_to_boxes(polygons: gpd.GeoSeries, others: gpd.GeoSeries) -> gpd.GeoSeries:
     """Each polygon's part around its partner: far cheaper to overlay than the whole of a road."""
     boxes = others.bounds.to_numpy() + np.array([-1, -1, 1, 1])

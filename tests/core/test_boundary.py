@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 from pytest import approx
+from scipy.ndimage import label
 from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 from support import (
@@ -163,3 +164,18 @@ def test_area_is_conserved(seed, tmp_path):
         left.area == approx(acres["net"] * ACRE, rel=1e-5)
         and left.intersection(unary_union(cutters)).area < 1
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_overlaps_and_patches_of_squares_agree_with_counting_cells(seed):
+    random = np.random.default_rng(seed)
+    # A 30 m cell is 0.22 acres, so a patch of 1 acre takes five cells that share sides.
+    taken = random.random((12, 12)) < 0.5
+    cells = [(30 * x, 30 * y, 30 * x + 30, 30 * y + 30) for x, y in np.argwhere(taken)]
+    # Strips of five cells, each large enough alone, laid over and beside the squares.
+    for x, y in random.integers(0, 7, (3, 2)):
+        cells.insert(0, (30 * x, 30 * y, 30 * x + 150, 30 * y + 30))
+        taken[x : x + 5, y] = True
+    sizes = np.bincount(label(taken)[0].ravel())[1:]
+    result = run("boundary", INPUT=boxes(*cells))
+    assert result["ACRES"] == approx(sizes[sizes >= 5].sum() * 900 / 4046.8564224, rel=2e-3)
