@@ -196,9 +196,6 @@ class Working:
     def _id_of(self, leaf: Leaf) -> str:
         return f"{self.step}.{leaf.id}" if self.step and isinstance(leaf, Cells) else leaf.id
 
-    def note_table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.notes, columns=["kind", "note"])
-
 
 class Row:
     """The figures of one scope, such as one stratum in one period."""

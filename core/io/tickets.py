@@ -12,7 +12,7 @@ from ..inventory.woodproducts import dry_kg_from_volume, dry_share
 from ..job import Job
 from ..published import published
 from ..spelling import plain
-from ..units import KG_PER_LB
+from ..units import CM_PER_INCH, KG_PER_LB
 from .mills import CANADA, LOG_SPELLINGS
 from .sources import Source
 from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
@@ -88,7 +88,7 @@ def read_tickets(source: Source, settings: WoodProducts, job: Job) -> pd.DataFra
 
 
 def _log_classes(table: Table, spcd: np.ndarray) -> np.ndarray:
-    dbh_in = np.fmax(table.number("dbh_in", np.nan), table.number("dbh_cm", np.nan) / 2.54)
+    dbh_in = np.fmax(table.number("dbh_in", np.nan), table.number("dbh_cm", np.nan) / CM_PER_INCH)
     stated = table.choice("log", LOG_SPELLINGS, "")
     if not any(role in table for role in ("log", "dbh_in", "dbh_cm")):
         table.job.faults.add(

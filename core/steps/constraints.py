@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..algorithms.spatial import Constraints
+from ..baseline.zones import ANY, LIGHT, NONE
 from ..errors import refusal
 from ..io.layers import no_overlap, read_nearby
 from ..io.strata import STRATUM_NAMES, stratum_names
@@ -20,8 +21,6 @@ from ..spatial.shapes import as_layer, series, union
 from ..spatial.surfaces import Surface
 from ..spatial.terrain import slope_pct
 from .common import read_buffers, read_land
-
-NONE, LIGHT, ANY = "none", "light", "any"
 
 
 class Rule(NamedTuple):

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..baseline.zones import ANY, LIGHT, NONE
 from ..errors import listed
 from ..io.layers import no_overlap, shapes_of
 from ..io.sources import Source
@@ -18,8 +19,6 @@ from ..job import Job
 from ..spatial import ground
 from ..spatial.overlaps import intersections, subtract
 from ..spatial.shapes import dissolved, series, take
-
-NONE, LIGHT, ANY = "none", "light", "any"
 
 
 class Units(NamedTuple):

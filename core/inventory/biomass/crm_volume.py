@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...published import published
-from .parts import by_form
+from .parts import by_form, positive
 
 BOLE_HEIGHT, SITE_INDEX, BASAL_AREA, STEMS, SOFTWOOD = range(5)
 NEEDS = {
@@ -22,16 +22,12 @@ NEEDS = {
 }
 
 
-def _at_least(volume: np.ndarray, floor: float = 0.1) -> np.ndarray:
-    return np.where(volume <= 0, floor, volume)
-
-
 def _sawtimber(d: np.ndarray, x: np.ndarray) -> np.ndarray:
     return d >= np.where(x[:, SOFTWOOD] > 0, 9, 11)
 
 
 def scott(e: Any, d: Any, h: Any, x: Any) -> Any:
-    return _at_least(e.b0 + e.b1 * d**e.b2 + e.b3 * d**e.b4 * x[:, BOLE_HEIGHT] ** e.b5, 0)
+    return positive(e.b0 + e.b1 * d**e.b2 + e.b3 * d**e.b4 * x[:, BOLE_HEIGHT] ** e.b5, 0)
 
 
 def hahn_bole_length(e: Any, d: Any, site_index: Any, basal_area: Any) -> Any:
@@ -43,24 +39,24 @@ def hahn(e: Any, d: Any, h: Any, x: Any) -> Any:
     n = hahn_bole_length(e, d, x[:, SITE_INDEX], x[:, BASAL_AREA])
     form = e.b0 + e.b1 * d + 4 * e.b2 + e.b3 * d**2 + e.b4 * d**2 * n + e.b5 * n**2
     form += 16 * e.b6 * n + e.b7 * d**2 * n**3 + 4 * e.b8 * d**2 * n**2
-    return _at_least(form * e.b9 * (e.b10 + e.b11 * d) / 100, 0)
+    return positive(form * e.b9 * (e.b10 + e.b11 * d) / 100, 0)
 
 
 def hahn_hansen(e: Any, d: Any, h: Any, x: Any) -> Any:
-    return _at_least(e.b1 * x[:, SITE_INDEX] ** e.b2 * (1 - np.exp(e.b3 * d**e.b4)), 0)
+    return positive(e.b1 * x[:, SITE_INDEX] ** e.b2 * (1 - np.exp(e.b3 * d**e.b4)), 0)
 
 
 def myers_plains(e: Any, d: Any, h: Any, x: Any) -> Any:
     size = d**2 * h
-    return _at_least(np.where(size <= e.b1, e.b2 + e.b3 * size, e.b4 + e.b5 * size))
+    return positive(np.where(size <= e.b1, e.b2 + e.b3 * size, e.b4 + e.b5 * size))
 
 
 def linear(e: Any, d: Any, h: Any, x: Any) -> Any:
-    return _at_least(e.b0 + e.b1 * d**2 * h)
+    return positive(e.b0 + e.b1 * d**2 * h)
 
 
 def _two_lines(e: Any, size: Any, lower: Any) -> Any:
-    return _at_least(np.where(lower, e.b1 + e.b2 * size, e.b3 + e.b4 * size))
+    return positive(np.where(lower, e.b1 + e.b2 * size, e.b3 + e.b4 * size))
 
 
 def two_line(e: Any, d: Any, h: Any, x: Any) -> Any:
@@ -76,7 +72,7 @@ def pole_saw(e: Any, d: Any, h: Any, x: Any) -> Any:
 
 
 def _hann_bare(b: tuple[float, ...], d: Any, h: Any) -> Any:
-    return _at_least(b[0] + b[1] * d**2 * h - (b[2] + 64 * b[3] * h / d ** b[4] + b[5] * d**2))
+    return positive(b[0] + b[1] * d**2 * h - (b[2] + 64 * b[3] * h / d ** b[4] + b[5] * d**2))
 
 
 def hann_bare(e: Any, d: Any, h: Any, x: Any) -> Any:
@@ -90,31 +86,31 @@ def hann_bare_2(e: Any, d: Any, h: Any, x: Any) -> Any:
 
 
 def moisen(e: Any, d: Any, h: Any, x: Any) -> Any:
-    return _at_least(e.b5 * d**e.b6 * h**e.b7 * (1 - e.b1 * (4 / e.b2) ** e.b3 / d**e.b4))
+    return positive(e.b5 * d**e.b6 * h**e.b7 * (1 - e.b1 * (4 / e.b2) ** e.b3 / d**e.b4))
 
 
 def choj94(e: Any, d: Any, h: Any, x: Any) -> Any:
     z = d**2 * h / 1000
-    return _at_least(
+    return positive(
         e.b0 + e.b1 * z + e.b2 * np.where(z <= e.b3, z**2, 3 * e.b3**2 - 2 * e.b3**3 / z)
     )
 
 
 def choj88(e: Any, d: Any, h: Any, x: Any) -> Any:
     z = d**2 * h / 1000
-    return _at_least(np.where(z <= e.b6, e.b1 + e.b2 * z + e.b3 * z**2, e.b4 + e.b2 * z - e.b5 / z))
+    return positive(np.where(z <= e.b6, e.b1 + e.b2 * z + e.b3 * z**2, e.b4 + e.b2 * z - e.b5 / z))
 
 
 def choj85(e: Any, d: Any, h: Any, x: Any) -> Any:
-    return _at_least(
+    return positive(
         (e.b0 + e.b1 * (d**2 * h) ** e.b2 + np.nan_to_num(e.b3) * (x[:, STEMS] == 1)) ** 3
     )
 
 
 def chittester(e: Any, d: Any, h: Any, x: Any) -> Any:
     d, q = np.minimum(d, 60), h / (h + e.b10)
-    whole = _at_least(e.b6 * d**2 * h * q**2 * (e.b7 + e.b8 * h - e.b9 * d * q), 2)
-    return _at_least((whole + e.b1) / (e.b2 + e.b3 * np.exp(e.b4 * d)) + e.b5, 1)
+    whole = positive(e.b6 * d**2 * h * q**2 * (e.b7 + e.b8 * h - e.b9 * d * q), 2)
+    return positive((whole + e.b1) / (e.b2 + e.b3 * np.exp(e.b4 * d)) + e.b5, 1)
 
 
 _ALL = (

@@ -128,3 +128,8 @@ def by_form(
             equation = records[position]
             values[trees] = forms[equation.form](equation, *(v[trees] for v in variables))
     return values
+
+
+def positive(volume: np.ndarray, instead: float = 0.1) -> np.ndarray:
+    """Volume equations fall to nothing or less for small trees, which get `instead`."""
+    return np.where(volume <= 0, instead, volume)

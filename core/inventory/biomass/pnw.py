@@ -16,14 +16,10 @@ from ...published import published
 from ...units import CM_PER_INCH, KG_PER_LB, M_PER_FOOT
 from ..states import find_state, side_of_cascades
 from .cull import discounted, sound_share
-from .parts import Context, Parts, by_code, by_form
+from .parts import Context, Parts, by_code, by_form, positive
 
 _FT2_PER_IN2 = 0.005454154
 _FOUR_INCH_FT2 = 0.087266
-
-
-def _positive(volume: Any, floor: float) -> Any:
-    return np.where(volume <= 0, floor, volume)
 
 
 def log10(e: Any, d: Any, h: Any, stems: Any) -> Any:
@@ -66,7 +62,7 @@ def form_factor(e: Any, d: Any, h: Any, stems: Any, fia_rule: bool = False) -> A
 
 def juniper(e: Any, d: Any, h: Any, stems: Any) -> Any:
     q = h / np.maximum(h - 4.5, 0.1)
-    return _positive(_FT2_PER_IN2 * d**2 * h * q**2 * (e.a + e.b * h + e.c * d * q), 2)
+    return positive(_FT2_PER_IN2 * d**2 * h * q**2 * (e.a + e.b * h + e.c * d * q), 2)
 
 
 def alder(e: Any, d: Any, h: Any, stems: Any) -> Any:
@@ -86,14 +82,14 @@ def alder(e: Any, d: Any, h: Any, stems: Any) -> Any:
 
 
 def woodland(e: Any, d: Any, h: Any, stems: Any) -> Any:
-    return _positive((e.a + e.b * np.cbrt(d**2 * h) + e.c * (stems == 1)) ** 3, 0.1)
+    return positive((e.a + e.b * np.cbrt(d**2 * h) + e.c * (stems == 1)) ** 3, 0.1)
 
 
 def mesquite(e: Any, d: Any, h: Any, stems: Any) -> Any:
     z = d**2 * h / 1000
     one = np.where(z <= 2, -0.043 + 2.3378 * z + 0.8024 * z**2, 9.586 + 2.3378 * z - 12.839 / z)
     several = np.where(z <= 2, 0.020 + 1.8972 * z + 0.5756 * z**2, 6.927 + 1.8972 * z - 9.210 / z)
-    return _positive(np.where(stems == 1, one, several), 0.1)
+    return positive(np.where(stems == 1, one, several), 0.1)
 
 
 _VOLUMES = {
