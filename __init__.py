@@ -20,6 +20,6 @@ def run(algorithm: str, **parameters: Any) -> Result:
 
     Tables and layers are paths or data frames. Outputs that are given a path are written there.
     """
-    from .core.steps.dispatch import run_by_id
+    from .core.algorithms.dispatch import run_by_id
 
     return run_by_id(algorithm, parameters)

@@ -27,8 +27,8 @@ import os; os._exit(0)
 """
 TIMED = """
 from common import seconds
-from forestcarbon.core.algorithms.inventory import Stocks
-from forestcarbon.core.steps.dispatch import run_to
+from forestcarbon.core.inventory.algorithms import Stocks
+from forestcarbon.core.algorithms.dispatch import run_to
 def run(values):
     values.pop("OUTPUT")
     run_to(Stocks(values), {{}}, wanted=["output"])

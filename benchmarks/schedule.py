@@ -13,9 +13,10 @@ STANDS, ALTERNATIVES = 5000, 20
 RUN = """
 import time
 from scipy import optimize
-from forestcarbon.core.algorithms.baseline import HarvestSchedule
+from forestcarbon.core.methodologies.acr.algorithms import HarvestSchedule
 from forestcarbon.core.job import Monitor
-from forestcarbon.core.steps import dispatch, harvestschedule
+from forestcarbon.core.algorithms import dispatch
+from forestcarbon.core.methodologies.acr.steps import harvestschedule
 marks, solving, linprog = {{}}, [], optimize.linprog
 def timed(*arguments, **options):
     start = time.perf_counter()

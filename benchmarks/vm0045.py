@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from common import SHARED, forestcarbon, in_new_process, report, seconds
 
-from forestcarbon.core.io.fia import Fia
-from forestcarbon.core.io.fia_trees import NEEDED, WANTED
+from forestcarbon.core.inventory.read.fia import Fia
 from forestcarbon.core.job import Job
+from forestcarbon.core.methodologies.vm0045.read.fia_trees import NEEDED, WANTED
 
 R_LOOP = """
 u <- read.csv("units.csv"); d <- read.csv("donors.csv")
@@ -74,8 +74,8 @@ def matching(folder: Path) -> None:
         )
         table[varied] = random.uniform(key[varied].min(), key[varied].max(), (count, len(varied)))
         table.to_csv(folder / f"{name}.csv", index=False)
-    from forestcarbon.core.algorithms.vm0045 import MatchBaselines
-    from forestcarbon.core.steps.dispatch import run_to
+    from forestcarbon.core.algorithms.dispatch import run_to
+    from forestcarbon.core.methodologies.vm0045.algorithms import MatchBaselines
 
     settings = MatchBaselines(
         {"units_layer": folder / "units.csv", "donors": folder / "donors.csv"}

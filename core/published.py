@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 
@@ -12,10 +13,14 @@ from .about import RESOURCES
 @cache
 def published(name: str, *index: str) -> pd.DataFrame:
     """A table, shared between callers: never change it. Its header comments name its source."""
-    with (RESOURCES / "tables" / f"{name}.csv").open(encoding="utf-8") as file:
+    table = commented_table(RESOURCES / "tables" / f"{name}.csv")
+    return table.set_index(list(index)) if index else table
+
+
+def commented_table(path: Path) -> pd.DataFrame:
+    with path.open(encoding="utf-8") as file:
         start = 0
         while file.readline().startswith("#"):
             start = file.tell()
         file.seek(start)
-        table = pd.read_csv(file, keep_default_na=False, na_values=[""])
-    return table.set_index(list(index)) if index else table
+        return pd.read_csv(file, keep_default_na=False, na_values=[""])

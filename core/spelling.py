@@ -39,7 +39,8 @@ def id_key(text: str) -> str:
     return number[1] if number else " ".join(text.casefold().split())
 
 
-UNKNOWN, AMBIGUOUS = -1, -2
+UNKNOWN = -1
+AMBIGUOUS = -2
 
 
 def match_ids(ids: Iterable[str], known: Iterable[str]) -> np.ndarray:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 
@@ -66,6 +66,12 @@ class Term:
         return bool(self.value)
 
 
+# What an equation takes and gives: a term, a number or an array.
+Amount = Union[Term, float, np.ndarray]
+# For equations that are never part of the working, such as those of each tree.
+Numbers = Union[float, np.ndarray]
+
+
 class Leaf(Term):
     """A term that formulas refer to by name."""
 
@@ -83,7 +89,9 @@ class Cells(Leaf):
 
     def __init__(self, values: Any, table: str, column: str, rows: slice) -> None:
         super().__init__(np.asarray(values, dtype=float))
-        self.table, self.column, self.rows = table, column, rows
+        self.table = table
+        self.column = column
+        self.rows = rows
 
     @property
     def id(self) -> str:
@@ -138,6 +146,10 @@ def larger(left: Any, right: Any) -> Any:
 
 def least(terms: Iterable[Any]) -> Any:
     return _call("MIN", lambda *values: min(values), *terms)
+
+
+def magnitude(term: Amount) -> Amount:
+    return _call("ABS", np.abs, term)
 
 
 def sqrt(term: Any) -> Any:

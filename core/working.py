@@ -53,7 +53,10 @@ class Figure(Leaf):
 
     def __init__(self, working: Working, quantity: Quantity, scope: Scope, term: Any) -> None:
         super().__init__(float(value_of(term)))
-        self.working, self.quantity, self.scope, self.term = working, quantity, scope, term
+        self.working = working
+        self.quantity = quantity
+        self.scope = scope
+        self.term = term
         self.origin = ""
         self.upstream: Key | None = None
 
@@ -150,7 +153,8 @@ class Working:
     def frame(self, by: Sequence[str], names: Sequence[str]) -> pd.DataFrame:
         """The figures whose scope is exactly `by`: a row for each scope, a column for each name."""
         rows: dict[Scope, dict[str, Any]] = {}
-        wanted, dimensions = set(names), tuple(by)
+        wanted = set(names)
+        dimensions = tuple(by)
         for (name, scope), figure in self.figures.items():
             if name in wanted and tuple(k for k, _ in scope) == dimensions:
                 rows.setdefault(scope, dict(scope))[name] = figure.value
@@ -201,7 +205,8 @@ class Row:
     """The figures of one scope, such as one stratum in one period."""
 
     def __init__(self, working: Working, scope: Scope) -> None:
-        self.working, self.scope = working, scope
+        self.working = working
+        self.scope = scope
 
     def __getitem__(self, name: str) -> Figure:
         return self.working.figures[name, self.scope]
@@ -221,7 +226,8 @@ class Row:
             not math.isclose(issued, figure.value, rel_tol=1e-12, abs_tol=1e-9)
             and self.working.pinned
         ):
-            figure.term, figure.origin = None, "as issued"
+            figure.term = None
+            figure.origin = "as issued"
         figure.value = issued
         self.working.figures[quantity.name, self.scope] = figure
         return figure
@@ -234,5 +240,7 @@ class Row:
     ) -> Figure:
         """An input. `upstream` is its key in the working of a step that may have computed it."""
         figure = self.record(quantity, value)
-        figure.term, figure.origin, figure.upstream = None, figure.origin or origin, upstream
+        figure.term = None
+        figure.origin = figure.origin or origin
+        figure.upstream = upstream
         return figure

@@ -111,7 +111,7 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         }
 
         def work(monitor: Monitor) -> tuple[dict[str, PlainTable], dict[str, Any], set[str]]:
-            from ..core.steps.dispatch import run_to
+            from ..core.algorithms.dispatch import run_to
 
             result = run_to(settings, files, monitor, wanted)
             rest = [name for name in wanted if name in result.tables and name not in files]

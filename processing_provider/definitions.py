@@ -39,7 +39,8 @@ def _layer_type(parameter: Parameter) -> Any:
 
 
 def _definition(parameter: Parameter) -> qgis.QgsProcessingParameterDefinition:
-    kind, default = parameter.kind, parameter.default
+    kind = parameter.kind
+    default = parameter.default
     named = parameter.name.upper(), parameter.label
     if kind in ("table", "layer"):
         return qgis.QgsProcessingParameterFeatureSource(*named, [_layer_type(parameter)])
@@ -94,7 +95,8 @@ def value_definition(output: Output) -> qgis.QgsProcessingOutputDefinition:
 
 
 def destination_definition(output: Output) -> qgis.QgsProcessingDestinationParameter:
-    named, main = (output.name.upper(), output.label), output.name == "output"
+    named = (output.name.upper(), output.label)
+    main = output.name == "output"
     options = {"optional": not main, "createByDefault": main or output.usual}
     if output.kind == "folder":
         return qgis.QgsProcessingParameterFolderDestination(*named)

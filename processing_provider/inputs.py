@@ -39,7 +39,10 @@ class Features(NamedTuple):
     uri: str
 
     def read(self, feedback: Any) -> FeatureSource:
-        source, rows, ids, wkb = self.source, [], [], []
+        source = self.source
+        rows = []
+        ids = []
+        wkb = []
         spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
         # The core repairs invalid geometry, and says so.
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -103,7 +106,8 @@ def _static(value: Any, context: QgsProcessingContext) -> Any:
 def _source(
     definition: QgsProcessingParameterDefinition, value: Any, context: QgsProcessingContext
 ) -> FileSource | Features | None:
-    narrowed, target = False, value
+    narrowed = False
+    target = value
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         filtered = getattr(value, "filterExpression", "")
         narrowed = value.selectedFeaturesOnly or value.featureLimit != -1 or bool(filtered)
@@ -148,7 +152,8 @@ def core_value(
     context: QgsProcessingContext,
 ) -> Any:
     """Unconverted where it can be: Processing would turn a mistyped value into the default."""
-    value, kind = values.get(definition.name()), parameter.kind
+    value = values.get(definition.name())
+    kind = parameter.kind
     items = [leaf for item in _as_list(value) for leaf in _as_list(item)]
     if kind in ("table", "layer"):
         return _source(definition, value, context)

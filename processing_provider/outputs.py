@@ -33,7 +33,8 @@ def plain_table(frame: Any) -> PlainTable:
     """Runs on the core thread."""
     from ..core.io.ogr import geometry_kind, plain_columns
 
-    columns, kind = plain_columns(frame), geometry_kind(frame)
+    columns = plain_columns(frame)
+    kind = geometry_kind(frame)
     wkb = list(frame.geometry.to_wkb()) if kind else [None] * len(frame)
     kinds = [frame[name].dtype.kind for name in columns]
     return PlainTable(columns, kinds, kind, wkb, frame.crs.to_wkt() if kind else "")

@@ -4,7 +4,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.about import NAME, RESOURCES, version
-from ..core.algorithms import ALGORITHMS
+from ..core.algorithms.topics import algorithms
 from .algorithm import CoreAlgorithm
 
 ICON = str(RESOURCES / "icon.svg")
@@ -27,7 +27,7 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for declaration in ALGORITHMS.values():
+        for declaration in algorithms().values():
             self.addAlgorithm(CoreAlgorithm(declaration))
         for path in sorted((RESOURCES / "models").glob("*.model3")):
             model = QgsProcessingModelAlgorithm()

@@ -83,11 +83,11 @@ def mutated(data: bytes, chance: random.Random) -> bytes:
 
 def targets(kind: str, folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
     """Each sound file, with what reads it."""
+    from forestcarbon.core.algorithms.dispatch import run_to
     from forestcarbon.core.io.writing import csv_bytes
     from forestcarbon.core.project.audit import named_paths
     from forestcarbon.core.project.file import read_project
     from forestcarbon.core.project.run import Run
-    from forestcarbon.core.steps.dispatch import run_to
 
     def rerun(algorithm: type, values: dict[str, object]) -> None:
         run_to(algorithm(values), {}, wanted=["output"])

@@ -14,7 +14,7 @@ from harness import ROOT, load_package
 if __name__ == "__main__":
     forestcarbon = load_package()
     from forestcarbon.core.about import version
-    from forestcarbon.core.algorithms.groups import METHODOLOGIES
+    from forestcarbon.core.algorithms.topics import METHODOLOGIES
     from forestcarbon.core.job import Monitor
     from forestcarbon.core.project.audit import write_package
     from forestcarbon.core.project.editing import change_project

@@ -60,3 +60,6 @@ def random_ledger(seed):
             )
         )
     return ledger(pd.concat(baselines), pd.concat(monitored), LEAKAGE_PCT=30, BUFFER_PCT=17)
+
+
+FALLING = baseline(2100 - 50 * np.arange(21))

@@ -54,3 +54,14 @@ def example(tmp_path):
 
     forestcarbon.run("example", OUTPUT=tmp_path / "example")
     return tmp_path / "example"
+
+
+@pytest.fixture
+def without_the_reserve(tmp_path):
+    """A copy of the plugin with neither the Reserve's folder nor its line among the topics."""
+    copy = tmp_path / "profiles/default/python/plugins/forestcarbon"
+    left_out = shutil.ignore_patterns(".*", "tests", "docs", "car", "__pycache__")
+    shutil.copytree(ROOT, copy, ignore=left_out)
+    topics = copy / "core/algorithms/topics.py"
+    topics.write_text(topics.read_text().replace('    "methodologies.car",\n', ""))
+    return copy

@@ -40,7 +40,9 @@ class AlgorithmTask(QgsTask):
         then: Callable[[AlgorithmTask], None],
     ) -> None:
         super().__init__(title)
-        self.algorithm, self.values, self.then = algorithm, values, then
+        self.algorithm = algorithm
+        self.values = values
+        self.then = then
         self.numbers: dict[str, Any] = {}
         self.notes: list[Any] = []
         self.error: Exception | None = Cancelled()
@@ -48,7 +50,7 @@ class AlgorithmTask(QgsTask):
     def run(self) -> bool:
         def work(monitor: Any) -> dict[str, Any]:
             return (
-                import_module(f"{_CORE}.steps.dispatch")
+                import_module(f"{_CORE}.algorithms.dispatch")
                 .run_by_id(self.algorithm, self.values, monitor)
                 .numbers
             )
@@ -59,10 +61,8 @@ class AlgorithmTask(QgsTask):
                 self.stage.emit(text)
 
         try:
-            self.numbers, self.error = (
-                core_thread.call(work, progress, self.notes.append, self.isCanceled),
-                None,
-            )
+            self.numbers = core_thread.call(work, progress, self.notes.append, self.isCanceled)
+            self.error = None
         except Exception as error:  # Shown by the panel: one that left a task would end QGIS.
             self.error = error
         return True

@@ -59,7 +59,9 @@ class Editor(QWidget):
     def __init__(self, parameter: Parameter, folder: Path, hint: str) -> None:
         """`hint` says what applies when the value is left empty."""
         super().__init__()
-        self.parameter, self.folder, self.hint = parameter, folder, hint
+        self.parameter = parameter
+        self.folder = folder
+        self.hint = hint
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(0, 0, 0, 0)
         self.widget = self.build()
@@ -214,7 +216,8 @@ class SourceEditor(Editor):
     """A layer of the QGIS project, or a file that need not be loaded."""
 
     def build(self) -> Any:
-        box, is_raster = QgsMapLayerComboBox(), self.parameter.kind == "raster"
+        box = QgsMapLayerComboBox()
+        is_raster = self.parameter.kind == "raster"
         box.setFilters(
             QgsMapLayerProxyModel.Filter.RasterLayer
             if is_raster

@@ -65,7 +65,9 @@ def remove_results(package: Path) -> None:
 
 def load_results(name: str, package: Path, canvas: Any) -> None:
     remove_results(package)
-    project, group, extent = QgsProject.instance(), None, None
+    project = QgsProject.instance()
+    group = None
+    extent = None
     for table, title, style, visible in _LAYERS:
         layer = (
             QgsVectorLayer(f"{package}|layername={table}", title)
@@ -110,7 +112,8 @@ def load_results(name: str, package: Path, canvas: Any) -> None:
 
 def zoom_to(uri: str, feature: int, canvas: Any) -> bool:
     """Whether the feature has a shape to show. Its layer is added if it is not loaded."""
-    project, wanted = QgsProject.instance(), file_source(uri)
+    project = QgsProject.instance()
+    wanted = file_source(uri)
     loaded = (
         layer
         for layer in project.mapLayers().values()

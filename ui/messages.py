@@ -33,7 +33,8 @@ class MessageList(QListWidget):
         self.itemActivated.connect(self.show_fault)
 
     def fill(self, project: Any, faults: Sequence[Fault], notes: Sequence[str]) -> None:
-        self.project, self.faults = project, faults[:_MOST_FAULTS]
+        self.project = project
+        self.faults = faults[:_MOST_FAULTS]
         self.clear()
         for icon, texts in (
             ("mIconCritical.svg", [str(InputError(fault)) for fault in self.faults]),

@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.about import NAME
-from ..core.algorithms.groups import METHODOLOGIES
+from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import Cancelled, Fault, InputError
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
@@ -60,12 +60,11 @@ class Panel(QgsDockWidget):
         QgsApplication.instance().applicationStateChanged.connect(self._on_return)
 
     def _welcome_page(self) -> QWidget:
-        page, menu = QWidget(), QMenu(self)
-        self.new_button, self.open_button, self.example_button = (
-            button("New project", self.new_project),
-            button("Open", self._choose_project),
-            QPushButton("Try an example"),
-        )
+        page = QWidget()
+        menu = QMenu(self)
+        self.new_button = button("New project", self.new_project)
+        self.open_button = button("Open", self._choose_project)
+        self.example_button = QPushButton("Try an example")
         for methodology in METHODOLOGIES:
             menu.addAction(methodology, partial(self._choose_example_folder, methodology))
         self.example_button.setMenu(menu)
@@ -85,17 +84,19 @@ class Panel(QgsDockWidget):
         return page
 
     def _project_page(self) -> QWidget:
-        page, split = QWidget(), QSplitter(Qt.Orientation.Vertical)
-        self.title, self.status, self.steps, self.progress = (
-            label(),
-            label(),
-            StepList(),
-            QProgressBar(),
-        )
+        page = QWidget()
+        split = QSplitter(Qt.Orientation.Vertical)
+        self.title = label()
+        self.status = label()
+        self.steps = StepList()
+        self.progress = QProgressBar()
         self.steps.itemActivated.connect(self._activate)
-        self.run_button, self.cancel_button = button("Run", self.run), button("Cancel", self.cancel)
-        self.results_button, self.project_button = QPushButton("Results"), QPushButton("Project")
-        documents, project = QMenu(self), QMenu(self)
+        self.run_button = button("Run", self.run)
+        self.cancel_button = button("Cancel", self.cancel)
+        self.results_button = QPushButton("Results")
+        self.project_button = QPushButton("Project")
+        documents = QMenu(self)
+        project = QMenu(self)
         for title, name in _DOCUMENTS.items():
             documents.addAction(title, partial(self.open_document, name))
         documents.addAction("Load the layers", self._load_layers)
@@ -108,12 +109,10 @@ class Panel(QgsDockWidget):
             project.addAction(title, action)
         self.results_button.setMenu(documents)
         self.project_button.setMenu(project)
-        self.strata, self.credits, self.chart, self.messages = (
-            results.strata_table(),
-            results.credits_table(),
-            results.ChartView(),
-            MessageList(self.iface.mapCanvas()),
-        )
+        self.strata = results.strata_table()
+        self.credits = results.credits_table()
+        self.chart = results.ChartView()
+        self.messages = MessageList(self.iface.mapCanvas())
         self.tabs = QTabWidget()
         for widget, title in (
             (self.strata, "Strata"),
@@ -173,7 +172,8 @@ class Panel(QgsDockWidget):
 
     def open_project(self, path: Path | None, remember: bool = True) -> None:
         self.cancel()
-        self.project, found = None, None
+        self.project = None
+        found = None
         self.welcome_message.clear()
         try:
             found = ask("overview.overview", path) if path else None

@@ -59,9 +59,11 @@ class FigureDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("How this figure was computed")
-        self.figures, self.trail = figures, [name]
+        self.figures = figures
+        self.trail = [name]
         self.inputs: list[str] = []
-        self.browser, self.back = QTextBrowser(), button("&Back", self._go_back)
+        self.browser = QTextBrowser()
+        self.back = button("&Back", self._go_back)
         self.browser.setOpenLinks(False)
         self.browser.anchorClicked.connect(self.follow)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -83,9 +85,11 @@ class FigureDialog(QDialog):
 
     def _draw(self) -> None:
         figure = {key: html.escape(value) for key, value in self.figures[self.trail[-1]].items()}
-        self.inputs, rows = json.loads(self.figures[self.trail[-1]]["inputs"])[:_MOST_INPUTS], []
+        self.inputs = json.loads(self.figures[self.trail[-1]]["inputs"])[:_MOST_INPUTS]
+        rows = []
         for i, name in enumerate(self.inputs):
-            own, shown = self.figures.get(name), html.escape(name.partition(".")[2])
+            own = self.figures.get(name)
+            shown = html.escape(name.partition(".")[2])
             cells = (
                 f'<a href="{i}">{html.escape(own["label"])}</a><br><small>{shown}</small></td><td '
                 f'align="right">{_number(own["value"], 3)}</td><td>{html.escape(own["unit"])}'
@@ -114,21 +118,21 @@ def _number(text: str, decimals: int) -> str:
 class FigureTable(ReadOnlyTable):
     def __init__(self, step: str, columns: Mapping[str, str]) -> None:
         super().__init__()
-        self.step, self.columns, self.folder = step, columns, Path()
+        self.step = step
+        self.columns = columns
+        self.folder = Path()
         self.popup: FigureDialog | None = None
         self.cellClicked.connect(self.explain)
         self.cellActivated.connect(self.explain)
 
     def load(self, folder: Path) -> None:
         rows = ask("overview.result_rows", folder, self.step)
-        self.folder, self.names = (
-            folder,
-            [
-                name
-                for name in self.columns
-                if rows and name in rows[0] and not (name == "acres" and "hectares" in rows[0])
-            ],
-        )
+        self.folder = folder
+        self.names = [
+            name
+            for name in self.columns
+            if rows and name in rows[0] and not (name == "acres" and "hectares" in rows[0])
+        ]
         self.fill(
             [self.columns[name] for name in self.names],
             [

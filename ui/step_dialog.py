@@ -88,9 +88,12 @@ class FormDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.written, self.save, self.folder = dict(written), save, folder
+        self.written = dict(written)
+        self.save = save
+        self.folder = folder
         self.editors: dict[str, Editor] = {}
-        self.message, self.tabs = label(), QTabWidget()
+        self.message = label()
+        self.tabs = QTabWidget()
         self.message.setStyleSheet("border: 2px solid #c9553f; padding: 4px")
         self.message.hide()
         for tab, advanced in (("&Settings", False), ("&Advanced", True)):
@@ -115,7 +118,8 @@ class FormDialog(QDialog):
         self.resize(700, min(600, 220 + 70 * sum(not p.advanced for p in parameters.values())))
 
     def _form(self, parameters: Mapping[str, Parameter], hints: Mapping[str, str]) -> QWidget:
-        page, area = QWidget(), QgsScrollArea()
+        page = QWidget()
+        area = QgsScrollArea()
         form = QFormLayout(page)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for name, parameter in parameters.items():
@@ -207,7 +211,8 @@ class StepDialog(FormDialog):
             project.folder,
             save,
         )
-        self.project, self.popup = project, None
+        self.project = project
+        self.popup = None
         for name, editor in self.editors.items():
             if isinstance(editor, SourceEditor) and editor.parameter.kind != "raster":
                 editor.add_tool(
@@ -270,14 +275,17 @@ class StepDialog(FormDialog):
         added: list[list[str]] | None = None,
     ) -> None:
         """Edits go to a CSV beside the project file. A user's own file is never written over."""
-        source, headers, rows = self._source(name), list(columns), []
+        source = self._source(name)
+        headers = list(columns)
+        rows = []
         if source is not None:
             read = ask("overview.preview", source, self.project, None, _MOST_TYPED_ROWS)
             if read.total > _MOST_TYPED_ROWS:
                 raise refusal(
                     "it is too long to edit here", "Edit it in a spreadsheet.", source.name
                 )
-            headers, rows = read.headers, read.rows
+            headers = read.headers
+            rows = read.rows
         elif stem == "answers":
             rows = [
                 [row["condition"], "", "", row["requirement"]]

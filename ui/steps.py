@@ -20,9 +20,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.algorithms.base import Algorithm
-from ..core.algorithms.groups import METHODOLOGIES, Measured
 from ..core.algorithms.parameters import Parameter
+from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import refusal
+from ..core.inventory.parameters import Measured
 from .core_calls import ask
 from .step_dialog import FormDialog, StepDialog
 
@@ -115,7 +116,8 @@ class StepList(QTreeWidget):
             sections = [section for section in project.recipe if section.stage == stage]
             if not sections:
                 continue
-            parent, used = QTreeWidgetItem(self, [stage.capitalize()]), []
+            parent = QTreeWidgetItem(self, [stage.capitalize()])
+            used = []
             for section in sections:
                 entries = _entries(project, section)
                 for index, entry in enumerate(entries):

@@ -80,7 +80,8 @@ class RowsEditor(QWidget):
         options: Mapping[str, Sequence[str]] = {},
     ) -> None:
         super().__init__()
-        self.headers, self.options = list(headers), options
+        self.headers = list(headers)
+        self.options = options
         self.table = QTableWidget(0, len(headers))
         self.table.setHorizontalHeaderLabels(headers)
         self.table.setTabKeyNavigation(False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from ..errors import Fault, InputError
 from .parameters import Output, Parameter, choice, encoding, is_unset
@@ -45,7 +45,8 @@ class Algorithm:
     def __init__(self, values: Mapping[str, Any], base: Path | None = None) -> None:
         """Names are in either case. Relative paths start from `base`."""
         given = {str(name).lower(): value for name, value in values.items()}
-        parameters, faults = self.parameters(), []
+        parameters = self.parameters()
+        faults = []
         for name in given:
             if name not in parameters:
                 faults.append(Fault(f"{name} is not a setting", suggestion(name, parameters)))
@@ -86,3 +87,22 @@ def suggestion(name: str, known: Any) -> str:
 
     close = get_close_matches(name, list(known), 1)
     return f"Did you mean {close[0]}?" if close else "Remove it."
+
+
+Options = TypeVar("Options")
+
+
+def pick(kind: type[Options], settings: object, **values: Any) -> Options:
+    """The settings that a reader or a method needs, as its named tuple `kind`.
+
+    A field keeps its default where the algorithm has no such setting. One whose default is itself
+    a named tuple is picked in the same way.
+    """
+    declared: Any = kind
+    for name in set(declared._fields) - set(values):
+        default = declared._field_defaults.get(name)
+        if hasattr(default, "_fields"):
+            values[name] = pick(type(default), settings)
+        elif hasattr(settings, name):
+            values[name] = getattr(settings, name)
+    return kind(**values)

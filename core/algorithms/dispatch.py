@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..algorithms import ALGORITHMS
-from ..algorithms.base import RECORD, Algorithm, suggestion
 from ..errors import missing_package, refusal
 from ..io.sources import local_path
 from ..io.writing import TABLE_SUFFIXES, write_all
 from ..job import Dialect, Job, Monitor, Result
+from .base import RECORD, Algorithm, suggestion
 from .record import describe, record_json
+from .topics import algorithms, step_of
 
 
 def new_job(settings: Algorithm, monitor: Monitor | None, wanted: Collection[str] | None) -> Job:
@@ -24,7 +23,7 @@ def new_job(settings: Algorithm, monitor: Monitor | None, wanted: Collection[str
 def execute(settings: Algorithm, job: Job) -> Result:
     """Run the step of the same name. Nothing is written, but by steps that fill a folder."""
     try:
-        result = import_module(f"{__package__}.{settings.id}").run(settings, job)
+        result = step_of(settings.id).run(settings, job)
     except ModuleNotFoundError as error:
         raise missing_package(error) from None
     job.faults.check()
@@ -70,10 +69,10 @@ def run_by_id(
 ) -> Result:
     """Parameters that name an output give the path to write it to."""
     name = algorithm_id.removeprefix("forestcarbon:")
-    if name not in ALGORITHMS:
-        raise refusal(f"there is no algorithm {name}", suggestion(name, ALGORITHMS))
-    outputs = {output.name for output in ALGORITHMS[name].all_outputs() if not output.is_value}
+    if name not in algorithms():
+        raise refusal(f"there is no algorithm {name}", suggestion(name, algorithms()))
+    outputs = {output.name for output in algorithms()[name].all_outputs() if not output.is_value}
     values = {key.lower(): value for key, value in parameters.items()}
     destinations = {key: local_path(values.pop(key)) for key in list(values) if key in outputs}
     wanted = outputs if RECORD.name in destinations else outputs - {RECORD.name}
-    return run_to(ALGORITHMS[name](values), destinations, monitor, wanted)
+    return run_to(algorithms()[name](values), destinations, monitor, wanted)

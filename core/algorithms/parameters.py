@@ -37,11 +37,18 @@ class Parameter:
         maximum: float | None = None,
         above: float | None = None,
     ) -> None:
-        self.kind, self.label, self.default, self.help = kind, label, default, help
-        self.required, self.advanced = required, advanced
+        self.kind = kind
+        self.label = label
+        self.default = default
+        self.help = help
+        self.required = required
+        self.advanced = advanced
         self.options = tuple(options)  # A choice's values, or the headers of rows.
-        self.of, self.geometry = of, geometry
-        self.minimum, self.maximum, self.above = minimum, maximum, above
+        self.of = of
+        self.geometry = geometry
+        self.minimum = minimum
+        self.maximum = maximum
+        self.above = above
         self.name = ""
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -115,7 +122,9 @@ def _number(parameter: Parameter, value: Any, base: Path | None) -> float:
         number = float(text.removesuffix("%") if parameter.name.endswith("pct") else text)
     except ValueError:
         raise ValueError("give a number, with a point for decimals and no separators") from None
-    low, high, above = parameter.minimum, parameter.maximum, parameter.above
+    low = parameter.minimum
+    high = parameter.maximum
+    above = parameter.above
     if not math.isfinite(number) or abs(number) > 1e15:
         raise ValueError("give a number of ordinary size")
     if above is not None and number <= above:
@@ -214,16 +223,31 @@ def _maker(kind: str, **fixed: Any) -> Callable[..., Any]:
     )
 
 
-table, tables, layers = _maker("table"), _maker("tables"), _maker("layers")
-polygons, polygon_layers = _maker("layer", geometry="Polygon"), _maker("layers", geometry="Polygon")
-lines, layer = _maker("layer", geometry="LineString"), _maker("layer")
-raster, rasters, path, paths = _maker("raster"), _maker("rasters"), _maker("path"), _maker("paths")
-column, columns = _maker("column"), _maker("columns")
-text, texts, encoding = _maker("text"), _maker("texts"), _maker("encoding")
-number, numbers, integer = _maker("number"), _maker("numbers"), _maker("integer")
+table = _maker("table")
+tables = _maker("tables")
+layers = _maker("layers")
+polygons = _maker("layer", geometry="Polygon")
+polygon_layers = _maker("layers", geometry="Polygon")
+lines = _maker("layer", geometry="LineString")
+layer = _maker("layer")
+raster = _maker("raster")
+rasters = _maker("rasters")
+path = _maker("path")
+paths = _maker("paths")
+column = _maker("column")
+columns = _maker("columns")
+text = _maker("text")
+texts = _maker("texts")
+encoding = _maker("encoding")
+number = _maker("number")
+numbers = _maker("numbers")
+integer = _maker("integer")
 percent = _maker("number", maximum=100)
-flag, choice, rows = _maker("flag"), _maker("choice"), _maker("rows")
-date, dates = _maker("date"), _maker("dates")
+flag = _maker("flag")
+choice = _maker("choice")
+rows = _maker("rows")
+date = _maker("date")
+dates = _maker("dates")
 
 
 class Style(NamedTuple):

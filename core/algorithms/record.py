@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from ..about import NAME, version
-from ..algorithms.base import Algorithm
-from ..algorithms.parameters import is_unset
 from ..io.limits import GB, MB
 from ..io.sources import FeatureSource, FileSource, FrameSource
 from ..job import Job, Result
+from .base import Algorithm
+from .parameters import is_unset
 
 RECORD_FORMAT = 1
 # A national raster takes minutes to hash, for a run that reads one window of it.

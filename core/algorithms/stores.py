@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..io.sealed import read_sealed
+from ..io.sealed import Store, read_sealed
 from ..job import Job
 
 
 def kept_store(
-    given: Path | None, kind: str, job: Job
+    given: Path | None, store: Store, job: Job
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame]] | None:
     """A store that this run is about to write over counts as given."""
     target = job.destinations.get("store")
@@ -21,4 +21,4 @@ def kept_store(
         return None
     if target is None or path.resolve() != target.resolve():
         job.reads(path)
-    return read_sealed(path, kind)
+    return read_sealed(path, store)

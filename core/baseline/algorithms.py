@@ -1,37 +1,28 @@
+"""The algorithms of growth models and harvests, and their sections of a project file."""
+
 from __future__ import annotations
 
-import datetime as dt
 from pathlib import Path
 
-from ..io.sources import Source
-from .base import Algorithm
-from .groups import ACR_TEXTS, Measured, Mills
-from .parameters import (
+from ..algorithms.base import Algorithm
+from ..algorithms.parameters import (
     Output,
-    Style,
     choice,
     column,
-    date,
     flag,
     integer,
     number,
     path,
     percent,
-    rows,
     table,
     text,
 )
+from ..algorithms.sections import Section
+from ..inventory.parameters import Cruise, Mills
+from ..io.sources import Source
+from .carbon_units import MODEL_UNITS, UNITS_HELP
 
 GROUP = "Baseline"
-MODEL_UNITS = (
-    "tons-c-per-acre",
-    "tonnes-c-per-acre",
-    "tonnes-c-per-ha",
-    "tco2e-per-acre",
-    "tco2e-per-ha",
-    "tco2e",
-    "tonnes-c",
-)
 
 
 class ModelStands:
@@ -59,8 +50,7 @@ class GrowthModel(ModelStands):
     model_units: str | None = choice(
         "Units of the model's carbon",
         options=MODEL_UNITS,
-        help="FVS does not record them. Field 2 of its CARBCALC keyword is 0 for tons-c-per-acre "
-        "(the default), 1 for tonnes-c-per-ha and 2 for tonnes-c-per-acre.",
+        help=UNITS_HELP,
     )
     start_year: int | None = integer(
         "Model year that is project year 0",
@@ -147,97 +137,116 @@ class ModelImport(Scaled, Algorithm):
     )
 
 
-class HarvestSchedule(Scaled, Measured, Algorithm):
-    """Chooses the area under each modelled alternative that gives the best 100-year NPV.
+class WoodProducts(Mills, ModelStands, Algorithm):
+    """Carbon that stays stored in wood products for 100 years after harvest.
 
-    Model every stand under several alternatives, one of which cuts nothing. Prices have a row for
-    each product (all, a wood, a log class, or both, such as hardwood sawlog) with its unit and
-    price, and optionally logging_cost, hauling_cost and the mills' capacity a year.
+    Give scale tickets, or an FVS database with a cut list. Tickets have species, quantity, unit
+    and log (sawlog or pulpwood) or dbh; and for ACR monitoring, date and stratum. Quantities
+    exclude bark. A green weight needs moisture_pct.
 
-    An alternative with a cut that loses money, or that takes immature timber, is left out unless it
-    is marked as substantiated. Costs and areas are an acre, or a hectare in metric units. The
-    output is the baseline for ACR credits.
+    Units are those of the methodology's table, such as cords, mbf-doyle, mbf-scribner-small,
+    green-tons or cubic-metres; or green-lb, green-kg or green-tonnes with a moisture content.
+
+    Under VM0045 the result is its Equation 9, which needs only the state of the mills.
     """
 
-    id, title, group = "harvestschedule", "Baseline harvest schedule", GROUP
-    first = (GrowthModel, ModelStands)
+    id = "woodproducts"
+    title = "Wood products"
+    group = "Inventory"
+
+    input: Source | None = table("Scale tickets")
+    unit: str | None = text("Unit of tickets that name none")
+    moisture_basis: str | None = choice(
+        "Moisture is a percentage of the weight that is",
+        options=("green", "dry"),
+        help="Needed only for tickets with a moisture content.",
+    )
+    bark_pct: float = percent("Bark in weighed loads (%)", 0, advanced=True)
+    species_map: Source | None = table("Your species codes", advanced=True)
+    unknown_species: str | None = text("Species to use for codes not recognised", advanced=True)
+    cut_list: Path | None = path("Or an FVS output with a cut list")
+    alternative: str | None = text("Its management alternative")
+
     outputs = (
-        Output("output", "Baseline by stratum and year"),
-        Output(
-            "schedule_output",
-            "Schedule",
-            "layer",
-            Style("categories", ("alternative",)),
-            usual=True,
-        ),
-        Output("constraints_output", "What each constraint costs", usual=True),
-        Output("markets", "Harvest by product and year"),
-        Output("finances", "Finances"),
-        Output("prices_output", "Prices as read"),
-        Output("factors_output", "Scaling factors by stratum"),
-        Output("npv", "NPV of the baseline", "number"),
-        Output("project_npv", "NPV with the project", "number"),
-        Output("discount_pct", "Discount rate (%)", "number"),
-        Output("peak_mill_share_pct", "Highest share of mill capacity (%)", "number"),
+        Output("output", "Wood products by date and stratum"),
+        Output("hwp_tco2e", "Stored after 100 years (tCO2e)", "number"),
     )
-    methodology: str = choice("Methodology", ACR_TEXTS[0], options=ACR_TEXTS)
-    prices: Source = table(
-        "Prices and mill capacity",
-        required=True,
-        help="A row for each product. Price and costs are for one unit, and capacity is units a "
-        "year.",
+
+
+class FvsExport(Cruise, Algorithm):
+    """The checked inventory as an FVS input database.
+
+    The model then starts from the same trees as the stocks. Each plot, or each stratum, is one FVS
+    stand, with trees already expanded to an acre. Cull is not carried over: Import growth model
+    scales the model to the inventory.
+
+    The stands table feeds Import growth model. The keyword file runs every stand for 100 years
+    without harvest, with both carbon reports by Jenkins's equations, in tons an acre.
+    """
+
+    id = "fvsexport"
+    title = "Export to FVS"
+    group = "Inventory"
+    first = (Cruise,)
+
+    by: str = choice("One FVS stand for each", "plot", options=("plot", "stratum"))
+    variant: str = text("FVS variant", required=True, help="Its two letters, such as NE, SN or IE.")
+    inventory_year: int | None = integer(
+        "Inventory year", minimum=1900, maximum=2150, help="If empty, the year of the latest plot."
     )
-    price_basis: str = choice("Prices are", "delivered", options=("delivered", "stumpage"))
-    state: str | None = text("State", advanced=True, help="Alaska may not use stumpage.")
-    owners: tuple[tuple[str, ...], ...] = rows(
-        "Owners",
-        options=("Class", "Area or share", "Date acquired", "Previous class"),
-        help="Classes are private-industrial, private-non-industrial, tribal, public and ngo. "
-        "The last two columns are for a recent purchase.",
+    location: int | None = integer("FVS location code")
+    site_index: float | None = number("Site index", above=0)
+    site_species: str | None = text("Site species")
+
+    outputs = (
+        Output("output", "FVS input database", "file", suffix="db"),
+        Output("stands_output", "FVS stands", usual=True),
+        Output("keywords", "Keyword file", "file", suffix="key"),
     )
-    start_date: dt.date | None = date("Project start date", advanced=True)
-    discount_pct: float | None = percent("Discount rate in place of the owners' (%)", advanced=True)
-    regeneration_cost: float = number(
-        "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
-    )
-    carrying_cost: float = number("Carrying cost a year", 0)
-    alternatives: Source | None = table(
-        "About the alternatives",
-        help="Columns alternative, and any of light (allowed in light-harvest zones), "
-        "substantiated, and cost of each cut.",
-    )
-    zones: Source | None = table("Harvest constraint zones")
-    intensities: Source | None = table(
-        "Harvest intensity limits",
-        help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each a "
-        "year; and years to average over.",
-    )
-    capacity_years: int = integer(
-        "Years to average mill capacity over",
-        1,
-        minimum=1,
-        maximum=20,
-        help="The model's cycle length, if its cuts stand for a whole cycle.",
-    )
-    even_flow_pct: float | None = percent("Even flow: largest change between spans (%)")
-    flow_years: int = integer(
-        "Even flow: years in a span", 10, minimum=1, maximum=50, advanced=True
-    )
-    sustained_yield: bool = flag(
-        "Sustained yield: the 20-year average stock is at least the initial", False
-    )
-    rotation_age: float | None = number(
-        "Optimal rotation age", above=0, help="No cut is made in a younger stand."
-    )
-    age_field: str | None = column("Stand age field", of="stands")
-    least_cut: float | None = number(
-        "Least cut worth making (tCO2e an acre or hectare)", advanced=True
-    )
-    whole_stands: bool = flag("One alternative for each stand, within each zone", False)
-    solver_seconds: float = number(
-        "Time limit of each solution (seconds)", 600, above=0, advanced=True
-    )
-    project_alternative: str | None = text("With-project alternative", help="For its NPV.")
-    project_schedule: Source | None = table(
-        "With-project alternative for each stand", advanced=True
-    )
+
+
+SCALED_LINKS = {"inventory": "inventory", "supersections": "regions.shares"}
+BASELINE_KEYS = "baseline harvest_schedule"
+SCENARIO_SETTINGS = ("alternative", "schedule", "from_period", "crediting_period", "finding")
+MONITORING_SECTIONS = (
+    Section(
+        "growth",
+        "modelimport",
+        "Growth without harvest",
+        "monitoring",
+        SCALED_LINKS,
+        BASELINE_KEYS,
+        SCENARIO_SETTINGS,
+    ),
+    Section(
+        "harvests",
+        "woodproducts",
+        "Harvests",
+        "monitoring",
+        {"supersections": "regions.shares"},
+        BASELINE_KEYS,
+        ("alternative", "stands", "stand_field", "stand_stratum_field"),
+    ),
+    Section(
+        "remeasurements",
+        "stocks",
+        "Remeasurement",
+        "monitoring",
+        {"plots": "plot_layout", "growth": "growth", "harvests": "harvests"},
+        "inventory",
+        ("plots", "trees", "date", "measured"),
+        repeats=True,
+    ),
+    Section("tree_checks", "checkremeasurement", "Remeasurement check", "monitoring", repeats=True),
+    Section(
+        "monitoring",
+        "monitoring",
+        "Reporting periods",
+        "monitoring",
+        {
+            "inventories": "inventory remeasurements",
+            "growth": "growth projection",
+            "harvests": "harvests",
+        },
+    ),
+)

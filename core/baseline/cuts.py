@@ -25,7 +25,8 @@ def cuts_of(cycles: Cycles) -> pd.DataFrame:
     rows = np.flatnonzero(
         cycles.rows.cut.to_numpy() & (cycles.year >= 0) & (cycles.year <= HORIZON)
     )
-    live, case = cycles.rows.live.to_numpy(), cycles.case[rows]
+    live = cycles.rows.live.to_numpy()
+    case = cycles.case[rows]
     before = np.where(cycles.year[rows] == 0, cycles.before_cut.live.reindex(case), live[rows - 1])
     cuts = pd.DataFrame(
         {
@@ -77,15 +78,18 @@ def at_most(name: str, by_year: sparse.csr_matrix, a_year: float, years: int) ->
 
 def even_flow(by_year: sparse.csr_matrix, change_pct: float, years: int, horizon: int) -> Limit:
     """Each whole span's harvest is within a percentage of the one before."""
-    periods, change = (spans(years) @ by_year)[: min(horizon, HORIZON) // years], change_pct / 100
-    now, before = periods[1:], periods[:-1]
+    periods = (spans(years) @ by_year)[: min(horizon, HORIZON) // years]
+    change = change_pct / 100
+    now = periods[1:]
+    before = periods[:-1]
     matrix = sparse.vstack([now - (1 + change) * before, (1 - change) * before - now]).tocsr()
     return Limit("Even flow", matrix, np.zeros(matrix.shape[0]))
 
 
 def sustained_yield(cycles: Cycles, case: np.ndarray, weights: Mapping[str, np.ndarray]) -> Limit:
     """The 20-year average stock is at least the initial one (ACR 2.1 section 4.1.2.4)."""
-    first_years, fall = cycles._replace(horizon=min(cycles.horizon, 20)), np.zeros(len(case))
+    first_years = cycles._replace(horizon=min(cycles.horizon, 20))
+    fall = np.zeros(len(case))
     for pool, weight in weights.items():
         stocks = first_years.stocks(pool)
         fall += (stocks[:, 0] - stocks.mean(axis=1))[case] * weight

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import sqlite3
-import tempfile
 from collections.abc import Iterable
-from contextlib import closing
-from pathlib import Path
 
 import pandas as pd
+
+from ..io.databases import sqlite_bytes
 
 _KEYWORDS = """\
 StdIdent
@@ -41,13 +39,8 @@ Process
 
 
 def database_bytes(stands: pd.DataFrame, trees: pd.DataFrame) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "input.db")
-        with closing(sqlite3.connect(path)) as database, database:
-            stands.to_sql("FVS_StandInit", database, index=False)
-            trees.to_sql("FVS_TreeInit", database, index=False)
-            database.execute("CREATE INDEX trees_by_stand ON FVS_TreeInit (Stand_ID)")
-        return path.read_bytes()
+    index = "CREATE INDEX trees_by_stand ON FVS_TreeInit (Stand_ID)"
+    return sqlite_bytes({"FVS_StandInit": stands, "FVS_TreeInit": trees}, index)
 
 
 def keyword_bytes(stands: Iterable[str], database: str) -> bytes:

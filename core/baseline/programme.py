@@ -10,7 +10,8 @@ from scipy import optimize, sparse
 
 from ..errors import listed, refusal
 
-_INFEASIBLE, _GAP = 2, 1e-6
+_INFEASIBLE = 2
+_GAP = 1e-6
 
 
 class Limit(NamedTuple):
@@ -39,7 +40,11 @@ class Programme:
         whole: bool,
         seconds: float,
     ) -> None:
-        self.unit, self.npv, self.rules, self.whole, self.seconds = unit, npv, rules, whole, seconds
+        self.unit = unit
+        self.npv = npv
+        self.rules = rules
+        self.whole = whole
+        self.seconds = seconds
         self.units = int(unit.max()) + 1
         self.gap_pct = 0.0  # How far from proven a whole-stand answer may be, when time ran out.
 
@@ -55,10 +60,8 @@ class Programme:
         limits = [rule for rule in rules if isinstance(rule, Limit)]
         rows = {}
         if limits:
-            matrix, most = (
-                sparse.vstack([limit.matrix for limit in limits]).tocsc()[:, open_],
-                np.concatenate([limit.most for limit in limits]),
-            )
+            matrix = sparse.vstack([limit.matrix for limit in limits]).tocsc()[:, open_]
+            most = np.concatenate([limit.most for limit in limits])
             # HiGHS's tolerances are absolute, so each row is brought to the size of a share.
             scale = 1 / np.maximum(abs(matrix).max(axis=1).toarray().ravel(), 1e-9)
             rows = {"A_ub": sparse.diags(scale) @ matrix, "b_ub": most * scale}

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..errors import listed, refusal
 from ..inventory.woodproducts import LogClass, Yield
-from ..terms import both, larger, ratio, where
+from ..terms import Amount, both, larger, ratio, where
 from ..units import TCO2E
 from ..working import Quantity, Row, Working, equation, key
-from .trajectories import TO_TCO2E
+from .trajectories import POOLS, TO_TCO2E
 
 RECORDED_YEARS = 20
 # Tons and tonnes differ by 10%, so a gap of half that may already be a wrong unit.
@@ -33,16 +33,16 @@ _FLOWS = ("harvest", "wood_products", "hwp", "slash_burned")
 
 
 @equation("factor", "Inventory over model in year 0", "ratio", "Section 4.3.1")
-def scaling_factor(inventory: Any, model: Any) -> Any:
+def scaling_factor(inventory: Amount, model: Amount) -> Amount:
     return where(both(inventory > 0, model > 0), ratio(inventory, model), 1)
 
 
-def scaled(model: Any, model_0: Any, inventory: Any, factor: Any) -> Any:
+def scaled(model: Amount, model_0: Amount, inventory: Amount, factor: Amount) -> Amount:
     """The inventory plus the scaled change. From a bare start, that is the model's own change."""
     return larger(0, inventory + (model - model_0) * factor)
 
 
-def dead_wood_floor(dead: Any, initial: Any) -> Any:
+def dead_wood_floor(dead: Amount, initial: Amount) -> Amount:
     """Without dead wood dynamics, the stock may not fall by more than half."""
     return larger(dead, 0.5 * initial)
 
@@ -62,7 +62,8 @@ def check_units(
         for other, factor in TO_TCO2E.items()
         if ("-per-" in other) == ("-per-" in units)
     }
-    gap, best = gaps[units], min(gaps, key=lambda other: abs(gaps[other]))
+    gap = gaps[units]
+    best = min(gaps, key=lambda other: abs(gaps[other]))
     text = (
         f"in {units}, the model's live stock in year 0 differs from the inventory's by {gap:+.1f}%"
     )
@@ -93,8 +94,11 @@ class Scenario:
 
         `start` is indexed by stratum, with year 0's stock of each pool to include, and `origin`.
         """
-        self.model, self.start, self.yields = model, start, yields
-        self.limit_dead_wood, self.origin = limit_dead_wood, origin
+        self.model = model
+        self.start = start
+        self.yields = yields
+        self.limit_dead_wood = limit_dead_wood
+        self.origin = origin
         self.pools = [pool for pool in start.columns if pool != "origin"]
 
     def _year(
@@ -135,7 +139,8 @@ class Scenario:
     def _first(self) -> dict[str, np.ndarray]:
         first: dict[str, Any] = {}
         for pool in self.pools:
-            inventory, model = self.start[pool].to_numpy(), self.model[pool][:, 0]
+            inventory = self.start[pool].to_numpy()
+            model = self.model[pool][:, 0]
             first |= {f"inventory_{pool}": inventory, f"model_{pool}": model}
             first[f"{pool}_factor"] = scaling_factor(inventory, model)
         return first
@@ -208,3 +213,51 @@ class Scenario:
 def _added(terms: Any) -> Any:
     first, *rest = list(terms) or [0.0]
     return sum(rest, first)
+
+
+def starting_stocks(
+    totals: dict[Any, np.ndarray],
+    strata: pd.Index,
+    inventory: pd.DataFrame | None,
+    with_lying_dead: bool,
+    name: str,
+    working: Working,
+) -> pd.DataFrame:
+    """Year 0's stock of each pool that is included. A pool that the model lacks is held still."""
+    if inventory is None:
+        working.warn(
+            f"With no inventory, the units of {name} are unchecked and its stocks unscaled."
+        )
+        pools = [p for p in POOLS if p in totals and (p != "lying_dead" or with_lying_dead)]
+        start = pd.DataFrame({pool: totals[pool][:, 0] for pool in pools}, index=strata).assign(
+            origin=name
+        )
+    else:
+        dead_pools = ["dead"] if "dead" in totals else ["standing_dead", "lying_dead"]
+        pools = ["live", *(pool for pool in dead_pools if inventory[pool].any())]
+        start = inventory[[*pools, "origin"]]
+        if len(pools) == 1:
+            working.info(
+                "The inventory has no dead wood, so that pool is left out of the model too."
+            )
+    for pool in pools:
+        if pool not in totals:
+            totals[pool] = np.zeros_like(totals["live"])
+            working.default(f"{name} has no {pool.replace('_', ' ')} wood: it stays as measured.")
+    return start
+
+
+def report_factors(factors: pd.DataFrame, working: Working) -> None:
+    shown = listed((f"{s} {f:.3f}" for s, f in zip(factors.stratum, factors.live_factor)), 30)
+    working.reading(
+        "Year 0 is the inventory's estimate: each stratum's modelled stocks are scaled to it, and "
+        f"harvests with the live trees. The live factors are {shown}."
+    )
+    for pool, limit in (("live", 1.25), ("standing_dead", 2), ("lying_dead", 2), ("dead", 2)):
+        factor = factors.get(f"{pool}_factor")
+        far = factors.stratum[(factor > limit) | (factor < 1 / limit)] if factor is not None else []
+        if len(far):
+            working.warn(
+                f"The model's {pool.replace('_', ' ')} stock is far from the inventory's in "
+                f"{listed(far)}. Check that it started from the same trees."
+            )

@@ -65,7 +65,8 @@ def select_cycles(
     position = pd.Index(ids).get_indexer(runs.case)
     order = np.flatnonzero(position >= 0)
     order = order[np.argsort(position[order], kind="stable")]
-    rows, case = runs.iloc[order], position[order]
+    rows = runs.iloc[order]
+    case = position[order]
     years = rows.year.groupby(case).agg(["min", "max"]).astype(int)
     start = int(years["min"].max() if start_year is None else start_year)
     horizon = min(int(years["max"].min()) - start, LONGEST_HORIZON)

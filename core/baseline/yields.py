@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from ..algorithms.baseline import HarvestSchedule
-from ..baseline.cuts import Flows, annuity, cuts_of
-from ..baseline.scaling import scaling_factor
-from ..baseline.trajectories import TO_TCO2E, select_cycles
 from ..errors import refusal
-from ..inventory.woodproducts import LOG_CLASSES, LogClass, dry_kg_from_volume
-from ..io.economics import CARBON_UNIT, PRODUCTS
-from ..io.inventories import Inventory
-from ..io.models import ModelOutput
-from ..io.stands import Pieces
-from ..job import Job
+from ..inventory.woodproducts import LOG_CLASSES, LOGS, WOODS, LogClass, dry_kg_from_volume
 from ..terms import ratio
 from ..units import ACR_CO2_PER_CARBON, CARBON_FRACTION, SYSTEMS
-from .scenarios import piece_weights, share_of_harvest
+from ..working import Working
+from .cuts import HORIZON, Flows, annuity, cuts_of
+from .harvests import LogMix, share_of_harvest
+from .scaling import scaling_factor
+from .stands import ModelOutput, Pieces, piece_weights
+from .trajectories import TO_TCO2E, select_cycles
+
+CARBON_UNIT = "tco2e"
+PRODUCTS = {
+    "all": set(LOG_CLASSES),
+    **{part: {c for c in LOG_CLASSES if part in c} for part in (*WOODS, *LOGS)},
+    **{" ".join(c): {c} for c in LOG_CLASSES},
+}
+
+
+class YieldOptions(NamedTuple):
+    start_year: int | None
+    units: str
+    regeneration_cost: float
+    carrying_cost: float
+    mix: LogMix
 
 
 class Yields:
@@ -29,19 +44,22 @@ class Yields:
 
     def __init__(
         self,
-        settings: HarvestSchedule,
+        options: YieldOptions,
         model: ModelOutput,
         pieces: Pieces,
         units: pd.DataFrame,
-        inventory: Inventory | None,
-        job: Job,
+        inventory: pd.DataFrame | None,
+        working: Working,
     ) -> None:
-        self.settings, self.model, self.inventory, self.job = settings, model, inventory, job
+        self.options = options
+        self.model = model
+        self.inventory = inventory
+        self.working = working
         runs = model.runs.drop_duplicates("case")
         cases = runs.loc[runs.stand.isin(pieces.frame.stand), ["stand", "alternative"]].reset_index(
             drop=True
         )
-        self.cycles = select_cycles(model.runs, cases, settings.start_year, model.name, job.working)
+        self.cycles = select_cycles(model.runs, cases, options.start_year, model.name, working)
         if "harvest" not in self.cycles.rows or self.cycles.rows.harvest.isna().any():
             raise refusal(
                 "it does not give the carbon of each harvest",
@@ -80,6 +98,14 @@ class Yields:
         )
         self.by_class = self._by_class()
 
+    def chosen(self, shares: np.ndarray, npv: np.ndarray) -> pd.DataFrame:
+        """The choices that a schedule takes, each with its share of its piece."""
+        choices = self.choices
+        taken = choices.assign(
+            share=shares * choices.fraction, acres=shares * choices.acres, npv=shares * npv
+        )
+        return taken[shares > 0].reset_index(drop=True)
+
     def of_cuts(self, column: str) -> np.ndarray:
         return self.choices[column].to_numpy()[self.flows.choice]
 
@@ -96,7 +122,7 @@ class Yields:
         modelled = np.bincount(
             self.stratum, start / self.choices.groupby("unit").unit.transform("size")
         )
-        return scaling_factor(self.inventory.frame[pool].to_numpy(), modelled)[self.stratum]
+        return scaling_factor(self.inventory[pool].to_numpy(), modelled)[self.stratum]
 
     def _by_class(self) -> dict[LogClass, np.ndarray] | None:
         columns = ["_".join(c) for c in LOG_CLASSES]
@@ -104,7 +130,7 @@ class Yields:
             columns[0] in self.cycles.rows
             and not np.isnan(self._of_rows(columns[0])[self.carbon > 0]).any()
         )
-        if listed and self.settings.softwood_pct is None and self.settings.sawlog_pct is None:
+        if listed and not self.options.mix.is_stated:
             return {
                 c: self.carbon * np.nan_to_num(self._of_rows(column))
                 for c, column in zip(LOG_CLASSES, columns)
@@ -117,7 +143,7 @@ class Yields:
         carbon = self.carbon
         for kind, own in zip(("softwood", "sawlog"), log_class):
             share = np.broadcast_to(
-                share_of_harvest(kind, self.settings, self.inventory, self.job, needed=True),
+                share_of_harvest(kind, self.options.mix, self.inventory, self.working, needed=True),
                 (len(self.strata), 1),
             )
             carbon = (
@@ -161,7 +187,8 @@ class Yields:
 
     def cash(self, prices: pd.DataFrame, cost_an_acre: np.ndarray) -> np.ndarray:
         """Each cut's revenue less its costs. A log takes the price of the narrowest product."""
-        unpriced, cash = set(LOG_CLASSES), np.zeros(len(self.cuts))
+        unpriced = set(LOG_CLASSES)
+        cash = np.zeros(len(self.cuts))
         for row in sorted(
             prices[prices.price.notna()].itertuples(), key=lambda row: len(PRODUCTS[row.product])
         ):
@@ -176,11 +203,42 @@ class Yields:
                     "Add a row for it, or one for all.",
                     "PRICES",
                 )
-        regeneration = self.settings.regeneration_cost / SYSTEMS[self.settings.units].acres
+        regeneration = self.options.regeneration_cost / SYSTEMS[self.options.units].acres
         return cash - self.acres * (cost_an_acre + regeneration * self.cuts.regenerates.to_numpy())
 
     def npv(self, cash: np.ndarray, rate_pct: float) -> np.ndarray:
         carrying = (
-            self.settings.carrying_cost / SYSTEMS[self.settings.units].acres * annuity(rate_pct)
+            self.options.carrying_cost / SYSTEMS[self.options.units].acres * annuity(rate_pct)
         )
         return self.flows.present_value(cash, rate_pct) - carrying * self.choices.acres.to_numpy()
+
+
+def market_volumes(yields: Yields, prices: pd.DataFrame) -> dict[int, sparse.csr_matrix]:
+    """For each row of the prices: years by choices."""
+    return {
+        row.Index: yields.flows.by_year(
+            yields.volume(PRODUCTS[row.product], row.unit, row.ft3, row.specific_gravity)
+        )
+        for row in prices.itertuples()
+    }
+
+
+def markets_table(
+    prices: pd.DataFrame, volumes: Mapping[int, sparse.csr_matrix], shares: np.ndarray
+) -> pd.DataFrame:
+    return pd.concat(
+        [
+            pd.DataFrame(
+                {
+                    "market": row.market,
+                    "product": row.product,
+                    "unit": row.unit,
+                    "year": np.arange(1, HORIZON + 1),
+                    "volume": volumes[row.Index] @ shares,
+                    "capacity": row.capacity,
+                }
+            )
+            for row in prices.itertuples()
+        ],
+        ignore_index=True,
+    )

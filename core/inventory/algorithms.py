@@ -1,72 +1,33 @@
+"""The algorithms from a cruise to monitored stocks, and their sections of a project file."""
+
 from __future__ import annotations
 
 import datetime as dt
-from pathlib import Path
 
-from ..io.sources import Source
-from .base import Algorithm
-from .baseline import ModelStands
-from .groups import BiomassMethod, Measured, Mills, Sampled, TreeFields
-from .parameters import (
+from ..algorithms.base import Algorithm
+from ..algorithms.parameters import (
     Output,
     Style,
     choice,
     column,
+    dates,
     integer,
     number,
-    path,
     percent,
-    rows,
+    polygons,
     table,
-    text,
+    tables,
+    texts,
 )
-from .parameters import date as date_
+from ..algorithms.parameters import date as date_
+from ..algorithms.sections import Section
+from ..io.sources import Source
+from ..spatial.algorithms import BY_STRATUM
+from .parameters import BiomassMethod, Cruise, Measured, Sampled, TreeFields
 
 GROUP = "Inventory"
 CARBON_DENSITY = Style("graduated", ("live_per_ha", "live_per_acre"))
 HEIGHT_FITS = Output("height_fits", "Height-diameter curves")
-
-
-class Cruise(TreeFields):
-    """Strata, plots, trees and the plot design."""
-
-    strata: Source = table(
-        "Strata",
-        required=True,
-        help="Polygons, measured on the ground. A plain table needs an acres or hectares column.",
-    )
-    stratum_field: str | None = column("Stratum field", of="strata")
-    plots: Source = table("Plots", required=True, help="Every plot, the empty ones too.")
-    plot_field: str | None = column("Plot id field", of="plots")
-    plot_stratum_field: str | None = column(
-        "Plot's stratum field", of="plots", help="If empty, plots are placed by their location."
-    )
-    plot_date_field: str | None = column("Measurement date field", of="plots", advanced=True)
-    measured: dt.date | None = date_("Measurement date of plots that have none", advanced=True)
-    trees: Source = table("Trees", required=True)
-    tree_plot_field: str | None = column("Tree's plot field", of="trees")
-    baf: float | None = number(
-        "Basal area factor",
-        above=0,
-        help="For variable-radius plots: ft² an acre, or m² a hectare.",
-    )
-    plot_size: float | None = number(
-        "Plot size", above=0, help="For fixed-area plots: acres or hectares, such as 0.1."
-    )
-    expansion_field: str | None = column(
-        "Trees an acre or hectare field", of="trees", help="For a list that is already expanded."
-    )
-    nested_plots: tuple[tuple[str, ...], ...] = rows(
-        "Nested plots for small trees",
-        options=("Trees under this diameter", "Plot size"),
-        help="For example 5 and 0.01: trees under 5 inches were tallied on 0.01 acre.",
-    )
-    count_field: str | None = column(
-        "Tree count field",
-        of="trees",
-        advanced=True,
-        help="Where one row stands for several trees.",
-    )
 
 
 class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
@@ -169,69 +130,111 @@ class TreeBiomass(TreeFields, BiomassMethod, Algorithm):
     outputs = (Output("output", "Trees with biomass", "layer"), HEIGHT_FITS)
 
 
-class WoodProducts(Mills, ModelStands, Algorithm):
-    """Carbon that stays stored in wood products for 100 years after harvest.
+class CheckRemeasurement(Measured, Algorithm):
+    """Lists trees that shrank, vanished, changed species or came back to life between two visits.
 
-    Give scale tickets, or an FVS database with a cut list. Tickets have species, quantity, unit
-    and log (sawlog or pulpwood) or dbh; and for ACR monitoring, date and stratum. Quantities
-    exclude bark. A green weight needs moisture_pct.
-
-    Units are those of the methodology's table, such as cords, mbf-doyle, mbf-scribner-small,
-    green-tons or cubic-metres; or green-lb, green-kg or green-tonnes with a moisture content.
-
-    Under VM0045 the result is its Equation 9, which needs only the state of the mills.
+    Trees are matched by plot and tree number. For one table with a column for each visit, give it
+    twice and choose the fields.
     """
 
-    id = "woodproducts"
-    title = "Wood products"
-    group = GROUP
-
-    input: Source | None = table("Scale tickets")
-    unit: str | None = text("Unit of tickets that name none")
-    moisture_basis: str | None = choice(
-        "Moisture is a percentage of the weight that is",
-        options=("green", "dry"),
-        help="Needed only for tickets with a moisture content.",
+    id = "checkremeasurement"
+    title = "Check a remeasurement"
+    group = "Verification"
+    outputs = (Output("output", "Findings"), Output("findings", "Findings", "number"))
+    before: Source = table("Earlier trees", required=True)
+    after: Source = table("Later trees", required=True)
+    plot_field: str | None = column("Plot field of both", of="before")
+    tree_field: str | None = column("Tree number field of both", of="before")
+    species_field: str | None = column("Species field of both", of="before")
+    before_dbh_field: str | None = column("Earlier diameter field", of="before")
+    after_dbh_field: str | None = column("Later diameter field", of="after")
+    before_status_field: str | None = column("Earlier status field", of="before")
+    after_status_field: str | None = column("Later status field", of="after")
+    live_values: tuple[str, ...] = texts(
+        "Statuses that mean live",
+        ("live", "alive", "L", "1"),
+        help="A blank is live if the tree has a diameter.",
     )
-    bark_pct: float = percent("Bark in weighed loads (%)", 0, advanced=True)
-    species_map: Source | None = table("Your species codes", advanced=True)
-    unknown_species: str | None = text("Species to use for codes not recognised", advanced=True)
-    cut_list: Path | None = path("Or an FVS output with a cut list")
-    alternative: str | None = text("Its management alternative")
-
-    outputs = (
-        Output("output", "Wood products by date and stratum"),
-        Output("hwp_tco2e", "Stored after 100 years (tCO2e)", "number"),
-    )
+    tolerance: float | None = number("Shrinkage allowed", help="If empty, 0.1 inch or 0.25 cm.")
 
 
-class FvsExport(Cruise, Algorithm):
-    """The checked inventory as an FVS input database.
+class Monitoring(Algorithm):
+    """The with-project stocks at the start date and at the end of each reporting period.
 
-    The model then starts from the same trees as the stocks. Each plot, or each stratum, is one FVS
-    stand, with trees already expanded to an acre. Cull is not carried over: Import growth model
-    scales the model to the inventory.
+    Give one or more outputs of Carbon stocks by stratum. The earliest is the stock at the start
+    date. Each period end takes the latest inventory up to that day.
 
-    The stands table feeds Import growth model. The keyword file runs every stand for 100 years
-    without harvest, with both carbon reports by Jenkins's equations, in tons an acre.
+    Where that inventory is older than the period end, its live trees are grown with the model (an
+    Import growth model output for an alternative that cuts nothing), and the harvests since are
+    taken off. Dead wood stays as last measured. The output feeds ACR credits and the Reserve years
+    table.
     """
 
-    id = "fvsexport"
-    title = "Export to FVS"
-    group = GROUP
-    first = (Cruise,)
+    id = "monitoring"
+    title = "Monitoring table"
+    group = "Credits"
 
-    by: str = choice("One FVS stand for each", "plot", options=("plot", "stratum"))
-    variant: str = text("FVS variant", required=True, help="Its two letters, such as NE, SN or IE.")
-    inventory_year: int | None = integer(
-        "Inventory year", minimum=1900, maximum=2150, help="If empty, the year of the latest plot."
+    inventories: tuple[Source, ...] = tables("Inventories (stocks by stratum)", required=True)
+    start_date: dt.date = date_("Project start date", required=True)
+    period_ends: tuple[dt.date, ...] = dates(
+        "Last day of each reporting period",
+        help="Comma-separated, as 2024-12-31. If empty, the dates of the later inventories.",
     )
-    location: int | None = integer("FVS location code")
-    site_index: float | None = number("Site index", above=0)
-    site_species: str | None = text("Site species")
+    growth: Source | None = table("Growth without harvest")
+    harvests: Source | None = table(
+        "Harvests",
+        help="The output of Wood products, or columns date, stratum, hwp and removed (the live "
+        "tCO2e felled, roots included).",
+    )
+
+    outputs = (Output("output", "Monitoring table"),)
+
+
+class PlotLayout(Algorithm):
+    """The number of plots for a target error, and where to put them.
+
+    Give a number of plots, or a target error and how much plots vary: a coefficient of variation,
+    or a mean and standard deviation for each stratum. The output of Carbon stocks by stratum from
+    a pilot cruise has both.
+
+    The same seed gives the same plots. The GPX and CSV files are in WGS 84, for a GPS. To place
+    soil samples, give the output of Soil orders as the strata.
+    """
+
+    id = "plotlayout"
+    title = "Plot layout"
+    group = "Area and strata"
+
+    input: Source = polygons("Strata", required=True)
+    stratum_field: str | None = column("Stratum field", of="input")
+    plots: int | None = integer(
+        "Number of plots", minimum=2, maximum=200_000, help="If empty, enough for the target error."
+    )
+    target_error_pct: float = percent("Target error at 90% confidence (±%)", 10, above=0)
+    cv_pct: float | None = number("Coefficient of variation between plots (%)", above=0)
+    mean_field: str | None = column("Or each stratum's mean", of="input")
+    sd_field: str | None = column("And its standard deviation", of="input")
+    allocation: str = choice("Allocation", "proportional", options=("proportional", "neyman"))
+    min_plots: int = integer("Least plots in a stratum", 2, minimum=2, maximum=10_000)
+    design: str = choice("Design", "grid", options=("grid", "random"))
+    seed: int = integer("Seed", 1)
 
     outputs = (
-        Output("output", "FVS input database", "file", suffix="db"),
-        Output("stands_output", "FVS stands", usual=True),
-        Output("keywords", "Keyword file", "file", suffix="key"),
+        Output("output", "Plots", "layer", BY_STRATUM),
+        Output("allocation_output", "Plots by stratum"),
+        Output("gpx", "GPX file", "file", suffix="gpx"),
+        Output("csv", "CSV file", "file", suffix="csv"),
+        Output("plot_count", "Plots placed", "number"),
     )
+
+
+INVENTORY_SECTIONS = (
+    Section(
+        "inventory",
+        "stocks",
+        "Inventory",
+        "inventory",
+        {"strata": "strata boundary", "plots": "plot_layout"},
+    ),
+    Section("fvs_export", "fvsexport", "FVS input", "inventory", inherits="inventory"),
+)

@@ -18,7 +18,8 @@ def spread_ratios(
     Live and dead trees have ratios of their own. Also gives the relative standard error of each
     group's live ratio, which Bruce's formula adds to the plots'.
     """
-    squared, counted = trees.dbh_cm**2, trees.counted.to_numpy()
+    squared = trees.dbh_cm**2
+    counted = trees.counted.to_numpy()
     by = [group, trees.dead.to_numpy()]
     ratios = biomass[list(MASSES)].div(squared.where(measured & counted), axis=0)
     sampled = ratios.aboveground_kg.groupby(by).transform("count")

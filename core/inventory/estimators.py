@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..terms import mean, ratio, sqrt, student_t, total, variance
+from ..terms import Amount, mean, ratio, sqrt, student_t, total, variance
 from ..units import UnitSystem
 from ..working import Quantity, Row, Working
 
@@ -20,7 +19,7 @@ PLOTS = Quantity("plots", "Plots", "plots")
 T_VALUE = Quantity("t_value", "Multiplier of the 90% interval", "", "Student's t")
 
 
-def t_90(degrees_of_freedom: Any, normal: bool = False) -> Any:
+def t_90(degrees_of_freedom: Amount, normal: bool = False) -> Amount:
     return NORMAL_90 if normal else student_t(0.1, degrees_of_freedom)
 
 
@@ -38,7 +37,9 @@ class Sample:
         name: str = "plots",
     ) -> None:
         """`plots` has `stratum`; `strata` has `stratum`, `acres` and `origin`."""
-        self.working, self.units, self.name = working, units, name
+        self.working = working
+        self.units = units
+        self.name = name
         position = pd.Index(strata.stratum).get_indexer(plots.stratum)
         working.tables[name] = plots.iloc[np.argsort(position, kind="stable")].reset_index(
             drop=True
@@ -68,7 +69,8 @@ class Sample:
         stratum, or one for the WHOLE_SAMPLE.
         """
         name, label, unit, reference = quantity
-        area, per = self.units.area, self.units.per_area
+        area = self.units.area
+        per = self.units.per_area
         density = Quantity(f"{name}_per_{per}", f"{label}: mean", f"{unit}/{per}", reference)
         spread = Quantity(f"{name}_sd", f"{label}: standard deviation of plots", density.unit)
         error = Quantity(f"{name}_se", f"{label}: standard error", unit, "Stratified estimator")
@@ -77,7 +79,7 @@ class Sample:
         def record_interval(row: Row) -> None:
             row.record(interval, ratio(100 * row["t_value"] * row[error.name], row[name]))
 
-        def with_ratio(row: Row, plots_error: Any, key: str) -> Any:
+        def with_ratio(row: Row, plots_error: Amount, key: str) -> Amount:
             if ratio_errors is None or key not in ratio_errors:
                 return plots_error
             own = (
@@ -121,7 +123,8 @@ def more_plots(
 
     Each goes to the stratum where it lowers the variance most, which is optimal in whole plots.
     """
-    weight, counts = (area * deviation) ** 2, plots.astype(np.int64)
+    weight = (area * deviation) ** 2
+    counts = plots.astype(np.int64)
     queue = [(-w / (n * (n + 1)), i) for i, (w, n) in enumerate(zip(weight, counts))]
     heapq.heapify(queue)
     while t_90(counts.sum() - len(counts), normal) * np.sqrt((weight / counts).sum()) > allowed:

@@ -10,14 +10,17 @@ import numpy as np
 import pandas as pd
 from shapely.geometry import Polygon
 
-from ..inventory.biomass.jenkins import group_of, jenkins_parts
-from ..inventory.plots import tco2e
-from ..inventory.species import find_all, is_softwood
 from ..spatial.shapes import series
 from ..units import ACR_CO2_PER_CARBON, CM_PER_INCH
+from .biomass.jenkins import group_of, jenkins_parts
+from .plots import tco2e
+from .species import find_all, is_softwood
 
 PLOT_ACRES = 0.1
-_ROWS, _COLUMNS, _STAND_METRES, _PLOTS_A_STAND = 3, 4, 600, 6
+_ROWS = 3
+_COLUMNS = 4
+_STAND_METRES = 600
+_PLOTS_A_STAND = 6
 
 
 class ForestType(NamedTuple):

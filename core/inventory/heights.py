@@ -10,7 +10,8 @@ from ..working import Working
 from .species import is_softwood, label
 
 BREAST_HEIGHT_M = 1.3
-LEAST_TREES, LEAST_OF_ALL = 10, 3
+LEAST_TREES = 10
+LEAST_OF_ALL = 3
 _FIT_COLUMNS = ["curve", "measured", "filled", "a", "b", "rmse_m", "r2"]
 
 
@@ -25,7 +26,8 @@ def fit_curve(dbh_cm: np.ndarray, height_m: np.ndarray, least: int) -> tuple[flo
     """
     if len(dbh_cm) < least or np.ptp(dbh_cm) < 0.2 * dbh_cm.mean():
         return None
-    x, above = 1 / (dbh_cm + 2.54), height_m - BREAST_HEIGHT_M
+    x = 1 / (dbh_cm + 2.54)
+    above = height_m - BREAST_HEIGHT_M
     b = np.cov(x, np.log(above))[0, 1] / np.var(x, ddof=1)
     return (float(np.log(above.sum() / np.exp(b * x).sum())), float(b)) if b < 0 else None
 
@@ -48,13 +50,12 @@ def fill_heights(
         ("all hardwoods", ~soft, LEAST_TREES),
         ("all species", soft | True, LEAST_OF_ALL),
     ]
-    filled, fits = heights.copy(), []
+    filled = heights.copy()
+    fits = []
     for name, members, least in pools:
-        d, h, empty = (
-            dbh_cm[members & sample],
-            heights[members & sample],
-            members & missing & np.isnan(filled),
-        )
+        d = dbh_cm[members & sample]
+        h = heights[members & sample]
+        empty = members & missing & np.isnan(filled)
         curve = fit_curve(d, h, least) if empty.any() else None
         if curve:
             filled[empty] = np.fmax(

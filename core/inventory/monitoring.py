@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...errors import listed, refusal
-from ...terms import larger, ratio, total, where
-from ...units import TCO2E
-from ...working import Quantity, Row, Working, equation, key
-from .baseline import LABELS
-from .inputs import Baseline
-from .periods import years_since
+from ..errors import listed, refusal
+from ..terms import Amount, larger, ratio, total, where
+from ..units import TCO2E
+from ..working import Quantity, Row, Working, equation, key
+from .scenarios import LABELS, Baseline
+from .timeline import years_since
 
 _FLOWS = ("hwp", "wood_products", "slash_burned")
 
@@ -31,7 +30,7 @@ class Measurement(NamedTuple):
 
 
 @equation("grown", "Live trees grown to the date", TCO2E, "Section 5.1")
-def grown(measured: Any, model_then: Any, model_now: Any) -> Any:
+def grown(measured: Amount, model_then: Amount, model_now: Amount) -> Amount:
     """At the model's rate; from a bare start, by the model's gain."""
     return where(model_then > 0, measured * ratio(model_now, model_then), measured + model_now)
 
@@ -47,7 +46,8 @@ def monitoring_table(
 
     `harvests` has date, stratum, measured, removed, origin and the flows.
     """
-    strata, rows = measurements[0].frame.index, []
+    strata = measurements[0].frame.index
+    rows = []
     for before, date in zip([None, *dates], dates):
         latest = [measurement for measurement in measurements if measurement.date <= date][-1]
         since = harvests[(harvests.date > latest.date) & (harvests.date <= date)]
@@ -82,7 +82,7 @@ def monitoring_table(
     return table.drop(columns="wood_products") if harvests.wood_products.isna().any() else table
 
 
-def _record_errors(row: Row, latest: Measurement) -> dict[str, Any]:
+def _record_errors(row: Row, latest: Measurement) -> dict[str, Amount]:
     errors = {}
     for pool in ("live", "dead"):
         name = f"{pool}_ci90_pct"
@@ -101,11 +101,12 @@ def _record_errors(row: Row, latest: Measurement) -> dict[str, Any]:
     }
 
 
-def _record_measured(row: Row, latest: Measurement, stratum: str) -> Any:
+def _record_measured(row: Row, latest: Measurement, stratum: str) -> Amount:
     """Record the dead wood and give the live trees, summed over strata that were split from
     this.
     """
-    parts, sums = latest.frame[latest.frame.home == stratum], {}
+    parts = latest.frame[latest.frame.home == stratum]
+    sums = {}
     for pool in ("live", "dead"):
         quantity = Quantity(f"measured_{pool}", f"Measured {LABELS[pool]}", TCO2E)
         sums[pool] = total(
@@ -122,8 +123,8 @@ def _record_measured(row: Row, latest: Measurement, stratum: str) -> Any:
 
 
 def _record_growth(
-    row: Row, live: Any, growth: Baseline | None, stratum: str, start: dt.date, *days: dt.date
-) -> Any:
+    row: Row, live: Amount, growth: Baseline | None, stratum: str, start: dt.date, *days: dt.date
+) -> Amount:
     then, now = (years_since(start, day) for day in days)
     if growth is None:
         cause = f"the latest inventory before {days[1]} stands for {days[0]}"
@@ -149,7 +150,7 @@ def _record_growth(
     return row.apply(grown, live, *modelled)
 
 
-def _less_harvests(row: Row, live: Any, since: pd.DataFrame) -> Any:
+def _less_harvests(row: Row, live: Amount, since: pd.DataFrame) -> Amount:
     if since.empty:
         return live
     if since.removed.isna().any():
@@ -161,7 +162,7 @@ def _less_harvests(row: Row, live: Any, since: pd.DataFrame) -> Any:
         )
     quantity = Quantity("removed", "Live trees felled since the inventory", TCO2E)
     removed = row.given(quantity, since.removed.sum(), listed(since.origin))
-    if removed.value > live.value:
+    if removed > live:
         row.working.warn(
             f"More was felled than stood in {dict(row.scope)['stratum']}: check {removed.origin}."
         )

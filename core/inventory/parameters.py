@@ -1,14 +1,24 @@
-"""Groups of parameters that several algorithms share."""
+"""Groups of parameters that the inventory's algorithms share with later topics."""
 
 from __future__ import annotations
 
-from ..io.sources import Source
-from .parameters import choice, column, flag, integer, number, percent, table, text, texts
+import datetime as dt
 
-ACR_TEXTS = ("acr-us-2.1", "acr-us-1.3", "acr-canada-1.0")
-VM0045_TEXTS = ("vm0045-1.2", "vm0045-1.1")
-CAR_TEXT = "car-avoided-conversion"
-METHODOLOGIES = (*ACR_TEXTS, *VM0045_TEXTS, CAR_TEXT)
+from ..algorithms.parameters import (
+    choice,
+    column,
+    date,
+    flag,
+    integer,
+    number,
+    percent,
+    rows,
+    table,
+    text,
+    texts,
+)
+from ..algorithms.topics import METHODOLOGIES
+from ..io.sources import Source
 
 
 class Measured:
@@ -204,4 +214,46 @@ class Sampled:
         "Use 1.645 in place of Student's t",
         False,
         advanced=True,
+    )
+
+
+class Cruise(TreeFields):
+    """Strata, plots, trees and the plot design."""
+
+    strata: Source = table(
+        "Strata",
+        required=True,
+        help="Polygons, measured on the ground. A plain table needs an acres or hectares column.",
+    )
+    stratum_field: str | None = column("Stratum field", of="strata")
+    plots: Source = table("Plots", required=True, help="Every plot, the empty ones too.")
+    plot_field: str | None = column("Plot id field", of="plots")
+    plot_stratum_field: str | None = column(
+        "Plot's stratum field", of="plots", help="If empty, plots are placed by their location."
+    )
+    plot_date_field: str | None = column("Measurement date field", of="plots", advanced=True)
+    measured: dt.date | None = date("Measurement date of plots that have none", advanced=True)
+    trees: Source = table("Trees", required=True)
+    tree_plot_field: str | None = column("Tree's plot field", of="trees")
+    baf: float | None = number(
+        "Basal area factor",
+        above=0,
+        help="For variable-radius plots: ft² an acre, or m² a hectare.",
+    )
+    plot_size: float | None = number(
+        "Plot size", above=0, help="For fixed-area plots: acres or hectares, such as 0.1."
+    )
+    expansion_field: str | None = column(
+        "Trees an acre or hectare field", of="trees", help="For a list that is already expanded."
+    )
+    nested_plots: tuple[tuple[str, ...], ...] = rows(
+        "Nested plots for small trees",
+        options=("Trees under this diameter", "Plot size"),
+        help="For example 5 and 0.01: trees under 5 inches were tallied on 0.01 acre.",
+    )
+    count_field: str | None = column(
+        "Tree count field",
+        of="trees",
+        advanced=True,
+        help="Where one row stands for several trees.",
     )

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..terms import Numbers
 from ..units import CARBON_FRACTION, CM_PER_INCH, M_PER_FOOT, UnitSystem
 from .species import is_sawtimber, is_softwood
 
@@ -70,7 +70,8 @@ def _plot_sums(
     units: UnitSystem,
     co2_per_carbon: float,
 ) -> pd.DataFrame:
-    counted, dead = trees.counted.to_numpy(), trees.dead.to_numpy()
+    counted = trees.counted.to_numpy()
+    dead = trees.dead.to_numpy()
     stems = np.where(counted, trees.trees_per_acre.to_numpy() * units.acres, 0.0)
     live = np.where(dead, 0.0, stems)
     above, below, bole = (
@@ -84,7 +85,8 @@ def _plot_sums(
     def carbon(kg: np.ndarray) -> np.ndarray:
         return tco2e(per_plot(kg), co2_per_carbon)
 
-    spcd, dbh_cm = trees.spcd.to_numpy(), trees.dbh_cm.to_numpy()
+    spcd = trees.spcd.to_numpy()
+    dbh_cm = trees.dbh_cm.to_numpy()
     live_bole = live * bole
     return pd.DataFrame(
         {
@@ -104,5 +106,5 @@ def _plot_sums(
     )
 
 
-def square_feet_an_acre(basal_area_per_area: Any, units: UnitSystem) -> Any:
+def square_feet_an_acre(basal_area_per_area: Numbers, units: UnitSystem) -> Numbers:
     return basal_area_per_area * (units.metres / M_PER_FOOT) ** 2 / units.acres

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ..job import Result
-from .document import Block, Grid, Paragraph, grid, sums
+from ..report.document import Block, Grid, Paragraph, Private, grid, sums
+from ..spatial.maps import MapLayer, map_chart
 
 
 def area_columns(result: Result) -> tuple[str, str]:
@@ -12,7 +15,8 @@ def area_columns(result: Result) -> tuple[str, str]:
 
 
 def strata_grid(result: Result, title: str = "Stocks by stratum") -> Grid:
-    strata, (area, per) = result["output"], area_columns(result)
+    strata = result["output"]
+    (area, per) = area_columns(result)
     project = result["project_output"].set_index("pool")
     total = sums(strata, area, "plots", "live", "dead")
     total |= {
@@ -56,3 +60,28 @@ def inventory_blocks(result: Result) -> list[Block]:
             "warning",
         )
     return [strata_grid(result), grid("Stocks by pool", pools, columns), precision]
+
+
+def plot_blocks(stocks: Result) -> Iterator[Block]:
+    strata = stocks["output"]
+    plots = stocks["plots_output"]
+    if hasattr(strata, "crs") and hasattr(plots, "crs") and plots.geom_type.eq("Point").all():
+        yield Private(
+            map_chart(
+                "Plots",
+                [
+                    MapLayer("Project area", strata.geometry, "#dfe9d8"),
+                    MapLayer("Plots", plots.geometry, "black"),
+                ],
+            )
+        )
+
+
+def findings_block(result: Result) -> Block:
+    if result["output"].empty:
+        return Paragraph("The check of remeasured trees found none to look at again.")
+    return grid(
+        "Remeasured trees to look at again",
+        result["output"].groupby("finding", as_index=False).size(),
+        {"finding": "Trees that", "size": ("Count", 0)},
+    )

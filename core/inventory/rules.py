@@ -1,80 +1,53 @@
-"""Which biomass methods each methodology allows, and what it fixes about them."""
+"""What a methodology fixes about stocks and wood products. Each has its `inventory_rules.py`."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import NamedTuple
 
-from ..errors import listed, refusal
-from ..inventory.states import PACIFIC
+from ..algorithms.topics import part_of, title_of
+from ..errors import InputError, refusal
 from ..units import ACR_CO2_PER_CARBON, CM_PER_INCH
 from ..working import Working
 
 
-class Rules(NamedTuple):
-    title: str
-    co2_per_carbon: float = ACR_CO2_PER_CARBON
-    least_dbh_cm: float = CM_PER_INCH
-    dead_trees: str = "whole"
+class Rules:
+    """A methodology's subclass changes only what its text changes."""
 
+    co2_per_carbon = ACR_CO2_PER_CARBON
+    least_dbh_cm = CM_PER_INCH
+    dead_trees = "whole"
+    in_united_states = True
+    equations_section = "section 4.3.2.1 of ACR 2.1"
+    # For logs whose mill is not described, with the words that say so.
+    mill_efficiency: float | None = None
+    mill_efficiency_note = ""
+    product_shares = "miscellaneous"
+    tons_are_metric = False
 
-RULES = {
-    "acr-us-2.1": Rules("ACR IFM US 2.1"),
-    "acr-us-1.3": Rules("ACR IFM US 1.3", dead_trees="aboveground"),
-    "acr-canada-1.0": Rules("ACR IFM Canada 1.0", least_dbh_cm=2.0, dead_trees="canada"),
-    "vm0045-1.2": Rules("VM0045 1.2", 44 / 12, dead_trees="bole"),
-    "vm0045-1.1": Rules("VM0045 1.1", 44 / 12, dead_trees="bole"),
-    "car-avoided-conversion": Rules("Climate Action Reserve avoided conversion"),
-}
+    def __init__(self, methodology: str) -> None:
+        self.title = title_of(methodology)
 
+    def forbids(self, cause: str, fix: str) -> InputError:
+        return refusal(f"{self.title} {cause}", fix, "EQUATIONS")
 
-def check_equations(
-    methodology: str, equations: str, states: Collection[str], working: Working
-) -> None:
-    """Refuse a method that the methodology forbids in any of the project's states."""
-
-    def refuse(cause: str, fix: str) -> None:
-        raise refusal(f"{RULES[methodology].title} {cause}", fix, "EQUATIONS")
-
-    if methodology == "acr-canada-1.0":
-        if equations not in ("canada", "own"):
-            refuse(
-                "section 3.3.1.1 takes the Canadian national or local equations",
-                "Choose canada or own.",
+    def check_equations(self, equations: str, states: Collection[str], working: Working) -> None:
+        """Refuse a method that the methodology forbids in any of the project's states."""
+        if equations == "canada":
+            raise self.forbids(
+                f"does not allow the Canadian equations ({self.equations_section})",
+                "Choose jenkins, crm, nsvb or pnw.",
             )
-        return
-    if equations == "canada":
-        section = "section 9.2" if methodology.startswith("vm") else "section 4.3.2.1 of ACR 2.1"
-        refuse(
-            f"does not allow the Canadian equations ({section})",
-            "Choose jenkins, crm, nsvb or pnw.",
-        )
-    if methodology.startswith("vm") and equations not in ("jenkins", "crm"):
-        working.departure(
-            f"Section 9.2 names Jenkins's and Woodall's equations, and this run uses {equations}."
-        )
-    if not methodology.startswith("acr"):
-        return
-    rule = "section 4.3.2.1" + " of version 2.1" * (methodology == "acr-us-1.3")
-    western, others = sorted(set(states) & {*PACIFIC, "AK"}), sorted(set(states) - {*PACIFIC, ""})
-    if equations == "crm" and western:
-        refuse(
-            f"forbids Woodall's volumes in {listed(western)} ({rule}, option 3)",
-            "Choose pnw, or in Alaska give its equations as your own.",
-        )
-    if equations == "pnw" and others:
-        refuse(
-            f"allows the Pacific equations only in CA, OR and WA, not in {listed(others)} "
-            f"({rule}, option 3)",
-            "Choose crm.",
-        )
-    if equations == "own" and set(states) - {"AK", ""}:
-        refuse(
-            f"has a table of your own only for Alaska's regional equations ({rule}, option 3)",
-            "Choose jenkins, nsvb, crm or pnw.",
-        )
-    if equations == "own":
-        working.note(
-            "stand-in" if "AK" in states else "departure",
-            f"Your own equations conform to {rule} only if they are FIA's for Alaska.",
-        )
+
+    def check_filled_heights(self, working: Working) -> None:
+        """Called when some heights come from curves."""
+
+    def check_lying_dead(self) -> None:
+        """Called when lying dead wood was measured."""
+
+    def stores_by_average(self, has_own_mills: bool, working: Working) -> bool:
+        """Whether wood products take 100-year average factors, and not mills and year 100's."""
+        return False
+
+
+def rules_of(methodology: str) -> Rules:
+    return part_of(methodology, "inventory_rules").RULES[methodology](methodology)

@@ -12,7 +12,8 @@ import pandas as pd
 from ..published import published
 from ..spelling import plain
 
-UNKNOWN, AMBIGUOUS = 0, -1
+UNKNOWN = 0
+AMBIGUOUS = -1
 # FIA's codes below this are the trees of the continent; those above, of the tropical islands.
 ISLAND_CODES = 1000
 _GENUS_MARK = re.compile(r"\s+(spp?\.?|species)$", re.IGNORECASE)

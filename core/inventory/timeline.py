@@ -35,7 +35,8 @@ class Period(NamedTuple):
         """For each project year that it touches: the days covered, and the days in that year."""
         spans = {}
         for year in range(max(1, self.first.year - start.year), self.last.year - start.year + 2):
-            first, end = anniversary(start, year - 1), anniversary(start, year)
+            first = anniversary(start, year - 1)
+            end = anniversary(start, year)
             if self._days_in(first, end) > 0:
                 spans[year] = self._days_in(first, end), (end - first).days
         return spans
@@ -58,3 +59,6 @@ def years_since(start: dt.date, date: dt.date) -> float:
     return sum(
         days / length for days, length in Period(1, start, date).project_years(start).values()
     )
+
+
+CREDITING_YEARS = 20

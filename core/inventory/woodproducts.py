@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..errors import listed, refusal
 from ..published import published
-from ..terms import total
+from ..terms import Amount, Numbers, total
 from ..working import Figure, Quantity, Working, equation
 from .states import find_state, side_of_cascades
 
@@ -59,12 +59,13 @@ class Yield(NamedTuple):
     "share",
     "Section 4.3.4, step 5",
 )
-def stored_share(efficiency: Any, in_use: Any, landfill: Any) -> Any:
+def stored_share(efficiency: Amount, in_use: Amount, landfill: Amount) -> Amount:
     return efficiency * (in_use + landfill)
 
 
 def product_yields(mills: Mapping[LogClass, Mill], working: Working) -> dict[LogClass, Yield]:
-    factors, yields = published("storage_factors", "product"), {}
+    factors = published("storage_factors", "product")
+    yields = {}
     for (wood, log), mill in mills.items():
         row = working.at(wood=wood, log=log)
         efficiency = row.given(EFFICIENCY, mill.efficiency, mill.efficiency_origin)
@@ -83,19 +84,20 @@ def product_yields(mills: Mapping[LogClass, Mill], working: Working) -> dict[Log
     return yields
 
 
-def dry_kg_from_volume(cubic_feet: Any, specific_gravity: Any) -> Any:
+def dry_kg_from_volume(cubic_feet: Numbers, specific_gravity: Numbers) -> Numbers:
     """Steps 1.II and 1.V: through pounds, at the text's 2,204.6 to the tonne."""
     return cubic_feet * specific_gravity * WATER_LB_FT3 / 2.2046
 
 
-def dry_share(moisture_pct: Any, basis: str) -> Any:
+def dry_share(moisture_pct: Numbers, basis: str) -> Numbers:
     """Step 1.III, for moisture as a share of the green weight or of the dry weight."""
     return 1 - moisture_pct / 100 if basis == "green" else 1 / (1 + moisture_pct / 100)
 
 
 def product_region(state: str | None, wood: str) -> str:
     """The region of Smith 2006, which Hoover 2014 and so VM0045 use as well."""
-    regions, text = published("smith2006_regions", "state"), state or ""
+    regions = published("smith2006_regions", "state")
+    text = state or ""
     side = side_of_cascades(text, None) if find_state(text) in ("OR", "WA") else ""
     name = find_state(text) + (side and f"-{side}")
     if name not in regions.index:

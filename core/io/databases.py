@@ -1,11 +1,11 @@
-"""Tables in SQLite files, which are only ever opened to be read."""
+"""Tables in SQLite files. A user's is only ever opened to be read."""
 
 from __future__ import annotations
 
 import gzip
 import sqlite3
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -85,7 +85,8 @@ def open_database(path: Path) -> Iterator[Database]:
 
 
 def _unpacked(path: Path, folder: Path) -> Path:
-    target, limit = folder / "unpacked.db", unpack_limit(path.stat().st_size, UNPACKED_BYTES)
+    target = folder / "unpacked.db"
+    limit = unpack_limit(path.stat().st_size, UNPACKED_BYTES)
     with reading(path.name), gzip.open(path) as packed, target.open("wb") as file:
         for block in iter(lambda: packed.read(MB), b""):
             if file.write(block) and file.tell() > limit:
@@ -93,3 +94,15 @@ def _unpacked(path: Path, folder: Path) -> Path:
                     f"it unpacks to more than the limit of {size_text(limit)}", "", path.name
                 )
     return target
+
+
+def sqlite_bytes(tables: Mapping[str, pd.DataFrame], *statements: str) -> bytes:
+    """A new database of these tables, after the statements have run on it."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "new.db")
+        with closing(sqlite3.connect(path)) as database, database:
+            for name, table in tables.items():
+                table.to_sql(name, database, index=False)
+            for statement in statements:
+                database.execute(statement)
+        return path.read_bytes()

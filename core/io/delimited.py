@@ -98,7 +98,8 @@ class DelimitedFile:
         self, lines: list[str], separator: str, score: Callable[[Sequence[str]], int]
     ) -> tuple[tuple[int, int], str, int, int, list[list[str]]]:
         reader = csv.reader(lines[:300], delimiter=separator, skipinitialspace=True)
-        rows, ends = [], []
+        rows = []
+        ends = []
         for row in reader:
             rows.append(row)
             ends.append(reader.line_num)
@@ -158,17 +159,17 @@ class DelimitedFile:
         Such a cell is one 64-bit number, so a million of them need no million Python strings.
         None if a row has more or fewer cells than the header.
         """
-        width, start, row = len(self.headers), self._start, 0
+        width = len(self.headers)
+        start = self._start
+        row = 0
         cells = {
             position: np.empty(self._data.count(b"\n", start), "<u8") for position in positions
         }
         while start < len(self._data):
             end = self._data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(self._data)
             block = self._data[start:end] + bytes(8)
-            body, words = (
-                np.frombuffer(block, np.uint8),
-                np.ndarray(len(block) - 7, "<u8", block, strides=(1,)),
-            )
+            body = np.frombuffer(block, np.uint8)
+            words = np.ndarray(len(block) - 7, "<u8", block, strides=(1,))
             ends = np.flatnonzero((body == ord(self.separator)) | (body == ord("\n")))
             if not _whole_rows(body[ends], width):
                 return None
@@ -181,7 +182,8 @@ class DelimitedFile:
                     cells[position][row : row + len(sizes)] = (
                         words[starts[position::width]] & _FIRST_BYTES[sizes]
                     )
-            start, row = end, row + len(ends) // width
+            start = end
+            row = row + len(ends) // width
         distinct = {
             position: pd.factorize(column, size_hint=1024) for position, column in cells.items()
         }
@@ -193,7 +195,8 @@ class DelimitedFile:
     def _is_regular(self) -> bool:
         """Whether quoted rows all have the header's number of cells. pandas would not tell us."""
         body = np.frombuffer(self._data, dtype=np.uint8, offset=self._start)
-        breaks, quotes = (body == ord(self.separator)) | (body == ord("\n")), body == ord('"')
+        breaks = (body == ord(self.separator)) | (body == ord("\n"))
+        quotes = body == ord('"')
         opening = np.flatnonzero(quotes)[::2]
         if not (breaks[opening - 1] | quotes[opening - 1]).all():
             return False
@@ -203,7 +206,10 @@ class DelimitedFile:
     def _read_row_by_row(self, stream: io.BytesIO, positions: Sequence[int]) -> pd.DataFrame:
         text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
         reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
-        width, rows, numbers, faults = len(self.headers), [], [], []
+        width = len(self.headers)
+        rows = []
+        numbers = []
+        faults = []
         number = self.first_row - 1
         try:
             for number, row in enumerate(reader, self.first_row):

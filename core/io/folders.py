@@ -46,7 +46,8 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
 
     The folder must be `locked`. Other files in it are the user's, and are left alone.
     """
-    staged, previous = folder / _STAGED, folder / _PREVIOUS
+    staged = folder / _STAGED
+    previous = folder / _PREVIOUS
     try:
         with write_faults(folder.name):
             staged.mkdir()

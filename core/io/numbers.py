@@ -64,7 +64,9 @@ def parse_numbers(
         return Parsed(np.array([text or "nan" for text in texts], dtype=float), nothing, nothing)
     shown = marks_shown(texts)
     mark = shown.pop() if len(shown) == 1 else file_mark
-    values, invalid, ambiguous = np.full(len(texts), np.nan), nothing.copy(), nothing.copy()
+    values = np.full(len(texts), np.nan)
+    invalid = nothing.copy()
+    ambiguous = nothing.copy()
     reading = "comma" if mark == "comma" else "point"
     for i, raw in enumerate(texts):
         text = _tidy(raw).rstrip("% \u00a0") if percent else _tidy(raw)

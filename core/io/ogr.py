@@ -26,7 +26,8 @@ def _gdal(options: dict[str, str] | None = None) -> Iterator[Any]:
     if _HAS_PYOGRIO:
         import pyogrio as backend
 
-        put, get = backend.set_gdal_config_options, backend.get_gdal_config_option
+        put = backend.set_gdal_config_options
+        get = backend.get_gdal_config_option
     else:
         from osgeo import gdal
         from osgeo import ogr as backend
@@ -136,7 +137,9 @@ def _read_with_osgeo(
         layer.SetSpatialFilterRect(*bounds)
     fields = [field.GetName() for field in layer.schema]
     geometry = geometry and layer.GetGeomType() != ogr.wkbNone
-    rows, ids, wkb = [], [], []
+    rows = []
+    ids = []
+    wkb = []
     for feature in layer:
         rows.append([feature.GetField(i) for i in range(len(fields))])
         ids.append(feature.GetFID())

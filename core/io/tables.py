@@ -60,7 +60,10 @@ class Table:
     """A user's table. Its accessors give checked arrays, and add their faults to the job's."""
 
     def __init__(self, name: str, uri: str, headers: list[str], job: Job) -> None:
-        self.name, self.uri, self.headers, self.job = name, uri, headers, job
+        self.name = name
+        self.uri = uri
+        self.headers = headers
+        self.job = job
         self.cells = pd.DataFrame()  # Columns by position, rows by the number that faults give.
         self.row_kind = "row"
         self.decimal_mark: str | None = "point?"
@@ -123,7 +126,8 @@ class Table:
             return np.zeros(len(self), dtype=np.intp), np.array([""], dtype=object)
         column = self.cells[self.positions[role]]
         if column.dtype.name == "category":
-            codes, values = column.cat.codes.to_numpy(), column.cat.categories
+            codes = column.cat.codes.to_numpy()
+            values = column.cat.categories
         else:
             codes, values = pd.factorize(column.to_numpy() if column.dtype == object else column)
         # A missing value has code -1, which picks the blank added at the end.
@@ -200,7 +204,8 @@ class Table:
             infinite = np.isinf(values)
             return Parsed(np.where(infinite, np.nan, values), infinite, np.zeros(len(self), bool))
         codes, texts = self.distinct(role)
-        stated, percent = self.job.dialect.decimal_mark, role.endswith("pct")
+        stated = self.job.dialect.decimal_mark
+        percent = role.endswith("pct")
         parsed = parse_numbers(texts.tolist(), stated, self.decimal_mark, percent)
         return Parsed(*(part[codes] for part in parsed))
 
@@ -298,7 +303,8 @@ def _from_features(features: FeatureSource, job: Job) -> Table:
     columns = {i: _series(values) for i, values in enumerate(features.columns.values())}
     table.cells = pd.DataFrame(columns, index=range(len(features.ids)))
     table.cells.index = pd.Index(features.ids, dtype=np.int64)
-    table.row_kind, table.crs = "feature", features.crs
+    table.row_kind = "feature"
+    table.crs = features.crs
     if features.wkb is not None:
         table.shapes = np.asarray(features.wkb, dtype=object)
     return table
@@ -315,19 +321,22 @@ def _series(values: Any) -> pd.Series:
 
 
 def _from_frame(source: FrameSource, job: Job) -> Table:
-    frame, shapes = source.frame, None
+    frame = source.frame
+    shapes = None
     if hasattr(frame, "set_geometry") and "geometry" in map(str, frame.dtypes):
         frame, shapes = pd.DataFrame(frame.drop(columns=frame.geometry.name)), frame.geometry.values
     table = Table(source.name, source.uri, [str(name) for name in frame.columns], job)
     columns = (column.reset_index(drop=True) for _, column in frame.items())
     typed = {i: _series(c) if c.dtype == object else c for i, c in enumerate(columns)}
     table.cells = pd.DataFrame(typed, index=range(len(frame))).set_axis(range(1, len(frame) + 1))
-    table.shapes, table.crs = shapes, None if shapes is None else shapes.crs
+    table.shapes = shapes
+    table.crs = None if shapes is None else shapes.crs
     return table
 
 
 def _find_columns(table: Table, purpose: str, columns: Mapping[str, Column]) -> None:
-    faults, recognised = [], []
+    faults = []
+    recognised = []
     chosen = {plain(column.chosen) for column in columns.values() if column.chosen}
     # A column that the user chose for one role is never guessed for another.
     free = ["" if plain(header) in chosen else header for header in table.headers]

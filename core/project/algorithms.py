@@ -1,10 +1,27 @@
+"""The algorithms that take a whole project."""
+
 from __future__ import annotations
 
+import datetime as dt
 from pathlib import Path
 
-from .base import Algorithm
-from .groups import METHODOLOGIES
-from .parameters import Output, choice, flag, integer, number, path, paths, text
+from ..algorithms.base import Algorithm
+from ..algorithms.parameters import (
+    Output,
+    choice,
+    date,
+    flag,
+    integer,
+    number,
+    path,
+    paths,
+    percent,
+    rows,
+    table,
+    text,
+)
+from ..algorithms.topics import METHODOLOGIES
+from ..io.sources import Source
 
 GROUP = "Project"
 
@@ -60,7 +77,9 @@ class Compare(Algorithm):
     listed with its reason.
     """
 
-    id, title, group = "compare", "Compare methodologies", GROUP
+    id = "compare"
+    title = "Compare methodologies"
+    group = GROUP
     outputs = (
         Output("output", "Comparison"),
         Output("chart", "Chart", "file", suffix="png", usual=True),
@@ -75,7 +94,9 @@ class Package(Algorithm):
     plot locations: it is not for the public.
     """
 
-    id, title, group = "package", "Make audit package", GROUP
+    id = "package"
+    title = "Make audit package"
+    group = GROUP
     outputs = (Output("output", "Audit package", "file", suffix="zip"),)
     project_file: Path = path("Project file", required=True)
 
@@ -86,7 +107,9 @@ class Verify(Algorithm):
     The output lists every difference, and every file whose hash is not the one recorded.
     """
 
-    id, title, group = "verify", "Verify audit package", GROUP
+    id = "verify"
+    title = "Verify audit package"
+    group = GROUP
     outputs = (
         Output("output", "Differences"),
         Output("verified", "Whether all agrees", "flag"),
@@ -102,7 +125,9 @@ class Explain(Algorithm):
     The log shows one way down, to one plot. The output lists everything that the figure rests on.
     """
 
-    id, title, group = "explain", "Explain a figure", GROUP
+    id = "explain"
+    title = "Explain a figure"
+    group = GROUP
     outputs = (Output("output", "What it rests on"), Output("value", "The figure", "number"))
     project_file: Path = path("Project file or audit package", required=True)
     figure: str | None = text(
@@ -110,3 +135,66 @@ class Explain(Algorithm):
         help="As in working.csv: credits.err_net[period=1]. If empty, the latest net credits.",
     )
     plot: str | None = text("Plot to go down to")
+
+
+class Eligibility(Algorithm):
+    """A project against its methodology's conditions: each is met, not met or needs evidence.
+
+    What the dates and tables can show is worked out. The rest is taken from your answers, and an
+    answer counts only with a reference to its evidence. Run it once, fill in the output's answer
+    and evidence columns, and give that table as the answers.
+    """
+
+    id = "eligibility"
+    title = "Eligibility"
+    group = "Verification"
+    outputs = (
+        Output("output", "Conditions"),
+        Output("not_met", "Conditions not met", "number"),
+        Output("needs_evidence", "Conditions that need evidence", "number"),
+    )
+    methodology: str = choice("Methodology", "acr-us-2.1", options=METHODOLOGIES)
+    answers: Source | None = table(
+        "Answers", help="Columns condition, answer (yes or no) and evidence."
+    )
+    start_date: dt.date | None = date("Project start date")
+    validation_date: dt.date | None = date("Validation date")
+    submitted_date: dt.date | None = date("Date the project plan was submitted", advanced=True)
+    term_years: int | None = integer("Committed term (years)")
+    owner: str | None = choice("Owner", options=("private", "tribal", "public", "federal-or-crown"))
+    owned_acres: float | None = number("The owner's forested acres in all")
+    first_harvest_date: dt.date | None = date("First commercial harvest with the project")
+    management: str | None = choice(
+        "Sustainable management option",
+        options=("certification", "state-programme", "management-plan", "traditional-knowledge"),
+    )
+    management_date: dt.date | None = date("Date certified, enrolled or planned")
+    self_imposed: tuple[tuple[str, ...], ...] = rows(
+        "Self-imposed legal constraints",
+        options=("Name", "Date enacted", "In baseline?"),
+        help="The last column is yes or no.",
+    )
+    plan_signed: dt.date | None = date(
+        "Signing of the plan that sets harvest intensity", advanced=True
+    )
+    plan_review_years: int | None = integer("That plan's review cycle (years)", advanced=True)
+    omitted: tuple[tuple[str, ...], ...] = rows(
+        "Pools and sources left out",
+        options=("Name", "tCO2e"),
+        help="Over the credited periods, for the de minimis rule.",
+    )
+    disturbed_pct: float | None = percent(
+        "VM0045: area with changed hydrology or disturbed soil (%)", advanced=True
+    )
+    baseline: Source | None = table("Baseline")
+    projection: Source | None = table("With-project model")
+    finances: Source | None = table("Finances of the harvest schedule")
+    credits: Source | None = table("Credits by period or year")
+    balance: Source | None = table("VM0045: balance of the covariates", advanced=True)
+    soil_carbon: Source | None = table("Reserve: soil carbon by order", advanced=True)
+    alternative_value: float | None = number(
+        "Reserve: appraised value of the alternative use", above=0, advanced=True
+    )
+    forest_value: float | None = number(
+        "Reserve: appraised value as forest", above=0, advanced=True
+    )

@@ -14,13 +14,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..algorithms.parameters import SOURCE_KINDS, Parameter
+from ..algorithms.record import json_bytes, sha256, versions
+from ..algorithms.sections import store_names
 from ..errors import refusal
 from ..io.limits import MB, open_zip, read_bytes, reading
 from ..io.sources import FileSource
 from ..io.writing import write_faults
-from ..steps.record import json_bytes, sha256, versions
 from .file import Project, read_project
-from .recipes import STORES
 from .results import read_manifest
 from .run import Run
 from .yaml_text import dump_yaml
@@ -60,10 +60,8 @@ def _with_paths(project: Project, change: Callable[[Path], Any]) -> dict[str, An
 
     content = deepcopy(project.content)
     for section in project.recipe:
-        parameters, entries = (
-            {**section.algorithm.parameters(), "table": Parameter("table", "")},
-            content.get(section.key),
-        )
+        parameters = {**section.algorithm.parameters(), "table": Parameter("table", "")}
+        entries = content.get(section.key)
         for entry in entries if isinstance(entries, list) else [entries]:
             entry = entry or {}
             for name, value in entry.items():
@@ -80,11 +78,13 @@ def named_paths(project: Project) -> list[Path]:
 
 def write_package(run: Run, results: Path, target: Path) -> None:
     """Inputs keep their places beside the project file. Those from elsewhere go under outside/."""
-    project, home, results = run.project, _absolute(run.project.folder), _absolute(results)
+    project = run.project
+    home = _absolute(run.project.folder)
+    results = _absolute(results)
     inputs = [
         path
         for path in map(_absolute, run.files_read())
-        if path not in [results / name for name in STORES]
+        if path not in [results / name for name in store_names()]
     ]
     elsewhere = [path for path in (*inputs, *named_paths(project)) if not path.is_relative_to(home)]
     roots = {
@@ -134,7 +134,8 @@ class Package(NamedTuple):
 @contextmanager
 def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
     with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-        folder, names = Path(scratch).resolve(), set()
+        folder = Path(scratch).resolve()
+        names = set()
         with open_zip(path, most_bytes) as archive, reading(path.name):
             for member in archive.infolist():
                 if not member.is_dir():
@@ -151,7 +152,8 @@ def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
                 raise refusal(
                     "it is from a newer version of the plugin", "Update the plugin.", path.name
                 )
-            hashes, stated = dict(manifest["sha256"]), dict(manifest["versions"])
+            hashes = dict(manifest["sha256"])
+            stated = dict(manifest["versions"])
             project_file = folder / next(name for name in names if name == manifest["project_file"])
         except (ValueError, KeyError, TypeError, StopIteration, RecursionError):
             raise refusal(

@@ -44,7 +44,8 @@ def _check_results_are_apart(files: list[str]) -> None:
 
 
 def run_batch(arguments: argparse.Namespace) -> int:
-    files, outcomes = project_files(arguments.projects), []
+    files = project_files(arguments.projects)
+    outcomes = []
     _check_results_are_apart(files)
     for outcome in run_all(
         files,

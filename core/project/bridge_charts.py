@@ -12,8 +12,8 @@ from matplotlib.ticker import StrMethodFormatter
 
 from ..methodologies.bridge import STEPS
 from ..palette import BLUE, CATEGORIES, GREEN, RED
-from .document import Chart, Grid, grid, number
-from .drawing import plot_area
+from ..report.document import Chart, Grid, grid, number
+from ..report.drawing import plot_area
 
 
 def waterfall(steps: Mapping[str, float]) -> Chart:
@@ -66,10 +66,8 @@ def comparison_chart(runs: pd.DataFrame) -> Chart:
     height = 1.5 + 0.36 * len(runs)
 
     def draw(figure: Any) -> None:
-        axes, y = (
-            figure.add_axes((0.3, 0.5 / height, 0.67, 1 - 1.15 / height)),
-            np.arange(len(runs)),
-        )
+        axes = figure.add_axes((0.3, 0.5 / height, 0.67, 1 - 1.15 / height))
+        y = np.arange(len(runs))
         gains, losses = np.zeros((2, len(runs)))
         for (name, label), colour in zip(STEPS.items(), CATEGORIES):
             values = (runs[name] / runs.years).to_numpy(float)
@@ -77,7 +75,8 @@ def comparison_chart(runs: pd.DataFrame) -> Chart:
                 axes.barh(
                     y, values, 0.62, np.where(values > 0, gains, losses), color=colour, label=label
                 )
-            gains, losses = gains + values.clip(0), losses + values.clip(None, 0)
+            gains = gains + values.clip(0)
+            losses = losses + values.clip(None, 0)
         axes.plot(runs.net_a_year, y, "D", color="black", markersize=5, label="Net credits")
         axes.axvline(0, color="black", linewidth=0.6)
         axes.set(

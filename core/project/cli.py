@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..about import NAME, version
-from ..algorithms import ALGORITHMS
 from ..algorithms.parameters import LIST_KINDS
+from ..algorithms.topics import algorithms
 from ..errors import InputError, missing_package, refusal
 
 
@@ -63,18 +63,18 @@ def _parser() -> argparse.ArgumentParser:
     example = command("example", "write an invented project to a new folder")
     example.add_argument("output", metavar="folder")
     example.add_argument(
-        "-m", "--methodology", choices=ALGORITHMS["example"].parameters()["methodology"].options
+        "-m", "--methodology", choices=algorithms()["example"].parameters()["methodology"].options
     )
     process = command("process", "run one algorithm, with its parameters as in QGIS")
-    process.add_argument("algorithm", choices=ALGORITHMS, metavar="algorithm")
+    process.add_argument("algorithm", choices=algorithms(), metavar="algorithm")
     process.add_argument("parameters", nargs="*", metavar="NAME=VALUE")
     describe = command("describe", "list the algorithms, or one's parameters")
-    describe.add_argument("algorithm", nargs="?", choices=ALGORITHMS, metavar="algorithm")
+    describe.add_argument("algorithm", nargs="?", choices=algorithms(), metavar="algorithm")
     return parser
 
 
 def _parameters(algorithm: str, pairs: Sequence[str]) -> dict[str, Any]:
-    declared = ALGORITHMS[algorithm].parameters()
+    declared = algorithms()[algorithm].parameters()
     values: dict[str, Any] = {}
     for pair in pairs:
         name, equals, value = pair.partition("=")
@@ -88,8 +88,8 @@ def _parameters(algorithm: str, pairs: Sequence[str]) -> dict[str, Any]:
 
 def _describe(algorithm_id: str | None) -> str:
     if algorithm_id is None:
-        return "\n".join(f"{name:20}{a.help_paragraphs()[0]}" for name, a in ALGORITHMS.items())
-    algorithm = ALGORITHMS[algorithm_id]
+        return "\n".join(f"{name:20}{a.help_paragraphs()[0]}" for name, a in algorithms().items())
+    algorithm = algorithms()[algorithm_id]
     lines = [
         f"{name.upper():26}{p.label}. {p.summary()}" for name, p in algorithm.parameters().items()
     ]
@@ -100,8 +100,8 @@ def _describe(algorithm_id: str | None) -> str:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    from ..algorithms.dispatch import run_by_id
     from ..job import Monitor
-    from ..steps.dispatch import run_by_id
     from ..working import Note
 
     def show(note: Note) -> None:
@@ -111,10 +111,8 @@ def _run(arguments: argparse.Namespace) -> int:
             print(note, file=sys.stderr)
 
     if arguments.command == "process":
-        algorithm, values = (
-            arguments.algorithm,
-            _parameters(arguments.algorithm, arguments.parameters),
-        )
+        algorithm = arguments.algorithm
+        values = _parameters(arguments.algorithm, arguments.parameters)
     else:
         algorithm = {"run": "runproject"}.get(arguments.command, arguments.command)
         values = {

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from ..algorithms.base import Algorithm, suggestion
 from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
+from ..algorithms.sections import SHARED_SETTINGS, Section, recipe
+from ..algorithms.topics import METHODOLOGIES
 from ..errors import Fault, InputError, listed
 from ..io.delimited import as_utf8
 from ..io.limits import MB, read_bytes
 from ..io.sources import FrameSource, local_path
 from ..job import Job
-from .recipes import RECIPES, SHARED_SETTINGS, Section
 from .yaml_text import Lines, parse_yaml
 
 PROJECT_FORMAT = 1
@@ -56,14 +57,15 @@ class Project:
     """A project file's content, checked and laid out as steps."""
 
     def __init__(self, path: Path, content: Any, lines: Lines | None = None) -> None:
-        self.path, self.lines = path, lines or {}
+        self.path = path
+        self.lines = lines or {}
         self.folder = path.absolute().parent
         self.content = _lower_keys(content) if isinstance(content, dict) else {}
         self._faults: list[Fault] = []
         self._check_heading()
         self.methodology = self.content["methodology"].strip().lower()
         self.name = self.content.get("name") or path.stem
-        self.recipe = RECIPES[self.methodology]
+        self.recipe = recipe(self.methodology)
         self.steps: list[Step] = []
         self._ready: dict[str, Any] = {}  # Sections that a table of the user's stands in for.
         known = [*_ABOUT, *SHARED_SETTINGS, *(section.key for section in self.recipe)]
@@ -116,11 +118,11 @@ class Project:
                 "it does not say its format",
                 f"Begin a project file with version: {PROJECT_FORMAT}.",
             )
-        elif methodology not in RECIPES:
+        elif methodology not in METHODOLOGIES:
             self._fault(
                 ("methodology",),
                 "it names no known methodology",
-                f"Choose one of {listed(RECIPES)}.",
+                f"Choose one of {listed(METHODOLOGIES)}.",
             )
         for key in _ABOUT:
             value = self.content.get(key)
@@ -180,7 +182,8 @@ class Project:
     def _values(
         self, section: Section, written: dict[str, Any], place: tuple[Any, ...]
     ) -> dict[str, Any]:
-        parameters, values = section.algorithm.parameters(), self.given_to(section)
+        parameters = section.algorithm.parameters()
+        values = self.given_to(section)
         for name, value in written.items():
             is_source = name in parameters and parameters[name].kind in SOURCE_KINDS
             values[name] = self._with_links(value, (*place, name)) if is_source else value

@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..algorithms.sections import Section
+from ..baseline.read.models import STAND_NAMES
 from ..errors import Fault, InputError
+from ..inventory.read.cruise import DATE_NAMES, PLOT_NAMES
+from ..inventory.read.species_codes import SPECIES_NAMES
+from ..inventory.read.trees import DBH_NAMES, DECAY_NAMES, HEIGHT_NAMES, STATUS_NAMES
 from ..inventory.species import find_all, species_table
-from ..io.cruise import DATE_NAMES, PLOT_NAMES
 from ..io.folders import recover
 from ..io.limits import read_bytes
-from ..io.models import STAND_NAMES
 from ..io.sources import FileSource
-from ..io.species_codes import SPECIES_NAMES
-from ..io.strata import STRATUM_NAMES
 from ..io.tables import as_text, optional, read_table
-from ..io.trees import DBH_NAMES, DECAY_NAMES, HEIGHT_NAMES, STATUS_NAMES
 from ..io.writing import csv_bytes, write_all
 from ..job import Dialect, Job
+from ..spatial.read.strata import STRATUM_NAMES
 from ..spelling import find_header
 from .file import Link, Project, read_project
-from .recipes import Section
 from .results import read_manifest
 from .status import DONE, OUT_OF_DATE, TO_DO, is_current, step_states
 

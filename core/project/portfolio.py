@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..errors import InputError, missing_package, refusal
-from ..io.layers import read_layer
 from ..io.sources import FileSource
 from ..job import Job, Monitor
 from ..spatial import ground
 from ..spatial.overlaps import overlaps
+from ..spatial.read.layers import read_layer
 from ..spatial.shapes import series, union
 from .file import Project, read_project
 from .results import GEOPACKAGE, read_manifest, run_project
@@ -87,9 +87,8 @@ def _start_year(project: Project) -> int:
 
 
 def _vintages(project: Project) -> list[tuple[int, float, str]]:
-    table = _table(
-        project, "credits_vintages" if project.methodology.startswith("acr") else "credits"
-    )
+    table = _table(project, "credits_vintages")
+    table = _table(project, "credits") if table is None else table
     if table is None:
         return []
     year = table.get("vintage", table.get("year"))
@@ -140,7 +139,8 @@ def run_all(
         yield from _on_cluster(files, scheduler, options)
         return
     # A forked copy of a process that has used PROJ or threads can hang.
-    context, lost = multiprocessing.get_context("spawn"), []
+    context = multiprocessing.get_context("spawn")
+    lost = []
     with ProcessPoolExecutor(max(1, min(jobs, len(files))), context) as pool:
         futures = {pool.submit(run_one, file, *options): file for file in files}
         try:
@@ -211,7 +211,8 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, pd.DataFrame]:
 def _overlaps(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     from shapely import wkb
 
-    mapped, rows = [outcome for outcome in outcomes if outcome.outline], []
+    mapped = [outcome for outcome in outcomes if outcome.outline]
+    rows = []
     if len(mapped) > 1:
         shared = overlaps(
             ground.on_ground(

@@ -6,15 +6,27 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..about import NAME, version
-from ..methodologies.biomass_rules import RULES
-from ..methodologies.bridge import BRIDGES
-from . import acr, car, checks, project_plan, spatial, vm0045
-from .bridge import waterfall
-from .document import Block, Bullets, Document, Grid, Heading, Paragraph, Private, facts, number
-from .inventory import inventory_blocks, strata_grid
+from ..algorithms.topics import part_of, title_of
+from ..inventory.report import findings_block, inventory_blocks, plot_blocks, strata_grid
+from ..job import Result
+from ..methodologies.bridge import steps_to_credits
+from ..report.document import (
+    Block,
+    Bullets,
+    Document,
+    Grid,
+    Heading,
+    Paragraph,
+    Private,
+    facts,
+    grid,
+    number,
+)
+from ..spatial.report import area_blocks, area_text
+from .bridge_charts import waterfall
 
 if TYPE_CHECKING:
-    from ..project.run import Run
+    from .run import Run
 
 _NOTE_TITLES = {
     "departure": "Departures from the methodology",
@@ -24,59 +36,64 @@ _NOTE_TITLES = {
     "reading": "Readings of the text",
     "default": "Defaults",
 }
-_LEDGERS = {"acrcredits": acr, "vm0045credits": vm0045, "carcredits": car}
 
 
 def headline(run: Run) -> list[Grid]:
     """The tables that a log shows when a run ends."""
     if "credits" in run:
-        ledger = _LEDGERS[run.done["credits"].settings.id]
-        return [ledger.period_grid(run["credits"]), ledger.stratum_grid(run["credits"])]
+        own = part_of(run.project.methodology, "report")
+        return [own.period_grid(run["credits"]), own.stratum_grid(run["credits"])]
     return [strata_grid(run["inventory"])] if "inventory" in run else []
 
 
 def compose(run: Run) -> Document:
+    own = part_of(run.project.methodology, "report")
+    credits = own.credit_blocks(run["credits"]) if "credits" in run else []
+    unassessed = Paragraph("Eligibility has not been assessed: add an eligibility section.", "todo")
     parts = {
         "Summary": _summary(run),
-        "Project area": spatial.area_blocks(run),
+        "Project area": area_blocks(run),
         "Inventory": _inventory(run),
-        "Baseline": _baseline(run),
-        "Credits": _credits(run),
-        "Ex-ante projection": acr.credit_blocks(run["projected_credits"])
-        if "projected_credits" in run
-        else (),
-        "Eligibility": checks.eligibility_blocks(run["eligibility"])
+        "Baseline": own.baseline_section(run),
+        "Credits": [*_of_step(run, "soil_emissions"), *credits],
+        "Ex-ante projection": _of_step(run, "projected_credits"),
+        "Eligibility": eligibility_blocks(run["eligibility"])
         if "eligibility" in run
-        else [Paragraph("Eligibility has not been assessed: add an eligibility section.", "todo")],
-        "Resampling": checks.resampling_blocks(run["resampling"]) if "resampling" in run else (),
+        else [unassessed],
+        "Resampling": _of_step(run, "resampling"),
         "Notes": _notes(run),
     }
     blocks: list[Block] = []
     for title, content in parts.items():
-        own = list(content)
-        blocks += [Heading(title), *own] if own else []
-    return Document(
-        run.project.name, f"{RULES[run.project.methodology].title} · {NAME} {version()}", blocks
-    )
+        shown = list(content)
+        blocks += [Heading(title), *shown] if shown else []
+    subtitle = f"{title_of(run.project.methodology)} · {NAME} {version()}"
+    return Document(run.project.name, subtitle, blocks)
+
+
+def _of_step(run: Run, key: str) -> list[Block]:
+    """The blocks of a step that only this methodology has."""
+    draw = part_of(run.project.methodology, "report").STEP_BLOCKS.get(key)
+    return draw(run[key]) if draw and key in run else []
 
 
 def _summary(run: Run) -> Iterator[Block]:
-    content, pairs = run.project.content, {"Methodology": RULES[run.project.methodology].title}
+    content = run.project.content
+    pairs = {"Methodology": title_of(run.project.methodology)}
     if content.get("description"):
         yield Paragraph(content["description"])
     if content.get("start_date"):
         pairs["Start date"] = str(content["start_date"])
     if "inventory" in run:
         stocks = run["inventory"]
-        pairs["Area"] = spatial.area_text(stocks["acres"])
+        pairs["Area"] = area_text(stocks["acres"])
         pairs["Stock at the start"] = (
             f"{number(stocks['live_tco2e'] + stocks['dead_tco2e'])} tCO2e ± "
             f"{stocks['total_ci90_pct']:.1f}%"
         )
     if "credits" in run:
-        credits = run.done["credits"]
-        steps = BRIDGES[credits.settings.id](credits.result.tables)
-        projected = credits.settings.id == "acrcredits" and acr.is_projection(credits.result)
+        steps = steps_to_credits(run.project.methodology, run["credits"])
+        projected = run["credits"]["output"].get("basis", [""])[0] == "projection"
         pairs["Projected net credits" if projected else "Net credits"] = (
             f"{number(steps['net'])} tCO2e over {steps['years']:.1f} years"
         )
@@ -91,7 +108,7 @@ def _inventory(run: Run) -> Iterator[Block]:
     for key, done in run.done.items():
         if key == "inventory":
             yield from inventory_blocks(done.result)
-            yield from spatial.plot_blocks(done.result)
+            yield from plot_blocks(done.result)
         elif done.settings.id == "stocks":
             dates = done.result["output"].get("date")
             yield strata_grid(
@@ -99,34 +116,9 @@ def _inventory(run: Run) -> Iterator[Block]:
                 "Remeasurement" + ("" if dates is None else f" of {dates.max():%Y-%m-%d}"),
             )
         elif done.settings.id == "checkremeasurement":
-            yield checks.findings_block(done.result)
-        elif done.settings.id == "unitcovariates":
-            yield vm0045.visit_grid(done.result)
-        elif done.settings.id == "soilcarbon":
-            yield car.soil_grid(done.result)
-
-
-def _baseline(run: Run) -> Iterator[Block]:
-    if "donors" in run:
-        yield vm0045.funnel_grid(run["donors"])
-    if "matches" in run:
-        yield from vm0045.match_blocks(run["matches"])
-        yield Private(vm0045.donor_map(run["matches"]))
-    if run.project.methodology.startswith("acr"):
-        yield from project_plan.baseline_blocks(run)
-    elif "baseline" in run:
-        yield Paragraph(
-            "To be written by the proponent: the appraisal, and the alternative use that it names.",
-            "todo",
-        )
-        yield car.baseline_chart(run["baseline"])
-
-
-def _credits(run: Run) -> Iterator[Block]:
-    if "soil_emissions" in run:
-        yield car.emissions_grid(run["soil_emissions"])
-    if "credits" in run:
-        yield from _LEDGERS[run.done["credits"].settings.id].credit_blocks(run["credits"])
+            yield findings_block(done.result)
+        elif done.step.section.stage == "inventory":
+            yield from _of_step(run, key)
 
 
 def _notes(run: Run) -> Iterator[Block]:
@@ -141,3 +133,19 @@ def _notes(run: Run) -> Iterator[Block]:
                     for step, note in zip(own.step, own.note)
                 ]
             )
+
+
+def eligibility_blocks(result: Result) -> list[Block]:
+    table = result["output"].assign(shown=lambda t: (t.detail + " " + t.evidence).str.strip())
+    columns = {"section": "Section", "requirement": "Condition", "status": "Status"}
+    counts = (
+        f"Conditions not met: {result['not_met']}. Conditions that need evidence: "
+        f"{result['needs_evidence']}."
+    )
+    return [
+        Paragraph(counts, "warning" if result["not_met"] or result["needs_evidence"] else "plain"),
+        Private(
+            grid("Conditions", table, columns | {"shown": "Data and evidence"}),
+            grid("Conditions", table, columns),
+        ),
+    ]

@@ -9,20 +9,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..algorithms.record import fingerprint, json_bytes, settings_of, versions
+from ..algorithms.sections import store_names
 from ..errors import missing_package, refusal
 from ..io import ogr
 from ..io.folders import locked, replacing
 from ..io.limits import read_bytes
 from ..io.writing import csv_bytes
 from ..job import Monitor
-from ..report.compose import compose
 from ..report.document import Chart
 from ..report.drawing import image
 from ..report.html import html_report
-from ..steps.record import fingerprint, json_bytes, settings_of, versions
 from ..working import Note
 from .file import Link, Project
-from .recipes import STORES
+from .report import compose
 from .run import Run
 from .status import listing, signature
 
@@ -74,8 +74,8 @@ def run_project(
         previous = read_manifest(folder)
         run = Run(project, monitor.part(0, 75), folder)
         monitor.step(75, "Writing results")
-        with replacing(folder, [*previous.get("files", ()), *STORES]) as staged:
-            for name in STORES:  # They outlive a run that leaves their step out.
+        with replacing(folder, [*previous.get("files", ()), *store_names()]) as staged:
+            for name in store_names():  # They outlive a run that leaves their step out.
                 if (folder / name).is_file():
                     shutil.copyfile(folder / name, staged / name)
             _write_tables(run, staged)
@@ -143,7 +143,7 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
         "inputs": {
             relative_name(path, project): fingerprint(path)
             for path in run.files_read()
-            if path.name not in STORES
+            if path.name not in store_names()
         },
         "steps": {
             key: {

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..algorithms.base import RECORD, Algorithm
+from ..algorithms.dispatch import execute, new_job
 from ..errors import InputError, refusal
+from ..inventory.rules import rules_of
 from ..io.sources import FrameSource
 from ..job import Monitor, Result
-from ..steps.dispatch import execute, new_job
 from ..working import Working
 from .file import Link, Project, Step
 
@@ -31,7 +33,8 @@ class Run:
         self, project: Project, monitor: Monitor | None = None, previous: Path | None = None
     ) -> None:
         """`previous` is the folder of the last run's results, whose stores still bind."""
-        self.project, self.previous = project, previous
+        self.project = project
+        self.previous = previous
         self.done: dict[str, Done] = {}
         if not project.steps:
             raise refusal(
@@ -73,6 +76,15 @@ class Run:
     def __getitem__(self, key: str) -> Result:
         return self.done[key].result
 
+    def settings_of(self, key: str) -> Mapping[str, Any]:
+        return vars(self.done[key].settings)
+
+    @property
+    def in_hectares(self) -> bool:
+        """Canadian and other metric work reports hectares."""
+        abroad = not rules_of(self.project.methodology).in_united_states
+        return abroad or self.project.content.get("units") == "metric"
+
     def workings(self) -> list[Working]:
         return [done.result.working for done in self.done.values()]
 
@@ -97,7 +109,8 @@ class Run:
         """The strata's polygons with their credits over all periods."""
         if "inventory" not in self or "credits" not in self:
             return {}
-        strata, shares = self["inventory"]["output"], self["credits"]["strata_output"]
+        strata = self["inventory"]["output"]
+        shares = self["credits"]["strata_output"]
         if (
             not hasattr(strata, "crs")
             or "err_total" not in shares

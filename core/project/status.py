@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..about import version
-from ..steps.record import fingerprint
+from ..algorithms.record import fingerprint
 from .file import Project, Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
@@ -37,7 +37,8 @@ def listing(step: Step, project: Project, results: Path) -> list[str]:
 
 def step_states(project: Project, manifest: dict[str, Any], results: Path) -> dict[str, str]:
     """Inputs are compared by content: opening a GeoPackage in QGIS changes only its date."""
-    recorded, states = manifest.get("steps", {}), {}
+    recorded = manifest.get("steps", {})
+    states = {}
     changed = {
         name
         for name, known in manifest.get("inputs", {}).items()

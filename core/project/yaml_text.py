@@ -29,7 +29,8 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
         _check_depth(text, name)
         return builder.build(yaml.compose(text, yaml.SafeLoader), ()), builder.lines
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None)
         fix = (
             "Use spaces, not tabs."
             if "'\\t'" in str(problem)

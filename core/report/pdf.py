@@ -22,10 +22,17 @@ from .document import Block, Bullets, Chart, Document, Grid, Heading, Paragraph
 from .drawing import styled
 
 # US Letter, in points.
-WIDTH, HEIGHT, MARGIN = 612, 792, 54
-TEXT_WIDTH, BODY, CELL, LEADING, PADDING = WIDTH - 2 * MARGIN, 9, 7.5, 1.35, 3
+WIDTH = 612
+HEIGHT = 792
+MARGIN = 54
+TEXT_WIDTH = WIDTH - 2 * MARGIN
+BODY = 9
+CELL = 7.5
+LEADING = 1.35
+PADDING = 3
 _TONES = {"warning": (0.99, 0.94, 0.88), "todo": (0.93, 0.95, 0.99)}
-_HEADER_FILL, _RULE = (0.93, 0.95, 0.92), (0.8, 0.8, 0.8)
+_HEADER_FILL = (0.93, 0.95, 0.92)
+_RULE = (0.8, 0.8, 0.8)
 
 
 @cache
@@ -87,7 +94,8 @@ class _Page(Artist):
 
 class _Layout:
     def __init__(self) -> None:
-        self.pages, self.y = [_Page()], float(MARGIN)
+        self.pages = [_Page()]
+        self.y = float(MARGIN)
 
     def room(self, height: float) -> bool:
         """Starts a new page if this one lacks the height, and says whether it did."""
@@ -174,7 +182,8 @@ class _Layout:
         bold: bool,
         fill: Any = None,
     ) -> None:
-        page, height = self.pages[-1], max(map(len, cells)) * CELL * LEADING + PADDING
+        page = self.pages[-1]
+        height = max(map(len, cells)) * CELL * LEADING + PADDING
         if fill:
             page.boxes.append((self.y, widths.sum(), height, fill))
         for lines, right, width, is_number in zip(cells, MARGIN + widths.cumsum(), widths, numeric):

@@ -14,7 +14,9 @@ from ..about import NAME, RESOURCES, version
 from ..terms import Cells, Leaf, formula
 from ..working import Figure, Working
 
-_MOST_ARGUMENTS, _LONGEST_FORMULA, _MOST_ROWS = 250, 8000, 1_048_000
+_MOST_ARGUMENTS = 250
+_LONGEST_FORMULA = 8000
+_MOST_ROWS = 1_048_000
 _HEADERS = ("Figure", "Where", "Value", "Unit", "Equation or section", "Source of an input", "Name")
 _SUMMARY = (
     "delta_project",
@@ -131,10 +133,8 @@ class _Book:
                 if text
                 else figure.origin
             )
-            label, where = (
-                figure.quantity,
-                ", ".join(f"{name} {value}" for name, value in figure.scope),
-            )
+            label = figure.quantity
+            where = ", ".join(f"{name} {value}" for name, value in figure.scope)
             for column, cell in (
                 (0, label.label),
                 (1, where),
@@ -200,7 +200,8 @@ class _Book:
 
 
 def workbook(title: str, workings: Sequence[Working]) -> bytes:
-    buffer, workings = io.BytesIO(), [working for working in workings if working.figures]
+    buffer = io.BytesIO()
+    workings = [working for working in workings if working.figures]
     options = {"in_memory": True, "nan_inf_to_errors": True}
     with _xlsxwriter().Workbook(buffer, options) as file:
         file.set_properties(

@@ -1,10 +1,11 @@
+"""The map algorithms, from parcels to strata, and their sections of a project file."""
+
 from __future__ import annotations
 
 from pathlib import Path
 
-from ..io.sources import Source
-from .base import Algorithm
-from .parameters import (
+from ..algorithms.base import Algorithm
+from ..algorithms.parameters import (
     Output,
     Style,
     choice,
@@ -25,6 +26,8 @@ from .parameters import (
     rasters,
     text,
 )
+from ..algorithms.sections import Section
+from ..io.sources import Source
 
 GROUP = "Area and strata"
 BY_STRATUM = Style("categories", ("stratum",))
@@ -180,44 +183,6 @@ class Stratify(Algorithm):
     )
 
 
-class PlotLayout(Algorithm):
-    """The number of plots for a target error, and where to put them.
-
-    Give a number of plots, or a target error and how much plots vary: a coefficient of variation,
-    or a mean and standard deviation for each stratum. The output of Carbon stocks by stratum from
-    a pilot cruise has both.
-
-    The same seed gives the same plots. The GPX and CSV files are in WGS 84, for a GPS. To place
-    soil samples, give the output of Soil orders as the strata.
-    """
-
-    id = "plotlayout"
-    title = "Plot layout"
-    group = GROUP
-
-    input: Source = polygons("Strata", required=True)
-    stratum_field: str | None = column("Stratum field", of="input")
-    plots: int | None = integer(
-        "Number of plots", minimum=2, maximum=200_000, help="If empty, enough for the target error."
-    )
-    target_error_pct: float = percent("Target error at 90% confidence (±%)", 10, above=0)
-    cv_pct: float | None = number("Coefficient of variation between plots (%)", above=0)
-    mean_field: str | None = column("Or each stratum's mean", of="input")
-    sd_field: str | None = column("And its standard deviation", of="input")
-    allocation: str = choice("Allocation", "proportional", options=("proportional", "neyman"))
-    min_plots: int = integer("Least plots in a stratum", 2, minimum=2, maximum=10_000)
-    design: str = choice("Design", "grid", options=("grid", "random"))
-    seed: int = integer("Seed", 1)
-
-    outputs = (
-        Output("output", "Plots", "layer", BY_STRATUM),
-        Output("allocation_output", "Plots by stratum"),
-        Output("gpx", "GPX file", "file", suffix="gpx"),
-        Output("csv", "CSV file", "file", suffix="csv"),
-        Output("plot_count", "Plots placed", "number"),
-    )
-
-
 class AssignRegions(Algorithm):
     """The supersection, ecoregion or ecological section of each plot or polygon.
 
@@ -283,32 +248,16 @@ class SoilOrders(SoilSurvey, Algorithm):
     )
 
 
-class FiaTables:
-    fia: Path = path(
-        "FIA tables",
-        required=True,
-        help="A folder of DataMart's CSV files (or any one of them), a zip, or a SQLite database. "
-        "A folder may hold several states.",
-    )
-    other_projects: Source | None = polygons("Other registered projects")
-
-
-class FiaBuffer(FiaTables, Algorithm):
-    """FIA plots within 1.6 km of a project, which VM0045 excludes as donors.
-
-    FIA's public coordinates are moved by up to 1.6 km, so a plot that near may lie inside. Every
-    plot visit with coordinates is written, with whether and why it is excluded (Appendix 1, step
-    1a, rules iv and v).
-    """
-
-    id = "fiabuffer"
-    title = "FIA plots near a project"
-    group = GROUP
-
-    input: Source = polygons("Project area", required=True)
-
-    outputs = (
-        Output("output", "FIA plots", "layer", Style("categories", ("reason",))),
-        Output("buffer", "Buffer", "layer", Style("categories", ("reason",)), usual=True),
-        Output("excluded_count", "Plot visits excluded", "number"),
-    )
+_LAND = {"input": "boundary"}
+AREA_SECTIONS = (
+    Section("boundary", "boundary", "Boundary", "area"),
+    Section("regions", "assignregions", "Regions", "area", _LAND),
+    Section("soils", "soilorders", "Soil orders", "area", _LAND),
+    Section("fia_buffer", "fiabuffer", "FIA buffer", "area", _LAND),
+    Section("strata", "stratify", "Strata", "strata", _LAND),
+    Section(
+        "restratifications", "stratify", "New strata", "strata", {"input": "strata"}, repeats=True
+    ),
+    Section("constraints", "constraints", "Constraints", "strata", {"input": "strata boundary"}),
+    Section("plot_layout", "plotlayout", "Plot layout", "strata", {"input": "strata boundary"}),
+)

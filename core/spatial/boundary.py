@@ -20,7 +20,8 @@ from .shapes import exploded, pairs, take
 from .surfaces import Surface
 
 # Areas belong to one patch where they share this much border, or would across a hairline gap.
-_SHARED_BORDER_M, _HAIRLINE_M = 1.0, 0.05
+_SHARED_BORDER_M = 1.0
+_HAIRLINE_M = 0.05
 
 
 class Screen(NamedTuple):
@@ -40,7 +41,8 @@ class Delineation:
     """`shapes` is what is left, in a ground CRS, and `parcels` says which parcel each is from."""
 
     def __init__(self, parcels: gpd.GeoSeries) -> None:
-        self.shapes, self.parcels = parcels, np.arange(len(parcels))
+        self.shapes = parcels
+        self.parcels = np.arange(len(parcels))
         self.gross_acres = float(acres(parcels).sum())
         self.removals: list[Removal] = []
 
@@ -80,25 +82,29 @@ class Delineation:
                 [fate > 0, np.isnan(eligible), eligible == 0], [fate, 2 * i + 2, 2 * i + 1]
             )
         labels = faces.owner * len(reasons) + fate
-        shapes, (owner, fates) = faces.dissolve(labels), np.divmod(np.unique(labels), len(reasons))
+        shapes = faces.dissolve(labels)
+        (owner, fates) = np.divmod(np.unique(labels), len(reasons))
         parcels = self.parcels[owner]
         for number, reason in enumerate(reasons[1:], 1):
             if number % 2 or number in fates:
                 self.removals.append(
                     Removal(reason, take(shapes, fates == number), parcels[fates == number])
                 )
-        self.shapes, self.parcels = take(shapes, fates == 0), parcels[fates == 0]
+        self.shapes = take(shapes, fates == 0)
+        self.parcels = parcels[fates == 0]
 
     def remove_small_patches(self, least_acres: float) -> None:
         """Leaves single parts. A small part stays if it joins others in a large enough patch."""
         parts, rows = exploded(self.shapes)
         real = parts.area.to_numpy() > NOISE_M2
-        parts, parcels = take(parts, real), self.parcels[rows[real]]
+        parts = take(parts, real)
+        parcels = self.parcels[rows[real]]
         small = _patch_acres(parts, least_acres) < least_acres - 1e-9
         if least_acres:
             reason = f"patch under {least_acres:g} acre{'' if least_acres == 1 else 's'}"
             self.removals.append(Removal(reason, take(parts, small), parcels[small]))
-        self.shapes, self.parcels = take(parts, ~small), parcels[~small]
+        self.shapes = take(parts, ~small)
+        self.parcels = parcels[~small]
 
     def statement(self) -> pd.DataFrame:
         rows = [("Gross area of the parcels", "gross", self.gross_acres)]
@@ -118,7 +124,8 @@ def _patch_acres(parts: gpd.GeoSeries, least_acres: float) -> np.ndarray:
     grown = take(parts, small).buffer(_HAIRLINE_M, resolution=1)
     own, other = pairs(grown, parts)
     apart = small[own] != other
-    own, other = own[apart], other[apart]
+    own = own[apart]
+    other = other[apart]
 
     def share_a_border(tried: np.ndarray) -> np.ndarray:
         shared = take(grown, own[tried]).intersection(take(parts, other[tried])).area.to_numpy()

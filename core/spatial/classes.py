@@ -68,8 +68,10 @@ def clustered(
     """
     from scipy.cluster.vq import kmeans2, vq
 
-    values, generator = values_inside(surfaces, land), np.random.RandomState(seed % 2**32)
-    mean, spread = values.mean(axis=0), np.where(values.std(axis=0) > 0, values.std(axis=0), 1)
+    values = values_inside(surfaces, land)
+    generator = np.random.RandomState(seed % 2**32)
+    mean = values.mean(axis=0)
+    spread = np.where(values.std(axis=0) > 0, values.std(axis=0), 1)
     sample = (values[generator.permutation(len(values))[:_MOST_CLUSTERED_CELLS]] - mean) / spread
     # k-means++ starts, drawn here because SciPy's own draws change between its versions.
     starts = sample[:1]

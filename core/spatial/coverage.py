@@ -15,7 +15,8 @@ def check_coverage(
     name: str, missing: np.ndarray, acres: np.ndarray, allowed: bool, fate: str, working: Working
 ) -> None:
     """`fate` ends the sentence "that land is ..."."""
-    gap, share = acres[missing].sum(), acres[missing].sum() / acres.sum()
+    gap = acres[missing].sum()
+    share = acres[missing].sum() / acres.sum()
     if share > 1 - 1e-9:
         raise refusal(
             "it has no data anywhere in the project",

@@ -106,7 +106,8 @@ def nearest(
 
     Both are in one ground CRS.
     """
-    found, metres = np.full(len(points), -1), np.full(len(points), np.inf)
+    found = np.full(len(points), -1)
+    metres = np.full(len(points), np.inf)
     point, target = pairs(points.buffer(1.2 * within_m, resolution=2), targets, None)
     distances = np.empty(len(point))
     for rows, crs in zones(take(points, point)):
@@ -115,7 +116,8 @@ def nearest(
         distances[rows] = projected(take(points, point[rows]), crs).distance(local)
     order = np.lexsort((target, distances))[::-1]
     order = order[distances[order] <= within_m]
-    found[point[order]], metres[point[order]] = target[order], distances[order]
+    found[point[order]] = target[order]
+    metres[point[order]] = distances[order]
     return found, metres
 
 

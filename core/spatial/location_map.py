@@ -1,44 +1,21 @@
-"""The location map, on the state and province outlines that come with QGIS where it is
-installed.
-"""
+"""The map that shows where a project is."""
 
 from __future__ import annotations
 
-import sqlite3
-from contextlib import closing
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-from shapely import wkb
 
-from ..about import WORLD_MAPS
 from ..palette import RED
-from ..spatial import ground
-from ..spatial.shapes import members
-from .document import Chart
+from ..report.document import Chart
+from . import ground
+from .read.outlines import outlines_in
+from .shapes import members
 
-_HALF_HEIGHT_DEGREES, _KM_A_DEGREE, _BAR_KM = 2.4, 111.2, 100
-_NEARBY = (
-    "SELECT geom, name FROM states_provinces WHERE fid IN (SELECT id FROM "
-    "rtree_states_provinces_geom WHERE maxx > ? AND minx < ? AND maxy > ? AND miny < ?)"
-)
-
-
-def _outlines(box: tuple[float, ...]) -> list[tuple[Any, str]]:
-    for path in WORLD_MAPS:
-        try:
-            with closing(
-                sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)
-            ) as database:
-                # A GeoPackage shape is WKB after a header, whose flags give its envelope's size.
-                return [
-                    (wkb.loads(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :]), name)
-                    for blob, name in database.execute(_NEARBY, box)
-                ]
-        except sqlite3.Error:
-            continue
-    return []
+_HALF_HEIGHT_DEGREES = 2.4
+_KM_A_DEGREE = 111.2
+_BAR_KM = 100
 
 
 def location_chart(shapes: gpd.GeoSeries) -> Chart:
@@ -56,7 +33,8 @@ def location_chart(shapes: gpd.GeoSeries) -> Chart:
     )
 
     def draw(figure: Any) -> None:
-        axes, outlines = figure.add_axes((0.08, 0.1, 0.9, 0.88)), _outlines(box)
+        axes = figure.add_axes((0.08, 0.1, 0.9, 0.88))
+        outlines = outlines_in(box)
         for shape, name in outlines:
             for part in members(shape):
                 axes.fill(
@@ -69,7 +47,8 @@ def location_chart(shapes: gpd.GeoSeries) -> Chart:
             if abs(x - longitude) < 0.88 * half and abs(y - latitude) < 0.9 * _HALF_HEIGHT_DEGREES:
                 axes.text(x, y, name, ha="center", color="#666666", fontsize=7)
         axes.plot(longitude, latitude, "*", color=RED, markersize=11, label="Project")
-        left, bottom = longitude - 0.95 * half, latitude - 0.92 * _HALF_HEIGHT_DEGREES
+        left = longitude - 0.95 * half
+        bottom = latitude - 0.92 * _HALF_HEIGHT_DEGREES
         axes.plot(
             [left, left + _BAR_KM / _KM_A_DEGREE / shrink],
             [bottom] * 2,

@@ -11,12 +11,14 @@ import geopandas as gpd
 import numpy as np
 
 from ..palette import CATEGORIES
-from ..spatial import ground
-from ..spatial.shapes import members, take
-from .document import Chart
+from ..report.document import Chart
+from . import ground
+from .shapes import members, take
 
 MOST_LEGEND_ROWS = 16
-_MAP_SHARE, _HEIGHT, _WIDTH = 0.68, 4.4, 7.0
+_MAP_SHARE = 0.68
+_HEIGHT = 4.4
+_WIDTH = 7.0
 
 
 class MapLayer(NamedTuple):
@@ -26,7 +28,8 @@ class MapLayer(NamedTuple):
 
 
 def by_category(layer: gpd.GeoDataFrame, column: str, skip: int = 0) -> list[MapLayer]:
-    values, colours = layer[column].astype(str).to_numpy(), cycle(CATEGORIES[skip:])
+    values = layer[column].astype(str).to_numpy()
+    colours = cycle(CATEGORIES[skip:])
     return [
         MapLayer(v, take(layer.geometry, values == v), next(colours)) for v in dict.fromkeys(values)
     ]
@@ -44,7 +47,8 @@ def map_chart(title: str, layers: Sequence[MapLayer], crs: Any = None) -> Chart:
         axes = figure.add_axes((0.005, 0.01, _MAP_SHARE, 0.98))
         outlines = [_outline(layer.shapes, to_ground[layer.shapes.crs]) for layer in layers]
         corners = np.vstack([points for points, _ in outlines])
-        centre, size = (corners.min(0) + corners.max(0)) / 2, np.ptp(corners, axis=0)
+        centre = (corners.min(0) + corners.max(0)) / 2
+        size = np.ptp(corners, axis=0)
         shape = np.array([_MAP_SHARE * _WIDTH, 0.98 * _HEIGHT])
         half = shape * max((size / shape).max(), 100) * 0.59
         handles = [
@@ -90,14 +94,16 @@ def _outline(shapes: gpd.GeoSeries, to_ground: Any) -> tuple[np.ndarray, np.ndar
     """All vertices, and where each ring starts; None for points."""
     parts = [part for shape in shapes for part in members(shape)]
     if not parts or parts[0].geom_type == "Point":
-        points, starts = np.array([(p.x, p.y) for p in parts]).reshape(-1, 2), None
+        points = np.array([(p.x, p.y) for p in parts]).reshape(-1, 2)
+        starts = None
     else:
         rings = [
             np.asarray(ring.coords)[:: 1 if ring.is_ccw == (i == 0) else -1, :2]
             for part in parts
             for i, ring in enumerate((part.exterior, *part.interiors))
         ]
-        points, starts = np.vstack(rings), np.cumsum([0, *map(len, rings[:-1])])
+        points = np.vstack(rings)
+        starts = np.cumsum([0, *map(len, rings[:-1])])
     return np.column_stack(to_ground.transform(*points.T)), starts
 
 

@@ -25,7 +25,8 @@ def _neighbours(group: np.ndarray, borders: pd.DataFrame) -> dict[int, dict[int,
 
 class _Groups:
     def __init__(self, size: np.ndarray, neighbours: dict[int, dict[int, float]]) -> None:
-        self.size, self.neighbours = size.astype(float), neighbours
+        self.size = size.astype(float)
+        self.neighbours = neighbours
         self.into = np.arange(len(size))
 
     def closest(self, group: int) -> int | None:

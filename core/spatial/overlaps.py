@@ -32,8 +32,10 @@ def overlaps(ground_shapes: gpd.GeoSeries) -> Overlaps:
     """Each pair of one layer's polygons that share area, once."""
     first, second = pairs(ground_shapes, ground_shapes, None)
     close = (first < second) & ~apart_diagonally(ground_shapes, first, second)
-    first, second = first[close], second[close]
-    left, right = take(ground_shapes, first), take(ground_shapes, second)
+    first = first[close]
+    second = second[close]
+    left = take(ground_shapes, first)
+    right = take(ground_shapes, second)
     inside = interiors_meet(left, right)
     shared = take(left, inside).intersection(take(right, inside))
     real = shared.area.to_numpy() > NOISE_M2
@@ -45,7 +47,8 @@ def intersections(left: gpd.GeoSeries, right: gpd.GeoSeries) -> Overlaps:
     # The tree's predicates prepare the shapes that it is asked about, so ask about the larger.
     second, first = pairs(right, left)
     order = np.lexsort((second, first))
-    first, second = first[order], second[order]
+    first = first[order]
+    second = second[order]
     outer, inner = pairs(right, left, "contains")
     cut = ~np.isin(first * len(right) + second, inner * len(right) + outer)
     shapes = take(left, first)
@@ -68,7 +71,8 @@ def subtract(
         return shapes, take(shapes, rows), rows
     touched = take(shapes, rows)
     cutting = dissolved(cut_to_boxes(take(cutters, cutter), take(shapes, shape)), shape)
-    left, removed = touched.difference(cutting), only(touched.intersection(cutting), "Polygon")
+    left = touched.difference(cutting)
+    removed = only(touched.intersection(cutting), "Polygon")
     real = removed.area.to_numpy() > NOISE_M2
     return (
         replaced(shapes, rows[real], list(only(take(left, real), "Polygon"))),

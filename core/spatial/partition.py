@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,16 +13,22 @@ from shapely import geometry, wkb
 from shapely.ops import polygonize, unary_union
 
 from ..errors import refusal
+from . import ground
 from .shapes import groups, locate, members, replaced, series, take, union
+from .surfaces import Surface
 
-_GRID_DIGITS, _HAIRLINE_M = 5, 2e-5
+_GRID_DIGITS = 5
+_HAIRLINE_M = 2e-5
 _SEGMENT = np.dtype([("order", "u1"), ("kind", "<u4"), ("points", "<u4"), ("xy", "<f8", 4)])
 
 
 def as_lines(segments: np.ndarray) -> Any:
     """Rows of x1, y1, x2, y2 as one shape. Through WKB, which is fast in any shapely."""
     records = np.zeros(len(segments), _SEGMENT)
-    records["order"], records["kind"], records["points"], records["xy"] = 1, 2, 2, segments
+    records["order"] = 1
+    records["kind"] = 2
+    records["points"] = 2
+    records["xy"] = segments
     return wkb.loads(b"\x01" + np.array([5, len(segments)], "<u4").tobytes() + records.tobytes())
 
 
@@ -92,7 +98,8 @@ class Partition:
         owner[hairline] = locate(
             take(points, hairline).buffer(10 * _HAIRLINE_M, resolution=1), land
         )
-        self.faces, self.points = take(faces, owner >= 0), take(points, owner >= 0)
+        self.faces = take(faces, owner >= 0)
+        self.points = take(points, owner >= 0)
         self.owner = owner[owner >= 0]
         if abs(self.faces.area.sum() - land.area.sum()) > 1 + 1e-6 * land.area.sum():
             fix = "Run Snap geometries to grid on them, at a centimetre."
@@ -111,7 +118,8 @@ class Partition:
         segments, faces = segments_of(self.faces)
         segments = _forwards(segments)
         order = np.lexsort(segments.T)
-        segments, faces = segments[order], faces[order]
+        segments = segments[order]
+        faces = faces[order]
         repeats = np.append((segments[1:] == segments[:-1]).all(axis=1), False)
         first = ~np.append(False, repeats[:-1])
         return segments[first], faces[first], np.where(repeats, np.roll(faces, -1), -1)[first]
@@ -134,10 +142,20 @@ class Partition:
         by_size = by_size[region[by_size] >= 0]
         label = np.full(len(regions), labels.min() - 1)
         label[region[by_size]] = labels[by_size]
-        parts, shapes = list(regions), []
+        parts = list(regions)
+        shapes = []
         for value, rows in groups(labels):
             shape = geometry.MultiPolygon([parts[i] for i in np.flatnonzero(label == value)])
             faces = take(self.faces, rows)
             sound = shape.is_valid and abs(shape.area - faces.area.sum()) < 1e-3
             shapes.append(shape if sound else union(faces))
         return series(shapes, self.crs)
+
+
+def faces_of(
+    land: gpd.GeoSeries, drawn: gpd.GeoSeries, cutters: Sequence[gpd.GeoSeries | Surface]
+) -> Partition:
+    """The land, cut along polygons' outlines and rasters' edges. `drawn` is it as it was given."""
+    outlines = [cutter for cutter in cutters if not isinstance(cutter, Surface)]
+    edges = [cutter.edges() for cutter in cutters if isinstance(cutter, Surface)]
+    return Partition(land, outlines, edges, ground.projected(drawn, land.crs))

@@ -1,35 +1,31 @@
-"""The map steps' parts of a report."""
+"""The project's area and strata in a report."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from ..about import NAME, version
-from ..job import Result
 from ..palette import CATEGORIES
-from ..units import HA_PER_ACRE
-from ..working import Note
-from .document import (
+from ..report.document import (
     Block,
     Bullets,
     Document,
     Heading,
     Paragraph,
-    Private,
     facts,
     grid,
     number,
     sums,
 )
-from .location import location_chart
+from ..report.finished import Finished
+from ..units import HA_PER_ACRE
+from ..working import Note
+from .location_map import location_chart
 from .maps import MapLayer, by_category, map_chart
-
-if TYPE_CHECKING:
-    from ..project.run import Run
 
 
 def strata_blocks(strata: gpd.GeoDataFrame) -> list[Block]:
@@ -50,19 +46,13 @@ def area_text(acres: float) -> str:
     return f"{number(acres, 1)} acres ({number(acres * HA_PER_ACRE, 1)} hectares)"
 
 
-def area_column(run: Run, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
-    """Canadian and other metric work reports hectares."""
-    metric = (
-        run.project.methodology == "acr-canada-1.0" or run.project.content.get("units") == "metric"
-    )
-    return (
-        ("hectares", table.assign(hectares=table.acres * HA_PER_ACRE))
-        if metric
-        else ("acres", table)
-    )
+def area_column(run: Finished, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    if run.in_hectares:
+        return "hectares", table.assign(hectares=table.acres * HA_PER_ACRE)
+    return "acres", table
 
 
-def area_blocks(run: Run) -> Iterator[Block]:
+def area_blocks(run: Finished) -> Iterator[Block]:
     layers = {
         key: run[key]["output"]
         for key in ("boundary", "strata", "inventory")
@@ -107,20 +97,6 @@ def area_blocks(run: Run) -> Iterator[Block]:
                 "acres": ("Acres", 1),
                 "tco2e_per_acre": ("tCO2e an acre", 1),
             },
-        )
-
-
-def plot_blocks(stocks: Result) -> Iterator[Block]:
-    strata, plots = stocks["output"], stocks["plots_output"]
-    if hasattr(strata, "crs") and hasattr(plots, "crs") and plots.geom_type.eq("Point").all():
-        yield Private(
-            map_chart(
-                "Plots",
-                [
-                    MapLayer("Project area", strata.geometry, "#dfe9d8"),
-                    MapLayer("Plots", plots.geometry, "black"),
-                ],
-            )
         )
 
 

@@ -31,11 +31,14 @@ def grid_points(
     The spacing is the nearest to the nominal one that gives the count. Failing that, the grid is
     tightened and the surplus dropped at random.
     """
-    parts, start = _parts(stratum), generator.uniform(size=2)
-    nominal, corner = np.sqrt(stratum.area / count), np.array(stratum.bounds[:2])
+    parts = _parts(stratum)
+    start = generator.uniform(size=2)
+    nominal = np.sqrt(stratum.area / count)
+    corner = np.array(stratum.bounds[:2])
 
     def grid(spacing: float) -> np.ndarray:
-        origin, found = corner + start * spacing, []
+        origin = corner + start * spacing
+        found = []
         for part in parts:
             box = (np.reshape(part.bounds, (2, 2)) - origin) / spacing
             steps = (np.arange(np.ceil(low), np.floor(high) + 1) for low, high in box.T)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -208,3 +208,19 @@ def cut_to_boxes(polygons: gpd.GeoSeries, others: gpd.GeoSeries) -> gpd.GeoSerie
     )
     broken = ~cut.is_valid.to_numpy() | cut.is_empty.to_numpy()
     return replaced(cut, broken, list(take(polygons, broken))) if broken.any() else cut
+
+
+def with_attributes(
+    attributes: pd.DataFrame, rows: Any, columns: Mapping[str, Any]
+) -> pd.DataFrame:
+    """Our columns, then the input's. One of the input's that has a name of ours gets ``_input``."""
+    taken = {"fid", "geometry", "geom", *(name.lower() for name in columns)}
+    present = {name.lower() for name in attributes.columns}
+
+    def free(name: str) -> str:
+        return free(f"{name}_input") if name.lower() in taken | present else name
+
+    kept = attributes.iloc[rows].rename(
+        columns=lambda name: free(name) if name.lower() in taken else name
+    )
+    return pd.concat([pd.DataFrame(columns), kept.reset_index(drop=True)], axis=1)

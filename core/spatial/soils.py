@@ -1,6 +1,4 @@
-"""Soil orders and soil carbon (Climate Action Reserve soil guidance, steps 2-1a to 2-1c and
-2-1f).
-"""
+"""Soil orders and soil carbon (the Reserve's soil guidance, steps 2-1a to 2-1c and 2-1f)."""
 
 from __future__ import annotations
 
@@ -10,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..terms import Numbers
 from ..working import Working, equation
 
 DEPTH_CM = 30
@@ -38,7 +37,7 @@ _TEXTURE_DENSITY = {
 
 
 @equation("tco2e_per_acre", "Soil carbon to 30 cm", "tCO2e/acre", "Step 2-1f, Equation 2")
-def soil_carbon(organic_matter_pct: Any, bulk_density: Any) -> Any:
+def soil_carbon(organic_matter_pct: Numbers, bulk_density: Numbers) -> Numbers:
     return organic_matter_pct / 100 * 0.58 * bulk_density * DEPTH_CM * 40_468_564.224 * 1e-6 * 3.67
 
 
@@ -67,7 +66,8 @@ def component_orders(components: pd.DataFrame, working: Working) -> pd.Series:
     stated = order = named("taxorder")
     for column in ("taxclname", "taxsubgrp", "taxgrtgroup", "taxsuborder"):
         order = order.where(order != "", named(column))
-    name, kind = components.compname.str.lower(), components.compkind.str.lower()
+    name = components.compname.str.lower()
+    kind = components.compkind.str.lower()
     land_type = kind.str.startswith("misc")
     order = order.where((order != "") | land_type | kind.eq("series"), named("compname", False))
     if ((stated == "") & (order != "")).any():

@@ -33,7 +33,8 @@ class Grid:
 
     def __init__(self, affine: tuple[float, ...], crs: CRS, ground_crs: CRS) -> None:
         """`affine` is GDAL's geotransform."""
-        self.crs, self._origin = crs, np.array([affine[0], affine[3]])
+        self.crs = crs
+        self._origin = np.array([affine[0], affine[3]])
         self._matrix = np.array([affine[1:3], affine[4:6]])
         self._to_ground = ground.transformer(crs, ground_crs)
         self._from_ground = ground.transformer(ground_crs, crs)
@@ -73,7 +74,8 @@ def windows_over(boxes: np.ndarray) -> list[Window]:
         for row in range(box[0] // TILE, (box[2] - 1) // TILE + 1):
             for column in range(box[1] // TILE, (box[3] - 1) // TILE + 1):
                 corner = np.array([row, column, row, column]) * TILE
-                part, held = np.clip(box, corner, corner + TILE), found.get((row, column))
+                part = np.clip(box, corner, corner + TILE)
+                held = found.get((row, column))
                 found[row, column] = (
                     part
                     if held is None
@@ -107,7 +109,8 @@ class Surface(NamedTuple):
         for tile, points in groups((row // TILE << 32) + column // TILE):
             if tile in windows:
                 window = windows[tile].padded()
-                r, c = row[points] - window.row, column[points] - window.column
+                r = row[points] - window.row
+                c = column[points] - window.column
                 held = (r >= 0) & (r < window.rows) & (c >= 0) & (c < window.columns)
                 values[points[held]] = self.tiles[windows[tile]][r[held], c[held]]
         return values.reshape(np.shape(x))
@@ -139,7 +142,8 @@ class Surface(NamedTuple):
 
 def _runs(labels: np.ndarray) -> np.ndarray:
     """The top edges of a tile's own cells, joined until a label on either side changes."""
-    above, below = labels[HALO - 1 : -HALO - 1, HALO:-HALO], labels[HALO:-HALO, HALO:-HALO]
+    above = labels[HALO - 1 : -HALO - 1, HALO:-HALO]
+    below = labels[HALO:-HALO, HALO:-HALO]
     edge = above != below
     goes_on = (above[:, 1:] == above[:, :-1]) & (below[:, 1:] == below[:, :-1])
     goes_on[:, 15::16] = False  # Short runs keep their course in the ground CRS.

@@ -21,7 +21,8 @@ def slope_pct(elevation_m: Surface) -> Surface:
 def _rise(heights: np.ndarray) -> np.ndarray:
     """The change from one column to the next. Beside no data, it is taken from the other side."""
     step = np.diff(np.pad(heights, 1, constant_values=np.nan), axis=1)
-    left, right = step[:, :-1], step[:, 1:]
+    left = step[:, :-1]
+    right = step[:, 1:]
     central = np.where(np.isnan(left), right, np.where(np.isnan(right), left, (left + right) / 2))
     middle = np.where(np.isnan(heights), np.nan, np.nan_to_num(central[1:-1]))
     above, below = (np.where(np.isnan(row), middle, row) for row in (central[:-2], central[2:]))
@@ -30,7 +31,8 @@ def _rise(heights: np.ndarray) -> np.ndarray:
 
 def _cell_metres(surface: Surface, window: Window) -> tuple[np.ndarray, np.ndarray]:
     """A cell's width and height in each row: in degrees or Mercator they change with latitude."""
-    grid, padded = surface.grid, window.padded()
+    grid = surface.grid
+    padded = window.padded()
     row = np.arange(padded.rows) + padded.row + 0.5
     column = np.full(len(row), padded.column + padded.columns / 2)
     here, right, below = (

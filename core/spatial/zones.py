@@ -1,3 +1,51 @@
-"""The harvest that a zone allows, as `constraints` writes it and `harvestschedule` reads it."""
+"""Harvest zones: the harvest that each allows, and the rule that decides each piece of land."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+
+from ..working import Working
+from . import ground
+from .coverage import check_coverage
+from .partition import Partition
+from .surfaces import Surface
 
 NONE, LIGHT, ANY = "none", "light", "any"
+
+
+class Rule(NamedTuple):
+    """It holds inside some polygons (or outside them), or where a raster is 1."""
+
+    name: str
+    harvest: str
+    where: gpd.GeoSeries | Surface
+    outside: bool = False
+
+
+def deciding_rules(
+    rules: Sequence[Rule], faces: Partition, allow_gaps: bool, project: str, working: Working
+) -> tuple[list[tuple[str, str]], np.ndarray]:
+    """Each zone's name and harvest, and each face's position among them. Bans come first."""
+    acres = ground.acres(faces.faces)
+    holds = []
+    gaps = np.zeros(len(faces), dtype=bool)
+    for rule in rules:
+        if isinstance(rule.where, Surface):
+            values = rule.where.at_points(faces.points)
+            gaps |= np.isnan(values)
+            check_coverage(rule.where.name, gaps, acres, allow_gaps, "closed to harvest", working)
+            holds.append(values == 1)
+        else:
+            holds.append((faces.within(rule.where) >= 0) != rule.outside)
+        if not holds[-1].any():
+            working.warn(f"No part of {project} is under the constraint “{rule.name}”.")
+    closed = sum(rule.harvest == NONE for rule in rules)
+    classes = [(rule.name, rule.harvest) for rule in rules] + [("unconstrained", ANY)]
+    classes.insert(closed, ("no elevation data", NONE))
+    first = np.argmax([*holds[:closed], gaps, *holds[closed:], np.ones(len(faces))], axis=0)
+
+    return classes, first

@@ -1,23 +1,30 @@
-"""Data flows one way, and the core stands without QGIS."""
+"""Imports run one way, each topic has the same parts, and the core stands without QGIS."""
 
 import ast
+import importlib
 import subprocess
 import sys
+from operator import attrgetter
 
+import pytest
 from harness import ROOT
 
-MIDDLE = {"spatial", "inventory", "baseline", "methodologies"}
-MAY_IMPORT = {
-    "algorithms": {"io"},
-    "spatial": set(),
-    "inventory": set(),
-    "baseline": {"inventory"},
-    "methodologies": {"spatial", "inventory", "baseline"},
-    "io": {"algorithms", *MIDDLE},
-    "examples": MIDDLE,
-    "report": {"project", *MIDDLE},
-}
-LAYERS = {*MAY_IMPORT, "steps", "project"}
+from forestcarbon.core.algorithms.topics import TOPICS, algorithms, step_of
+
+CORE = ROOT / "core"
+SOURCES = sorted(CORE.rglob("*.py"))
+# A folder may import its own tier and those before it. The vocabulary comes before them all.
+TIERS = [
+    {"io", "report", "algorithms"},
+    {"spatial"},
+    {"inventory"},
+    {"public_data"},
+    {"baseline"},
+    {"methodologies"},
+    {"project"},
+]
+TIER = {folder: number for number, folders in enumerate(TIERS, 1) for folder in folders}
+SCREEN_LINES = 50
 
 
 def imports(path):
@@ -31,50 +38,147 @@ def imports(path):
             yield from ((*base, *module, alias.name) for alias in node.names)
 
 
+def core_imports():
+    """Pairs of a module and what it imports, each as the parts of its name under core."""
+    for path in SOURCES:
+        own = path.relative_to(CORE).with_suffix("").parts
+        yield from ((own, name[1:]) for name in imports(path) if name[0] == "core")
+
+
 def test_core_never_imports_qgis_or_the_plugin():
-    forbidden = {
-        "qgis",
-        "PyQt5",
-        "PyQt6",
-        "processing",
-        "ui",
-        "processing_provider",
-        "forestcarbon",
-    }
-    assert not [
-        (path, name)
-        for path in ROOT.glob("core/**/*.py")
-        for name in imports(path)
-        if name[0] in forbidden
+    forbidden = {"qgis", "PyQt5", "PyQt6", "processing", "ui", "processing_provider"}
+    found = [(path, name) for path in SOURCES for name in imports(path)]
+    assert [pair for pair in found if pair[1][0] in {*forbidden, "forestcarbon"}] == []
+
+
+def test_imports_run_one_way():
+    assert {path.relative_to(CORE).parts[0] for path in CORE.glob("*/**/*.py")} <= set(TIER)
+    assert [
+        (own, name) for own, name in core_imports() if TIER.get(name[0], 0) > TIER.get(own[0], 0)
+    ] == []
+
+
+def test_only_a_methodology_imports_its_own_folder():
+    folders = {tuple(topic.split(".")) for topic in TOPICS if "." in topic}
+    assert folders
+    assert [
+        (own, name) for own, name in core_imports() if name[:2] in folders and name[:2] != own[:2]
+    ] == []
+
+
+def test_each_part_of_a_topic_keeps_to_its_job():
+    wrong = []
+    for own, name in core_imports():
+        if TIER.get(own[0], 0) < TIER["spatial"] or own[0] == "project" or "steps" in own:
+            continue
+        settings = name[0] != "algorithms" and {"algorithms", "parameters"} & set(name)
+        declares = own[-1] in ("algorithms", "parameters")
+        reads = "read" in name and "read" not in own and own[-1] != "location_map"
+        if "steps" in name or reads or (settings and not declares):
+            wrong.append((own, name))
+    assert wrong == []
+
+
+def test_methods_open_no_files_and_steps_parse_no_tables():
+    opening = ("open(", "read_csv", "read_file", "read_text", "read_table(", "sqlite3", "rasterio")
+    paths = [
+        path
+        for topic in TOPICS[:-1]
+        for path in CORE.joinpath(*topic.split(".")).rglob("*.py")
+        if path.parent.name != "read"
     ]
-
-
-def test_layers_import_only_what_lies_before_them():
-    wrong = [
-        (path, name)
-        for layer, allowed in MAY_IMPORT.items()
-        for path in ROOT.glob(f"core/{layer}/**/*.py")
-        for name in imports(path)
-        if name[0] == "core" and name[1] in LAYERS - allowed - {layer}
-    ]
-    assert not wrong
-
-
-def test_middle_layers_open_no_files():
-    opening = ("open(", "read_csv", "read_file", "read_text", "sqlite3", "rasterio")
-    paths = [path for layer in MIDDLE for path in ROOT.glob(f"core/{layer}/**/*.py")]
-    assert paths and not [
+    assert len(paths) > len(TOPICS)
+    assert [
         path for path in paths if any(word in path.read_text(encoding="utf-8") for word in opening)
-    ]
+    ] == []
+
+
+@pytest.mark.parametrize("algorithm", algorithms())
+def test_a_step_fits_a_screen(algorithm):
+    with open(step_of(algorithm).__file__, encoding="utf-8") as file:
+        (run,) = (
+            node for node in ast.parse(file.read()).body if getattr(node, "name", "") == "run"
+        )
+    assert run.end_lineno - run.lineno < SCREEN_LINES
+
+
+def test_every_module_says_what_it_is_for():
+    lines = {p: ast.get_docstring(ast.parse(p.read_text(encoding="utf-8"))) or "" for p in SOURCES}
+    assert [path for path, text in lines.items() if not text.split("\n")[0].endswith(".")] == []
+
+
+def in_python(code, folder):
+    return subprocess.check_output([sys.executable, "-c", code], cwd=folder, text=True).strip()
 
 
 def test_declaring_the_algorithms_loads_no_library(tmp_path):
     (tmp_path / "forestcarbon").symlink_to(ROOT)
-    code = (
-        "import sys, forestcarbon.core.algorithms; print({'numpy', 'pandas', 'yaml'} & "
-        "set(sys.modules))"
-    )
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).strip()
-        == "set()"
-    )
+    code = """
+import sys
+from operator import attrgetter
+before = set(sys.modules)
+from forestcarbon.core.algorithms import ALGORITHMS
+new = [sys.modules[name] for name in set(sys.modules) - before]
+print(len(ALGORITHMS), [m for m in new if "-packages" in (getattr(m, "__file__", "") or "")])
+"""
+    assert in_python(code, tmp_path) == f"{len(algorithms())} []"
+
+
+def test_acr_runs_with_the_reserve_taken_out(without_the_reserve):
+    code = """
+import forestcarbon
+from forestcarbon.core.algorithms import ALGORITHMS
+forestcarbon.run("example", OUTPUT="forest")
+done = forestcarbon.run("runproject", PROJECT_FILE="forest/project.yaml", HTML_ONLY=True)
+print("carcredits" in ALGORITHMS, done["credits"].err_net.sum() > 0)
+"""
+    assert in_python(code, without_the_reserve.parent) == "False True"
+
+
+RELEASED = {
+    "": "run classFactory",
+    "core.project.cli": "main",
+    "core.errors": "InputError Fault Faults Cancelled refusal listed missing_package",
+    "core.job": "Job Monitor Dialect Result",
+    "core.working": "Working Row Figure Note Quantity Equation equation key",
+    "core.terms": "Term Leaf Cells total where ratio rounded formula leaves value_of",
+    "core.io.mills": "read_mills",
+    "core.spatial.soils": "order_named soil_carbon",
+    "core.inventory.lying_dead": "line_intersect_m3_ha lying_dead_kg_ha",
+    "core.inventory.woodproducts": "product_yields",
+    "core.inventory.biomass.cull": "cull_by_thirds discounted",
+    "core.inventory.biomass.canada": "component_masses",
+    "core.methodologies.acr.equations": """baseline_live_change baseline_dead_change average_hwp
+        average_stock year_reached year_t baseline_change baseline_uncertainty project_uncertainty
+        live_change dead_change project_change market_leakage total_uncertainty
+        uncertainty_deduction total_err buffer net_err by_vintage removals reductions balance_owed
+        reversal terminated""",
+    "core.methodologies.acr.canada": """average_methane methane average_stock baseline_uncertainty
+        project_uncertainty total_uncertainty project_change gross_benefit reportable_share
+        Canada.modelled_change Canada.top_leakage_pct""",
+    "core.methodologies.acr.us13": "total_uncertainty uncertainty_deduction Us13.project_gain",
+    "core.methodologies.acr.baseline": "_hold_at_initial_stock",
+    "core.methodologies.acr.finance": "discount_pct",
+    "core.methodologies.acr.resampling": "least_plots",
+    "core.methodologies.car.conversion": """residential_pct converted_pct standing soil_lost
+        wood_products""",
+    "core.methodologies.car.ledger": """conversion_discount secondary_effects gross err_total
+        confidence_deduction""",
+    "core.methodologies.car.disturbance": """harvest_classes preparation_classes frequency_classes
+        loss_pct""",
+    "core.methodologies.vm0045.equations": """reductions removals leakage leakage_factor_pct
+        removals_share mean_reductions mean_removals standard_error deduction_pct buffer_removals
+        buffer_reductions vcu_removals vcu_reductions""",
+    "core.methodologies.vm0045.composites": "intervals annual pair",
+    "core.methodologies.vm0045.visits": "wood_products fire_emissions fertiliser_emissions",
+    "core.methodologies.vm0045.donors": "rules",
+    "core.methodologies.vm0045.pools": "donor_pools",
+    "core.methodologies.vm0045.covariates": "stocking total_age site_class road_class",
+    "core.methodologies.vm0045.matching": "nearest_donors weights balance",
+}
+
+
+@pytest.mark.parametrize("module", RELEASED)
+def test_what_a_release_named_imports_from_where_it_did(module):
+    found = importlib.import_module(f"forestcarbon.{module}".rstrip("."))
+    assert all(callable(attrgetter(name)(found)) for name in RELEASED[module].split())

@@ -67,6 +67,18 @@ def test_zip_runs_the_example_in_a_clean_profile(plugin_zip, tmp_path):
     )
 
 
+def test_plugin_loads_with_the_reserve_taken_out(without_the_reserve, tmp_path):
+    listed = subprocess.run(
+        [ROOT / "scripts/qgis-process", "list"],
+        env={**os.environ, "FORESTCARBON_PROFILE": str(tmp_path)},
+        check=True,
+        capture_output=True,
+        text=True,
+    ).stdout
+    assert "forestcarbon:acrcredits" in listed
+    assert "forestcarbon:carcredits" not in listed
+
+
 def test_nothing_recorded_is_broken(application):
     now, recorded = interface(), json.loads(RECORD.read_text())
     assert {

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..job import Job
-from .strata import WHOLE_PROJECT
-from .tables import Table, optional
+from ...io.tables import Table, optional
+from ...job import Job
+from ...spatial.read.strata import WHOLE_PROJECT
 
 _WOODS = {"Softwood": "SW", "Hardwood": "HW"}
 

@@ -1,43 +1,27 @@
-"""What a harvest schedule reads besides the model: prices, owners, alternatives and limits."""
+"""What a harvest schedule reads besides the model: prices, alternatives and limits."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.baseline import HarvestSchedule
-from ..errors import listed, refusal
-from ..inventory.woodproducts import LOG_CLASSES, LOGS, WOODS
-from ..job import Job
-from ..methodologies.acr.finance import Owner
-from ..published import published
-from ..units import SYSTEMS
+from ...errors import listed, refusal
+from ...inventory.read.tickets import UNIT_SPELLINGS
+from ...io.sources import Source
+from ...io.tables import optional, read_table, required
+from ...job import Job
+from ...published import published
+from ...spatial.read.strata import STRATUM_NAMES
+from ...units import SYSTEMS
+from ..yields import CARBON_UNIT, PRODUCTS
 from .models import ALTERNATIVE_NAMES
-from .sources import FrameSource, Source
-from .strata import STRATUM_NAMES
-from .tables import optional, read_table, required
-from .tickets import UNIT_SPELLINGS
-
-CARBON_UNIT = "tco2e"
-PRODUCTS = {
-    "all": set(LOG_CLASSES),
-    **{part: {c for c in LOG_CLASSES if part in c} for part in (*WOODS, *LOGS)},
-    **{" ".join(c): {c} for c in LOG_CLASSES},
-}
-_OWNERS = {
-    "private-industrial": ("41", "industrial"),
-    "private-non-industrial": ("43", "45", "non-industrial"),
-    "tribal": ("44", "indigenous"),
-    "public": ("31", "32", "33", "non-federal public"),
-    "ngo": ("42", "non-governmental organization"),
-}
 
 
-def read_prices(settings: HarvestSchedule, job: Job) -> pd.DataFrame:
+def read_prices(source: Source, basis: str, job: Job) -> pd.DataFrame:
     """A row for each market: product, unit, ft3 in a unit, net price, capacity and its name."""
     numbers = ("price", "logging_cost", "hauling_cost", "capacity", "specific_gravity")
     table = read_table(
-        settings.prices,
+        source,
         "prices",
         {
             "product": required("product"),
@@ -83,7 +67,7 @@ def read_prices(settings: HarvestSchedule, job: Job) -> pd.DataFrame:
         "the product is priced twice",
         "Keep one price.",
     )
-    if settings.price_basis == "delivered":
+    if basis == "delivered":
         for cost in ("logging_cost", "hauling_cost"):
             table.refuse(
                 priced & frame[cost].isna(),
@@ -99,30 +83,12 @@ def read_prices(settings: HarvestSchedule, job: Job) -> pd.DataFrame:
     )
 
 
-def read_owners(rows: tuple[tuple[str, ...], ...], job: Job) -> list[Owner]:
-    names = ["kind", "share", "acquired", "previous"]
-    table = read_table(
-        FrameSource("OWNERS", pd.DataFrame(rows, columns=names)),
-        "owners",
-        {name: required(name) for name in names},
-        job,
-    )
-    columns = (
-        table.choice("kind", _OWNERS),
-        table.number("share", 1 if len(rows) == 1 else None, above=0),
-        table.date("acquired", blank=True).astype(object),
-        table.choice("previous", _OWNERS, ""),
-    )
-    job.faults.check()
-    return [Owner(*values) for values in zip(*columns)]
-
-
-def read_alternatives(settings: HarvestSchedule, names: pd.Index, job: Job) -> pd.DataFrame:
+def read_alternatives(source: Source | None, units: str, names: pd.Index, job: Job) -> pd.DataFrame:
     """By alternative: `light`, `substantiated`, and `cost` an acre of each cut."""
     frame = pd.DataFrame({"light": False, "substantiated": False, "cost": 0.0}, names)
-    if settings.alternatives is not None:
+    if source is not None:
         table = read_table(
-            settings.alternatives,
+            source,
             "alternatives",
             {
                 "alternative": required(ALTERNATIVE_NAMES),
@@ -142,7 +108,7 @@ def read_alternatives(settings: HarvestSchedule, names: pd.Index, job: Job) -> p
         values = {
             "light": table.flag("light"),
             "substantiated": table.flag("substantiated"),
-            "cost": table.number("cost", 0) / SYSTEMS[settings.units].acres,
+            "cost": table.number("cost", 0) / SYSTEMS[units].acres,
         }
         job.faults.check()
         for name, column in values.items():
@@ -150,9 +116,7 @@ def read_alternatives(settings: HarvestSchedule, names: pd.Index, job: Job) -> p
     return frame
 
 
-def read_intensities(
-    source: Source, settings: HarvestSchedule, strata: pd.Index, job: Job
-) -> pd.DataFrame:
+def read_intensities(source: Source, system: str, strata: pd.Index, job: Job) -> pd.DataFrame:
     """A row for each limit: stratum (blank for all), its `measure` and value, and `years`."""
     measures = ("max_area", "max_area_pct", "max_volume", "max_tco2e")
     columns = {
@@ -167,12 +131,13 @@ def read_intensities(
         columns
         | {
             "max_area": optional(
-                "max_area max_hectares" if settings.units == "metric" else "max_area max_acres"
+                "max_area max_hectares" if system == "metric" else "max_area max_acres"
             )
         },
         job,
     )
-    position, named = table.lookup("stratum", strata, None), table.text("stratum", blank=True) != ""
+    position = table.lookup("stratum", strata, None)
+    named = table.text("stratum", blank=True) != ""
     table.refuse(
         named & (position < 0), "stratum", "it is no stratum", f"The strata are {listed(strata)}."
     )

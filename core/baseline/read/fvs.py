@@ -11,13 +11,13 @@ from typing import Optional
 import numpy as np
 import pandas as pd
 
-from ..errors import listed, refusal
-from ..inventory.species import find_all, is_sawtimber, is_softwood, trait
-from ..inventory.woodproducts import LOG_CLASSES
-from ..job import Job
-from .databases import is_sqlite, open_database
-from .sources import FileSource, FrameSource
-from .tables import Column, Table, optional, read_table, required
+from ...errors import listed, refusal
+from ...inventory.species import find_all, is_sawtimber, is_softwood, trait
+from ...inventory.woodproducts import LOG_CLASSES
+from ...io.databases import is_sqlite, open_database
+from ...io.sources import FileSource, FrameSource
+from ...io.tables import Column, Table, optional, read_table, required
+from ...job import Job
 
 # Gives the first of FVS's tables by these names that the output has.
 Reader = Callable[[tuple[str, ...], Mapping[str, Column]], Optional[Table]]

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..algorithms.baseline import MODEL_UNITS, GrowthModel
-from ..errors import listed, refusal
-from ..job import Job
+from ...errors import listed, refusal
+from ...io.databases import is_sqlite
+from ...io.sources import FileSource, Source
+from ...io.tables import Table, optional, read_table
+from ...job import Job
+from ...spatial.read.strata import STRATUM_NAMES, WHOLE_PROJECT
+from ..carbon_units import MODEL_UNITS, UNITS_HELP
+from ..stands import ModelOutput
 from . import cbm, fvs
-from .databases import is_sqlite
-from .sources import FileSource, Source
-from .strata import STRATUM_NAMES, WHOLE_PROJECT
-from .tables import Table, optional, read_table
 
 STAND_NAMES = "stand stand_id sid stand_no unit plot_id plot pid"
 ALTERNATIVE_NAMES = "alternative mgmtid prescription scenario regime rx"
@@ -34,18 +35,16 @@ _PLAIN_COLUMNS = {
 }
 
 
-class ModelOutput(NamedTuple):
-    """`runs` has case, stand, alternative, year, weight, cut, live, and other pools and flows."""
-
-    name: str
-    runs: pd.DataFrame
-    units: str
-    predicts_dead_wood: bool
-    remark: str = ""  # On how its standing dead pool was read.
+class ModelOptions(NamedTuple):
+    model: Path | None
+    model_table: Source | None
+    model_units: str | None
+    stands: Source | None
 
 
-def read_model(settings: GrowthModel, job: Job, volumes: bool = False) -> ModelOutput:
-    path, source = settings.model, settings.model_table
+def read_model(options: ModelOptions, job: Job, volumes: bool = False) -> ModelOutput:
+    path = options.model
+    source = options.model_table
     if (path is None) == (source is None):
         raise refusal("give the model's output once", "Set either MODEL or MODEL_TABLE.")
     if path is not None and not (path.is_dir() or is_sqlite(path)):
@@ -53,16 +52,16 @@ def read_model(settings: GrowthModel, job: Job, volumes: bool = False) -> ModelO
     if source is not None:
         table = read_table(source, "model output", _PLAIN_COLUMNS | cbm.COLUMNS, job)
         if cbm.is_cbm(table):
-            return _from_cbm(table, settings, job)
+            return _from_cbm(table, options, job)
         if "fvs" not in table:
             return ModelOutput(
-                table.name, _plain_runs(table, job), _units(settings, table.name), False
+                table.name, _plain_runs(table, job), _units(options, table.name), False
             )
     path = path or _file_of(source)
     with fvs.open_output(path, job) as read:
         runs = fvs.read_runs(read, path.name, job)
         runs = fvs.with_summary(runs, read, job) if volumes else runs
-    units = _units(settings, path.name)
+    units = _units(options, path.name)
     if units not in MODEL_UNITS[:3]:
         raise refusal(
             f"FVS does not write {units}", f"Choose {listed(MODEL_UNITS[:3])}.", "MODEL_UNITS"
@@ -73,8 +72,9 @@ def read_model(settings: GrowthModel, job: Job, volumes: bool = False) -> ModelO
     return ModelOutput(path.name, runs, units, True, remark)
 
 
-def _from_cbm(table: Table, settings: GrowthModel, job: Job) -> ModelOutput:
-    runs, units = cbm.read_runs(table, settings.stands is not None, job), settings.model_units
+def _from_cbm(table: Table, options: ModelOptions, job: Job) -> ModelOutput:
+    runs = cbm.read_runs(table, options.stands is not None, job)
+    units = options.model_units
     if cbm.is_per_hectare(table) and (units is None or len(runs) != len(table)):
         raise refusal(
             "its Input pool is 1 throughout, so it may hold densities",
@@ -95,11 +95,11 @@ def _file_of(source: Source | None) -> Path:
     return source.path
 
 
-def _units(settings: GrowthModel, name: str) -> str:
-    if settings.model_units is None:
-        fix = f"Set MODEL_UNITS. {vars(GrowthModel)['model_units'].help}"
+def _units(options: ModelOptions, name: str) -> str:
+    if options.model_units is None:
+        fix = f"Set MODEL_UNITS. {UNITS_HELP}"
         raise refusal("the units of its carbon are not stated", fix, name)
-    return settings.model_units
+    return options.model_units
 
 
 def _plain_runs(table: Table, job: Job) -> pd.DataFrame:

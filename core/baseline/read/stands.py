@@ -8,38 +8,36 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.baseline import ModelStands
-from ..errors import listed, refusal
-from ..job import Job
-from ..spatial import ground
-from ..spatial.overlaps import intersections
-from ..spatial.shapes import pairs, take
-from ..spelling import match_ids
-from .inventories import Inventory
-from .layers import shapes_of
-from .models import ALTERNATIVE_NAMES, STAND_NAMES, ModelOutput
-from .sources import Source
-from .strata import AREA_COLUMNS, STRATUM_NAMES, WHOLE_PROJECT, stated_acres
-from .tables import Table, optional, read_table, required
+from ...errors import listed, refusal
+from ...inventory.read.inventories import Inventory
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...spatial import ground
+from ...spatial.overlaps import intersections
+from ...spatial.read.layers import shapes_of
+from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, WHOLE_PROJECT, stated_acres
+from ...spatial.shapes import pairs, take
+from ...spelling import match_ids
+from ..stands import ModelOutput, Pieces
+from .models import ALTERNATIVE_NAMES, STAND_NAMES
 
 
-class Pieces(NamedTuple):
-    """`frame` has a row for each modelled stand in each stratum: stand, stratum and acres."""
-
-    frame: pd.DataFrame
-    stratum_acres: pd.Series
-    shapes: gpd.GeoSeries | None = None
+class StandOptions(NamedTuple):
+    stands: Source | None
+    stand_field: str | None
+    stand_stratum_field: str | None
 
 
 def read_pieces(
-    settings: ModelStands, model: ModelOutput, inventory: Inventory | None, job: Job
+    options: StandOptions, model: ModelOutput, inventory: Inventory | None, job: Job
 ) -> Pieces:
     stands = model.runs.drop_duplicates("stand")
     shapes = None
-    if settings.stands is None:
+    if options.stands is None:
         frame = _without_table(stands, model, inventory, job)
     else:
-        frame, shapes = _from_table(settings, settings.stands, stands.stand, inventory, job)
+        frame, shapes = _from_table(options, options.stands, stands.stand, inventory, job)
     acres = frame.groupby("stratum").acres.sum(min_count=1)
     if inventory is not None:
         acres = inventory.frame.acres.fillna(acres)
@@ -83,15 +81,15 @@ def _without_table(
 
 
 def _from_table(
-    settings: ModelStands,
+    options: StandOptions,
     source: Source,
     modelled: pd.Series,
     inventory: Inventory | None,
     job: Job,
 ) -> tuple[pd.DataFrame, gpd.GeoSeries | None]:
     columns = {
-        "stand": required(f"{STAND_NAMES} identifier {STRATUM_NAMES}", settings.stand_field),
-        "stratum": optional(STRATUM_NAMES, settings.stand_stratum_field),
+        "stand": required(f"{STAND_NAMES} identifier {STRATUM_NAMES}", options.stand_field),
+        "stratum": optional(STRATUM_NAMES, options.stand_stratum_field),
         **AREA_COLUMNS,
     }
     table = read_table(source, "stands", columns, job, geometry=True)
@@ -231,3 +229,23 @@ def _schedule_rows(
     return rows.assign(share=rows.share.fillna(by_area).fillna(1.0))[
         ["piece", "alternative", "share"]
     ]
+
+
+def read_ages(
+    source: Source, stand_field: str | None, age_field: str | None, known: np.ndarray, job: Job
+) -> pd.Series:
+    """By stand. The youngest, where there are several."""
+    columns = {
+        "stand": required(f"{STAND_NAMES} {STRATUM_NAMES}", stand_field),
+        "age": required("age stand_age stdage", age_field),
+    }
+    table = read_table(source, "stands", columns, job)
+    position = table.lookup("stand", known, None)
+    table.keep(position >= 0)
+    ages = (
+        pd.Series(table.number("age", maximum=5000))
+        .groupby(np.asarray(known)[position[position >= 0]])
+        .min()
+    )
+    job.faults.check()
+    return ages

@@ -1,20 +1,20 @@
+"""A checked cruise as an FVS input database."""
+
 from __future__ import annotations
 
 import re
 
-import numpy as np
 import pandas as pd
 
-from ..algorithms.inventory import FvsExport
-from ..errors import listed, refusal
-from ..inventory.species import find_species
-from ..io.cruise import Cruise, read_cruise
-from ..io.fvs_input import database_bytes, keyword_bytes
-from ..job import Job, Result
-from ..units import CM_PER_INCH, M_PER_FOOT, SYSTEMS
-
-MOST_RECORDS, MOST_PLOTS, LONGEST_ID = 3000, 500, 26
-LIVE_HISTORY, OLD_DEAD_HISTORY, RECENT_DEAD_HISTORY = 1, 8, 6
+from ...algorithms.base import pick
+from ...errors import refusal
+from ...inventory.read.cruise import CruiseOptions, read_cruise
+from ...inventory.species import find_species
+from ...job import Job, Result
+from ...units import M_PER_FOOT, SYSTEMS
+from ..algorithms import FvsExport
+from ..fvs_input import database_bytes, keyword_bytes
+from ..fvs_records import fvs_records
 
 
 def run(settings: FvsExport, job: Job) -> Result:
@@ -22,30 +22,24 @@ def run(settings: FvsExport, job: Job) -> Result:
         raise refusal(
             f"“{settings.variant}” is not an FVS variant", "Give its two letters.", "VARIANT"
         )
-    cruise = read_cruise(settings, job)
+    cruise = read_cruise(pick(CruiseOptions, settings), job)
     job.faults.check()
-    plots, acres = cruise.plots.frame, cruise.strata.frame.set_index("stratum").acres
+    plots = cruise.plots.frame
+    acres = cruise.strata.frame.set_index("stratum").acres
     if settings.inventory_year is None and plots.date.isna().all():
         raise refusal("the plots have no dates", "Set it.", "INVENTORY_YEAR")
     job.step(70, "Building the database")
-    plots = plots.assign(
-        stand=_stand_ids(plots.plot_id if settings.by == "plot" else plots.stratum, job)
-    )
-    plots["acres"] = plots.stratum.map(acres) / plots.groupby("stratum").stand.transform("size")
-    stands = plots.groupby(["stand", "stratum"], as_index=False, sort=False).agg(
-        acres=("acres", "sum"), plots=("acres", "size")
-    )
-    trees = _tree_records(cruise, plots)
-    crowded = stands.stand[
-        (stands.stand.map(trees.Stand_ID.value_counts()) > MOST_RECORDS)
-        | (stands.plots > MOST_PLOTS)
-    ]
-    if len(crowded):
-        cause = (
-            f"{listed(crowded)} pass FVS's limits of {MOST_RECORDS:,} tree records and "
-            f"{MOST_PLOTS} plots in a stand"
-        )
-        raise refusal(cause, "Export by plot.", "BY")
+    stands, trees = fvs_records(plots, cruise.trees.frame, acres, settings.by, job.working)
+    year = settings.inventory_year or plots.date.max().year
+    database = job.destinations["output"].name if "output" in job.destinations else "fvs_export.db"
+    files = {
+        "output": database_bytes(_stand_records(settings, stands, year), trees),
+        "keywords": keyword_bytes(stands.stand, database),
+    }
+    return Result({"stands_output": stands}, files=files)
+
+
+def _stand_records(settings: FvsExport, stands: pd.DataFrame, year: int) -> pd.DataFrame:
     site = settings.site_species and find_species(settings.site_species)
     if site is not None and int(site) <= 0:
         raise refusal(
@@ -55,7 +49,7 @@ def run(settings: FvsExport, job: Job) -> Result:
         "Stand_CN": stands.stand,
         "Stand_ID": stands.stand,
         "Variant": settings.variant.upper(),
-        "Inv_Year": settings.inventory_year or plots.date.max().year,
+        "Inv_Year": year,
         "Groups": "All_Stands",
         "Location": settings.location,
         # A negative factor is the inverse of a fixed plot's size. At one acre, counts are trees an
@@ -69,53 +63,4 @@ def run(settings: FvsExport, job: Job) -> Result:
         "Site_Index": settings.site_index
         and settings.site_index * SYSTEMS[settings.units].metres / M_PER_FOOT,
     }
-    database = job.destinations["output"].name if "output" in job.destinations else "fvs_export.db"
-    files = {
-        "output": database_bytes(
-            pd.DataFrame({k: v for k, v in stand_records.items() if v is not None}), trees
-        ),
-        "keywords": keyword_bytes(stands.stand, database),
-    }
-    return Result({"stands_output": stands}, files=files)
-
-
-def _stand_ids(names: pd.Series, job: Job) -> pd.Series:
-    """FVS ends an id at a space, and puts it into SQL as it is."""
-    ids = {name: re.sub(r"[^A-Za-z0-9_.-]", "_", name)[:LONGEST_ID] for name in names.unique()}
-    if len({safe.lower() for safe in ids.values()}) < len(ids):
-        ids = {name: f"{i}_{safe}"[:LONGEST_ID] for i, (name, safe) in enumerate(ids.items(), 1)}
-    changed = [f"{name} to {safe}" for name, safe in ids.items() if name != safe]
-    if changed:
-        job.working.info(
-            f"Ids changed for FVS: {listed(changed, 5)}. The stands table has them all."
-        )
-    return names.map(ids)
-
-
-def _tree_records(cruise: Cruise, plots: pd.DataFrame) -> pd.DataFrame:
-    trees = cruise.trees.frame[cruise.trees.frame.counted]
-    plot = trees["plot"].to_numpy()
-    records = pd.DataFrame(
-        {
-            "Stand_ID": plots.stand.to_numpy()[plot],
-            "Plot_ID": plots.groupby("stand").cumcount().to_numpy()[plot] + 1,
-            "History": np.select(
-                [~trees.dead, trees.decay_class > 2],
-                [LIVE_HISTORY, OLD_DEAD_HISTORY],
-                RECENT_DEAD_HISTORY,
-            ),
-            "Species": [f"{code:03}" for code in trees.spcd],
-            "DBH": (trees.dbh_cm.to_numpy() / CM_PER_INCH).round(4),
-            "Ht": (trees.height_m.fillna(0).to_numpy() / M_PER_FOOT).round(2),
-            "Tree_Count": trees.trees_per_acre.to_numpy(),
-        }
-    )
-    records = records.groupby(
-        list(records.columns[:-1]), as_index=False, sort=False
-    ).Tree_Count.sum()
-    records = records[records.Tree_Count > 0].sort_values(["Stand_ID", "Plot_ID"], kind="stable")
-    return records.assign(
-        Stand_CN=records.Stand_ID,
-        Tree_ID=records.groupby("Stand_ID").cumcount() + 1,
-        Ht=records.Ht.where(records.Ht > 0),
-    )
+    return pd.DataFrame({k: v for k, v in stand_records.items() if v is not None})

@@ -34,7 +34,8 @@ class Biomass(NamedTuple):
 
 
 def tree_biomass(trees: pd.DataFrame, context: Context) -> Biomass:
-    method, counted = context.method, trees.counted.to_numpy()
+    method = context.method
+    counted = trees.counted.to_numpy()
     subset = trees if counted.all() else trees[counted]
     needs = _NEEDS_HEIGHTS.get(
         method.equations, lambda trees, context: np.zeros(len(trees), dtype=bool)

@@ -43,7 +43,8 @@ def component_masses(
 
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    spcd, present = trees.spcd.to_numpy(), np.unique(trees.spcd)
+    spcd = trees.spcd.to_numpy()
+    present = np.unique(trees.spcd)
     pooled = present[[code.startswith("UNKN") for code in equation_codes(present)]]
     context.note_species(
         "default",

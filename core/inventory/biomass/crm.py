@@ -68,13 +68,16 @@ def component_ratio_parts(spcd: np.ndarray, dbh_in: np.ndarray, sound_ft3: np.nd
     wood_kg_ft3, bark_kg_ft3 = (
         p[f"{part}_gravity"] * WATER_LB_FT3 / LB_PER_KG for part in ("wood", "bark")
     )
-    wood, bark = sound_ft3 * wood_kg_ft3, sound_ft3 * bark_kg_ft3 * p["bark_pct"] / 100
+    wood = sound_ft3 * wood_kg_ft3
+    bark = sound_ft3 * bark_kg_ft3 * p["bark_pct"] / 100
     scale = (wood + bark) / (ratios.bole + ratios.bark)
     inside = raile_stump_ft3(dbh_in, p["stump_inside_a"], p["stump_inside_b"])
     outside = raile_stump_ft3(dbh_in, 1.0, p["stump_outside"])
     stump = inside * wood_kg_ft3 + (outside - inside) * bark_kg_ft3
     # A woodland tree's volume is the whole tree's. A sapling has none, and is Jenkins's, adjusted.
-    timber, sapling, adjusted = p["woodland"] == 0, dbh_in < 5, p["sapling_factor"]
+    timber = p["woodland"] == 0
+    sapling = dbh_in < 5
+    adjusted = p["sapling_factor"]
     return Parts(
         np.where(sapling, adjusted * ratios.bole, wood),
         np.where(sapling, adjusted * ratios.bark, bark),
@@ -113,8 +116,10 @@ def _regions(trees: pd.DataFrame) -> list[tuple[str, np.ndarray]]:
 
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    spcd, dbh_in = trees.spcd.to_numpy().copy(), _inches(trees)
-    sound_ft3, with_parameters = np.zeros(len(trees)), published("crm_species", "spcd").index
+    spcd = trees.spcd.to_numpy().copy()
+    dbh_in = _inches(trees)
+    sound_ft3 = np.zeros(len(trees))
+    with_parameters = published("crm_species", "spcd").index
     saplings = dbh_in < 5
     spcd[saplings] = context.with_equations(
         trees[saplings], with_parameters, "component ratio parameters"
@@ -150,7 +155,8 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
 
 
 def _sound_volume(region: str, trees: pd.DataFrame, context: Context) -> np.ndarray:
-    spcd, d = trees.spcd.to_numpy(), _inches(trees)
+    spcd = trees.spcd.to_numpy()
+    d = _inches(trees)
     form = crm_volume.region_species(region).form.reindex(spcd).to_numpy()
     given = {
         "height": trees.height_m.to_numpy() / M_PER_FOOT,

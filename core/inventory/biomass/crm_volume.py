@@ -6,13 +6,11 @@ bole height (ft), site index (ft), basal area (ft² an acre), stems, and 1 for s
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from ...published import published
-from .parts import by_form, positive
+from .parts import Coefficients, by_form, positive
 
 BOLE_HEIGHT, SITE_INDEX, BASAL_AREA, STEMS, SOFTWOOD = range(5)
 NEEDS = {
@@ -26,89 +24,92 @@ def _sawtimber(d: np.ndarray, x: np.ndarray) -> np.ndarray:
     return d >= np.where(x[:, SOFTWOOD] > 0, 9, 11)
 
 
-def scott(e: Any, d: Any, h: Any, x: Any) -> Any:
+def scott(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return positive(e.b0 + e.b1 * d**e.b2 + e.b3 * d**e.b4 * x[:, BOLE_HEIGHT] ** e.b5, 0)
 
 
-def hahn_bole_length(e: Any, d: Any, site_index: Any, basal_area: Any) -> Any:
+def hahn_bole_length(
+    e: Coefficients, d: np.ndarray, site_index: np.ndarray, basal_area: np.ndarray
+) -> np.ndarray:
     site = np.clip(site_index, 20, 120) ** e.b16 * np.clip(basal_area, 50, 350) ** e.b19
     return e.b12 + e.b13 * (1 - np.exp(-e.b14 * d)) ** e.b15 * (e.b17 - 4 / d) ** e.b18 * site
 
 
-def hahn(e: Any, d: Any, h: Any, x: Any) -> Any:
+def hahn(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     n = hahn_bole_length(e, d, x[:, SITE_INDEX], x[:, BASAL_AREA])
     form = e.b0 + e.b1 * d + 4 * e.b2 + e.b3 * d**2 + e.b4 * d**2 * n + e.b5 * n**2
     form += 16 * e.b6 * n + e.b7 * d**2 * n**3 + 4 * e.b8 * d**2 * n**2
     return positive(form * e.b9 * (e.b10 + e.b11 * d) / 100, 0)
 
 
-def hahn_hansen(e: Any, d: Any, h: Any, x: Any) -> Any:
+def hahn_hansen(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return positive(e.b1 * x[:, SITE_INDEX] ** e.b2 * (1 - np.exp(e.b3 * d**e.b4)), 0)
 
 
-def myers_plains(e: Any, d: Any, h: Any, x: Any) -> Any:
+def myers_plains(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     size = d**2 * h
     return positive(np.where(size <= e.b1, e.b2 + e.b3 * size, e.b4 + e.b5 * size))
 
 
-def linear(e: Any, d: Any, h: Any, x: Any) -> Any:
+def linear(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return positive(e.b0 + e.b1 * d**2 * h)
 
 
-def _two_lines(e: Any, size: Any, lower: Any) -> Any:
+def _two_lines(e: Coefficients, size: np.ndarray, lower: np.ndarray) -> np.ndarray:
     return positive(np.where(lower, e.b1 + e.b2 * size, e.b3 + e.b4 * size))
 
 
-def two_line(e: Any, d: Any, h: Any, x: Any) -> Any:
+def two_line(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return _two_lines(e, d**2 * h, d**2 * h <= e.b5)
 
 
-def kemp(e: Any, d: Any, h: Any, x: Any) -> Any:
+def kemp(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return two_line(e, d, h, x) if e.b5 > 0 else _two_lines(e, d**2 * h, d < 21)
 
 
-def pole_saw(e: Any, d: Any, h: Any, x: Any) -> Any:
+def pole_saw(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return _two_lines(e, d**2 * h, ~_sawtimber(d, x))
 
 
-def _hann_bare(b: tuple[float, ...], d: Any, h: Any) -> Any:
+def _hann_bare(b: tuple[float, ...], d: np.ndarray, h: np.ndarray) -> np.ndarray:
     return positive(b[0] + b[1] * d**2 * h - (b[2] + 64 * b[3] * h / d ** b[4] + b[5] * d**2))
 
 
-def hann_bare(e: Any, d: Any, h: Any, x: Any) -> Any:
+def hann_bare(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return _hann_bare((e.b1, e.b2, e.b3, e.b4, e.b5, e.b6), d, h)
 
 
-def hann_bare_2(e: Any, d: Any, h: Any, x: Any) -> Any:
+def hann_bare_2(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return np.where(
         d < 21, hann_bare(e, d, h, x), _hann_bare((e.b7, e.b8, e.b9, e.b10, e.b11, e.b12), d, h)
     )
 
 
-def moisen(e: Any, d: Any, h: Any, x: Any) -> Any:
+def moisen(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return positive(e.b5 * d**e.b6 * h**e.b7 * (1 - e.b1 * (4 / e.b2) ** e.b3 / d**e.b4))
 
 
-def choj94(e: Any, d: Any, h: Any, x: Any) -> Any:
+def choj94(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     z = d**2 * h / 1000
     return positive(
         e.b0 + e.b1 * z + e.b2 * np.where(z <= e.b3, z**2, 3 * e.b3**2 - 2 * e.b3**3 / z)
     )
 
 
-def choj88(e: Any, d: Any, h: Any, x: Any) -> Any:
+def choj88(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     z = d**2 * h / 1000
     return positive(np.where(z <= e.b6, e.b1 + e.b2 * z + e.b3 * z**2, e.b4 + e.b2 * z - e.b5 / z))
 
 
-def choj85(e: Any, d: Any, h: Any, x: Any) -> Any:
+def choj85(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
     return positive(
         (e.b0 + e.b1 * (d**2 * h) ** e.b2 + np.nan_to_num(e.b3) * (x[:, STEMS] == 1)) ** 3
     )
 
 
-def chittester(e: Any, d: Any, h: Any, x: Any) -> Any:
-    d, q = np.minimum(d, 60), h / (h + e.b10)
+def chittester(e: Coefficients, d: np.ndarray, h: np.ndarray, x: np.ndarray) -> np.ndarray:
+    d = np.minimum(d, 60)
+    q = h / (h + e.b10)
     whole = positive(e.b6 * d**2 * h * q**2 * (e.b7 + e.b8 * h - e.b9 * d * q), 2)
     return positive((whole + e.b1) / (e.b2 + e.b3 * np.exp(e.b4 * d)) + e.b5, 1)
 

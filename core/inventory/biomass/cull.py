@@ -76,7 +76,8 @@ def domke_structure(decay_class: np.ndarray) -> Parts:
 
 
 def _dead_factors(dead: pd.DataFrame, sound: np.ndarray, context: Context) -> Parts:
-    method, decay = context.method, dead.decay_class.to_numpy()
+    method = context.method
+    decay = dead.decay_class.to_numpy()
     if method.dead_trees == "canada":
         context.refuse(
             dead.index[decay > 4],
@@ -86,10 +87,8 @@ def _dead_factors(dead: pd.DataFrame, sound: np.ndarray, context: Context) -> Pa
         )
         kept = CANADIAN_REMAINING[decay] * sound
         return Parts(kept, kept, kept, kept * (decay < 4), 0.0, 0.0)
-    density, structure = (
-        density_remaining(dead.spcd.to_numpy(), decay, context),
-        domke_structure(decay),
-    )
+    density = density_remaining(dead.spcd.to_numpy(), decay, context)
+    structure = domke_structure(decay)
     if method.dead_trees == "bole":
         return Parts(density * sound, 0.0, 0.0, 0.0, 0.0, 0.0)
     if method.structural_loss == "cull":

@@ -58,7 +58,8 @@ def jenkins_roots_kg(spcd: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
 
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    spcd, method = grouped_species(trees, context), context.method
+    spcd = grouped_species(trees, context)
+    method = context.method
     if trees.dead.any() and method.structural_loss == "domke" and method.dead_trees != "bole":
         context.working.reading(
             "Jenkins's ratios do not set the stump apart, so a dead tree's stump takes the "

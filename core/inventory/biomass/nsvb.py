@@ -1,5 +1,6 @@
-"""National-Scale Volume and Biomass (Westfall et al. 2024): ACR 2.1 option 2. Inches, feet,
-pounds.
+"""National-Scale Volume and Biomass (Westfall et al. 2024): ACR 2.1 option 2.
+
+Its units are inches, feet and pounds.
 """
 
 from __future__ import annotations
@@ -49,11 +50,10 @@ class Stems:
 
     def __init__(self, trees: pd.DataFrame) -> None:
         self.spcd = trees.spcd.to_numpy()
-        self.d, self.h = (
-            trees.dbh_cm.to_numpy() / CM_PER_INCH,
-            trees.height_m.to_numpy() / M_PER_FOOT,
-        )
-        self._log_d, self._log_h = np.log(self.d), np.log(self.h)
+        self.d = trees.dbh_cm.to_numpy() / CM_PER_INCH
+        self.h = trees.height_m.to_numpy() / M_PER_FOOT
+        self._log_d = np.log(self.d)
+        self._log_h = np.log(self.h)
         divisions = trees.division.cat.categories
         kinds = (
             trees.division.cat.codes.to_numpy(np.int64) * 10_000 + self.spcd
@@ -67,7 +67,8 @@ class Stems:
     def predict(self, component: str) -> np.ndarray:
         """Models 1 to 5 of the report."""
         model, a, a1, b, b1, c, c1 = self._table(component)
-        species, kind = np.array([k[0] for k in self._kinds], dtype=int), self._kind
+        species = np.array([k[0] for k in self._kinds], dtype=int)
+        kind = self._kind
         scale = np.log(a * np.where(model == 5, trait(species, "specific_gravity"), 1))
         log = scale[kind] + b[kind] * self._log_d + c[kind] * self._log_h
         if (model == 2).any():
@@ -92,12 +93,15 @@ class Stems:
         alpha, beta = self._table("outside_ratio")[[1, 3]][:, self._kind]
         volume = self.predict("outside_volume")
         target = np.log(diameter_in**2 * 0.005454154 * self.h / (volume * alpha * beta))
-        power, butt = (alpha - 1) / alpha, beta - 1
+        power = (alpha - 1) / alpha
+        butt = beta - 1
         # w is the logit of (1 - h/H)^alpha, in which the equation is nearly straight.
         w = np.minimum(target / power, 2)
         moving = np.flatnonzero(np.isfinite(w))
         for _ in range(40):
-            now, p, q = w[moving], power[moving], butt[moving]
+            now = w[moving]
+            p = power[moving]
+            q = butt[moving]
             softplus = np.log1p(np.exp(now))
             slope = (p + q) * np.exp(-softplus) - q
             step = (p * now - (p + q) * softplus - target[moving]) / np.maximum(slope, 1e-3)
@@ -128,11 +132,14 @@ def nsvb_parts(trees: pd.DataFrame, dead_density: np.ndarray | None = None) -> P
     """Above ground without foliage. Dead trees lose what Table 1 says only if `dead_density` is
     given.
     """
-    stems, soft = Stems(trees), is_softwood(trees.spcd.to_numpy())
+    stems = Stems(trees)
+    soft = is_softwood(trees.spcd.to_numpy())
     wood = WATER_LB_FT3 * trait(stems.spcd, "specific_gravity") * stems.predict("wood_volume")
-    bark, branches = stems.predict("bark"), stems.predict("branches")
+    bark = stems.predict("bark")
+    branches = stems.predict("branches")
     harmonised = KG_PER_LB * stems.predict("total") / (wood + bark + branches)
-    stem_left, crown = np.ones(len(trees)), np.ones(len(trees))
+    stem_left = np.ones(len(trees))
+    crown = np.ones(len(trees))
     broken = np.flatnonzero(trees.actual_height_m.to_numpy() < trees.height_m.to_numpy())
     if len(broken):
         own = trees.iloc[broken]
@@ -141,14 +148,17 @@ def nsvb_parts(trees: pd.DataFrame, dead_density: np.ndarray | None = None) -> P
     dead = trees.dead.to_numpy()
     wood *= np.where(dead, 1, 1 - trees.cull_stem.to_numpy() * np.where(soft, 1 - 0.92, 1 - 0.54))
     if dead_density is not None:
-        table, decay = published("nsvb_dead", "decay_class"), trees.decay_class.to_numpy()[dead]
+        table = published("nsvb_dead", "decay_class")
+        decay = trees.decay_class.to_numpy()[dead]
         wood[dead] *= dead_density
         bark[dead] *= dead_density * by_code(table, "hardwood_bark", decay)
         branches[dead] *= dead_density * by_code(table, "hardwood_branches", decay)
     stump = np.minimum(stems.share_below(1), stem_left)
     top = np.where(stems.d > 5 - 1e-9, stems.share_below(np.maximum(stems.height_to(4), 5)), 0)
     bole = np.maximum(np.minimum(top, stem_left) - stump, 0)
-    wood, bark, zero = harmonised * wood, harmonised * bark, np.zeros(len(trees))
+    wood = harmonised * wood
+    bark = harmonised * bark
+    zero = np.zeros(len(trees))
     rest = (wood + bark) * (stem_left - bole - stump) + harmonised * branches * crown
     return Parts(wood * bole, bark * bole, (wood + bark) * stump, rest, zero, zero)
 
@@ -158,16 +168,15 @@ def needs_heights(trees: pd.DataFrame, context: Context) -> np.ndarray:
 
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    table, method = (
-        species_table().dropna(subset=["jenkins_group", "specific_gravity"]),
-        context.method,
-    )
+    table = species_table().dropna(subset=["jenkins_group", "specific_gravity"])
+    method = context.method
     trees = trees.assign(spcd=context.with_equations(trees, table.index, "wood density"))
     if (trees.division == "").any():
         context.working.default(
             "With no ECO_SECTION, NSVB uses each species' national coefficients."
         )
-    spcd, dead = trees.spcd.to_numpy(), trees.dead.to_numpy()
+    spcd = trees.spcd.to_numpy()
+    dead = trees.dead.to_numpy()
     # Thirds take in the missing top and the rot, so they replace NSVB's own deductions.
     by_thirds = trees.cull_thirds.to_numpy() > 0
     native = method.structural_loss == "nsvb" and method.dead_trees != "bole"

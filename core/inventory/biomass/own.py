@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,11 @@ from ...units import CM_PER_INCH, KG_PER_LB, M_PER_FOOT
 from ..species import is_softwood, label
 from .cull import discounted, sound_share
 from .jenkins import jenkins_ratio
-from .parts import Context, Parts, by_form
+from .parts import Coefficients, Context, Parts, by_form
 
-SOFTWOODS, HARDWOODS, ALL = -1, -2, -3
+SOFTWOODS = -1
+HARDWOODS = -2
+ALL = -3
 COMPONENTS = ("aboveground", *Parts._fields)
 UNITS = {"cm": 1.0, "in": CM_PER_INCH, "m": 1.0, "ft": M_PER_FOOT, "kg": 1.0, "lb": KG_PER_LB}
 FORMS = {
@@ -32,7 +33,8 @@ def uses_height(equations: pd.DataFrame) -> pd.Series:
 
 def _rows(trees: pd.DataFrame, equations: pd.DataFrame) -> dict[str, np.ndarray]:
     """Each tree's row for each component, or -1. A species' own rows shut out its group's."""
-    spcd, dbh_cm = trees.spcd.to_numpy(), trees.dbh_cm.to_numpy()
+    spcd = trees.spcd.to_numpy()
+    dbh_cm = trees.dbh_cm.to_numpy()
     group = np.where(is_softwood(spcd), SOFTWOODS, HARDWOODS)
     key = np.where(
         np.isin(spcd, equations.spcd), spcd, np.where(np.isin(group, equations.spcd), group, ALL)
@@ -66,7 +68,8 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
             )
         else:
             trees = trees.assign(spcd=context.with_equations(trees, known, "row in your equations"))
-    dbh_cm, rows = trees.dbh_cm.to_numpy(), _rows(trees, equations)
+    dbh_cm = trees.dbh_cm.to_numpy()
+    rows = _rows(trees, equations)
     forms = {name: _in_kg(form) for name, form in FORMS.items()}
     with np.errstate(over="ignore", invalid="ignore"):
         kg = {
@@ -76,7 +79,8 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
     _check(trees, rows, kg, context)
     mass = {name: np.where(rows[name] < 0, 0, np.maximum(values, 0)) for name, values in kg.items()}
     # A total alone is split by Jenkins's ratios, which decay and wood products need.
-    whole, soft = mass.pop("aboveground"), is_softwood(trees.spcd.to_numpy())
+    whole = mass.pop("aboveground")
+    soft = is_softwood(trees.spcd.to_numpy())
     bole, bark = (whole * jenkins_ratio(part, soft, dbh_cm) for part in ("stem_wood", "stem_bark"))
     if whole.any():
         context.working.default(
@@ -90,7 +94,7 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
 
 
 def _in_kg(form: Callable[..., np.ndarray]) -> Callable[..., np.ndarray]:
-    def evaluate(e: Any, dbh_cm: np.ndarray, height_m: np.ndarray) -> np.ndarray:
+    def evaluate(e: Coefficients, dbh_cm: np.ndarray, height_m: np.ndarray) -> np.ndarray:
         needed = e.form == "combined" or (e.c != 0 and e.form != "quadratic")
         height = height_m / UNITS[e.height_unit] if needed else np.ones(len(dbh_cm))
         return form(e, dbh_cm / UNITS[e.dbh_unit], height) * UNITS[e.mass_unit]

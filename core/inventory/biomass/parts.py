@@ -16,6 +16,10 @@ from ..species import label, species_table
 Report = Callable[[Any, str, str, str], None]
 
 
+# A row of a table of equations, whose columns are its attributes.
+Coefficients = Any
+
+
 class Method(NamedTuple):
     """The equations that a project was validated with, and their settings."""
 
@@ -65,7 +69,8 @@ def substitute_for(spcd: int, known: Collection[int]) -> int:
     density.
     """
     table = species_table()
-    own, others = table.loc[spcd], table.loc[table.index.intersection(list(known))]
+    own = table.loc[spcd]
+    others = table.loc[table.index.intersection(list(known))]
     kin = others[others.latin.str.split().str[0] == own.latin.split()[0]]
     unknown = others.loc[others.index.intersection([299 if own.wood == "softwood" else 999])]
     groups = (

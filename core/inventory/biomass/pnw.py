@@ -6,7 +6,6 @@ Volumes are whole-stem cubic feet from inches and feet. Bark and branches are kg
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,30 +15,33 @@ from ...published import published
 from ...units import CM_PER_INCH, KG_PER_LB, M_PER_FOOT
 from ..states import find_state, side_of_cascades
 from .cull import discounted, sound_share
-from .parts import Context, Parts, by_code, by_form, positive
+from .parts import Coefficients, Context, Parts, by_code, by_form, positive
 
 _FT2_PER_IN2 = 0.005454154
 _FOUR_INCH_FT2 = 0.087266
 
 
-def log10(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def log10(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     return 10 ** (e.a + e.b * np.log10(d) + e.c * np.log10(h) + np.nan_to_num(e.d) * d)
 
 
-def ln(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def ln(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     return np.exp(e.a + e.b * np.log(d) + e.c * np.log(h) + e.d * np.log(h) ** 2 + e.e / h**2)
 
 
-def df_west(e: Any, d: Any, h: Any, stems: Any) -> Any:
-    x, y = np.log10(d), np.log10(h)
+def df_west(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
+    x = np.log10(d)
+    y = np.log10(h)
     return 10 ** (e.a + e.b * x + e.c * y + e.d * x * y + e.e * x**2 + e.f * y**2)
 
 
-def power(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def power(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     return e.a * d**e.b * np.fmin(h, e.max_ht_ft) ** e.c
 
 
-def form_factor(e: Any, d: Any, h: Any, stems: Any, fia_rule: bool = False) -> Any:
+def form_factor(
+    e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray, fia_rule: bool = False
+) -> np.ndarray:
     """Under 6 inches the 2014 text and FIA's own code differ."""
     a, b, c, dd, ee = np.nan_to_num([e.a, e.b, e.c, e.d, e.e])
     large = np.maximum(d, 6)
@@ -51,7 +53,8 @@ def form_factor(e: Any, d: Any, h: Any, stems: Any, fia_rule: bool = False) -> A
         1.033 * (1 + 1.382937 * np.exp(-0.4015292 * d)) * (_FT2_PER_IN2 * d**2 + _FOUR_INCH_FT2)
         - 0.174533
     )
-    tarif, gap = 0.912733 * per_tarif, (6 - d) ** 2
+    tarif = 0.912733 * per_tarif
+    gap = (6 - d) ** 2
     small = (
         np.where(d < 5, 0.5 * gap + (1 + 0.063 * gap) * tarif, tarif)
         if fia_rule
@@ -60,14 +63,15 @@ def form_factor(e: Any, d: Any, h: Any, stems: Any, fia_rule: bool = False) -> A
     return term * np.where(d >= 6, per_tarif, small)
 
 
-def juniper(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def juniper(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     q = h / np.maximum(h - 4.5, 0.1)
     return positive(_FT2_PER_IN2 * d**2 * h * q**2 * (e.a + e.b * h + e.c * d * q), 2)
 
 
-def alder(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def alder(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     h = np.maximum(h, 18)
-    z, root = (h - 0.5 - d / 24) / (h - 4.5), np.sqrt(h)
+    z = (h - 0.5 - d / 24) / (h - 4.5)
+    root = np.sqrt(h)
     form = z**2.5 * (
         0.3651
         - 7.9032e-3 * d
@@ -81,11 +85,11 @@ def alder(e: Any, d: Any, h: Any, stems: Any) -> Any:
     return 0.00545415 * d**2 * (h - 4.5) * form / (0.9679 - 0.1051 * 0.5523 ** (d - 1.5))
 
 
-def woodland(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def woodland(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     return positive((e.a + e.b * np.cbrt(d**2 * h) + e.c * (stems == 1)) ** 3, 0.1)
 
 
-def mesquite(e: Any, d: Any, h: Any, stems: Any) -> Any:
+def mesquite(e: Coefficients, d: np.ndarray, h: np.ndarray, stems: np.ndarray) -> np.ndarray:
     z = d**2 * h / 1000
     one = np.where(z <= 2, -0.043 + 2.3378 * z + 0.8024 * z**2, 9.586 + 2.3378 * z - 12.839 / z)
     several = np.where(z <= 2, 0.020 + 1.8972 * z + 0.5756 * z**2, 6.927 + 1.8972 * z - 9.210 / z)
@@ -113,7 +117,7 @@ _MASSES = {
 
 
 def stem_volume_ft3(
-    equation: np.ndarray, d: Any, h: Any, stems: Any, fia_rule: bool = False
+    equation: np.ndarray, d: np.ndarray, h: np.ndarray, stems: np.ndarray, fia_rule: bool = False
 ) -> np.ndarray:
     table = published("pnw_volume")
     forms = _VOLUMES | {"form_factor": partial(form_factor, fia_rule=fia_rule)}
@@ -121,7 +125,7 @@ def stem_volume_ft3(
 
 
 def component_kg(
-    name: str, equation: np.ndarray, dbh_cm: Any, height_m: Any, density: Any
+    name: str, equation: np.ndarray, dbh_cm: np.ndarray, height_m: np.ndarray, density: np.ndarray
 ) -> np.ndarray:
     """Bark or branches. With no equation, the stem's volume already holds them."""
     table = published(f"pnw_{name}")
@@ -132,7 +136,8 @@ def component_kg(
 
 
 def region_of(state: str, survey_unit: int | None) -> str:
-    code, side = find_state(state), side_of_cascades(state, survey_unit)
+    code = find_state(state)
+    side = side_of_cascades(state, survey_unit)
     if code == "CA" or (code in ("OR", "WA") and side):
         return code if code == "CA" else side[0].upper() + code
     fix = "Give CA, OR-west, OR-east, WA-west or WA-east; or the state and its FIA SURVEY_UNIT."
@@ -140,7 +145,8 @@ def region_of(state: str, survey_unit: int | None) -> str:
 
 
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
-    masses, method = np.zeros((3, len(trees))), context.method
+    masses = np.zeros((3, len(trees)))
+    method = context.method
     for (state, unit), rows in trees.groupby(
         ["state", "survey_unit"], observed=True
     ).indices.items():
@@ -165,9 +171,13 @@ def _in_region(region: str, trees: pd.DataFrame, context: Context) -> tuple[np.n
         "Ecotrust's entries stand in where the official tables have none, for",
         spcd[own["unofficial"] > 0],
     )
-    cm, m = trees.dbh_cm.to_numpy(), trees.height_m.to_numpy()
-    d, h, density = (cm / CM_PER_INCH).round(9), m / M_PER_FOOT, own["density_lb_ft3"]
-    fia_rule, forms = context.method.small_conifers == "fia", published("pnw_volume")
+    cm = trees.dbh_cm.to_numpy()
+    m = trees.height_m.to_numpy()
+    d = (cm / CM_PER_INCH).round(9)
+    h = m / M_PER_FOOT
+    density = own["density_lb_ft3"]
+    fia_rule = context.method.small_conifers == "fia"
+    forms = published("pnw_volume")
     if ((d < 6) & np.isin(own["volume"], forms.equation[forms.form == "form_factor"])).any():
         rule = (
             "FIA's own rule"

@@ -23,7 +23,8 @@ def li_roots(aboveground_t_ha: np.ndarray, softwood: np.ndarray | bool) -> np.nd
 
 def plot_level_roots(trees: pd.DataFrame, aboveground_kg: np.ndarray, equation: str) -> np.ndarray:
     """Cairns's are of live and dead trees together; Li's, of the live ones."""
-    softwood, by_li = is_softwood(trees.spcd.to_numpy()), equation == "li"
+    softwood = is_softwood(trees.spcd.to_numpy())
+    by_li = equation == "li"
     group = 2 * trees["plot"].to_numpy() + (softwood & by_li)
     mass = np.where(trees.dead.to_numpy() & by_li, 0, aboveground_kg)
     t_ha = (

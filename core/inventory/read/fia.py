@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import Fault, InputError, listed, refusal
-from ..job import Job
-from .collections import Member, members_of
-from .databases import open_database
-from .sources import FileSource
-from .tables import as_text, optional, read_table
+from ...errors import Fault, InputError, listed, refusal
+from ...io.collections import Member, members_of
+from ...io.databases import open_database
+from ...io.sources import FileSource
+from ...io.tables import as_text, optional, read_table
+from ...job import Job
 
 CHUNK_ROWS = 200_000
 _CSV = re.compile(r"(?:[a-z]{2}_|entire_)?(\w+?)\.csv(?:\.gz)?", re.IGNORECASE)
@@ -28,7 +28,8 @@ def _is_text(column: str) -> bool:
 
 class Fia:
     def __init__(self, path: Path, job: Job) -> None:
-        self.job, self.name = job, path.name
+        self.job = job
+        self.name = path.name
         # A file dialog cannot pick a folder, so one table stands for those beside it.
         one_table = _CSV.fullmatch(path.name) or re.search(
             r"_(PLOT|COND|TREE)\.zip$", path.name, re.IGNORECASE
@@ -65,14 +66,17 @@ class Fia:
         optional_table: bool = False,
     ) -> pd.DataFrame:
         """Columns that a release lacks are NaN if only `wanted`. `plots` keeps those PLT_CNs."""
-        columns, chunks, found = [*needed, *wanted], [], False
+        columns = [*needed, *wanted]
+        chunks = []
+        found = False
         kept = None if plots is None else pd.Index(list(set(plots)), dtype=object)
         for member in self._files(table):
             self.job.reads(member.file)
             reader = self._from_database if _DATABASE.fullmatch(member.name) else self._from_csv
             for chunk in reader(member, table, columns):
                 self.job.monitor.stop_if_cancelled()
-                found, missing = True, [column for column in needed if column not in chunk]
+                found = True
+                missing = [column for column in needed if column not in chunk]
                 if missing:
                     raise refusal(
                         f"FIA's {table} table has no column {listed(missing)}",

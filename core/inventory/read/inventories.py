@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..job import Job
-from .layers import shapes_of
-from .sources import Source
-from .strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
-from .tables import Table, optional, read_table, required
+from ...errors import listed, refusal
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...spatial.read.layers import shapes_of
+from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
+from ..monitoring import Measurement
 
 ERROR_COLUMNS = ("live_ci90_pct", "dead_ci90_pct")
 _OPTIONAL = (
@@ -45,7 +48,8 @@ def read_inventory(source: Source, job: Job) -> Inventory:
         **{name: optional(name) for name in (*_OPTIONAL, "date", "oldest_plot_date", "parent")},
     }
     table = read_table(source, "inventory", columns, job, geometry=True)
-    acres, names = stated_acres(table), stratum_names(table)
+    acres = stated_acres(table)
+    names = stratum_names(table)
     table.refuse(
         pd.Index(names).duplicated(), "stratum", "the stratum is listed twice", "Keep one row."
     )
@@ -65,3 +69,48 @@ def read_inventory(source: Source, job: Job) -> Inventory:
     frame["dead"] = frame.dead.fillna(frame.standing_dead + frame.lying_dead)
     job.faults.check()
     return Inventory(frame, table)
+
+
+# Restratifying redraws edges, but a larger change in area would itself become credits.
+AREA_TOLERANCE = 0.005
+
+
+def as_measurements(inventories: list[Inventory], start: dt.date, job: Job) -> list[Measurement]:
+    for inventory in inventories:
+        if len(inventories) > 1 and inventory.frame.date.isna().any():
+            job.faults.add(
+                "it has no date", "Set DATE when computing its stocks.", inventory.table.name
+            )
+    job.faults.check()
+    found = [
+        Measurement(
+            i.table.name, start if i.frame.date.isna().any() else i.frame.date.max().date(), i.frame
+        )
+        for i in inventories
+    ]
+    first, *later = sorted(found, key=lambda measurement: measurement.date)
+    if abs((first.date - start).days) > 366:
+        job.working.warn(
+            f"{first.name} stands for {first.date} and is taken as the stock on the start date, "
+            f"{start}."
+        )
+    homes = dict(zip(first.frame.index, first.frame.index))
+    measurements = [Measurement(first.name, start, first.frame.assign(home=first.frame.index))]
+    for name, date, frame in later:
+        if date <= measurements[-1].date:
+            raise refusal(
+                f"it stands for {date}, which is not after {measurements[-1].date}", "", name
+            )
+        home = [homes.get(stratum) or homes.get(parent) for stratum, parent in frame.parent.items()]
+        if set(home) != set(first.frame.index):
+            cause = f"its strata, {listed(frame.index)}, are not those of {first.name}"
+            raise refusal(cause, "Name each new stratum's old one in a parent column.", name)
+        if abs(frame.acres.sum() / (first.frame.acres.sum() or np.nan) - 1) > AREA_TOLERANCE:
+            cause = (
+                f"it covers {frame.acres.sum():,.1f} acres, and {first.name} "
+                f"{first.frame.acres.sum():,.1f}"
+            )
+            raise refusal(cause, "A change of area must not become a change of stock.", name)
+        homes |= dict(zip(frame.index, home))
+        measurements.append(Measurement(name, date, frame.assign(home=home)))
+    return measurements

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.groups import Mills
-from ..errors import listed, refusal
-from ..inventory.woodproducts import LogClass, Mill, smith_efficiency, smith_shares
-from ..job import Job
-from ..published import published
-from ..spelling import plain
-from .sources import Source
-from .tables import Table, optional, read_table, required
+from ...errors import listed, refusal
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...published import published
+from ...spelling import plain
+from ..rules import rules_of
+from ..woodproducts import LogClass, Mill, smith_efficiency, smith_shares
 
 WOOD_SPELLINGS = {
     "softwood": ("sw", "s", "softwoods", "conifer"),
@@ -32,11 +33,33 @@ _PRODUCTS = {
     "paper": "paper",
     "fuel": "fuel fuelwood",
 }
-CANADA = "acr-canada-1.0"
 _SUPERSECTION = "supersection ssection region"
 
 
-def read_mills(settings: Mills, classes: Iterable[LogClass], job: Job) -> dict[LogClass, Mill]:
+class MillOptions(NamedTuple):
+    methodology: str
+    mill_efficiency_pct: float | None
+    mill_efficiencies: Source | None
+    mill_region: str | None
+    product_shares: Source | None
+    supersections: Source | None
+    default_shares: str | None
+
+    @property
+    def are_described(self) -> bool:
+        tables = self.mill_efficiencies or self.product_shares
+        return self.mill_efficiency_pct is not None or bool(tables)
+
+    @property
+    def treat_all_logs_alike(self) -> bool:
+        by_default = rules_of(self.methodology).mill_efficiency and not self.mill_efficiencies
+        one_efficiency = self.mill_efficiency_pct is not None or bool(by_default)
+        return one_efficiency and self.product_shares is None and self.default_shares != "smith2006"
+
+
+def read_mills(
+    settings: MillOptions, classes: Iterable[LogClass], job: Job
+) -> dict[LogClass, Mill]:
     """What becomes of each class of log that is harvested."""
     wanted = list(classes)
     if not wanted:
@@ -47,16 +70,17 @@ def read_mills(settings: Mills, classes: Iterable[LogClass], job: Job) -> dict[L
 
 
 def _efficiencies(
-    settings: Mills, classes: list[LogClass], job: Job
+    settings: MillOptions, classes: list[LogClass], job: Job
 ) -> tuple[dict[LogClass, float], str]:
     if settings.mill_efficiency_pct is not None:
         if settings.mill_efficiencies is not None:
             raise refusal("both a mill efficiency and a table of them are given", "Keep one.")
         job.working.check_percent("MILL_EFFICIENCY_PCT", settings.mill_efficiency_pct)
         return dict.fromkeys(classes, settings.mill_efficiency_pct / 100), "MILL_EFFICIENCY_PCT"
-    if settings.mill_efficiencies is None and settings.methodology == CANADA:
-        job.working.default("Mills lose 25% of the carbon delivered (section 3.3.2, step 2).")
-        return dict.fromkeys(classes, 0.75), "the methodology's default"
+    rules = rules_of(settings.methodology)
+    if settings.mill_efficiencies is None and rules.mill_efficiency:
+        job.working.default(rules.mill_efficiency_note)
+        return dict.fromkeys(classes, rules.mill_efficiency), "the methodology's default"
     if settings.mill_efficiencies is None:
         found = {c: smith_efficiency(settings.mill_region, c) for c in classes}
         job.working.stand_in(
@@ -98,18 +122,17 @@ def _row_for(table: Table, log_class: LogClass, eligible: np.ndarray, place: str
 
 
 def _shares(
-    settings: Mills, classes: list[LogClass], job: Job
+    settings: MillOptions, classes: list[LogClass], job: Job
 ) -> tuple[dict[LogClass, dict[str, float]], str]:
     if settings.product_shares is not None:
         return _share_table(settings.product_shares, settings.supersections, classes, job)
     canadian = published("canada_products", "region")
-    default = settings.default_shares or (
-        "canada" if settings.methodology == CANADA else "miscellaneous"
-    )
+    usual = rules_of(settings.methodology).product_shares
+    default = settings.default_shares or usual
     if default in canadian.index:
         place = "Canada outside British Columbia" if default == "canada" else default
         job.working.note(
-            "default" if settings.methodology == CANADA else "departure",
+            "default" if usual in canadian.index else "departure",
             f"Product shares are ACR Canada's defaults for {place}.",
         )
         return dict.fromkeys(
@@ -164,7 +187,8 @@ def _area_weights(source: Source, job: Job) -> dict[str, float]:
         "acres": required("acres hectares share_pct share"),
     }
     table = read_table(source, "area by supersection", columns, job)
-    names, area = table.text("supersection", blank=True), table.number("acres")
+    names = table.text("supersection", blank=True)
+    area = table.number("acres")
     job.faults.check()
     if (names == "").any():
         job.working.warn(f"{table.name}: land in no supersection is left out of the weights.")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..inventory.biomass.own import ALL, FORMS, HARDWOODS, SOFTWOODS
-from ..inventory.species import find_species
-from ..job import Job
-from .sources import Source
-from .tables import optional, read_table, required
+from ...io.sources import Source
+from ...io.tables import optional, read_table, required
+from ...job import Job
+from ..biomass.own import ALL, FORMS, HARDWOODS, SOFTWOODS
+from ..species import find_species
 
 _GROUPS = {"softwood": SOFTWOODS, "hardwood": HARDWOODS, "all": ALL}
 _COMPONENTS = {

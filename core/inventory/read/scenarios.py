@@ -1,19 +1,19 @@
-"""The baseline and monitoring tables of an ACR ledger."""
+"""Tables of stocks by stratum: a scenario's by year, and the monitoring table by date."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from ..errors import listed
-from ..job import Job
-from ..methodologies.acr.equations import CREDITING_YEARS
-from ..methodologies.acr.inputs import Baseline, Monitoring, combined_error
-from ..spelling import id_key
+from ...errors import listed
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...spatial.read.strata import STRATUM_NAMES, WHOLE_PROJECT, stratum_names
+from ...spelling import id_key
+from ..scenarios import Baseline, Monitoring, combined_error
+from ..timeline import CREDITING_YEARS
 from .inventories import ERROR_COLUMNS
-from .sources import Source
-from .strata import STRATUM_NAMES, WHOLE_PROJECT, stratum_names
-from .tables import Table, optional, read_table, required
 
 _AMOUNTS = {
     "stratum": optional(STRATUM_NAMES),
@@ -107,7 +107,8 @@ def _check_years(frame: pd.DataFrame, name: str, purpose: str, job: Job) -> None
             continue
         of = "" if stratum == WHOLE_PROJECT else f" of stratum {stratum}"
         if years.min() > CREDITING_YEARS:
-            cause, fix = f"the years{of} start at {years.min()}", "Count project years from 0."
+            cause = f"the years{of} start at {years.min()}"
+            fix = "Count project years from 0."
         elif years.max() < CREDITING_YEARS:
             cause = f"the {purpose}{of} ends in year {years.max()}, and is shorter than 20 years"
             fix = "It needs every year from 0 to 20."
@@ -119,7 +120,8 @@ def _check_years(frame: pd.DataFrame, name: str, purpose: str, job: Job) -> None
 
 def _year_0_flows_to_year_1(frame: pd.DataFrame, name: str, job: Job) -> pd.DataFrame:
     flows = [flow for flow in FLOWS if flow in frame]
-    first, second = frame.year == 0, frame.year == 1
+    first = frame.year == 0
+    second = frame.year == 1
     if frame.loc[first, flows].to_numpy().any():
         job.working.reading(f"{name} has a harvest in year 0, which belongs to year 1.")
         frame.loc[second, flows] += frame.loc[first, flows].to_numpy()
@@ -188,7 +190,8 @@ def _project_wide(
         table.refuse(
             differs, role, "it differs between the rows of one date", "It is project-wide."
         )
-    dates, stocks = by_date.first(), frame.groupby("date")[["live", "dead"]].sum()
+    dates = by_date.first()
+    stocks = frame.groupby("date")[["live", "dead"]].sum()
     for pool in ("live", "dead"):
         errors = dates[f"{pool}_ci90_pct"]
         lacking = dates.index[errors.isna() & (stocks[pool] > 0)]

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Fault, listed, refusal
-from ..inventory import species
-from ..job import Job
-from ..spelling import match_ids
-from .sources import Source
-from .tables import Table, optional, read_table, required
+from ...errors import Fault, listed, refusal
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...spelling import match_ids
+from .. import species
 
 SHRUB = -2
 SPECIES_NAMES = "species spcd species_code spp sp tr_sp speciesfia species_symbol symbol essence"

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from ..algorithms.inventory import WoodProducts
-from ..errors import listed, refusal
-from ..inventory.species import is_sawtimber, is_softwood, trait
-from ..inventory.woodproducts import dry_kg_from_volume, dry_share
-from ..job import Job
-from ..published import published
-from ..spelling import plain
-from ..units import CM_PER_INCH, KG_PER_LB
-from .mills import CANADA, LOG_SPELLINGS
-from .sources import Source
+from ...errors import listed, refusal
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...published import published
+from ...spatial.read.strata import STRATUM_NAMES, stratum_names
+from ...spelling import plain
+from ...units import CM_PER_INCH, KG_PER_LB
+from ..rules import rules_of
+from ..species import is_sawtimber, is_softwood, trait
+from ..woodproducts import dry_kg_from_volume, dry_share
+from .mills import LOG_SPELLINGS
 from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
-from .strata import STRATUM_NAMES, stratum_names
-from .tables import Table, optional, read_table, required
 
 _GREEN_KG = {
     "green-lb": KG_PER_LB,
@@ -43,7 +45,16 @@ UNIT_SPELLINGS = {
 _CANADIAN = {"bone-dry-tons": ("bone dry tonnes",), "oven-dried-tons": ("oven dried tonnes",)}
 
 
-def read_tickets(source: Source, settings: WoodProducts, job: Job) -> pd.DataFrame:
+class TicketOptions(NamedTuple):
+    methodology: str
+    unit: str | None
+    moisture_basis: str | None
+    bark_pct: float
+    species_map: Source | None
+    unknown_species: str | None
+
+
+def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFrame:
     """A row for each ticket: when, stratum, spcd, wood, log, dry_kg, and what monitoring needs."""
     columns = {
         "species": required(f"{SPECIES_NAMES} wood"),
@@ -64,7 +75,7 @@ def read_tickets(source: Source, settings: WoodProducts, job: Job) -> pd.DataFra
     spcd = read_species(
         table,
         np.ones(len(table), bool),
-        SpeciesRules(settings.species_map, settings.unknown_species),
+        SpeciesRules(options.species_map, options.unknown_species),
         job,
     ).clip(0)
     frame = pd.DataFrame(
@@ -73,7 +84,7 @@ def read_tickets(source: Source, settings: WoodProducts, job: Job) -> pd.DataFra
             "spcd": spcd,
             "wood": np.where(is_softwood(spcd), "softwood", "hardwood"),
             "log": _log_classes(table, spcd),
-            "dry_kg": _dry_kg(table, spcd, settings, job),
+            "dry_kg": _dry_kg(table, spcd, options, job),
             "measured": table.flag("measured", True),
             "removed": table.number("removed", np.nan),
             "slash_burned": table.number("slash_burned", 0),
@@ -108,29 +119,30 @@ def _log_classes(table: Table, spcd: np.ndarray) -> np.ndarray:
     )
 
 
-def _dry_kg(table: Table, spcd: np.ndarray, settings: WoodProducts, job: Job) -> np.ndarray:
+def _dry_kg(table: Table, spcd: np.ndarray, options: TicketOptions, job: Job) -> np.ndarray:
     cubic_feet = published("timber_units", "unit").cubic_feet.to_dict()
     spellings = {unit: UNIT_SPELLINGS.get(unit, ()) for unit in (*cubic_feet, *_GREEN_KG)}
-    if settings.methodology == CANADA:
+    if rules_of(options.methodology).tons_are_metric:
         spellings |= _CANADIAN
         cubic_feet["green-tonnes"] = cubic_feet["green-tons"]
     default = next(
         (
             u
             for u, others in spellings.items()
-            if plain(settings.unit or "") in map(plain, (u, *others))
+            if plain(options.unit or "") in map(plain, (u, *others))
         ),
         None,
     )
-    if default is None and (settings.unit or "unit" not in table):
+    if default is None and (options.unit or "unit" not in table):
         raise refusal(
-            f"“{settings.unit}” is not a unit" if settings.unit else "the tickets have no unit",
+            f"“{options.unit}” is not a unit" if options.unit else "the tickets have no unit",
             f"Use {listed(spellings, 30)}.",
             "UNIT",
         )
-    unit, quantity = pd.Series(table.choice("unit", spellings, default)), table.number("quantity")
+    unit = pd.Series(table.choice("unit", spellings, default))
+    quantity = table.number("quantity")
     moisture = table.number(
-        "moisture_pct", np.nan, maximum=99 if settings.moisture_basis == "green" else 400
+        "moisture_pct", np.nan, maximum=99 if options.moisture_basis == "green" else 400
     )
     weighed = unit.isin(_GREEN_KG).to_numpy() & ~np.isnan(moisture)
     table.refuse(
@@ -140,7 +152,7 @@ def _dry_kg(table: Table, spcd: np.ndarray, settings: WoodProducts, job: Job) ->
         "Give moisture_pct.",
     )
     if weighed.any():
-        if settings.moisture_basis is None:
+        if options.moisture_basis is None:
             raise refusal(
                 "moisture may be a share of the green weight or of the dry",
                 "Choose green or dry.",
@@ -160,8 +172,8 @@ def _dry_kg(table: Table, spcd: np.ndarray, settings: WoodProducts, job: Job) ->
     by_weight = (
         quantity
         * unit.map(_GREEN_KG)
-        * (1 - settings.bark_pct / 100)
-        * dry_share(moisture, settings.moisture_basis or "green")
+        * (1 - options.bark_pct / 100)
+        * dry_share(moisture, options.moisture_basis or "green")
     )
     return np.where(
         weighed, by_weight, dry_kg_from_volume(quantity * unit.map(cubic_feet), gravity)

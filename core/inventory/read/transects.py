@@ -5,22 +5,22 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..algorithms.inventory import Stocks
-from ..inventory.lying_dead import LEAST_TRANSECT_M, STATES
-from ..inventory.species import is_softwood, trait
-from ..job import Job
-from ..units import CM_PER_INCH, SYSTEMS, US
+from ...io.sources import Source
+from ...io.tables import optional, read_table, required
+from ...job import Job
+from ...units import CM_PER_INCH, SYSTEMS, US
+from ..lying_dead import LEAST_TRANSECT_M, STATES
+from ..species import is_softwood, trait
 from .cruise import PLOT_NAMES, Plots
-from .sources import Source
 from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
-from .tables import optional, read_table, required
+from .trees import TreeOptions
 
 
 def read_transects(
-    source: Source, settings: Stocks, plots: Plots, job: Job
+    source: Source, transect_length: float | None, plots: Plots, trees: TreeOptions, job: Job
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The pieces that count, and the metres of transect on each plot."""
-    units = SYSTEMS[settings.units]
+    units = SYSTEMS[trees.units]
     columns = {
         "plot": required(f"{PLOT_NAMES} {plots.table.header('plot').replace(' ', '_')}"),
         "diameter": required("diameter dia diameter_in diameter_cm transdia"),
@@ -40,7 +40,7 @@ def read_transects(
     spcd = read_species(
         table,
         np.ones(len(table), bool),
-        SpeciesRules(settings.species_map, settings.unknown_species),
+        SpeciesRules(trees.species_map, trees.unknown_species),
         job,
     ).clip(0)
     state = table.choice("state", {name: (str(i + 1),) for i, name in enumerate(STATES)})
@@ -57,8 +57,7 @@ def read_transects(
         "Give specific_gravity.",
     )
     length = (
-        plots.table.number("transect_length", settings.transect_length or np.nan, above=0)
-        * units.metres
+        plots.table.number("transect_length", transect_length or np.nan, above=0) * units.metres
     )
     if np.isnan(length).any():
         job.faults.add(

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.groups import BiomassMethod
-from ..errors import refusal
-from ..inventory.plots import basal_area, square_feet_an_acre
-from ..inventory.states import find_state
-from ..spatial.regions import division_of, province_of, section_of
-from ..units import SYSTEMS, US
-from .tables import Column, Table, optional
+from ...errors import refusal
+from ...io.tables import Column, Table, optional
+from ...spatial.regions import division_of, province_of, section_of
+from ...units import SYSTEMS, US
+from ..plots import basal_area, square_feet_an_acre
+from ..rules import rules_of
+from ..states import find_state
 
 SITE_COLUMNS = {
     "state": optional("statecd"),
@@ -28,11 +28,25 @@ SITE_COLUMNS = {
 ORIGINS = {"natural": ("0", "no", "false"), "planted": ("1", "yes", "true", "plantation")}
 
 
-def detail_columns(settings: BiomassMethod) -> dict[str, Column]:
+class SiteOptions(NamedTuple):
+    """The equations, which decide what is read, and the site of trees that do not give theirs."""
+
+    equations: str
+    methodology: str | None
+    units: str
+    state: str | None
+    eco_section: str | None
+    survey_unit: int | None
+    stand_origin: str
+    site_index: float | None
+    bole_height_field: str | None
+
+
+def detail_columns(site: SiteOptions) -> dict[str, Column]:
     """Only those that the chosen equations use, so that no other column can be a fault."""
     columns = {
         "bole_height": optional(
-            "bole_height boleht bole_height_ft bole_height_m", settings.bole_height_field
+            "bole_height boleht bole_height_ft bole_height_m", site.bole_height_field
         ),
         "crown_ratio_pct": optional("crown_ratio crown_ratio_pct cr"),
         "tree_class": optional("tree_class treeclcd"),
@@ -45,19 +59,19 @@ def detail_columns(settings: BiomassMethod) -> dict[str, Column]:
         "pnw": "stems state survey_unit",
         "own": "state",
     }
-    return {role: columns[role] for role in used.get(settings.equations, "").split()}
+    return {role: columns[role] for role in used.get(site.equations, "").split()}
 
 
 def add_details(
     frame: pd.DataFrame,
     table: Table,
-    settings: BiomassMethod,
+    site: SiteOptions,
     plots: Table | None = None,
     visit: pd.Series | None = None,
 ) -> None:
     """A tree's own column comes first, then its plot's, then the setting."""
-    units = SYSTEMS[settings.units]
-    if settings.equations in ("jenkins", "canada"):
+    units = SYSTEMS[site.units]
+    if site.equations in ("jenkins", "canada"):
         return
 
     def column(role: str, read: Callable[[Table], Any]) -> Any:
@@ -80,7 +94,7 @@ def add_details(
         names, position = np.unique(found, return_inverse=True)
         return pd.Categorical.from_codes(position[codes], pd.Index(names, dtype=object))
 
-    state, section = stated_place(settings)
+    state, section = stated_place(site)
     frame["state"] = column("state", lambda t: categories(t, "state", find_state, state))
     for name, find in (
         ("section", section_of),
@@ -90,29 +104,27 @@ def add_details(
         frame[name] = column(
             "section", partial(categories, role="section", find=find, setting=section)
         )
-    unit = -1 if settings.survey_unit is None else settings.survey_unit
+    unit = -1 if site.survey_unit is None else site.survey_unit
     frame["survey_unit"] = np.nan_to_num(
         column("survey_unit", lambda t: t.number("survey_unit", unit))
     ).astype(int)
     frame["planted"] = column(
         "planted",
         lambda t: (
-            t.choice("planted", ORIGINS, settings.stand_origin) == "planted"
+            t.choice("planted", ORIGINS, site.stand_origin) == "planted"
             if "planted" in t
-            else np.full(len(t), settings.stand_origin == "planted")
+            else np.full(len(t), site.stand_origin == "planted")
         ),
     )
     frame["site_index_m"] = (
-        column("site_index", lambda t: t.number("site_index", settings.site_index or np.nan))
+        column("site_index", lambda t: t.number("site_index", site.site_index or np.nan))
         * units.metres
     )
     frame["bole_height_m"] = table.number("bole_height", np.nan) * units.metres
     frame["crown_ratio"] = table.percent("crown_ratio_pct", np.nan) / 100
-    frame["tree_class"], frame["stems"] = (
-        table.number("tree_class", np.nan),
-        table.number("stems", np.nan),
-    )
-    if settings.equations == "crm":
+    frame["tree_class"] = table.number("tree_class", np.nan)
+    frame["stems"] = table.number("stems", np.nan)
+    if site.equations == "crm":
         stated = square_feet_an_acre(
             column("basal_area", lambda t: t.number("basal_area", np.nan)), units
         )
@@ -134,22 +146,23 @@ def plot_basal_area_ft2(trees: pd.DataFrame) -> np.ndarray:
     )
 
 
-def stated_place(settings: BiomassMethod) -> tuple[str, str]:
-    state, section = find_state(settings.state or ""), section_of(settings.eco_section or "")
+def stated_place(site: SiteOptions) -> tuple[str, str]:
+    state = find_state(site.state or "")
+    section = section_of(site.eco_section or "")
     if (
-        settings.state
+        site.state
         and not state
-        and settings.equations != "canada"
-        and settings.methodology != "acr-canada-1.0"
+        and site.equations != "canada"
+        and (not site.methodology or rules_of(site.methodology).in_united_states)
     ):
         raise refusal(
-            f"“{settings.state}” is no US state",
+            f"“{site.state}” is no US state",
             "Give its abbreviation, name or FIPS code.",
             "STATE",
         )
-    if settings.eco_section and not section:
+    if site.eco_section and not section:
         raise refusal(
-            f"“{settings.eco_section}” is no ecological section",
+            f"“{site.eco_section}” is no ecological section",
             "Give a code such as 221A or M242B.",
             "ECO_SECTION",
         )

@@ -8,16 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..algorithms.groups import TreeFields
-from ..errors import listed
-from ..inventory.biomass.cull import cull_by_thirds
-from ..inventory.plots import DIAMETER_TOLERANCE_CM
-from ..job import Job
-from ..spelling import id_key, plain
-from ..units import CM_PER_INCH, SYSTEMS, US, UnitSystem
-from .sources import Source
+from ...errors import listed
+from ...io.sources import Source
+from ...io.tables import Column, Table, optional, read_table, required
+from ...job import Job
+from ...spelling import id_key, plain
+from ...units import CM_PER_INCH, SYSTEMS, US, UnitSystem
+from ..biomass.cull import cull_by_thirds
+from ..plots import DIAMETER_TOLERANCE_CM
 from .species_codes import SHRUB, SPECIES_NAMES, SpeciesRules, read_species
-from .tables import Column, Table, optional, read_table, required
 
 # Why a row is not counted, by its number in a tree frame's `skipped`.
 SKIPPED = np.array(
@@ -42,6 +41,30 @@ TREE_NAMES = "tree tree_id tree_no tree_number tag"
 _THIRDS = ("bottom", "middle", "top")
 
 
+class TreeOptions(NamedTuple):
+    """How to read a tree list. A field that is not named is recognised."""
+
+    units: str = "us"
+    species_field: str | None = None
+    dbh_field: str | None = None
+    height_field: str | None = None
+    actual_height_field: str | None = None
+    status_field: str | None = None
+    decay_field: str | None = None
+    cull_field: str | None = None
+    cull_bottom_field: str | None = None
+    cull_middle_field: str | None = None
+    cull_top_field: str | None = None
+    dead_values: Sequence[str] = ()
+    cut_values: Sequence[str] = ()
+    default_decay_class: int | None = None
+    species_map: Source | None = None
+    unknown_species: str | None = None
+    shrubs: tuple[str, ...] = ()
+    min_dbh: float | None = None
+    big_baf: str | None = None
+
+
 class TreeList(NamedTuple):
     """`frame` has a row for each of the table's, indexed from 0."""
 
@@ -53,7 +76,7 @@ class TreeList(NamedTuple):
             self.table.refuse(self.frame.index.isin(rows), role, cause, fix)
 
 
-def tree_columns(fields: TreeFields) -> dict[str, Column]:
+def tree_columns(fields: TreeOptions) -> dict[str, Column]:
     columns = {
         "species": required(SPECIES_NAMES, fields.species_field),
         "dbh": required(DBH_NAMES, fields.dbh_field),
@@ -74,7 +97,7 @@ def tree_columns(fields: TreeFields) -> dict[str, Column]:
 
 def read_trees(
     source: Source,
-    fields: TreeFields,
+    fields: TreeOptions,
     job: Job,
     more: Mapping[str, Column],
     *,
@@ -94,10 +117,10 @@ def read_trees(
     return TreeList(tree_frame(table, fields, job, least_dbh_cm), table)
 
 
-def tree_frame(table: Table, fields: TreeFields, job: Job, least_dbh_cm: float) -> pd.DataFrame:
+def tree_frame(table: Table, fields: TreeOptions, job: Job, least_dbh_cm: float) -> pd.DataFrame:
     units = SYSTEMS[fields.units]
-    dead, standing = _status(table, fields.dead_values, getattr(fields, "cut_values", ()), job)
-    dbh_cm, unmeasured = _diameters(table, standing, getattr(fields, "big_baf", None))
+    dead, standing = _status(table, fields.dead_values, fields.cut_values, job)
+    dbh_cm, unmeasured = _diameters(table, standing, fields.big_baf)
     dbh_cm *= units.cm
     least = max(least_dbh_cm, (fields.min_dbh or 0) * units.cm)
     skipped = np.zeros(len(table), dtype=np.int8)
@@ -145,7 +168,8 @@ def _diameters(
     A blank is otherwise a fault, but for rows that hold no tree and FIA's unmeasured ones.
     """
     dbh = table.number("dbh", -1, maximum=5000)
-    blank, tree = dbh == -1, np.zeros(len(table), dtype=bool)
+    blank = dbh == -1
+    tree = np.zeros(len(table), dtype=bool)
     if blank.any() and plain(table.header("status")) != "statuscd":
         tree = blank & standing & (table.text("species", blank=True) != "")
         table.refuse(
@@ -226,7 +250,8 @@ def _check_units(
     if header.endswith("cm" if units is US else ("in", "inches")):
         signs.append(f"the column is named {table.header('dbh')}")
     step = max(1, len(dbh_cm) // 20_000)
-    dbh_cm, height_m = dbh_cm[::step], height_m[::step]
+    dbh_cm = dbh_cm[::step]
+    height_m = height_m[::step]
     if np.median(dbh_cm) > 90 or np.mean(dbh_cm > 180) > 0.01:
         signs.append(
             f"the median is {np.median(dbh_cm) / units.cm:g} and the largest "

@@ -1,3 +1,5 @@
+"""How many plots each stratum needs, and where they go."""
+
 from __future__ import annotations
 
 import html
@@ -6,55 +8,28 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..about import NAME
-from ..algorithms.spatial import PlotLayout
-from ..errors import listed, refusal
-from ..inventory.allocation import allocate, expected_error_pct, sample_size
-from ..io.strata import STRATUM_NAMES, stratum_names
-from ..io.tables import Table, optional
-from ..io.writing import csv_bytes
-from ..job import Job, Result
-from ..spatial import ground
-from ..spatial.sampling import grid_points, random_points
-from ..spatial.shapes import as_layer, dissolved, take
-from ..spatial.soils import NO_SOIL, UNSURVEYED, WATER
-from .common import read_land
+from ...about import NAME
+from ...errors import listed, refusal
+from ...io.writing import csv_bytes
+from ...job import Job, Result
+from ...spatial import ground
+from ...spatial.sampling import grid_points, random_points
+from ...spatial.shapes import as_layer
+from ..algorithms import PlotLayout
+from ..allocation import allocate, expected_error_pct, sample_size
+from ..read.layout_strata import expected_variation, read_layout_strata
 
 
 def run(settings: PlotLayout, job: Job) -> Result:
-    columns = {
-        "stratum": optional(f"{STRATUM_NAMES} soil_order", settings.stratum_field),
-        "mean": optional("total_per_ha total_per_acre mean", settings.mean_field),
-        "sd": optional("total_sd sd", settings.sd_field),
-    }
-    layer, land = read_land(settings.input, columns, job, "strata")
-    table = layer.table
-    used = ground.acres(land) > 0
-    if table.header("stratum") == "soil_order":
-        used &= ~np.isin(stratum_names(table), [WATER, NO_SOIL, UNSURVEYED])
-    table.keep(used)
-    if not len(table):
-        raise refusal("it has no land to sample", "", table.name)
-    names, first, member = np.unique(stratum_names(table), return_index=True, return_inverse=True)
-    job.faults.check()
-    shapes = dissolved(take(land, used), member)
-    strata = pd.DataFrame({"stratum": names, "acres": ground.acres(shapes)})
-    strata["plots"] = _counts(
-        settings, strata.acres.to_numpy(), _variation(settings, table, first, job), job
+    names, shapes, layer, first = read_layout_strata(
+        settings.input, settings.stratum_field, settings.mean_field, settings.sd_field, job
     )
-
-    generator, points, spacings = np.random.RandomState(settings.seed % 2**32), [], []
-    for i, (shape, count) in enumerate(zip(shapes, strata.plots)):
-        job.step(20 + 70 * i / len(strata))
-        placed, spacing = (
-            grid_points(shape, count, generator)
-            if settings.design == "grid"
-            else (random_points(shape, count, generator), np.nan)
-        )
-        points.append(placed)
-        spacings.append(spacing)
-    located = gpd.GeoSeries(gpd.points_from_xy(*np.vstack(points).T), crs=land.crs)
-    gps, width = located.to_crs("EPSG:4326"), max(3, len(str(len(located))))
+    strata = pd.DataFrame({"stratum": names, "acres": ground.acres(shapes)})
+    variation = expected_variation(settings.cv_pct, layer.table, first, job)
+    strata["plots"] = _counts(settings, strata.acres.to_numpy(), variation, job)
+    located, spacings = _placed(settings, shapes, strata.plots, job)
+    gps = located.to_crs("EPSG:4326")
+    width = max(3, len(str(len(located))))
     plots = pd.DataFrame(
         {
             "plot_id": [f"P{i:0{width}}" for i in range(1, len(located) + 1)],
@@ -75,21 +50,23 @@ def run(settings: PlotLayout, job: Job) -> Result:
     return Result(tables, {"plot_count": len(plots)}, {"gpx": _gpx(plots), "csv": csv_bytes(plots)})
 
 
-def _variation(
-    settings: PlotLayout, table: Table, first: np.ndarray, job: Job
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """Each stratum's expected mean and standard deviation, where they are known."""
-    mean = table.number("mean")[first] if "mean" in table else np.ones(len(first))
-    deviation = table.number("sd")[first] if "sd" in table and not settings.cv_pct else None
-    job.faults.check()
-    if not mean.any():
-        raise refusal("every stratum's mean is zero", "", table.name)
-    if settings.cv_pct:
-        job.working.check_percent("CV_PCT", settings.cv_pct)
-        return mean, mean * settings.cv_pct / 100
-    if deviation is not None and "mean" not in table:
-        raise refusal("it has standard deviations and no means", "Set MEAN_FIELD.", table.name)
-    return None if deviation is None else (mean, deviation)
+def _placed(
+    settings: PlotLayout, shapes: gpd.GeoSeries, counts: pd.Series, job: Job
+) -> tuple[gpd.GeoSeries, list[float]]:
+    """The plots, and each stratum's grid spacing."""
+    generator = np.random.RandomState(settings.seed % 2**32)
+    points = []
+    spacings = []
+    for i, (shape, count) in enumerate(zip(shapes, counts)):
+        job.step(20 + 70 * i / len(shapes))
+        placed, spacing = (
+            grid_points(shape, count, generator)
+            if settings.design == "grid"
+            else (random_points(shape, count, generator), np.nan)
+        )
+        points.append(placed)
+        spacings.append(spacing)
+    return gpd.GeoSeries(gpd.points_from_xy(*np.vstack(points).T), crs=shapes.crs), spacings
 
 
 def _counts(

@@ -1,49 +1,61 @@
+"""Carbon stocks and their sampling error, from a cruise."""
+
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.inventory import Stocks
-from ..errors import refusal
-from ..inventory.big_baf import spread_ratios
-from ..inventory.estimators import WHOLE_SAMPLE
-from ..inventory.lying_dead import lying_dead_kg_ha
-from ..inventory.plots import plot_values, tco2e
-from ..inventory.stocks import TARGET_PCT, estimate_stocks
-from ..io.cruise import Cruise, read_cruise
-from ..io.transects import read_transects
-from ..io.tree_sites import add_details, detail_columns
-from ..io.trees import SKIPPED
-from ..job import Job, Result
-from ..spatial.shapes import as_layer
-from ..units import HA_PER_ACRE, SYSTEMS, UnitSystem
-from .biomass import compute_biomass, rules_of
-from .plot_growth import brought_to_date
+from ...algorithms.base import pick
+from ...errors import refusal
+from ...io.sources import Source
+from ...job import Job, Result
+from ...spatial.shapes import as_layer
+from ...units import HA_PER_ACRE, SYSTEMS, UnitSystem
+from ...working import Row
+from ..algorithms import Stocks
+from ..big_baf import spread_ratios
+from ..estimators import WHOLE_SAMPLE
+from ..lying_dead import lying_dead_kg_ha
+from ..plot_growth import check_plot_ages, growth_rates, left_after_harvests, with_live_trees_scaled
+from ..plots import plot_values, tco2e
+from ..read.cruise import Cruise, CruiseOptions, read_cruise
+from ..read.harvests import read_plot_harvests
+from ..read.scenarios import read_scenario
+from ..read.transects import read_transects
+from ..read.tree_sites import SiteOptions, add_details, detail_columns
+from ..read.trees import SKIPPED, TreeOptions
+from ..rules import Rules
+from ..stocks import TARGET_PCT, estimate_stocks
+from .biomass import checked_rules, compute_biomass
 
 
 def run(settings: Stocks, job: Job) -> Result:
-    units, working, rules = SYSTEMS[settings.units], job.working, rules_of(settings, job)
-    cruise = read_cruise(settings, job, rules.least_dbh_cm, detail_columns(settings))
-    trees, plots = cruise.trees.frame, cruise.plots.frame
-    add_details(trees, cruise.trees.table, settings, cruise.plots.table)
+    units = SYSTEMS[settings.units]
+    rules = checked_rules(settings, job)
+    site = pick(SiteOptions, settings)
+    cruise = read_cruise(
+        pick(CruiseOptions, settings), job, rules.least_dbh_cm, detail_columns(site)
+    )
+    plots = cruise.plots.frame
+    add_details(cruise.trees.frame, cruise.trees.table, site, cruise.plots.table)
     job.faults.check()
+
     job.step(55, "Computing biomass")
     biomass, fits = compute_biomass(settings, cruise.trees, job)
     ratio_errors = None
     if settings.big_baf:
         biomass, ratio_errors = _subsampled(settings, cruise, biomass, job)
-    values = plot_values(trees, biomass, len(plots), units, rules.co2_per_carbon)
-    values = brought_to_date(values, cruise, settings, job)
+    values = plot_values(cruise.trees.frame, biomass, len(plots), units, rules.co2_per_carbon)
+    values = _brought_to_date(values, cruise, settings, job)
     if settings.lying_dead is not None:
-        if rules.dead_trees == "bole":
-            raise refusal("VM0045 Table 1 leaves lying dead wood out", "", "LYING_DEAD")
-        kg_ha = lying_dead_kg_ha(*read_transects(settings.lying_dead, settings, cruise.plots, job))
-        values["lying_dead"] = tco2e(kg_ha, rules.co2_per_carbon) * HA_PER_ACRE * units.acres
+        values["lying_dead"] = _lying_dead(settings.lying_dead, settings, cruise, rules, job)
+
     job.step(80, "Estimating strata")
     stocks = estimate_stocks(
-        values, plots, cruise.strata.frame, units, settings.normal_value, working, ratio_errors
+        values, plots, cruise.strata.frame, units, settings.normal_value, job.working, ratio_errors
     )
-
     strata = stocks.strata.assign(**_dates(settings, cruise, job))
     if "parent" in cruise.strata.frame:
         strata["parent"] = cruise.strata.frame.parent
@@ -55,15 +67,50 @@ def run(settings: Stocks, job: Job) -> Result:
     }
     if job.wants("trees_output"):
         tables["trees_output"] = _tree_table(cruise, biomass, units, rules.co2_per_carbon)
-    project = working.at()
-    numbers = {
+    return Result(tables, _numbers(strata, job.working.at()))
+
+
+def _numbers(strata: pd.DataFrame, project: Row) -> dict[str, Any]:
+    return {
         "acres": float(strata.acres.sum()),
         **{f"{pool}_tco2e": project[pool].value for pool in ("live", "dead")},
         **{f"{p}_ci90_pct": project[f"{p}_ci90_pct"].value for p in ("live", "dead", "total")},
         "precision_met": project["total_ci90_pct"].value <= TARGET_PCT,
         "more_plots": int(strata.more_plots.sum()),
     }
-    return Result(tables, numbers)
+
+
+def _lying_dead(
+    source: Source, settings: Stocks, cruise: Cruise, rules: Rules, job: Job
+) -> np.ndarray:
+    """On each plot, in tCO2e an acre or a hectare."""
+    rules.check_lying_dead()
+    options = pick(TreeOptions, settings)
+    transects = read_transects(source, settings.transect_length, cruise.plots, options, job)
+    carbon = tco2e(lying_dead_kg_ha(*transects), rules.co2_per_carbon)
+    return carbon * HA_PER_ACRE * SYSTEMS[settings.units].acres
+
+
+def _brought_to_date(
+    values: pd.DataFrame, cruise: Cruise, settings: Stocks, job: Job
+) -> pd.DataFrame:
+    plots = cruise.plots.frame
+    strata = cruise.strata.frame
+    if settings.date is None or settings.growth is None:
+        check_plot_ages(plots, settings.date, job.working)
+        return values
+    if settings.start_date is None or plots.date.isna().any():
+        raise refusal("it needs START_DATE, and a date for every plot", "", "GROWTH")
+    model = read_scenario(settings.growth, "growth", job)[0]
+    job.faults.check()
+    rate = growth_rates(plots, strata, model, settings.start_date, settings.date)
+    if settings.harvests is not None:
+        harvests = read_plot_harvests(settings.harvests, plots, strata, settings.date, job)
+        live = (values.live_above + values.live_below).to_numpy() * rate
+        rate *= left_after_harvests(
+            harvests, live, plots, strata, settings.date, SYSTEMS[settings.units]
+        )
+    return with_live_trees_scaled(values, rate, settings.date, job.working)
 
 
 def _subsampled(
@@ -107,7 +154,8 @@ def _dates(settings: Stocks, cruise: Cruise, job: Job) -> dict[str, pd.Timestamp
 def _tree_table(
     cruise: Cruise, biomass: pd.DataFrame, units: UnitSystem, co2_per_carbon: float
 ) -> pd.DataFrame:
-    trees, per = cruise.trees.frame, units.per_area
+    trees = cruise.trees.frame
+    per = units.per_area
     plots = cruise.plots.frame.iloc[trees["plot"]]
     stems = trees.trees_per_acre * units.acres
     carbon = tco2e((biomass.aboveground_kg + biomass.belowground_kg).to_numpy(), co2_per_carbon)

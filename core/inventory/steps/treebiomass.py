@@ -1,44 +1,43 @@
+"""The dry biomass of each tree in a list."""
+
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.inventory import TreeBiomass
-from ..inventory.plots import tco2e
-from ..io.cruise import EXPANSION_NAMES, PLOT_NAMES
-from ..io.layers import raw_shapes
-from ..io.tables import optional
-from ..io.tree_sites import add_details, detail_columns
-from ..io.trees import SKIPPED, read_trees
-from ..job import Job, Result
-from ..spatial.shapes import as_layer
-from ..units import SYSTEMS
-from .biomass import compute_biomass, rules_of
-from .common import with_attributes
+from ...algorithms.base import pick
+from ...job import Job, Result
+from ...spatial.read.layers import raw_shapes
+from ...spatial.shapes import as_layer, with_attributes
+from ..algorithms import TreeBiomass
+from ..plots import tco2e
+from ..read.cruise import read_lone_trees
+from ..read.tree_sites import SiteOptions
+from ..read.trees import SKIPPED, TreeList, TreeOptions
+from ..rules import Rules
+from .biomass import checked_rules, compute_biomass
 
 
 def run(settings: TreeBiomass, job: Job) -> Result:
-    rules = rules_of(settings, job)
+    rules = checked_rules(settings, job)
     job.step(5, "Reading trees")
-    by_plot = settings.equations in ("crm", "pnw", "canada", "own")
-    columns = {
-        "plot": optional(PLOT_NAMES, settings.tree_plot_field),
-        "expansion": optional(EXPANSION_NAMES, settings.expansion_field),
-    }
-    more = {**detail_columns(settings), **(columns if by_plot else {})}
-    trees = read_trees(
-        settings.trees, settings, job, more, least_dbh_cm=rules.least_dbh_cm, everything=True
+    trees = read_lone_trees(
+        settings.trees,
+        pick(TreeOptions, settings),
+        pick(SiteOptions, settings),
+        settings.tree_plot_field,
+        settings.expansion_field,
+        rules.least_dbh_cm,
+        job,
     )
-    frame, table = trees
-    frame["plot"] = table.distinct("plot")[0].astype(np.int64) + 1
-    expansion = table.number("expansion", np.nan) / SYSTEMS[settings.units].acres
-    frame["trees_per_acre"] = expansion if "plot" in table else np.nan
-    add_details(frame, table, settings)
-    job.faults.check()
     job.step(50, "Computing biomass")
     biomass, fits = compute_biomass(settings, trees, job, lenient=True)
-
     job.step(85, "Listing")
+    return Result({"output": _listed(trees, biomass, rules), "height_fits": fits})
+
+
+def _listed(trees: TreeList, biomass: pd.DataFrame, rules: Rules) -> pd.DataFrame:
+    frame, table = trees
     reasons = np.where(frame.counted & biomass.aboveground_kg.isna(), len(SKIPPED), frame.skipped)
     results = {
         **{
@@ -53,5 +52,4 @@ def run(settings: TreeBiomass, job: Job) -> Result:
         "height_filled": biomass.height_filled.to_numpy(),
         "not_counted": pd.Categorical.from_codes(reasons, [*SKIPPED, "a measurement is missing"]),
     }
-    output = as_layer(with_attributes(table.attributes(), slice(None), results), raw_shapes(table))
-    return Result({"output": output, "height_fits": fits})
+    return as_layer(with_attributes(table.attributes(), slice(None), results), raw_shapes(table))

@@ -1,59 +1,47 @@
+"""ACR's algorithms, and the sections of an ACR project file."""
+
 from __future__ import annotations
 
 import datetime as dt
 from pathlib import Path
 
-from ..io.sources import Source
-from .base import Algorithm
-from .groups import ACR_TEXTS
-from .parameters import (
+from ...algorithms.base import Algorithm
+from ...algorithms.parameters import (
     Output,
+    Style,
     choice,
+    column,
     date,
-    dates,
     flag,
     integer,
     number,
     path,
     percent,
+    rows,
     table,
     tables,
+    text,
+    texts,
 )
+from ...algorithms.sections import Section
+from ...baseline.algorithms import (
+    BASELINE_KEYS,
+    MONITORING_SECTIONS,
+    SCALED_LINKS,
+    SCENARIO_SETTINGS,
+    GrowthModel,
+    ModelStands,
+    Scaled,
+)
+from ...inventory.algorithms import INVENTORY_SECTIONS
+from ...inventory.parameters import Measured
+from ...io.sources import Source
+from ...spatial.algorithms import AREA_SECTIONS
+from . import TEXTS
 
+ACR_TEXTS = tuple(TEXTS)
 GROUP = "Credits"
 OWNERSHIPS = ("several-small-private", "single-small-private", "large-private", "non-private")
-
-
-class Monitoring(Algorithm):
-    """The with-project stocks at the start date and at the end of each reporting period.
-
-    Give one or more outputs of Carbon stocks by stratum. The earliest is the stock at the start
-    date. Each period end takes the latest inventory up to that day.
-
-    Where that inventory is older than the period end, its live trees are grown with the model (an
-    Import growth model output for an alternative that cuts nothing), and the harvests since are
-    taken off. Dead wood stays as last measured. The output feeds ACR credits and the Reserve years
-    table.
-    """
-
-    id = "monitoring"
-    title = "Monitoring table"
-    group = GROUP
-
-    inventories: tuple[Source, ...] = tables("Inventories (stocks by stratum)", required=True)
-    start_date: dt.date = date("Project start date", required=True)
-    period_ends: tuple[dt.date, ...] = dates(
-        "Last day of each reporting period",
-        help="Comma-separated, as 2024-12-31. If empty, the dates of the later inventories.",
-    )
-    growth: Source | None = table("Growth without harvest")
-    harvests: Source | None = table(
-        "Harvests",
-        help="The output of Wood products, or columns date, stratum, hwp and removed (the live "
-        "tCO2e felled, roots included).",
-    )
-
-    outputs = (Output("output", "Monitoring table"),)
 
 
 class AcrCredits(Algorithm):
@@ -143,3 +131,222 @@ class AcrCredits(Algorithm):
         Output("baseline_average", "Long-term average baseline stock (tCO2e)", "number"),
         Output("year_t", "Year T", "number"),
     )
+
+
+class Resampling(Algorithm):
+    """The verifier's plots, in order, and the t-tests of ACR 2.1 section 7.4.1.
+
+    Run it before the visit for the sequence. Run it again with the same seed and the verifier's
+    plots, as Carbon stocks by stratum gives them, for the tests.
+    """
+
+    id = "resampling"
+    title = "Verifier's resampling"
+    group = "Verification"
+    outputs = (
+        Output("output", "Plot sequence", "layer", Style("categories", ("in_minimum",))),
+        Output("tests", "t-tests", usual=True),
+        Output("least_plots", "Least number of plots (Equation 21)", "number"),
+        Output("passed", "Whether the resampling agrees", "flag"),
+    )
+    plots: Source = table("The project's stocks by plot", required=True)
+    strata: Source | None = table(
+        "The project's stocks by stratum", help="Needed with more than one stratum."
+    )
+    chosen_strata: tuple[str, ...] = texts(
+        "Strata chosen by the verifier",
+        help="Five, or fewer that hold 90% of the stock. If empty, the largest.",
+    )
+    seed: int = integer("Seed", 1)
+    verifier_plots: Source | None = table("The verifier's stocks by plot")
+    value_field: str | None = column("Stock field of both", of="plots", advanced=True)
+    paired: bool = flag("The same plots were relocated", True)
+    by: str = choice("Test", "project", options=("project", "stratum"))
+    accept_within_3_pct: bool = flag(
+        "Pass a failed test whose plots all agree within 3%",
+        False,
+        help="At the verifier's discretion, for very even strata.",
+    )
+
+
+class HarvestSchedule(Scaled, Measured, Algorithm):
+    """Chooses the area under each modelled alternative that gives the best 100-year NPV.
+
+    Model every stand under several alternatives, one of which cuts nothing. Prices have a row for
+    each product (all, a wood, a log class, or both, such as hardwood sawlog) with its unit and
+    price, and optionally logging_cost, hauling_cost and the mills' capacity a year.
+
+    An alternative with a cut that loses money, or that takes immature timber, is left out unless it
+    is marked as substantiated. Costs and areas are an acre, or a hectare in metric units. The
+    output is the baseline for ACR credits.
+    """
+
+    id = "harvestschedule"
+    title = "Baseline harvest schedule"
+    group = "Baseline"
+    first = (GrowthModel, ModelStands)
+    outputs = (
+        Output("output", "Baseline by stratum and year"),
+        Output(
+            "schedule_output",
+            "Schedule",
+            "layer",
+            Style("categories", ("alternative",)),
+            usual=True,
+        ),
+        Output("constraints_output", "What each constraint costs", usual=True),
+        Output("markets", "Harvest by product and year"),
+        Output("finances", "Finances"),
+        Output("prices_output", "Prices as read"),
+        Output("factors_output", "Scaling factors by stratum"),
+        Output("npv", "NPV of the baseline", "number"),
+        Output("project_npv", "NPV with the project", "number"),
+        Output("discount_pct", "Discount rate (%)", "number"),
+        Output("peak_mill_share_pct", "Highest share of mill capacity (%)", "number"),
+    )
+    methodology: str = choice("Methodology", ACR_TEXTS[0], options=ACR_TEXTS)
+    prices: Source = table(
+        "Prices and mill capacity",
+        required=True,
+        help="A row for each product. Price and costs are for one unit, and capacity is units a "
+        "year.",
+    )
+    price_basis: str = choice("Prices are", "delivered", options=("delivered", "stumpage"))
+    state: str | None = text("State", advanced=True, help="Alaska may not use stumpage.")
+    owners: tuple[tuple[str, ...], ...] = rows(
+        "Owners",
+        options=("Class", "Area or share", "Date acquired", "Previous class"),
+        help="Classes are private-industrial, private-non-industrial, tribal, public and ngo. "
+        "The last two columns are for a recent purchase.",
+    )
+    start_date: dt.date | None = date("Project start date", advanced=True)
+    discount_pct: float | None = percent("Discount rate in place of the owners' (%)", advanced=True)
+    regeneration_cost: float = number(
+        "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
+    )
+    carrying_cost: float = number("Carrying cost a year", 0)
+    alternatives: Source | None = table(
+        "About the alternatives",
+        help="Columns alternative, and any of light (allowed in light-harvest zones), "
+        "substantiated, and cost of each cut.",
+    )
+    zones: Source | None = table("Harvest constraint zones")
+    intensities: Source | None = table(
+        "Harvest intensity limits",
+        help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each a "
+        "year; and years to average over.",
+    )
+    capacity_years: int = integer(
+        "Years to average mill capacity over",
+        1,
+        minimum=1,
+        maximum=20,
+        help="The model's cycle length, if its cuts stand for a whole cycle.",
+    )
+    even_flow_pct: float | None = percent("Even flow: largest change between spans (%)")
+    flow_years: int = integer(
+        "Even flow: years in a span", 10, minimum=1, maximum=50, advanced=True
+    )
+    sustained_yield: bool = flag(
+        "Sustained yield: the 20-year average stock is at least the initial", False
+    )
+    rotation_age: float | None = number(
+        "Optimal rotation age", above=0, help="No cut is made in a younger stand."
+    )
+    age_field: str | None = column("Stand age field", of="stands")
+    least_cut: float | None = number(
+        "Least cut worth making (tCO2e an acre or hectare)", advanced=True
+    )
+    whole_stands: bool = flag("One alternative for each stand, within each zone", False)
+    solver_seconds: float = number(
+        "Time limit of each solution (seconds)", 600, above=0, advanced=True
+    )
+    project_alternative: str | None = text("With-project alternative", help="For its NPV.")
+    project_schedule: Source | None = table(
+        "With-project alternative for each stand", advanced=True
+    )
+
+
+SECTIONS = (
+    *AREA_SECTIONS,
+    *INVENTORY_SECTIONS,
+    Section(
+        "harvest_schedule",
+        "harvestschedule",
+        "Harvest schedule",
+        "baseline",
+        {**SCALED_LINKS, "zones": "constraints"},
+    ),
+    Section("baseline", "modelimport", "Imported baseline", "baseline", SCALED_LINKS),
+    Section(
+        "projection",
+        "modelimport",
+        "With-project model",
+        "baseline",
+        SCALED_LINKS,
+        BASELINE_KEYS,
+        SCENARIO_SETTINGS,
+    ),
+    *MONITORING_SECTIONS,
+    Section(
+        "revised_schedules",
+        "harvestschedule",
+        "Revised schedule",
+        "monitoring",
+        SCALED_LINKS,
+        "harvest_schedule",
+        repeats=True,
+    ),
+    Section(
+        "revised_baselines",
+        "modelimport",
+        "Revised baseline",
+        "monitoring",
+        SCALED_LINKS,
+        BASELINE_KEYS,
+        SCENARIO_SETTINGS,
+        repeats=True,
+    ),
+    Section(
+        "credits",
+        "acrcredits",
+        "Credits",
+        "credits",
+        {
+            "baseline": BASELINE_KEYS,
+            "monitoring": "monitoring",
+            "projection": "projection",
+            "revised_baselines": "revised_schedules revised_baselines",
+        },
+        keeps={"frozen": "credits_store.json"},
+    ),
+    Section(
+        "projected_credits",
+        "acrcredits",
+        "Projected credits",
+        "credits",
+        {"baseline": BASELINE_KEYS, "projection": "projection"},
+        "credits",
+        ("monitoring", "issued_through", "frozen", "revised_baselines"),
+        implied_by=("credits", "monitoring", "projection"),
+    ),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {
+            "baseline": BASELINE_KEYS,
+            "projection": "projection",
+            "finances": "harvest_schedule.finances",
+            "credits": "credits",
+        },
+    ),
+    Section(
+        "resampling",
+        "resampling",
+        "Verifier's resampling",
+        "credits",
+        {"plots": "inventory.plots", "strata": "inventory"},
+    ),
+)

@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-from ...terms import rounded, total, where
+from ...inventory.scenarios import LABELS, Baseline
+from ...terms import Amount, rounded, total, where
 from ...units import TCO2E
 from ...working import Quantity, Row, key
 from . import equations as eq
 from .canada import average_methane
-from .inputs import Baseline
 from .us21 import Us21
 
-LABELS = {
-    "live": "live trees",
-    "dead": "dead wood",
-    "hwp": "wood products stored after 100 years",
-    "slash_burned": "slash burned",
-    "wood_products": "wood products made",
-}
 YEARS = range(eq.CREDITING_YEARS + 1)
 _REMOVALS_ONLY = "Section 4.1.3.2.3"
 STOCK = Quantity("baseline_stock", "Baseline live trees and dead wood", TCO2E)
@@ -60,10 +52,8 @@ def record_baseline(text: Us21, baseline: Baseline, project: Row, strata: Sequen
 
 def _record_validated(baseline: Baseline, project: Row, shares: Sequence[Row]) -> None:
     """The changes are given whole, with their wood products and methane inside."""
-    frame, change = (
-        baseline.frame[baseline.frame.year.isin(YEARS[1:])],
-        eq.baseline_change.quantity._replace(reference="As validated"),
-    )
+    frame = baseline.frame[baseline.frame.year.isin(YEARS[1:])]
+    change = eq.baseline_change.quantity._replace(reference="As validated")
     for line in frame.itertuples():
         project.at(stratum=line.stratum, year=line.year).given(change, line.change, line.origin)
     for year in YEARS[1:]:
@@ -104,7 +94,7 @@ def _record_inputs(
 
 
 def _hold_at_initial_stock(project: Row, shares: Sequence[Row]) -> None:
-    def modelled(year: int) -> Any:
+    def modelled(year: int) -> Amount:
         rows = [share.at(year=year) for share in shares]
         return total(row[f"modelled_{pool}"] for row in rows for pool in ("live", "dead"))
 
@@ -132,7 +122,8 @@ def _hold_at_initial_stock(project: Row, shares: Sequence[Row]) -> None:
 
 
 def _record_year_t(text: Us21, project: Row, years: Sequence[Row]) -> None:
-    initial, average = text.level(project, years[0]), project["baseline_average"]
+    initial = text.level(project, years[0])
+    average = project["baseline_average"]
     reached = [
         text.apply(
             years[year], eq.year_reached, year, text.level(project, years[year]), initial, average
@@ -142,7 +133,7 @@ def _record_year_t(text: Us21, project: Row, years: Sequence[Row]) -> None:
     text.apply(project, eq.year_t, reached)
 
 
-def _record_changes(text: Us21, row: Row, years: Sequence[Row], t: Any) -> None:
+def _record_changes(text: Us21, row: Row, years: Sequence[Row], t: Amount) -> None:
     for number, (before, year) in enumerate(zip(years, years[1:]), 1):
         text.apply(year, eq.baseline_live_change, year["baseline_live"], before["baseline_live"])
         text.apply(year, eq.baseline_dead_change, year["baseline_dead"], before["baseline_dead"])

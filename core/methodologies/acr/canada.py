@@ -6,52 +6,60 @@ Wood products and the methane of burnt slash are inside both stock changes.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from ...terms import rounded, total, where
+from ...terms import Amount, magnitude, rounded, total, where
 from ...units import TCO2E
 from ...working import Quantity, Row, equation
 from . import equations as eq
 from .us21 import Us21
 
-EMISSION_RATIO, GWP_CH4 = 0.012, 21
+EMISSION_RATIO = 0.012
+GWP_CH4 = 21
 _RATIO = Quantity("methane_ratio", "Methane emission ratio", "ratio", "Equation 4")
 _GWP = Quantity("methane_gwp", "Global warming potential of methane", "", "Equation 4")
 
 
 @equation("methane", "Methane from burning slash", TCO2E, "Equation 16")
-def methane(slash_burned: Any, emission_ratio: Any, gwp: Any) -> Any:
+def methane(slash_burned: Amount, emission_ratio: Amount, gwp: Amount) -> Amount:
     return slash_burned * emission_ratio * 16 / 44 * gwp
 
 
 @equation("average_methane", "Average baseline methane a year", TCO2E, "Equation 4")
-def average_methane(slash_years_1_to_20: Sequence[Any], emission_ratio: Any, gwp: Any) -> Any:
+def average_methane(
+    slash_years_1_to_20: Sequence[Amount], emission_ratio: Amount, gwp: Amount
+) -> Amount:
     return methane(total(slash_years_1_to_20), emission_ratio, gwp) / 20
 
 
 @equation("baseline_average", "Long-term average baseline stock", TCO2E, "Equation 5")
-def average_stock(stocks_years_0_to_20: Sequence[Any], hwp: Any, divisor: int) -> Any:
+def average_stock(stocks_years_0_to_20: Sequence[Amount], hwp: Amount, divisor: int) -> Amount:
     return total(stocks_years_0_to_20) / divisor + hwp
 
 
 @equation("baseline_uncertainty_pct", "Baseline uncertainty", "%", "Equation 13")
 def baseline_uncertainty(
-    live: Any, dead: Any, hwp: Any, ghg: Any, live_error: Any, dead_error: Any
-) -> Any:
+    live: Amount, dead: Amount, hwp: Amount, ghg: Amount, live_error: Amount, dead_error: Amount
+) -> Amount:
     return eq.weighted_error(
         [(live, live_error), (dead, dead_error), (hwp, live_error), (ghg, live_error)]
     )
 
 
 @equation("delta_project", "Change in with-project stocks", TCO2E, "Equation 17")
-def project_change(live: Any, dead: Any, hwp: Any, ghg: Any) -> Any:
+def project_change(live: Amount, dead: Amount, hwp: Amount, ghg: Amount) -> Amount:
     return live + dead + hwp - ghg
 
 
 @equation("project_uncertainty_pct", "With-project uncertainty", "%", "Equation 21")
 def project_uncertainty(
-    live: Any, dead: Any, hwp: Any, ghg: Any, live_error: Any, dead_error: Any, hwp_measured: Any
-) -> Any:
+    live: Amount,
+    dead: Amount,
+    hwp: Amount,
+    ghg: Amount,
+    live_error: Amount,
+    dead_error: Amount,
+    hwp_measured: Amount,
+) -> Amount:
     hwp_error = where(hwp_measured > 0, 0, live_error)
     return eq.weighted_error(
         [(live, live_error), (dead, dead_error), (hwp, hwp_error), (ghg, live_error)]
@@ -59,17 +67,21 @@ def project_uncertainty(
 
 
 @equation("uncertainty_pct", "Total uncertainty", "%", "Equation 22")
-def total_uncertainty(baseline: Any, baseline_error: Any, project: Any, project_error: Any) -> Any:
-    return eq.weighted_error([(abs(baseline), baseline_error), (abs(project), project_error)])
+def total_uncertainty(
+    baseline: Amount, baseline_error: Amount, project: Amount, project_error: Amount
+) -> Amount:
+    return eq.weighted_error(
+        [(magnitude(baseline), baseline_error), (magnitude(project), project_error)]
+    )
 
 
 @equation("gross", "With-project less baseline, before deductions", TCO2E, "Equation 24")
-def gross_benefit(project: Any, baseline: Any) -> Any:
+def gross_benefit(project: Amount, baseline: Amount) -> Amount:
     return project - baseline
 
 
 @equation("reportable_share", "Share of the stock that is reported", "share", "Section 4.3")
-def reportable_share(error_pct: Any) -> Any:
+def reportable_share(error_pct: Amount) -> Amount:
     return where(
         rounded(error_pct, 9) > eq.PRECISION_PCT, where(error_pct < 100, 1 - error_pct / 100, 0), 1
     )
@@ -119,8 +131,9 @@ class Canada(Us21):
     def top_leakage_pct(self) -> float:
         return 40
 
-    def _methane_factors(self) -> tuple[Any, Any]:
-        row, terms = self.working.at(), self.terms
+    def _methane_factors(self) -> tuple[Amount, Amount]:
+        row = self.working.at()
+        terms = self.terms
         if _GWP.name not in row:
             if terms.methane_gwp is None:
                 self.working.default(
@@ -153,13 +166,13 @@ class Canada(Us21):
             self.terms.average_divisor or 21,
         )
 
-    def level(self, row: Row, year: Row) -> Any:
+    def level(self, row: Row, year: Row) -> Amount:
         return year["baseline_stock"] + row["average_hwp"]
 
-    def modelled_change(self, row: Row, year: Row) -> Any:
+    def modelled_change(self, row: Row, year: Row) -> Amount:
         return super().modelled_change(row, year) + row["average_hwp"] - row["average_methane"]
 
-    def years_of_products(self, period: Row, shares: Mapping[int, Any], t: Any) -> Any:
+    def years_of_products(self, period: Row, shares: Mapping[int, Amount], t: Amount) -> Amount:
         return total(where(year <= t, share, 0) for year, share in shares.items())
 
     def baseline_uncertainty(self, row: Row, year_0: Row, start: Row) -> None:
@@ -173,7 +186,7 @@ class Canada(Us21):
             row, baseline_uncertainty, *amounts, start["live_ci90_pct"], start["dead_ci90_pct"]
         )
 
-    def reported(self, stocks: Row, pool: str, is_start: bool) -> Any:
+    def reported(self, stocks: Row, pool: str, is_start: bool) -> Amount:
         """The start's stock is the baseline's too, so lowering it would only add credits."""
         whole = self.working.at(date=dict(stocks.scope)["date"])
         if not self.terms.lower_bound and whole["total_ci90_pct"].value > eq.PRECISION_PCT:
@@ -194,7 +207,7 @@ class Canada(Us21):
         )
         self.apply(period, gross_benefit, change, period["delta_baseline"])
 
-    def project_uncertainty(self, period: Row, end: Row) -> Any:
+    def project_uncertainty(self, period: Row, end: Row) -> Amount:
         errors = end["live_ci90_pct"], end["dead_ci90_pct"], end["hwp_measured"]
         return self.apply(
             period,
@@ -206,7 +219,7 @@ class Canada(Us21):
             *errors,
         )
 
-    def uncertainty(self, period: Row, end: Row, baseline_error: Any) -> None:
+    def uncertainty(self, period: Row, end: Row, baseline_error: Amount) -> None:
         project = period["delta_project"], self.project_uncertainty(period, end)
         self.apply(
             period,
@@ -216,6 +229,8 @@ class Canada(Us21):
             ),
         )
 
-    def termination(self, period: Row, stock: Any, baseline: Row, level: Any, before: Row) -> None:
+    def termination(
+        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Row
+    ) -> None:
         """A reversal that takes stocks below the baseline's level at that time ends the project."""
         self.apply(period, eq.terminated, period["reversal"], stock, level, 1, before["terminated"])

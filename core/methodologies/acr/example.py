@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..units import CM_PER_INCH, HA_PER_ACRE, M_PER_FOOT
-from . import forest
+from ...inventory import example as forest
+from ...units import CM_PER_INCH, HA_PER_ACRE, M_PER_FOOT
 
-FIRST_YEAR, CYCLE, CYCLES = 2020, 5, 21
+FIRST_YEAR = 2020
+CYCLE = 5
+CYCLES = 21
 # The first cut's project year, the years between cuts, and the share of the stock that each takes.
 _ALTERNATIVES = {
     "GROW": (0, 0, 0.0),
@@ -24,9 +26,11 @@ def model_output(
 ) -> pd.DataFrame:
     """Logistic growth in tCO2e an acre, from about the stratum's stock in `start`."""
     initial = stands.stratum.map(start).to_numpy() * generator.uniform(0.95, 1.05, len(stands))
-    ceiling, rows = initial * generator.uniform(2.0, 2.3, len(stands)), []
+    ceiling = initial * generator.uniform(2.0, 2.3, len(stands))
+    rows = []
     for name, (first_cut, interval, share) in _ALTERNATIVES.items():
-        live, dead = initial, 0.04 * initial
+        live = initial
+        dead = 0.04 * initial
         for year in range(0, CYCLE * CYCLES, CYCLE):
             cut = (
                 live
@@ -79,3 +83,11 @@ def canada(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
     amounts = model[["live", "standing_dead", "harvest"]] * 0.9 / HA_PER_ACRE
     files["growth_model.csv"] = model.assign(**amounts, slash_burned=0.1 * amounts.harvest).round(2)
     return files
+
+
+# Each text's generator, and the project file beside this module that goes with it.
+EXAMPLES = {
+    "acr-us-2.1": (united_states, "acr-us-2.1"),
+    "acr-us-1.3": (united_states, "acr-us-2.1"),
+    "acr-canada-1.0": (canada, "acr-canada-1.0"),
+}

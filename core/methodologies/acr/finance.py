@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import refusal
+from ...inventory.states import find_state
+from ...inventory.timeline import anniversary
 from ...working import Working
-from .periods import anniversary
 
 _US = {"private-industrial": 6, "private-non-industrial": 5, "tribal": 5, "public": 4, "ngo": 3}
 RATES_PCT = {"acr-us-2.1": _US, "acr-us-1.3": _US | {"ngo": 4}, "acr-canada-1.0": _US | {"ngo": 4}}
@@ -57,3 +58,30 @@ def discount_pct(
     return sum(RATES_PCT[methodology][o.previous or o.kind] * o.share for o in owners) / sum(
         o.share for o in owners
     )
+
+
+def check_price_basis(basis: str, states: Iterable[str | None]) -> None:
+    if basis == "stumpage" and "AK" in {find_state(state or "") for state in states}:
+        raise refusal(
+            "projects in Alaska may not use stumpage prices (section 4.1.4)",
+            "Give delivered prices and their costs.",
+            "PRICE_BASIS",
+        )
+
+
+def rate_in_use(prescribed: float | None, stated: float | None, working: Working) -> float:
+    working.check_percent("DISCOUNT_PCT", stated)
+    if stated is None:
+        if prescribed is None:
+            raise refusal(
+                "the discount rate follows from the ownership class",
+                "Give a row such as private-non-industrial.",
+                "OWNERS",
+            )
+        return prescribed
+    if prescribed != stated:
+        working.departure(
+            f"The discount rate is {stated:g}% as set, not that of the owners' "
+            "classes in the methodology's table."
+        )
+    return stated

@@ -3,37 +3,16 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ...errors import Faults, listed
+from ...errors import Faults, listed, refusal
+from ...inventory.scenarios import YEAR_0_TOLERANCE, Baseline, Monitoring, combined_error
+from ...inventory.timeline import CREDITING_YEARS, DAY, Period, anniversary
 from ...working import Working
-from .equations import CREDITING_YEARS
-from .periods import DAY, Period, anniversary
 
 OLDEST_DATA_YEARS = 10
-# Tables of whole tonnes differ by their rounding; more than this is a different estimate.
-YEAR_0_TOLERANCE = 1e-3
-
-
-class Baseline(NamedTuple):
-    """`frame` has stratum, year, live, dead, hwp, slash_burned, origin, perhaps wood_products."""
-
-    name: str
-    frame: pd.DataFrame
-    crediting_period: int = 1
-    from_period: int = 1
-
-
-class Monitoring(NamedTuple):
-    """`frame` is like a baseline's, by `date`. `dates` has each one's project-wide columns."""
-
-    name: str
-    frame: pd.DataFrame
-    dates: pd.DataFrame
-    projected: bool = False
 
 
 class Terms(NamedTuple):
@@ -61,11 +40,6 @@ def with_stocks_from_changes(baseline: Baseline, monitoring: Monitoring) -> Base
     start = first.drop_duplicates("stratum", keep="last").set_index("stratum")
     live = frame.stratum.map(start.live) + frame.groupby("stratum").change.cumsum()
     return baseline._replace(frame=frame.assign(live=live, dead=frame.stratum.map(start.dead)))
-
-
-def combined_error(live: Any, dead: Any, live_pct: Any, dead_pct: Any) -> Any:
-    """Of two pools whose errors are taken as independent."""
-    return np.hypot(live * live_pct, dead * dead_pct) / np.where(live + dead > 0, live + dead, 1)
 
 
 def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> Monitoring:
@@ -129,5 +103,16 @@ def check_year_0(baseline: Baseline, monitoring: Monitoring, date: dt.date, faul
                 f"tCO2e, and {monitoring.name} has {measured[pool][stratum]:,.0f} on {date}",
                 "Both scenarios start from the inventory. Import growth model scales a baseline "
                 "to it.",
+                baseline.name,
+            )
+
+
+def check_revisions(baselines: list[Baseline]) -> None:
+    starts = [(b.crediting_period, b.from_period) for b in baselines]
+    for i, baseline in enumerate(baselines):
+        if starts[i] in starts[:i]:
+            raise refusal(
+                "it applies from the same period as another baseline",
+                "Give it its own from_period, or a later crediting_period.",
                 baseline.name,
             )

@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...io.sealed import Store
 from ...working import Key
 from .ledger import Ledger
 
+ISSUED = Store("issued periods", 1)
 _OF_DATES = ("live", "dead", "hwp", "reportable_share")
 _OF_PERIODS = (
     "delta_project",
@@ -37,7 +39,8 @@ _SCOPES = ("period", "stratum", "vintage", "date")
 
 def issued_figures(ledger: Ledger, through: int) -> pd.DataFrame:
     """The results of periods 1 to `through`, and the stocks that the next one starts from."""
-    dates, rows = {date.isoformat() for date in ledger.dates[: through + 1]}, []
+    dates = {date.isoformat() for date in ledger.dates[: through + 1]}
+    rows = []
     for (name, scope), figure in ledger.working.figures.items():
         place: dict[str, Any] = dict(scope)
         if (name in _OF_DATES and place.get("date") in dates) or (

@@ -1,28 +1,19 @@
-"""The ACR ledger: from a baseline and monitored stocks to credits by period, stratum and
-vintage.
-"""
+"""The ACR ledger: from a baseline and monitored stocks to each period's credits."""
 
 from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import Any
 
 from ...errors import Faults, refusal
-from ...terms import ratio, total, where
+from ...inventory.scenarios import LABELS, Baseline, Monitoring
+from ...inventory.timeline import DAY, Period, reporting_periods, years_since
+from ...terms import Amount, ratio, total, where
 from ...units import TCO2E
 from ...working import Figure, Quantity, Row, key
 from . import equations as eq
-from .baseline import LABELS, YEARS, record_baseline, years_of
-from .inputs import (
-    Baseline,
-    Monitoring,
-    check_data_age,
-    check_year_0,
-    crediting_period_of,
-    crediting_start,
-)
-from .periods import DAY, Period, reporting_periods, years_since
+from .baseline import YEARS, record_baseline, years_of
+from .inputs import check_data_age, check_year_0, crediting_period_of, crediting_start
 from .us21 import Us21
 
 DAYS = Quantity("days", "Days", "days")
@@ -50,8 +41,11 @@ class Ledger:
         projection: Baseline | None = None,
     ) -> None:
         """`projection` is the with-project model, for the leakage tier of years still to come."""
-        self.text, self.working, self.monitoring = text, text.working, monitoring
-        self.baselines, self.projection = baselines, projection
+        self.text = text
+        self.working = text.working
+        self.monitoring = monitoring
+        self.baselines = baselines
+        self.projection = projection
         self.dates: list[dt.date] = list(monitoring.dates.index)
         self.periods = reporting_periods(self.dates)
         self.strata: list[str] = sorted(monitoring.frame.stratum.unique())
@@ -123,7 +117,8 @@ class Ledger:
             )
 
     def _record_monitoring(self) -> None:
-        frame, columns = self.monitoring.frame, ["live", "dead", *self.text.flows]
+        frame = self.monitoring.frame
+        columns = ["live", "dead", *self.text.flows]
         for line in frame.itertuples():
             when = (
                 {"year": line.year}
@@ -149,7 +144,8 @@ class Ledger:
                 )
 
     def _record_baseline(self, index: int) -> None:
-        row, baseline = self.baseline_row(index), self.baselines[index]
+        row = self.baseline_row(index)
+        baseline = self.baselines[index]
         stated = self.text.terms.leakage_pct
         if stated is None and "wood_products" not in baseline.frame:
             raise _no_leakage(f"{baseline.name} has no wood_products column")
@@ -174,13 +170,17 @@ class Ledger:
 
     def _project_products(self, index: int) -> Figure:
         """Wood products made with the project, over a baseline's crediting period."""
-        start, frame = self.year_0(index), self.monitoring.frame
+        start = self.year_0(index)
+        frame = self.monitoring.frame
         end = crediting_start(start, 2)
-        made, elapsed, origins = 0.0, 0.0, []
+        made = 0.0
+        elapsed = 0.0
+        origins = []
         if "wood_products" in frame or not frame.hwp.any():
             dates = frame.date[(frame.date > start) & (frame.date <= end)]
             made = frame.wood_products[dates.index].sum() if "wood_products" in frame else 0.0
-            elapsed, origins = years_since(start, dates.max()), [self.monitoring.name]
+            elapsed = years_since(start, dates.max())
+            origins = [self.monitoring.name]
         if elapsed < eq.CREDITING_YEARS:
             if self.projection is None or "wood_products" not in self.projection.frame:
                 raise _no_leakage(
@@ -196,7 +196,8 @@ class Ledger:
         return self.baseline_row(index).given(quantity, made, " and ".join(origins))
 
     def _opening_state(self) -> Row:
-        row, start = self.working.at(period=0), self.date_row(self.dates[0])
+        row = self.working.at(period=0)
+        start = self.date_row(self.dates[0])
         for equation in (eq.balance_owed, eq.has_credits, eq.terminated):
             row.record(equation.quantity, 0)
         average = self.baseline_row(self.in_force[0])["baseline_average"]
@@ -204,11 +205,9 @@ class Ledger:
         return row
 
     def _record_period(self, period: Period, index: int, before: Row) -> Row:
-        text, row, baseline = (
-            self.text,
-            self.working.at(period=period.number),
-            self.baseline_row(index),
-        )
+        text = self.text
+        row = self.working.at(period=period.number)
+        baseline = self.baseline_row(index)
         row.given(DAYS, period.days, f"{period.first} to {period.last}")
         shares = {
             year: row.at(year=year).given(YEAR_SHARE, days / length, f"{days} of {length} days")
@@ -260,7 +259,7 @@ class Ledger:
         self.text.gross_benefit(row, end)
         return end
 
-    def _baseline_level(self, period: Period, index: int) -> Any:
+    def _baseline_level(self, period: Period, index: int) -> Amount:
         """The baseline's stock on a period's last day: as modelled before T, then its average."""
         baseline = self.baseline_row(index)
         elapsed = min(years_since(self.year_0(index), period.last), eq.CREDITING_YEARS)

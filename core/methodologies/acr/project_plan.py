@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.ticker import StrMethodFormatter
 
-from ..palette import BROWN, GREEN
-from . import acr
-from .document import Block, Chart, Heading, Paragraph, Private, facts, grid, number, sums
-from .maps import by_category, map_chart
-from .spatial import area_column
-
-if TYPE_CHECKING:
-    from ..project.run import Done, Run
+from ...job import Result
+from ...palette import BROWN, GREEN, GREY
+from ...report.document import Block, Chart, Heading, Paragraph, Private, facts, grid, number, sums
+from ...report.drawing import legend_above, plot_area
+from ...report.finished import Finished
+from ...spatial.maps import by_category, map_chart
+from ...spatial.report import area_column
 
 _POOLS = {
     "live": "Standing live trees",
@@ -30,19 +29,19 @@ def _todo(text: str) -> Paragraph:
     return Paragraph(f"To be written by the proponent: {text}", "todo")
 
 
-def baseline_blocks(run: Run) -> Iterator[Block]:
-    model = run.done.get("harvest_schedule") or run.done.get("baseline")
+def plan_blocks(run: Finished) -> Iterator[Block]:
+    model = next((run[key] for key in ("harvest_schedule", "baseline") if key in run), None)
     if model is None and "credits" not in run:
         return
     yield _todo(
         "the baseline's management over the crediting period, and who holds the timber rights."
     )
     if "credits" in run:
-        yield from acr.baseline_blocks(run["credits"])
+        yield from _averages(run["credits"])
     if model is not None:
         yield pool_chart(
             {
-                "Baseline": model.result["output"],
+                "Baseline": model["output"],
                 **(
                     {"With the project": run["projection"]["output"]} if "projection" in run else {}
                 ),
@@ -50,7 +49,7 @@ def baseline_blocks(run: Run) -> Iterator[Block]:
         )
         yield grid(
             "Model scaled to the inventory in year 0 (tCO2e)",
-            model.result["factors_output"],
+            model["factors_output"],
             {
                 "stratum": "Stratum",
                 "inventory_live": ("Inventory, live", 0),
@@ -60,7 +59,8 @@ def baseline_blocks(run: Run) -> Iterator[Block]:
         )
     yield Heading("Constraints", 3)
     if "constraints" in run:
-        zones, area = run["constraints"]["output"], area_column(run, run["constraints"]["output"])
+        zones = run["constraints"]["output"]
+        area = area_column(run, run["constraints"]["output"])
         table = area[1].groupby(["constraint", "harvest"], as_index=False)[area[0]].sum()
         yield map_chart("Harvest constraints", by_category(zones, "constraint"))
         yield grid(
@@ -77,10 +77,10 @@ def baseline_blocks(run: Run) -> Iterator[Block]:
         "each legal constraint with its extent and agency, the self-imposed ones left out, "
         "limits on operability and access, and any external approval."
     )
-    schedule = run.done.get("harvest_schedule")
+    schedule = model if "harvest_schedule" in run else None
     yield Heading("Timber markets", 3)
     if schedule:
-        yield _markets(schedule.result["markets"])
+        yield _markets(schedule["markets"])
     yield _todo("the markets used, their hauling distances, and the source of each capacity.")
     yield Heading("Management practices", 3)
     if schedule:
@@ -90,7 +90,7 @@ def baseline_blocks(run: Run) -> Iterator[Block]:
     )
     yield Heading("Financial analysis", 3)
     if schedule:
-        yield from _finances(schedule)
+        yield from _finances(schedule, run.settings_of("harvest_schedule"))
     rest = (
         "the sources of prices and costs"
         if schedule
@@ -165,8 +165,8 @@ def _markets(markets: pd.DataFrame) -> Block:
     )
 
 
-def _schedule(run: Run, done: Done) -> Iterator[Block]:
-    schedule = done.result["schedule_output"]
+def _schedule(run: Finished, result: Result) -> Iterator[Block]:
+    schedule = result["schedule_output"]
     if hasattr(schedule, "crs"):
         main = (
             schedule.sort_values("acres")
@@ -185,8 +185,7 @@ def _schedule(run: Run, done: Done) -> Iterator[Block]:
     )
 
 
-def _finances(done: Done) -> Iterator[Block]:
-    result, settings = done.result, vars(done.settings)
+def _finances(result: Result, settings: Mapping[str, Any]) -> Iterator[Block]:
     yield Paragraph(
         f"The schedule has the best 100-year NPV at {result['discount_pct']:.3g}% among the "
         "modelled alternatives. It was solved with HiGHS, as "
@@ -224,3 +223,57 @@ def _finances(done: Done) -> Iterator[Block]:
         grid("Constraints of the schedule", rules, columns | {"npv_cost": ("Cost in NPV", 0)}),
         grid("Constraints of the schedule", rules, columns),
     )
+
+
+def baseline_chart(
+    years: pd.DataFrame,
+    periods: pd.DataFrame,
+    title: str = "Baseline stocks and their long-term average",
+) -> Chart:
+    """The methodology's Figure 2, with the project's own stocks beside it."""
+
+    def draw(figure: Any) -> None:
+        axes = plot_area(figure, "Project year", "Live trees and dead wood (tCO2e)")
+        average = years.baseline_average.iloc[0]
+        t = years.year_t.iloc[0]
+        axes.plot(years.year, years.baseline_stock, color=BROWN, label="Baseline")
+        credited = years.baseline_stock.where(years.year < t, average)
+        axes.plot(years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="As credited")
+        axes.axhline(average, color=GREY, linestyle="--", linewidth=1, label="20-year average")
+        axes.annotate(f"T = {t:.0f}", (t, average), (3, 6), textcoords="offset points")
+        elapsed = (
+            pd.to_datetime(periods.end) - pd.Timestamp(years.year_0_date.iloc[0])
+        ).dt.days / 365.25
+        shown = periods[(elapsed > 0) & (elapsed < 20.01)]
+        projected = periods.basis.iloc[0] == "projection"
+        axes.plot(
+            [0, *elapsed[shown.index]],
+            [years.baseline_stock.iloc[0], *(shown.live + shown.dead)],
+            color=GREEN,
+            marker="" if projected else "o",
+            markersize=4,
+            label=f"Project, {'projected' if projected else 'monitored'}",
+        )
+        axes.set(xlim=(0, 20.2), ylim=(0, None))
+        legend_above(axes)
+
+    return Chart(title, draw)
+
+
+def _averages(credits: Result) -> list[Block]:
+    table = credits["baseline_output"]
+    blocks: list[Block] = []
+    for number_, years in table.groupby(table.get("baseline", pd.Series(1, table.index))):
+        name = f"Baseline {number_}" if "baseline" in table else "Baseline"
+        first = years.iloc[0]
+        pairs = {
+            "Initial stock": f"{number(first.baseline_stock)} tCO2e",
+            "Long-term average": f"{number(first.baseline_average)} tCO2e",
+            "Year T, when the average is reached": number(first.year_t),
+            "Wood products stored, average a year": f"{number(first.average_hwp)} tCO2e",
+        }
+        blocks += [
+            facts(name, pairs),
+            baseline_chart(years, credits["output"], f"{name} stocks and their long-term average"),
+        ]
+    return blocks

@@ -1,15 +1,13 @@
-"""The baseline and the credits of an ACR project."""
+"""An ACR project's part of the report."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
 
-import pandas as pd
-
-from ..job import Result
-from ..palette import BROWN, GREEN, GREY
-from .document import Block, Chart, Grid, Paragraph, facts, grid, number, sums
-from .drawing import legend_above, plot_area
+from ...job import Result
+from ...report.document import Block, Grid, Paragraph, grid, sums
+from ...report.finished import Finished
+from .project_plan import plan_blocks
 
 _CREDITS = {
     "err_total": ("Total ERRs", 0),
@@ -88,54 +86,27 @@ def credit_blocks(credits: Result) -> list[Block]:
     return blocks
 
 
-def baseline_chart(
-    years: pd.DataFrame,
-    periods: pd.DataFrame,
-    title: str = "Baseline stocks and their long-term average",
-) -> Chart:
-    """The methodology's Figure 2, with the project's own stocks beside it."""
-
-    def draw(figure: Any) -> None:
-        axes = plot_area(figure, "Project year", "Live trees and dead wood (tCO2e)")
-        average, t = years.baseline_average.iloc[0], years.year_t.iloc[0]
-        axes.plot(years.year, years.baseline_stock, color=BROWN, label="Baseline")
-        credited = years.baseline_stock.where(years.year < t, average)
-        axes.plot(years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="As credited")
-        axes.axhline(average, color=GREY, linestyle="--", linewidth=1, label="20-year average")
-        axes.annotate(f"T = {t:.0f}", (t, average), (3, 6), textcoords="offset points")
-        elapsed = (
-            pd.to_datetime(periods.end) - pd.Timestamp(years.year_0_date.iloc[0])
-        ).dt.days / 365.25
-        shown = periods[(elapsed > 0) & (elapsed < 20.01)]
-        projected = periods.basis.iloc[0] == "projection"
-        axes.plot(
-            [0, *elapsed[shown.index]],
-            [years.baseline_stock.iloc[0], *(shown.live + shown.dead)],
-            color=GREEN,
-            marker="" if projected else "o",
-            markersize=4,
-            label=f"Project, {'projected' if projected else 'monitored'}",
-        )
-        axes.set(xlim=(0, 20.2), ylim=(0, None))
-        legend_above(axes)
-
-    return Chart(title, draw)
-
-
-def baseline_blocks(credits: Result) -> list[Block]:
-    table = credits["baseline_output"]
-    blocks: list[Block] = []
-    for number_, years in table.groupby(table.get("baseline", pd.Series(1, table.index))):
-        name = f"Baseline {number_}" if "baseline" in table else "Baseline"
-        first = years.iloc[0]
-        pairs = {
-            "Initial stock": f"{number(first.baseline_stock)} tCO2e",
-            "Long-term average": f"{number(first.baseline_average)} tCO2e",
-            "Year T, when the average is reached": number(first.year_t),
-            "Wood products stored, average a year": f"{number(first.average_hwp)} tCO2e",
+def resampling_blocks(result: Result) -> list[Block]:
+    blocks: list[Block] = [
+        Paragraph(f"The verifier resamples at least {result['least_plots']} plots (Equation 21).")
+    ]
+    if "tests" in result.tables:
+        tests = result["tests"].assign(passed=lambda t: t.passed.map({True: "yes", False: "no"}))
+        columns = {
+            "stratum": "Stratum",
+            "plots": ("Plots", 0),
+            "project_mean": ("Project", 1),
+            "verifier_mean": ("Verifier", 1),
+            "t": ("t", 2),
+            "p": ("p", 3),
+            "passed": "Agrees",
         }
-        blocks += [
-            facts(name, pairs),
-            baseline_chart(years, credits["output"], f"{name} stocks and their long-term average"),
-        ]
+        blocks.append(grid("Student's t-tests at 90%", tests, columns))
     return blocks
+
+
+def baseline_section(run: Finished) -> Iterator[Block]:
+    return plan_blocks(run)
+
+
+STEP_BLOCKS = {"projected_credits": credit_blocks, "resampling": resampling_blocks}

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
-from ...terms import ratio, rounded, smaller, sqrt, where
-from ...working import Equation, Row, equation
+from ...terms import Amount, magnitude, ratio, rounded, smaller, sqrt, where
+from ...working import Equation, Figure, Row, equation
 from . import canada
 from . import equations as eq
 
 
 @equation("uncertainty_pct", "Total uncertainty", "%", "Equation 19")
-def total_uncertainty(baseline: Any, baseline_error: Any, project: Any, project_error: Any) -> Any:
+def total_uncertainty(
+    baseline: Amount, baseline_error: Amount, project: Amount, project_error: Amount
+) -> Amount:
     return ratio(
         sqrt((baseline * baseline_error) ** 2 + (project * project_error) ** 2),
-        abs(baseline) + abs(project),
+        magnitude(baseline) + magnitude(project),
     )
 
 
 @equation("deduction_pct", "Uncertainty deduction", "%", "Equation 20")
-def uncertainty_deduction(uncertainty_pct: Any) -> Any:
+def uncertainty_deduction(uncertainty_pct: Amount) -> Amount:
     return where(rounded(uncertainty_pct, 9) > eq.PRECISION_PCT, smaller(uncertainty_pct, 100), 0)
 
 
@@ -61,8 +63,9 @@ class Us13(canada.Canada):
         "project_uncertainty_pct",
     )
 
-    def apply(self, row: Row, equation: Equation, *arguments: Any) -> Any:
-        name, reference = equation.quantity.name, equation.quantity.reference
+    def apply(self, row: Row, equation: Equation, *arguments: Amount | Sequence[Amount]) -> Figure:
+        name = equation.quantity.name
+        reference = equation.quantity.reference
         cited = self.errata.get(name) or f"{self.references.get(name, reference)} of ACR Canada"
         return row.apply(equation.cited(cited), *arguments)
 
@@ -72,14 +75,14 @@ class Us13(canada.Canada):
             "do not give follow ACR Canada 1.0, which is adapted from 1.3."
         )
 
-    def reported(self, stocks: Row, pool: str, is_start: bool) -> Any:
+    def reported(self, stocks: Row, pool: str, is_start: bool) -> Amount:
         return stocks[pool]
 
     def baseline_uncertainty(self, row: Row, year_0: Row, start: Row) -> None:
         if not self._stated(row, canada.baseline_uncertainty):
             super().baseline_uncertainty(row, year_0, start)
 
-    def project_uncertainty(self, period: Row, end: Row) -> Any:
+    def project_uncertainty(self, period: Row, end: Row) -> Amount:
         if self._stated(period, canada.project_uncertainty):
             return period["project_uncertainty_pct"]
         return super().project_uncertainty(period, end)
@@ -92,7 +95,7 @@ class Us13(canada.Canada):
             row.given(equation.quantity._replace(reference="Equation 19"), value, name.upper())
         return value is not None
 
-    def uncertainty(self, period: Row, end: Row, baseline_error: Any) -> None:
+    def uncertainty(self, period: Row, end: Row, baseline_error: Amount) -> None:
         project = period["delta_project"], self.project_uncertainty(period, end)
         self.apply(
             period,
@@ -102,5 +105,5 @@ class Us13(canada.Canada):
             ),
         )
 
-    def project_gain(self, period: Row, end: Row) -> Any:
+    def project_gain(self, period: Row, end: Row) -> Amount:
         return period["delta_project"]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from ...working import Equation, Row, Working
+from ...terms import Amount
+from ...working import Equation, Figure, Row, Working
 from . import equations as eq
 from .inputs import Terms
 
@@ -27,9 +27,10 @@ class Us21:
     own_terms: tuple[str, ...] = ("removals_only",)  # Settings that not every text has.
 
     def __init__(self, terms: Terms, working: Working) -> None:
-        self.terms, self.working = terms, working
+        self.terms = terms
+        self.working = working
 
-    def apply(self, row: Row, equation: Equation, *arguments: Any) -> Any:
+    def apply(self, row: Row, equation: Equation, *arguments: Amount | Sequence[Amount]) -> Figure:
         name = equation.quantity.name
         return row.apply(
             equation.cited(self.references[name]) if name in self.references else equation,
@@ -57,18 +58,18 @@ class Us21:
         self.apply(row, eq.average_hwp, [year["baseline_hwp"] for year in years[1:]])
         self.apply(row, eq.average_stock, [year["baseline_stock"] for year in years])
 
-    def level(self, row: Row, year: Row) -> Any:
+    def level(self, row: Row, year: Row) -> Amount:
         """What is compared with the long-term average."""
         return year["baseline_stock"]
 
-    def modelled_change(self, row: Row, year: Row) -> Any:
+    def modelled_change(self, row: Row, year: Row) -> Amount:
         return year["baseline_live_change"] + year["baseline_dead_change"]
 
-    def years_of_products(self, period: Row, shares: Mapping[int, Any], t: Any) -> Any:
+    def years_of_products(self, period: Row, shares: Mapping[int, Amount], t: Amount) -> Amount:
         """The years of a period in which the baseline has its average wood products."""
         return period["years"]
 
-    def reported(self, stocks: Row, pool: str, is_start: bool) -> Any:
+    def reported(self, stocks: Row, pool: str, is_start: bool) -> Amount:
         return stocks[pool]
 
     def baseline_uncertainty(self, row: Row, year_0: Row, start: Row) -> None:
@@ -88,7 +89,7 @@ class Us21:
             period["hwp_baseline"],
         )
 
-    def uncertainty(self, period: Row, end: Row, baseline_error: Any) -> None:
+    def uncertainty(self, period: Row, end: Row, baseline_error: Amount) -> None:
         errors = end["live_ci90_pct"], end["dead_ci90_pct"], end["hwp_measured"]
         project_error = self.apply(
             period, eq.project_uncertainty, end["live"], end["dead"], end["hwp"], *errors
@@ -104,11 +105,13 @@ class Us21:
         )
         self.apply(period, eq.uncertainty_deduction, total)
 
-    def project_gain(self, period: Row, end: Row) -> Any:
+    def project_gain(self, period: Row, end: Row) -> Amount:
         """What removals are taken from."""
         return period["delta_project"] + end["hwp"]
 
-    def termination(self, period: Row, stock: Any, baseline: Row, level: Any, before: Row) -> None:
+    def termination(
+        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Row
+    ) -> None:
         """A reversal below the long-term average ends a project that has once been above it."""
         average = baseline["baseline_average"]
         self.apply(period, eq.above_average, stock, average, before["above_average"])

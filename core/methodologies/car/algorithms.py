@@ -1,11 +1,9 @@
-"""Climate Action Reserve: avoided conversion and soil carbon."""
+"""The Reserve's algorithms, and the sections of an avoided-conversion project file."""
 
 from __future__ import annotations
 
-from ..io.sources import Source
-from .base import Algorithm
-from .groups import Sampled
-from .parameters import (
+from ...algorithms.base import Algorithm
+from ...algorithms.parameters import (
     Output,
     Style,
     choice,
@@ -18,6 +16,12 @@ from .parameters import (
     table,
     text,
 )
+from ...algorithms.sections import Section
+from ...baseline.algorithms import MONITORING_SECTIONS
+from ...inventory.algorithms import INVENTORY_SECTIONS
+from ...inventory.parameters import Sampled
+from ...io.sources import Source
+from ...spatial.algorithms import AREA_SECTIONS
 
 GROUP = "Climate Action Reserve"
 CONVERSIONS = ("agriculture", "grazing", "residential", "commercial", "golf-course", "mining")
@@ -34,7 +38,9 @@ class SoilCarbon(Sampled, Algorithm):
     Only field samples within ±20% at 90% confidence can earn credit.
     """
 
-    id, title, group = "soilcarbon", "Soil carbon by order", GROUP
+    id = "soilcarbon"
+    title = "Soil carbon by order"
+    group = GROUP
     outputs = (
         Output("output", "Soil carbon by order"),
         Output("working_output", "Working"),
@@ -58,7 +64,9 @@ class SoilEmissions(Algorithm):
     frequency; and wood (conifer or hardwood).
     """
 
-    id, title, group = "soilemissions", "Soil emissions from management", GROUP
+    id = "soilemissions"
+    title = "Soil emissions from management"
+    group = GROUP
     outputs = (
         Output("output", "Soil emissions by class"),
         Output("pieces", "Harvests by soil order", "layer", Style("categories", ("soil_order",))),
@@ -85,7 +93,9 @@ class ConversionBaseline(Algorithm):
     conversion to crops and field samples within ±20%.
     """
 
-    id, title, group = "conversionbaseline", "Avoided-conversion baseline", GROUP
+    id = "conversionbaseline"
+    title = "Avoided-conversion baseline"
+    group = GROUP
     outputs = (
         Output("output", "Baseline by stratum and year"),
         Output("totals", "Baseline by pool and year", usual=True),
@@ -129,7 +139,9 @@ class CarYears(Algorithm):
     Reporting periods must end on anniversaries of the start date, or on the day before.
     """
 
-    id, title, group = "caryears", "Reserve years table", GROUP
+    id = "caryears"
+    title = "Reserve years table"
+    group = GROUP
     outputs = (Output("output", "Years"),)
     baseline: Source = table("Avoided-conversion baseline", required=True)
     monitoring: Source = table("Monitoring table", required=True)
@@ -144,7 +156,9 @@ class CarCredits(Algorithm):
     secondary_effects in place of the computed ones.
     """
 
-    id, title, group = "carcredits", "Reserve credits", GROUP
+    id = "carcredits"
+    title = "Reserve credits"
+    group = GROUP
     outputs = (
         Output("output", "Credits by year"),
         Output("strata_output", "Credits by stratum"),
@@ -169,3 +183,42 @@ class CarCredits(Algorithm):
         required=True,
         help="It is taken from the result of Equation 6.1.",
     )
+
+
+SECTIONS = (
+    *AREA_SECTIONS,
+    *INVENTORY_SECTIONS,
+    Section("soil_carbon", "soilcarbon", "Soil carbon", "inventory", {"soils": "soils"}),
+    Section(
+        "baseline",
+        "conversionbaseline",
+        "Conversion baseline",
+        "baseline",
+        {"inventory": "inventory", "soil": "soil_carbon"},
+    ),
+    *MONITORING_SECTIONS,
+    Section(
+        "soil_emissions",
+        "soilemissions",
+        "Soil emissions",
+        "monitoring",
+        {"soils": "soils", "soil_carbon": "soil_carbon"},
+    ),
+    Section(
+        "years",
+        "caryears",
+        "Years",
+        "credits",
+        {"baseline": "baseline", "monitoring": "monitoring", "soil_emissions": "soil_emissions"},
+        implied_by=("baseline", "monitoring"),
+    ),
+    Section("credits", "carcredits", "Credits", "credits", {"years": "years"}),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {"soil_carbon": "soil_carbon"},
+        "credits",
+    ),
+)

@@ -6,7 +6,6 @@ A value on an edge that a table leaves open has two classes. The one that loses 
 from __future__ import annotations
 
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,7 +47,11 @@ def frequency_classes(years: np.ndarray) -> list[np.ndarray]:
 
 
 def loss_pct(
-    harvest: Any, frequency: Any, preparation: Any, order: np.ndarray, hardwood: np.ndarray
+    harvest: np.ndarray,
+    frequency: np.ndarray,
+    preparation: np.ndarray,
+    order: np.ndarray,
+    hardwood: np.ndarray,
 ) -> np.ndarray:
     """Table 12. NaN for an order that it lacks."""
     table = published("soil_loss", *CLASSES)
@@ -73,7 +76,8 @@ def worst_classes(
             for harvest, frequency, preparation in combinations
         ]
     )
-    worst, rows = np.nan_to_num(losses).argmax(axis=0), np.arange(len(order))
+    worst = np.nan_to_num(losses).argmax(axis=0)
+    rows = np.arange(len(order))
     return pd.DataFrame(
         np.array(combinations, object)[worst, :, rows], columns=list(CLASSES)
     ).assign(loss_pct=losses[worst, rows])

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from . import forest
+from ...inventory import example as forest
+from . import TEXTS
 
 # Organic matter (%) and bulk density around which each order's samples are drawn.
 _SOILS = {"Alfisol": (2.6, 1.35), "Inceptisol": (3.4, 1.25), "Entisol": (1.5, 1.5)}
@@ -44,3 +45,7 @@ def avoided_conversion(generator: np.random.RandomState) -> dict[str, pd.DataFra
         }
         trees = forest.remeasured(generator, trees, 1)
     return files
+
+
+# Each text's generator, and the project file beside this module that goes with it.
+EXAMPLES = dict.fromkeys(TEXTS, (avoided_conversion, "car-avoided-conversion"))

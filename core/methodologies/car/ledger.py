@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
-from ...terms import either, larger, ratio, rounded, smaller, total, where
+from ...errors import listed
+from ...terms import Amount, either, larger, ratio, rounded, smaller, total, where
 from ...units import TCO2E
 from ...working import Quantity, Row, Working, equation, key
 
@@ -22,38 +22,42 @@ SAMPLING_ERROR = Quantity("sampling_error_pct", "90% error of onsite stocks", "%
 
 
 @equation("discount_pct", "Avoided conversion discount", "%", "Equation 1")
-def conversion_discount(alternative_value: Any, forest_value: Any) -> Any:
+def conversion_discount(alternative_value: Amount, forest_value: Amount) -> Amount:
     return 100 * smaller(1, larger(0, (0.8 - (alternative_value / forest_value - 1)) * 2.5))
 
 
 @equation("confidence_deduction_pct", "Confidence deduction", "%", "Protocol 5.1")
-def confidence_deduction(error_pct: Any) -> Any:
+def confidence_deduction(error_pct: Amount) -> Amount:
     return where(rounded(error_pct, 9) >= 20, 100, larger(0, rounded(error_pct - 5, 1)))
 
 
 @equation("adjusted", "Actual stock after the confidence deduction", TCO2E, "Equation 6.1")
-def adjusted(actual: Any, deduction_pct: Any) -> Any:
+def adjusted(actual: Amount, deduction_pct: Amount) -> Amount:
     return actual * (1 - deduction_pct / 100)
 
 
 @equation("onsite", "Change in actual less change in baseline stocks", TCO2E, "Equation 6.1")
-def onsite(actual: Any, actual_before: Any, baseline: Any, baseline_before: Any) -> Any:
+def onsite(
+    actual: Amount, actual_before: Amount, baseline: Amount, baseline_before: Amount
+) -> Amount:
     return (actual - actual_before) - (baseline - baseline_before)
 
 
 @equation("secondary_effects", "Secondary effects", TCO2E, "Equation 2")
-def secondary_effects(change: Any, project_change: Any) -> Any:
+def secondary_effects(change: Amount, project_change: Amount) -> Amount:
     """A stratum has its share of the project's, which is never above zero."""
     return where(project_change > 0, -0.036 * change, 0)
 
 
 @equation("gross", "Reductions and removals before the discount", TCO2E, "Equation 6.1")
-def gross(change: Any, hwp_actual: Any, hwp_baseline: Any, secondary: Any, soil: Any) -> Any:
+def gross(
+    change: Amount, hwp_actual: Amount, hwp_baseline: Amount, secondary: Amount, soil: Amount
+) -> Amount:
     return change + 0.8 * (hwp_actual - hwp_baseline) + secondary - soil
 
 
 @equation("err_total", "Quantified reductions and removals", TCO2E, "Equation 6.1")
-def err_total(amount: Any, discount_pct: Any, carried: Any) -> Any:
+def err_total(amount: Amount, discount_pct: Amount, carried: Amount) -> Amount:
     return amount * (1 - discount_pct / 100) + carried
 
 
@@ -65,7 +69,9 @@ _BUFFER = Quantity("buffer", "Buffer pool contribution", TCO2E)
 NET = Quantity("err_net", "Net credits", TCO2E)
 
 
-def compute_ledger(years: pd.DataFrame, discount: Any, buffer_pct: Any, working: Working) -> None:
+def compute_ledger(
+    years: pd.DataFrame, discount: Amount, buffer_pct: Amount, working: Working
+) -> None:
     """`years` has a row for each year and stratum, and a deduction or a sampling error."""
     before: Row | None = None
     for year, lines in years.groupby("year"):
@@ -110,8 +116,8 @@ def _record_year(
     own_before: Row | None,
     project: Row,
     before: Row | None,
-    discount: Any,
-    buffer_pct: Any,
+    discount: Amount,
+    buffer_pct: Amount,
 ) -> None:
     """For the project, and then for each stratum's share of it."""
     stock = own.apply(adjusted, own["actual"], project["confidence_deduction_pct"])
@@ -144,3 +150,34 @@ def _record_year(
         else larger(project["err_total"], 0) * ratio(result, project["err_total"])
     )
     own.record(NET, credited - own.record(_BUFFER, credited * buffer_pct / 100))
+
+
+def statuses(table: pd.DataFrame) -> np.ndarray:
+    return np.select(
+        [table.reversal > 0, table.err_total < 0, table.err_total > 0],
+        ["reversal", "negative balance", "credited"],
+        "no credits",
+    )
+
+
+def remark(table: pd.DataFrame, discount_pct: float, working: Working) -> None:
+    working.reading(
+        "Equation 6.1 and the confidence deduction are those of protocol 5.1, which the guidance "
+        "quotes only in part. Both stocks are zero before the first year, and soil emissions are "
+        "taken off before the discount."
+    )
+    if discount_pct >= 100:
+        working.warn(
+            "The alternative use is worth at most 40% more than the forest, so Equation 1 "
+            "discounts every gain in full."
+        )
+    if (table.confidence_deduction_pct >= 100).any():
+        working.warn(
+            "The confidence deduction is 100% in years "
+            f"{listed(table.year[table.confidence_deduction_pct >= 100])}."
+        )
+    for year in table[table.reversal > 0].itertuples():
+        working.warn(
+            f"Year {year.year} is a reversal of {year.reversal:,.0f} tCO2e, which must be "
+            "reported and compensated."
+        )

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.ticker import StrMethodFormatter
 
-from ..job import Result
-from ..palette import BLUE, BROWN, GREEN
-from .document import Block, Chart, Grid, grid, sums
+from ...job import Result
+from ...palette import BLUE, BROWN, GREEN
+from ...report.document import Block, Chart, Grid, Paragraph, grid, sums
+from ...report.finished import Finished
 
 _CREDITS = {"err_total": ("Result", 0), "buffer": ("Buffer", 0), "err_net": ("Net credits", 0)}
 _FIGURES = {
@@ -117,3 +119,18 @@ def stratum_grid(credits: Result) -> Grid:
 
 def credit_blocks(credits: Result) -> list[Block]:
     return [period_grid(credits), stratum_grid(credits)]
+
+
+def baseline_section(run: Finished) -> Iterator[Block]:
+    if "baseline" in run:
+        yield Paragraph(
+            "To be written by the proponent: the appraisal, and the alternative use that it names.",
+            "todo",
+        )
+        yield baseline_chart(run["baseline"])
+
+
+STEP_BLOCKS = {
+    "soil_carbon": lambda soil: [soil_grid(soil)],
+    "soil_emissions": lambda emissions: [emissions_grid(emissions)],
+}

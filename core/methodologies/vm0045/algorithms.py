@@ -1,4 +1,4 @@
-"""VM0045: donors, units, matches and credits."""
+"""VM0045's algorithms, and the sections of a VM0045 project file."""
 
 from __future__ import annotations
 
@@ -6,11 +6,8 @@ import datetime as dt
 from pathlib import Path
 from typing import Any
 
-from ..io.sources import Source
-from .base import Algorithm
-from .groups import VM0045_TEXTS, BiomassMethod, TreeFields
-from .inventory import Cruise
-from .parameters import (
+from ...algorithms.base import Algorithm
+from ...algorithms.parameters import (
     Output,
     Style,
     choice,
@@ -30,8 +27,13 @@ from .parameters import (
     text,
     texts,
 )
-from .spatial import Terrain
+from ...algorithms.sections import Section
+from ...inventory.parameters import BiomassMethod, Cruise, TreeFields
+from ...io.sources import Source
+from ...spatial.algorithms import AREA_SECTIONS, Terrain
+from . import TEXTS
 
+VM0045_TEXTS = tuple(TEXTS)
 GROUP = "Verra VM0045"
 
 
@@ -76,7 +78,9 @@ class FiaDonors(Visits, BiomassMethod, Algorithm):
     Run it again on each new FIA release, with the same start date. Plots keep their ids.
     """
 
-    id, title, group = "fiadonors", "Donor plots from FIA", GROUP
+    id = "fiadonors"
+    title = "Donor plots from FIA"
+    group = GROUP
     outputs = (
         Output("output", "Donors", "layer", Style("categories", ("ownership",))),
         Output("visits", "Donor visits", usual=True),
@@ -105,7 +109,9 @@ class FiaDonors(Visits, BiomassMethod, Algorithm):
     )
     # FIA records these for each plot.
     state = eco_section = survey_unit = site_index = None
-    stand_origin, dead_roots, components = "natural", False, ()
+    stand_origin = "natural"
+    dead_roots = False
+    components = ()
 
 
 class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
@@ -116,7 +122,9 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     such as stand_age or slope, gives that covariate directly.
     """
 
-    id, title, group = "unitcovariates", "Project units and their visits", GROUP
+    id = "unitcovariates"
+    title = "Project units and their visits"
+    group = GROUP
     first = (Cruise,)
     outputs = (
         Output("output", "Units", "layer", Style("graduated", ("stand_age",))),
@@ -164,7 +172,8 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
         advanced=True,
         help="Columns plot_id, year and non_tree, in tCO2e an acre or a hectare.",
     )
-    dead_roots, components = False, ()
+    dead_roots = False
+    components = ()
 
 
 class MatchBaselines(Versioned, Algorithm):
@@ -176,7 +185,9 @@ class MatchBaselines(Versioned, Algorithm):
     Keep the store: given as Frozen matches, it brings back the same donors and weights.
     """
 
-    id, title, group = "matchbaselines", "Match composite baselines", GROUP
+    id = "matchbaselines"
+    title = "Match composite baselines"
+    group = GROUP
     outputs = (
         Output("output", "Matches"),
         Output("balance", "Balance of the covariates", usual=True),
@@ -219,7 +230,9 @@ class Vm0045Credits(Pools, Algorithm):
     composites are re-weighted. Equation 32 can be read two ways, and both are reported.
     """
 
-    id, title, group = "vm0045credits", "VM0045 credits", GROUP
+    id = "vm0045credits"
+    title = "VM0045 credits"
+    group = GROUP
     outputs = (
         Output("output", "Credits by year"),
         Output("strata_output", "Credits by stratum"),
@@ -276,3 +289,86 @@ class Vm0045Credits(Pools, Algorithm):
         help="shared-donors squares each donor's total weight. plain-squares adds the squared "
         "weights, and deducts less.",
     )
+
+
+class FiaTables:
+    fia: Path = path(
+        "FIA tables",
+        required=True,
+        help="A folder of DataMart's CSV files (or any one of them), a zip, or a SQLite database. "
+        "A folder may hold several states.",
+    )
+    other_projects: Source | None = polygons("Other registered projects")
+
+
+class FiaBuffer(FiaTables, Algorithm):
+    """FIA plots within 1.6 km of a project, which VM0045 excludes as donors.
+
+    FIA's public coordinates are moved by up to 1.6 km, so a plot that near may lie inside. Every
+    plot visit with coordinates is written, with whether and why it is excluded (Appendix 1, step
+    1a, rules iv and v).
+    """
+
+    id = "fiabuffer"
+    title = "FIA plots near a project"
+    group = "Area and strata"
+
+    input: Source = polygons("Project area", required=True)
+
+    outputs = (
+        Output("output", "FIA plots", "layer", Style("categories", ("reason",))),
+        Output("buffer", "Buffer", "layer", Style("categories", ("reason",)), usual=True),
+        Output("excluded_count", "Plot visits excluded", "number"),
+    )
+
+
+_FROZEN = {"frozen": "matches_store.json"}
+SECTIONS = (
+    *AREA_SECTIONS,
+    Section(
+        "sample",
+        "unitcovariates",
+        "Sample units",
+        "inventory",
+        {"strata": "strata", "plots": "plot_layout"},
+    ),
+    Section(
+        "donors",
+        "fiadonors",
+        "Donor plots",
+        "baseline",
+        {"project": "boundary"},
+        "sample",
+        keeps=_FROZEN,
+    ),
+    Section(
+        "matches",
+        "matchbaselines",
+        "Matches",
+        "baseline",
+        {"units_layer": "sample", "donors": "donors"},
+        keeps=_FROZEN,
+    ),
+    Section(
+        "credits",
+        "vm0045credits",
+        "Credits",
+        "credits",
+        {
+            "matches": "matches",
+            "project_visits": "sample.visits",
+            "donor_visits": "donors.visits",
+            "units_layer": "sample",
+            "boundary": "boundary",
+            "strata": "strata",
+        },
+        "sample",
+    ),
+    Section(
+        "eligibility",
+        "eligibility",
+        "Eligibility",
+        "credits",
+        {"credits": "credits", "balance": "matches.balance"},
+    ),
+)

@@ -7,8 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-OVERDUE_YEARS, UNIT_PERIOD_YEARS, EARLIEST_YEAR = 10, 5, -10
-STOCKS, FLOWS = ("lag", "lbg", "dw", "non_tree"), ("hwp", "removed", "emissions")
+from ...errors import listed, refusal
+from ...working import Working
+
+OVERDUE_YEARS = 10
+UNIT_PERIOD_YEARS = 5
+EARLIEST_YEAR = -10
+STOCKS = ("lag", "lbg", "dw", "non_tree")
+FLOWS = ("hwp", "removed", "emissions")
 RATES = (*STOCKS, *FLOWS)
 OVERDUE = f"not remeasured in over {OVERDUE_YEARS} years"
 
@@ -103,3 +109,49 @@ def overdue_units(visits: pd.DataFrame, start: int | None = None) -> np.ndarray:
     following = visits.groupby("plot_id").year.shift(-1).fillna(visits.year.max())
     late = (following - visits.year > UNIT_PERIOD_YEARS) & (following > (start or 0))
     return visits.plot_id[late].unique()
+
+
+def report_gaps(
+    paired: Paired,
+    project: pd.DataFrame,
+    donors: pd.DataFrame,
+    dropped: pd.DataFrame,
+    start: int,
+    working: Working,
+) -> None:
+    once = donors.plot_id[
+        ~donors.plot_id.duplicated(keep=False) & ~donors.plot_id.isin(dropped.donor_id)
+    ]
+    if paired.units.empty:
+        raise refusal(
+            "no unit has a stock change after the start together with a whole composite",
+            "A unit and all of its donors need two visits (section 8.4).",
+        )
+    if len(once):
+        working.warn(
+            f"Donors {listed(once)} have one visit, so the units that they match are left out "
+            "(section 8.4)."
+        )
+    for reason, ids in dropped.groupby("dropped_because").donor_id:
+        working.warn(
+            f"Donors were dropped and their composites re-weighted, {reason or 'as marked'}: "
+            f"{listed(ids)}."
+        )
+    counts = paired.units.year.value_counts().reindex(
+        range(start + 1, project.year.max() + 1), fill_value=0
+    )
+    short = counts.index[counts < project.plot_id.nunique()]
+    if len(short):
+        working.warn(
+            f"Some units have no stock change or no composite in {listed(short)}, and are left "
+            "out of those years."
+        )
+    late = overdue_units(project, start)
+    if len(late):
+        working.warn(f"Units {listed(late)} were not remeasured within five years (section 9.2).")
+    first = project.groupby("plot_id").year.min()
+    if (first > start).any():
+        working.warn(
+            f"Units {listed(first.index[first > start])} were first measured after {start}, so "
+            "earlier changes on them are not seen (section 9.2)."
+        )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,22 @@ POINT_COLUMNS = (
     "state",
     *COVARIATES,
 )
+# The usual names of each one's column.
+NAMES = {
+    "forest_type_group": "forest_type_group forest_type fortypcd",
+    "stand_origin": "stand_origin stdorgcd",
+    "ownership": "ownership owngrpcd",
+    "eco_section": "eco_section ecosubcd",
+    "state": "state statecd",
+    "stand_age": "stand_age stdage",
+    "site_class": "site_class siteclcd",
+    "rd_regen": "rd_regen",
+    "rd_commercial": "rd_commercial",
+    "qmd": "qmd",
+    "elevation": "elevation elev",
+    "slope": "slope slope_pct",
+    "road_class": "road_class rddistcd",
+}
 GROWING_STOCK = 2  # FIA's TREECLCD.
 LEAST_CORES = 3
 # FIA's class limits: SITECLCD in ft³ an acre a year, and RDDISTCD in feet.
@@ -43,7 +59,7 @@ _ROAD_LIMITS = (100, 300, 500, 1000, 2640, 5280, 15_840, 26_400)
 FARTHEST_ROAD_M = _ROAD_LIMITS[-1] * M_PER_FOOT
 
 
-def relative_density(specific_gravity: Any, dbh_in: Any) -> Any:
+def relative_density(specific_gravity: np.ndarray, dbh_in: np.ndarray) -> np.ndarray:
     """Ducey and Knapp (2010), for one tree an acre."""
     return 2.47 * (0.00015 + 0.00218 * specific_gravity) * (dbh_in / 10) ** 1.6
 
@@ -54,7 +70,8 @@ def stocking(trees: pd.DataFrame, visits: int) -> pd.DataFrame:
     The trees have `visit`, `western` and `well_formed`. With no tree over 5 inches, qmd is 0.
     """
     live = trees[trees.counted & ~trees.dead]
-    spcd, dbh = live.spcd.to_numpy(), (live.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
+    spcd = live.spcd.to_numpy()
+    dbh = (live.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
     stems = live.trees_per_acre.to_numpy()
     density = relative_density(trait(spcd, "specific_gravity"), dbh) * stems
     commercial = is_commercial(spcd, live.western.to_numpy())
@@ -77,11 +94,11 @@ def total_age(rings: np.ndarray, spcd: np.ndarray, western: np.ndarray) -> np.nd
     return rings + np.where(western & is_softwood(spcd), 10, 5)
 
 
-def site_class(ft3_an_acre_a_year: Any) -> Any:
+def site_class(ft3_an_acre_a_year: np.ndarray) -> np.ndarray:
     return 7 - np.searchsorted(_SITE_LIMITS, ft3_an_acre_a_year, side="right")
 
 
-def road_class(metres: Any) -> Any:
+def road_class(metres: np.ndarray) -> np.ndarray:
     return 1 + np.searchsorted(_ROAD_LIMITS, np.round(metres / M_PER_FOOT), side="left")
 
 
@@ -97,3 +114,9 @@ def _groups() -> dict[str, int]:
 def forest_type_group(text: str) -> int:
     """From a group's code or name, or a forest type's code. 0 if it is none of these."""
     return _groups().get(id_key(text)) or _groups().get(plain(text), 0)
+
+
+def covariate_named(text: str, names: Sequence[str]) -> str | None:
+    return next(
+        (name for name in names if plain(text) in map(plain, NAMES.get(name, name).split())), None
+    )

@@ -8,16 +8,23 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ...working import Working
+
 STANDARD_PERIOD = {"east": 5, "west": 10}
 GRACE_YEARS = 2
-REMEASURED, FOREST, NOT_SAMPLED, PRIVATE = 2, 1, 5, 40
-CUTTING, FIRE = (10,), (30, 31, 32)
+REMEASURED = 2
+FOREST = 1
+NOT_SAMPLED = 5
+PRIVATE = 40
+CUTTING = (10,)
+FIRE = (30, 31, 32)
 _WHOLE = 1 - 1e-6
 
 
 def with_conditions(plots: pd.DataFrame, conditions: pd.DataFrame) -> pd.DataFrame:
     """Each PLOT row with its main forest condition, and what happened on any of its conditions."""
-    share, status = conditions.CONDPROP_UNADJ.fillna(0), conditions.COND_STATUS_CD
+    share = conditions.CONDPROP_UNADJ.fillna(0)
+    status = conditions.COND_STATUS_CD
     facts = (
         pd.DataFrame(
             {
@@ -108,25 +115,32 @@ def histories(rows: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
 
     A chain ends where the plot design changes. A visit that was not wholly sampled is passed over.
     """
-    previous, design = rows.previous.to_numpy(), rows.DESIGNCD.fillna(-1).to_numpy()
-    measured, year = rows.measured.to_numpy(), rows.MEASYEAR.to_numpy()
+    previous = rows.previous.to_numpy()
+    design = rows.DESIGNCD.fillna(-1).to_numpy()
+    measured = rows.measured.to_numpy()
+    year = rows.MEASYEAR.to_numpy()
     following = np.full(len(rows), -1)
     linked = np.flatnonzero(previous >= 0)
     following[previous[linked]] = linked
-    donors, nonforest = np.arange(len(chosen)), np.full(len(chosen), np.nan)
-    found, seen = [(donors, chosen)], np.isin(np.arange(len(rows)), chosen)
+    donors = np.arange(len(chosen))
+    nonforest = np.full(len(chosen), np.nan)
+    found = [(donors, chosen)]
+    seen = np.isin(np.arange(len(rows)), chosen)
     for step in (previous, following):
-        donor, row = donors, chosen
+        donor = donors
+        row = chosen
         while len(row):
             row = step[row]
             going = (
                 (row >= 0) & ~seen[row] & ((design[row] == design[chosen[donor]]) | ~measured[row])
             )
-            donor, row = donor[going], row[going]
+            donor = donor[going]
+            row = row[going]
             seen[row] = True
             lost = measured[row] & ~rows.all_forest.to_numpy()[row] & (step is following)
             nonforest[donor[lost]] = year[row[lost]]
-            donor, row = donor[~lost], row[~lost]
+            donor = donor[~lost]
+            row = row[~lost]
             found.append((donor[measured[row]], row[measured[row]]))
     donor, row = map(np.concatenate, zip(*found))
     visits = pd.DataFrame(
@@ -139,4 +153,43 @@ def histories(rows: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
     )
     return visits.drop_duplicates(["donor", "year"]).sort_values(
         ["donor", "year"], ignore_index=True
+    )
+
+
+def dated_visits(
+    rows: pd.DataFrame,
+    chosen: np.ndarray,
+    history: pd.DataFrame,
+    values: pd.DataFrame,
+    inside: Mapping[str, np.ndarray],
+) -> pd.DataFrame:
+    """Each visit's values, with the year from which its donor is dropped, and why."""
+    table = pd.concat(
+        [
+            pd.DataFrame(
+                {"plot_id": rows.plot_id.to_numpy()[chosen[history.donor]], "year": history.year}
+            ),
+            values,
+        ],
+        axis=1,
+    )
+    ends = pd.DataFrame(
+        {
+            "no longer forest": history.nonforest_from,
+            **{reason: year[chosen[history.donor]] for reason, year in inside.items()},
+        }
+    )
+    table["dropped_from"] = ends.min(axis=1).astype("Int64")
+    table["dropped_because"] = np.where(
+        ends.notna().any(axis=1), ends.fillna(np.inf).idxmin(axis=1), ""
+    )
+    return table
+
+
+def remark(steps: pd.DataFrame, working: Working) -> None:
+    for step in steps.itertuples():
+        working.note("result", f"{step.rule}: {step.removed:,} removed, {step.remaining:,} left.")
+    working.reading(
+        "Relative densities are multiplied by trees an acre. A plot with no tree over 5 inches "
+        "has a quadratic mean diameter of 0."
     )

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from ...terms import larger, ratio, smaller, sqrt, where
+from ...terms import Amount, larger, ratio, smaller, sqrt, where
 from ...units import TCO2E
 from ...working import equation
 
@@ -23,85 +21,91 @@ def leakage_factor_pct(
 
 
 @equation("leakage", "Leakage", TCO2E, "Equation 25")
-def leakage(acres: Any, removed_difference: Any, factor_pct: Any) -> Any:
+def leakage(acres: Amount, removed_difference: Amount, factor_pct: Amount) -> Amount:
     return smaller(0, acres * removed_difference * factor_pct / 100)
 
 
 @equation(
     "above_start", "Whether project stocks are above those at the start", "yes or no", "Equation 30"
 )
-def above_start(cumulative_change: Any) -> Any:
+def above_start(cumulative_change: Amount) -> Amount:
     return where(cumulative_change > 0, 1, 0)
 
 
 @equation("mean_reductions", "Mean reductions", RATE, "Equation 30")
 def mean_reductions(
-    above: Any,
-    losses_avoided: Any,
-    extra_growth: Any,
-    project_emissions: Any,
-    baseline_emissions: Any,
-) -> Any:
+    above: Amount,
+    losses_avoided: Amount,
+    extra_growth: Amount,
+    project_emissions: Amount,
+    baseline_emissions: Amount,
+) -> Amount:
     return losses_avoided - project_emissions + (1 - above) * (baseline_emissions + extra_growth)
 
 
 @equation("mean_removals", "Mean removals", RATE, "Equation 31")
-def mean_removals(above: Any, extra_growth: Any) -> Any:
+def mean_removals(above: Amount, extra_growth: Amount) -> Amount:
     return above * extra_growth
 
 
 @equation(
     "removals_share", "Share of leakage that falls on removals", "share", "Equations 28 and 29"
 )
-def removals_share(reductions: Any, removals: Any) -> Any:
+def removals_share(reductions: Amount, removals: Amount) -> Amount:
     return ratio(removals, reductions + removals)
 
 
 @equation("standard_error", "Standard error of the mean benefit", RATE, "Equation 32")
-def standard_error(project_variance: Any, weight_term: Any, baseline_variance: Any) -> Any:
+def standard_error(
+    project_variance: Amount, weight_term: Amount, baseline_variance: Amount
+) -> Amount:
     return sqrt(project_variance + weight_term * baseline_variance)
 
 
 @equation("deduction_pct", "Uncertainty deduction", "%", "Equation 32")
-def deduction_pct(t: Any, error: Any, benefit: Any) -> Any:
+def deduction_pct(t: Amount, error: Amount, benefit: Amount) -> Amount:
     excess = ratio(100 * t * error, benefit) - ALLOWED_UNCERTAINTY_PCT
     return where(benefit > 0, smaller(100, larger(0, excess)), 0)
 
 
 @equation("reductions", "Net emission reductions", TCO2E, "Equation 26")
-def reductions(acres: Any, mean: Any, leaked: Any, share: Any, deduction: Any) -> Any:
+def reductions(
+    acres: Amount, mean: Amount, leaked: Amount, share: Amount, deduction: Amount
+) -> Amount:
     return (acres * mean + leaked * (1 - share)) * (1 - deduction / 100)
 
 
 @equation("removals", "Net removals", TCO2E, "Equation 27")
-def removals(acres: Any, mean: Any, leaked: Any, share: Any, deduction: Any) -> Any:
+def removals(
+    acres: Amount, mean: Amount, leaked: Amount, share: Amount, deduction: Amount
+) -> Amount:
     return (acres * mean + leaked * share) * (1 - deduction / 100)
 
 
 @equation("buffer_removals", "Buffer from removals", TCO2E, "Equation 33")
-def buffer_removals(acres: Any, above: Any, extra_growth: Any, share: Any) -> Any:
+def buffer_removals(acres: Amount, above: Amount, extra_growth: Amount, share: Amount) -> Amount:
     return acres * above * extra_growth * share
 
 
 @equation("buffer_reductions", "Buffer from reductions", TCO2E, "Equation 34")
 def buffer_reductions(
-    acres: Any, above: Any, losses_avoided: Any, extra_growth: Any, share: Any
-) -> Any:
+    acres: Amount, above: Amount, losses_avoided: Amount, extra_growth: Amount, share: Amount
+) -> Amount:
     return acres * (losses_avoided + (1 - above) * extra_growth) * share
 
 
 @equation(
     "buffer_share", "Share taken for the buffer, which is never negative", "share", "Section 8.6"
 )
-def buffer_share(stock_benefit: Any, risk_pct: Any) -> Any:
+def buffer_share(stock_benefit: Amount, risk_pct: Amount) -> Amount:
     return where(stock_benefit > 0, risk_pct / 100, 0)
 
 
 @equation("vcu_removals", "VCUs from removals", TCO2E, "Equation 35")
-def vcu_removals(net: Any, buffer: Any) -> Any:
+def vcu_removals(net: Amount, buffer: Amount) -> Amount:
     return net - buffer
 
 
 @equation("vcu_reductions", "VCUs from reductions", TCO2E, "Equation 36")
-def vcu_reductions(net: Any, buffer: Any) -> Any:
+def vcu_reductions(net: Amount, buffer: Amount) -> Amount:
     return net - buffer

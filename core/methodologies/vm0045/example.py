@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 from shapely.affinity import translate
 
-from ..inventory.species import find_all
-from ..spatial.shapes import series
-from . import forest
+from ...inventory import example as forest
+from ...inventory.species import find_all
+from ...spatial.shapes import series
+from . import TEXTS
 
 _KIND = {"Northern hardwood": forest.NORTHERN["Northern hardwood"]}
-_DONORS, _INTERVAL, _SAPLING_ACRES = 500, 5, 0.01
+_DONORS = 500
+_INTERVAL = 5
+_SAPLING_ACRES = 0.01
 
 
 def _sites(generator: np.random.RandomState, count: int) -> pd.DataFrame:
@@ -77,7 +80,8 @@ def _as_fia(generator: np.random.RandomState, centre: np.ndarray) -> dict[str, p
         owner=generator.choice([40, 30], _DONORS, p=[0.9, 0.1]),
     )
     plot, visit = np.divmod(np.arange(3 * _DONORS), 3)
-    site, cn = sites.iloc[plot].reset_index(drop=True), pd.Series(1000 + np.arange(len(plot)))
+    site = sites.iloc[plot].reset_index(drop=True)
+    cn = pd.Series(1000 + np.arange(len(plot)))
     plots = {
         "CN": cn,
         "PREV_PLT_CN": (cn - 1).astype("Int64").where(visit > 0),
@@ -146,3 +150,7 @@ def matched_baselines(generator: np.random.RandomState) -> dict[str, pd.DataFram
         "trees.csv": trees.drop(columns="tpa"),
         **_as_fia(generator, centre.round(2)),
     }
+
+
+# Each text's generator, and the project file beside this module that goes with it.
+EXAMPLES = dict.fromkeys(TEXTS, (matched_baselines, "vm0045-1.2"))

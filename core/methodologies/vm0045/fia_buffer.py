@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import geopandas as gpd
 import numpy as np
+from pyproj import CRS
 
-from . import ground
-from .shapes import exploded, take
+from ...spatial import ground
+from ...spatial.shapes import exploded, take
 
 BUFFER_M = 1600
 FIA_CRS = "EPSG:4269"
@@ -27,3 +28,12 @@ def within_buffer(points: gpd.GeoSeries, ground_polygons: gpd.GeoSeries) -> np.n
         flat = take(points, rows).to_crs(ground_polygons.crs)
         near[rows] = ground.nearest(flat, exploded(ground_polygons)[0], BUFFER_M)[0] >= 0
     return near
+
+
+def exclusion_reasons(
+    points: gpd.GeoSeries, areas: dict[str, tuple[CRS, gpd.GeoSeries]]
+) -> np.ndarray:
+    reasons = np.full(len(points), "", dtype=object)
+    for reason, (_, flat) in reversed(areas.items()):
+        reasons[within_buffer(points, flat)] = reason
+    return reasons

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...terms import (
+    Amount,
     Cells,
     mean,
     student_t,
@@ -91,7 +92,7 @@ def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
     for table, prefix in (("units", ""), ("units", "baseline_"), ("donors", "")):
         working.sums[table, f"{prefix}change"] = [prefix + name for name in (*STOCKS, "hwp")]
     strata = _runs(units, ["year", "stratum"])
-    cumulative: Any = 0
+    cumulative: Amount = 0
     for year, donor_rows in _runs(donors, "year").items():
         row = working.at(year=int(year))
         parts = {name: rows for (own_year, name), rows in strata.items() if own_year == year}
@@ -129,7 +130,8 @@ def _stratum_means(part: Row, rows: slice, acres: Figure) -> None:
 
     part.record(ACRES, acres)
     count = part.given(UNITS, rows.stop - rows.start, "the paired units")
-    project, baseline = cells("change"), cells("baseline_change")
+    project = cells("change")
+    baseline = cells("baseline_change")
     means = (
         mean(project),
         mean(baseline),
@@ -144,7 +146,8 @@ def _stratum_means(part: Row, rows: slice, acres: Figure) -> None:
 
 
 def _benefit(part: Row, year: Row) -> None:
-    above, growth = year["above_start"], part["extra_growth"]
+    above = year["above_start"]
+    growth = part["extra_growth"]
     reduced = part.apply(
         eq.mean_reductions,
         above,
@@ -157,7 +160,8 @@ def _benefit(part: Row, year: Row) -> None:
 
 
 def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: str) -> None:
-    working, benefit = year.working, year["mean_reductions"] + year["mean_removals"]
+    working = year.working
+    benefit = year["mean_reductions"] + year["mean_removals"]
     if min(rows.stop - rows.start for rows in (*strata.values(), donors)) < 2:
         working.warn(
             "A year with one donor, or one unit in a stratum, has no sampling error to estimate. "
@@ -182,7 +186,8 @@ def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: 
         )
         t = year.record(_T, student_t(0.05, year["units"] - len(strata)))
         for name, column in WEIGHT_TERMS.items():
-            row, weights = year.at(weight_term=name), working.cells("donors", column, donors)
+            row = year.at(weight_term=name)
+            weights = working.cells("donors", column, donors)
             error = row.apply(
                 eq.standard_error,
                 project,
@@ -194,12 +199,10 @@ def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: 
 
 
 def _credits(part: Row, year: Row) -> None:
-    acres, above, growth, share = (
-        part["acres"],
-        year["above_start"],
-        part["extra_growth"],
-        year["buffer_share"],
-    )
+    acres = part["acres"]
+    above = year["above_start"]
+    growth = part["extra_growth"]
+    share = year["buffer_share"]
     deductions = part["leakage"], year["removals_share"], year["deduction_pct"]
     from_removals = part.apply(eq.buffer_removals, acres, above, growth, share)
     from_reductions = part.apply(

@@ -20,7 +20,8 @@ Spread = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 def great_circle_km(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The last axis is latitude and longitude."""
-    a, b = np.radians(a), np.radians(b)
+    a = np.radians(a)
+    b = np.radians(b)
     half = np.sin((a - b) / 2) ** 2
     return (
         2
@@ -36,8 +37,10 @@ def _all_pairs_km(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         lat, lon = np.radians(place).T
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
-    p, q = on_sphere(a), on_sphere(b)
-    p, q = (p - q[0]) / 2, (q - q[0]) / 2
+    p = on_sphere(a)
+    q = on_sphere(b)
+    p = (p - q[0]) / 2
+    q = (q - q[0]) / 2
     chord = np.column_stack([-2 * p, (p**2).sum(1), np.ones(len(p))]) @ np.vstack(
         [q.T, np.ones(len(q)), (q**2).sum(1)]
     )
@@ -51,18 +54,22 @@ def _precisions(
     x: np.ndarray, products: np.ndarray, km: np.ndarray, allowed: np.ndarray | None
 ) -> np.ndarray:
     """For each unit, the pseudo-inverse of its pool's covariance. Distance is the last variable."""
-    units, p = len(km), x.shape[1]
+    units = len(km)
+    p = x.shape[1]
     inside = np.ones((1, len(x))) if allowed is None else allowed.astype(float)
     km = km if allowed is None else km * inside
     size = inside.sum(axis=1)[:, None, None]
-    sums, squares = np.empty((units, p + 1)), np.empty((units, p + 1, p + 1))
-    sums[:, :p], sums[:, p] = inside @ x, km.sum(axis=1)
+    sums = np.empty((units, p + 1))
+    squares = np.empty((units, p + 1, p + 1))
+    sums[:, :p] = inside @ x
+    sums[:, p] = km.sum(axis=1)
     squares[:, :p, :p] = (inside @ products).reshape(-1, p, p)
     squares[:, p, :p] = squares[:, :p, p] = km @ x
     squares[:, p, p] = np.einsum("ij,ij->i", km, km)
     covariance = (squares - sums[:, :, None] * sums[:, None, :] / size) / np.maximum(size - 1, 1)
     # On correlations, so that feet beside fractions do not make a real variable look constant.
-    variance, scale = np.einsum("ijj->ij", covariance), np.einsum("ijj->ij", squares) / size[:, 0]
+    variance = np.einsum("ijj->ij", covariance)
+    scale = np.einsum("ijj->ij", squares) / size[:, 0]
     per_deviation = np.where(variance > 1e-11 * scale, variance, np.inf) ** -0.5
     outer = per_deviation[:, :, None] * per_deviation[:, None, :]
     return np.linalg.pinv(covariance * outer, 1e-10, hermitian=True) * outer
@@ -75,7 +82,9 @@ def nearest_donors(
 
     Columns are latitude, longitude and the covariates. Ties go to the earlier donor.
     """
-    x, u, p = donors[:, 2:] - donors[0, 2:], units[:, 2:] - donors[0, 2:], donors.shape[1] - 2
+    x = donors[:, 2:] - donors[0, 2:]
+    u = units[:, 2:] - donors[0, 2:]
+    p = donors.shape[1] - 2
     products = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
     km = _all_pairs_km(units[:, :2], donors[:, :2])
     precision = _precisions(x, products, km, allowed)

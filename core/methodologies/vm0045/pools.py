@@ -32,7 +32,8 @@ def donor_pools(
     provinces = donors.eco_section.map(
         {s: province_of(s) for s in donors.eco_section.unique()}
     ).to_numpy()
-    pools, counts = [], []
+    pools = []
+    counts = []
     for (*exact, section), rows in units.groupby([*EXACT, "eco_section"]).indices.items():
         alike = np.logical_and.accumulate(
             [donors[name].to_numpy() == value for name, value in zip(EXACT, exact)]

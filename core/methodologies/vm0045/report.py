@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from textwrap import fill
 from typing import Any
 
 from shapely.geometry import Point
 
-from ..job import Result
-from ..methodologies.vm0045.matching import MOST_SDM
-from ..palette import BROWN, GREEN, GREY, RED
-from ..spatial.shapes import series
-from .document import Block, Chart, Grid, grid, sums
-from .drawing import legend_above, plot_area
-from .maps import MapLayer, map_chart
+from ...job import Result
+from ...palette import BROWN, GREEN, GREY, RED
+from ...report.document import Block, Chart, Grid, Private, grid, sums
+from ...report.drawing import legend_above, plot_area
+from ...report.finished import Finished
+from ...spatial.maps import MapLayer, map_chart
+from ...spatial.shapes import series
+from .matching import MOST_SDM
 
 _CREDITS = {
     "leakage": ("Leakage", 0),
@@ -177,3 +179,14 @@ def credit_blocks(credits: Result) -> list[Block]:
         sums(years, "vcus_shared_donors", "vcus_plain_squares"),
     )
     return [period_grid(credits), stratum_grid(credits), change_chart(credits), readings]
+
+
+def baseline_section(run: Finished) -> Iterator[Block]:
+    if "donors" in run:
+        yield funnel_grid(run["donors"])
+    if "matches" in run:
+        yield from match_blocks(run["matches"])
+        yield Private(donor_map(run["matches"]))
+
+
+STEP_BLOCKS = {"sample": lambda units: [visit_grid(units)]}

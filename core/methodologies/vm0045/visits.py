@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...errors import listed
 from ...inventory.plots import tco2e
 from ...inventory.species import is_commercial, is_sawtimber, is_softwood
 from ...inventory.woodproducts import vm0045_storage_factor
 from ...units import CARBON_FRACTION, CM_PER_INCH
+from ...working import Working
 
 CO2_PER_CARBON = 44 / 12
-GWP_CH4, GWP_N2O = 25, 298
+GWP_CH4 = 25
+GWP_N2O = 298
 N2O_PER_N = 44 / 28
-EF_DIRECT, EF_VOLATILISED, EF_LEACHED = 0.01, 0.01, 0.0075
-FRAC_GASF, FRAC_GASM, FRAC_LEACH = 0.1, 0.3, 0.3
+EF_DIRECT = 0.01
+EF_VOLATILISED = 0.01
+EF_LEACHED = 0.0075
+FRAC_GASF = 0.1
+FRAC_GASM = 0.3
+FRAC_LEACH = 0.3
 LEAST_PULP_DBH_IN = 5
+LEAST_DEAD_DBH_CM = 5 * CM_PER_INCH
 VISIT_VALUES = ("lag", "lbg", "dw", "hwp", "removed", "emissions")
 
 
@@ -29,13 +38,15 @@ class Fire(NamedTuple):
     n2o_g_per_kg: float = 0.26
 
 
-def fire_emissions(stock_lost: Any, fire: Fire) -> Any:
+def fire_emissions(stock_lost: np.ndarray, fire: Fire) -> np.ndarray:
     """Equation 10, from the fall in live aboveground biomass and dead wood."""
     burnt = stock_lost / CO2_PER_CARBON / CARBON_FRACTION * fire.combustion_factor
     return burnt * (GWP_CH4 * fire.ch4_g_per_kg + GWP_N2O * fire.n2o_g_per_kg) * 1e-3
 
 
-def fertiliser_emissions(synthetic_n: Any, organic_n: Any, leaches: bool) -> Any:
+def fertiliser_emissions(
+    synthetic_n: np.ndarray, organic_n: np.ndarray, leaches: bool
+) -> np.ndarray:
     """Equations 16, 17 and 20 to 22, from the tonnes of nitrogen of Equations 18 and 19."""
     direct = (synthetic_n + organic_n) * EF_DIRECT
     volatilised = (synthetic_n * FRAC_GASF + organic_n * FRAC_GASM) * EF_VOLATILISED
@@ -57,7 +68,8 @@ def before_cut(trees: pd.DataFrame, visits: pd.DataFrame) -> np.ndarray:
 
 def wood_products(cut: pd.DataFrame, bole_tco2e: np.ndarray, regions: np.ndarray) -> np.ndarray:
     """Equation 9, for each tree as it was last measured. `regions` are states."""
-    spcd, dbh = cut.spcd.to_numpy(), (cut.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
+    spcd = cut.spcd.to_numpy()
+    dbh = (cut.dbh_cm.to_numpy() / CM_PER_INCH).round(6)
     logs = pd.DataFrame(
         {
             "region": regions,
@@ -82,7 +94,8 @@ def visit_values(
 
     The trees have `visit`, `cut`, and a `tag` that is theirs at every visit.
     """
-    visit, dead = trees.visit.to_numpy(), trees.dead.to_numpy()
+    visit = trees.visit.to_numpy()
+    dead = trees.dead.to_numpy()
     above, below, bole = (
         np.nan_to_num(
             tco2e(biomass[f"{part}_kg"].to_numpy(), CO2_PER_CARBON)
@@ -90,7 +103,8 @@ def visit_values(
         )
         for part in ("aboveground", "belowground", "bole")
     )
-    size, follows = len(visits), visits["plot"].duplicated().to_numpy()
+    size = len(visits)
+    follows = visits["plot"].duplicated().to_numpy()
     lag, lbg, dw = (
         np.bincount(visit, mass, size) for mass in (above * ~dead, below * ~dead, above * dead)
     )
@@ -117,3 +131,30 @@ def visit_values(
             "burned": burned,
         }
     )
+
+
+def least_diameters_cm(
+    min_dbh: float | None, min_dead_dbh: float | None, cm: float
+) -> tuple[float, float]:
+    """Of live trees and of dead ones. `cm` are those in one of the cruise's units."""
+    live = max(CM_PER_INCH, (min_dbh or 0) * cm)
+    return live, max(live, LEAST_DEAD_DBH_CM if min_dead_dbh is None else min_dead_dbh * cm)
+
+
+def note_readings(values: pd.DataFrame, given: Collection[str], working: Working) -> None:
+    """`given` are the fire factors that the user set."""
+    if values.burned.any():
+        working.reading(
+            "Equation 10 is a positive amount, from the fall in live aboveground biomass and "
+            "dead wood."
+        )
+        if len(given) < len(Fire._fields):
+            names = listed(name.upper() for name in Fire._fields if name not in given)
+            working.stand_in(
+                "The IPCC's 2019 fire factors for temperate forest stand in for those of 2003 "
+                f"that Equation 10 cites. Set {names}."
+            )
+    if values.harvested.any():
+        working.reading(
+            "Removed biomass is a positive amount: the fall in live stocks on a harvested plot."
+        )

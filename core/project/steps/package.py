@@ -1,20 +1,23 @@
+"""Runs a project, and packs it for its verifier."""
+
 from __future__ import annotations
 
 import os
 import secrets
 
-from ..algorithms.project import Package
-from ..errors import refusal
-from ..io.writing import require_closed, write_faults
-from ..job import Job, Monitor, Result
-from ..project.audit import write_package
-from ..project.file import read_project
-from ..project.results import run_project
-from .verify import check_package
+from ...errors import refusal
+from ...io.writing import require_closed, write_faults
+from ...job import Job, Monitor, Result
+from ..algorithms import Package
+from ..audit import write_package
+from ..file import read_project
+from ..results import run_project
+from ..verification import check_package
 
 
 def run(settings: Package, job: Job) -> Result:
-    target, project = job.destinations.get("output"), read_project(settings.project_file, job)
+    target = job.destinations.get("output")
+    project = read_project(settings.project_file, job)
     if target is None or target.suffix.lower() != ".zip":
         raise refusal("it must name a zip file", "", "OUTPUT")
     require_closed(target)

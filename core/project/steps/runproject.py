@@ -1,11 +1,13 @@
+"""Runs a project file to its results folder."""
+
 from __future__ import annotations
 
-from ..algorithms.project import RunProject
-from ..job import Job, Result
-from ..project.file import Project, read_content
-from ..project.results import REPORT, run_project
-from ..report.compose import headline
-from ..report.document import as_text
+from ...job import Job, Result
+from ...report.document import as_text
+from ..algorithms import RunProject
+from ..file import Project, read_content
+from ..report import headline
+from ..results import REPORT, run_project
 
 
 def run(settings: RunProject, job: Job) -> Result:

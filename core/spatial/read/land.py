@@ -1,21 +1,19 @@
-"""What several map steps do alike."""
+"""A project's land, and the buffers of features near it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
-from ..errors import refusal
-from ..io.layers import Layer, read_layer, read_nearby
-from ..io.sources import Source
-from ..io.tables import Column, optional
-from ..job import Job
-from ..spatial import ground
-from ..spatial.overlaps import without_overlaps
+from ...errors import refusal
+from ...io.sources import Source
+from ...io.tables import Column, optional
+from ...job import Job
+from .. import ground
+from ..overlaps import without_overlaps
+from .layers import Layer, read_layer, read_nearby
 
 # How far from a project to look for features that carry a buffer distance of their own.
 WIDEST_BUFFER_M = 5000
@@ -62,19 +60,3 @@ def read_buffers(
         )
         raise refusal(cause, "Set the distance, in metres.", layer.name)
     return layer, ground.buffered(layer.shapes, distance)
-
-
-def with_attributes(
-    attributes: pd.DataFrame, rows: Any, columns: Mapping[str, Any]
-) -> pd.DataFrame:
-    """Our columns, then the input's. One of the input's that has a name of ours gets ``_input``."""
-    taken = {"fid", "geometry", "geom", *(name.lower() for name in columns)}
-    present = {name.lower() for name in attributes.columns}
-
-    def free(name: str) -> str:
-        return free(f"{name}_input") if name.lower() in taken | present else name
-
-    kept = attributes.iloc[rows].rename(
-        columns=lambda name: free(name) if name.lower() in taken else name
-    )
-    return pd.concat([pd.DataFrame(columns), kept.reset_index(drop=True)], axis=1)

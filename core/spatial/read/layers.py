@@ -10,12 +10,12 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ..errors import InputError, refusal
-from ..job import Job
-from ..spatial import ground
-from ..spatial.shapes import clipped, only, repaired
-from .sources import Source
-from .tables import Column, Table, optional, read_table
+from ...errors import InputError, refusal
+from ...io.sources import Source
+from ...io.tables import Column, Table, optional, read_table
+from ...job import Job
+from .. import ground
+from ..shapes import clipped, only, repaired
 
 # What GeoPackage calls a missing CRS.
 _UNDEFINED = ("undefined geographic srs", "undefined cartesian srs", "undefined srs", "unknown srs")
@@ -102,7 +102,8 @@ def shapes_of(table: Table, kind: str | None, *, missing: bool = False) -> gpd.G
             for role, m in (("longitude", 180), ("latitude", 90))
         )
         table.job.faults.check()
-        table.shapes, table.crs = gpd.points_from_xy(x, y), "EPSG:4326"
+        table.shapes = gpd.points_from_xy(x, y)
+        table.crs = "EPSG:4326"
     if table.shapes is None:
         raise refusal("it has no geometry", "Choose a map layer.", table.name)
     crs = crs_of(table.crs, table.name)

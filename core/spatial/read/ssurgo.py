@@ -12,17 +12,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..errors import listed, refusal
-from ..job import Job
-from ..spatial.shapes import series
-from ..spelling import id_key
-from . import ogr
-from .collections import Member, members_of
+from ...errors import listed, refusal
+from ...io import ogr
+from ...io.collections import Member, members_of
+from ...io.limits import TABLE_BYTES
+from ...io.sources import FileSource, FrameSource, Source
+from ...io.tables import Column, Table, optional, read_table, required
+from ...io.vectors import gdal_faults
+from ...job import Job
+from ...spelling import id_key
+from ..shapes import series
 from .layers import no_overlap, read_nearby
-from .limits import TABLE_BYTES
-from .sources import FileSource, FrameSource, Source
-from .tables import Column, Table, optional, read_table, required
-from .vectors import gdal_faults
 
 _DATABASES = (".gpkg", ".sqlite", ".db", ".gdb")
 _POLYGONS = re.compile(r"soilmu_a|mupolygon|map_?units?$", re.IGNORECASE)
@@ -46,7 +46,8 @@ class Ssurgo:
     """Any number of surveys. A table is read from all of them and stacked."""
 
     def __init__(self, paths: Sequence[Path], job: Job) -> None:
-        self.job, self.name = job, listed(path.name for path in paths)
+        self.job = job
+        self.name = listed(path.name for path in paths)
         self.members = list(
             dict.fromkeys(m for path in paths for m in members_of(_survey_root(path)))
         )

@@ -8,16 +8,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..errors import Fault, listed
-from ..job import Job
-from ..spatial import ground
-from ..spatial.overlaps import overlaps
-from ..spatial.shapes import dissolved
-from ..spelling import id_key
-from ..units import HA_PER_ACRE
+from ...errors import Fault, listed
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table
+from ...job import Job
+from ...spelling import id_key
+from ...units import HA_PER_ACRE
+from .. import ground
+from ..overlaps import overlaps
+from ..shapes import dissolved
 from .layers import shapes_of
-from .sources import Source
-from .tables import Table, optional, read_table
 
 STRATUM_NAMES = "stratum strata stratum_id stratum_name strate"
 AREA_COLUMNS = {
@@ -76,7 +76,8 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
             job.faults.add("it has no polygons and no acres or hectares column", "", table.name)
             stated = np.ones(len(table))
         table.refuse(stated == 0, "acres" if "acres" in table else "hectares", "the area is zero")
-        acres, origin = np.bincount(member, stated), table.name
+        acres = np.bincount(member, stated)
+        origin = table.name
     frame = pd.DataFrame({"stratum": names, "acres": acres, "origin": origin})
     if "parent" in table:
         parents = table.text("parent", blank=True)[first]
@@ -92,7 +93,8 @@ def _measure(
     flat = ground.projected(pieces, crs)
     acres = ground.acres(ground.projected(shapes, crs))
     found = overlaps(flat)
-    a, b = member[found.first], member[found.second]
+    a = member[found.first]
+    b = member[found.second]
     shared = ground.acres(found.shapes)
     tolerated = SLIVER_SHARE * np.minimum(acres[a], acres[b])
     by_pair = pd.Series(shared).groupby([np.minimum(a, b), np.maximum(a, b)]).transform("sum")

@@ -7,10 +7,10 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from ..errors import refusal
-from ..job import Job
-from ..spatial.surfaces import Surface
-from ..units import M_PER_FOOT
+from ...errors import refusal
+from ...job import Job
+from ...units import M_PER_FOOT
+from ..surfaces import Surface
 from .rasters import read_surface
 
 

@@ -1,27 +1,14 @@
+"""Gives each feature the region that holds most of it."""
+
 from __future__ import annotations
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-
-from ..algorithms.spatial import AssignRegions
-from ..io.layers import COORDINATES, no_overlap, read_layer, read_nearby
-from ..io.sources import Source
-from ..io.tables import required
-from ..job import Job, Result
-from ..spatial import ground
-from ..spatial.overlaps import intersections, without_overlaps
-from ..spatial.regions import province_of, section_of
-from ..spatial.shapes import as_layer, locate, take
-from ..spelling import plain
-from .common import with_attributes
-
-# The name fields of the publishers' layers, and of this algorithm's own output.
-NAME_FIELDS = {
-    "supersection": "SSection supersection",
-    "ecoregion": "US_L3NAME NA_L3NAME US_L4NAME NA_L2NAME NA_L1NAME ecoregion",
-    "eco_section": "MAP_UNIT_S map_unit_symbol ECOSUBCD section_code eco_section section",
-}
+from ...job import Job, Result
+from .. import ground
+from ..algorithms import AssignRegions
+from ..read.layers import COORDINATES, read_layer
+from ..read.regions import main_regions, region_shares
+from ..regions import province_of
+from ..shapes import as_layer, with_attributes
 
 
 def run(settings: AssignRegions, job: Job) -> Result:
@@ -57,54 +44,3 @@ def run(settings: AssignRegions, job: Job) -> Result:
     output = as_layer(with_attributes(attributes, slice(None), columns), layer.shapes)
     shares["feature"] = layer.table.cells.index.to_numpy()[shares.feature]
     return Result({"output": output, "shares": shares}, {"outside": int(outside.sum())})
-
-
-def region_shares(
-    flat: gpd.GeoSeries, source: Source, field: str | None, project: str, job: Job
-) -> tuple[str, pd.DataFrame]:
-    """The kind of region, and rows of `feature` (a position), `region`, `acres` and `share_pct`."""
-    column = required(" ".join([*NAME_FIELDS.values(), "region name"]), field)
-    regions = read_nearby(source, "regions", "Polygon", {"region": column}, job, flat)
-    header, names = plain(regions.table.header("region")), regions.table.text("region", blank=True)
-    kind = next(
-        (k for k, fields in NAME_FIELDS.items() if header in map(plain, fields.split())), ""
-    )
-    if kind == "eco_section":
-        names = np.array([section_of(name) or name for name in names], dtype=object)
-    shapes, names = take(regions.shapes, names != ""), names[names != ""]
-    acres = ground.acres(flat)
-    polygons, others = np.flatnonzero(acres > 0), np.flatnonzero(acres == 0)
-    found = locate(take(flat, others).representative_point(), shapes)
-    shared = intersections(
-        take(flat, polygons), without_overlaps(shapes) if len(polygons) else shapes
-    )
-    inside = pd.DataFrame(
-        {
-            "feature": np.r_[others[found >= 0], polygons[shared.first]],
-            "region": pd.Series(names[np.r_[found[found >= 0], shared.second]], dtype=object),
-            "acres": np.r_[np.zeros((found >= 0).sum()), ground.acres(shared.shapes)],
-        }
-    )
-    if inside.empty:
-        raise no_overlap(regions.name, project)
-    inside = inside.groupby(["feature", "region"], as_index=False).acres.sum()
-    rest = acres - np.bincount(inside.feature, inside.acres, len(flat))
-    uncovered = np.flatnonzero((rest > 1e-6) | ~np.isin(np.arange(len(flat)), inside.feature))
-    outside = pd.DataFrame({"feature": uncovered, "region": None, "acres": rest[uncovered]})
-    shares = pd.concat([inside, outside]) if len(outside) else inside
-    shares = shares.sort_values(["feature", "acres"], ascending=[True, False], ignore_index=True)
-    whole = acres[shares.feature]
-    return kind, shares.assign(
-        share_pct=100
-        * np.divide(shares.acres.to_numpy(), whole, out=np.ones(len(whole)), where=whole > 0)
-    )
-
-
-def main_regions(shares: pd.DataFrame, features: int) -> pd.DataFrame:
-    """For each feature, the row of the region that holds most of it."""
-    return (
-        shares[shares.region.notna()]
-        .drop_duplicates("feature")
-        .set_index("feature")
-        .reindex(range(features))
-    )

@@ -1,3 +1,5 @@
+"""The eligible area, from parcels less what is excluded."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -6,18 +8,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.spatial import Boundary
-from ..errors import listed, refusal
-from ..io.layers import Layer, read_layer, read_nearby
-from ..io.rasters import read_surface
-from ..io.tables import optional
-from ..job import Job, Result
-from ..spatial import ground
-from ..spatial.boundary import Delineation, Screen
-from ..spatial.overlaps import Overlaps, intersections, overlaps
-from ..spatial.shapes import as_layer, series, take
-from ..units import HA_PER_ACRE
-from .common import read_buffers, with_attributes
+from ...errors import listed, refusal
+from ...io.tables import optional
+from ...job import Job, Result
+from ...units import HA_PER_ACRE
+from .. import ground
+from ..algorithms import Boundary
+from ..boundary import Delineation, Screen
+from ..overlaps import Overlaps, intersections, overlaps
+from ..read.land import read_buffers
+from ..read.layers import Layer, read_layer, read_nearby
+from ..read.rasters import read_surface
+from ..shapes import as_layer, series, take, with_attributes
 
 # Smaller overlaps are digitising slivers: they are taken out and accounted for, but not listed.
 REPORTED_ACRES = 0.001
@@ -79,10 +81,8 @@ def _exclude(
 def _screens(settings: Boundary, flat: gpd.GeoSeries, project: str, job: Job) -> list[Screen]:
     screens = []
     if settings.land_cover:
-        cover, classes = (
-            read_surface(settings.land_cover, flat, project, job),
-            settings.forest_classes,
-        )
+        cover = read_surface(settings.land_cover, flat, project, job)
+        classes = settings.forest_classes
         reason = f"not forest (classes {listed(f'{c:g}' for c in classes)}) in {cover.name}"
         screens.append(Screen(cover.map(lambda values: np.isin(values, classes)), reason))
         if 41 in classes and _NLCD_WOODY_WETLANDS not in classes:
@@ -121,7 +121,8 @@ def _areas(area: Delineation, parcels: Layer) -> pd.DataFrame:
     # In an order that does not depend on how the geometry library lists parts.
     west, south = area.shapes.bounds.to_numpy().round(2).T[:2]
     order = np.lexsort((south, west, area.parcels))
-    shapes, rows = take(area.shapes, order), area.parcels[order]
+    shapes = take(area.shapes, order)
+    rows = area.parcels[order]
     width = max(3, len(str(len(rows))))
     columns = {
         "area_id": [f"A{i:0{width}}" for i in range(1, len(rows) + 1)],
@@ -173,7 +174,8 @@ def _overlaps(
             names[shared.second],
             shared.shapes,
         )
-    frames, shapes = [], []
+    frames = []
+    shapes = []
     for kind, (parcel, other, own) in found.items():
         frame = pd.DataFrame(
             {

@@ -1,35 +1,25 @@
-from __future__ import annotations
+"""Harvest zones from legal zones, streams, terrain and roads."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.spatial import Constraints
-from ..baseline.zones import ANY, LIGHT, NONE
-from ..errors import refusal
-from ..io.layers import no_overlap, read_nearby
-from ..io.strata import STRATUM_NAMES, stratum_names
-from ..io.tables import optional, required
-from ..io.terrain import read_dem
-from ..job import Job, Result
-from ..spatial import ground
-from ..spatial.coverage import check_coverage
-from ..spatial.partition import Partition
-from ..spatial.shapes import as_layer, series, union
-from ..spatial.surfaces import Surface
-from ..spatial.terrain import slope_pct
-from .common import read_buffers, read_land
-
-
-class Rule(NamedTuple):
-    """It holds inside some polygons (or outside them), or where a raster is 1."""
-
-    name: str
-    harvest: str
-    where: gpd.GeoSeries | Surface
-    outside: bool = False
+from ...errors import refusal
+from ...io.tables import optional, required
+from ...job import Job, Result
+from .. import ground
+from ..algorithms import Constraints
+from ..partition import faces_of
+from ..read.land import read_buffers, read_land
+from ..read.layers import no_overlap, read_nearby
+from ..read.strata import STRATUM_NAMES, stratum_names
+from ..read.terrain import read_dem
+from ..shapes import as_layer, series, union
+from ..surfaces import Surface
+from ..terrain import slope_pct
+from ..zones import LIGHT, NONE, Rule, deciding_rules
 
 
 def run(settings: Constraints, job: Job) -> Result:
@@ -48,33 +38,22 @@ def run(settings: Constraints, job: Job) -> Result:
         raise refusal("no constraint is set", "Give a zone, streams, roads, or a DEM with a limit.")
     rules.sort(key=lambda rule: rule.harvest != NONE)
     job.step(40, "Overlaying")
-    outlines = [rule.where for rule in rules if not isinstance(rule.where, Surface)]
-    faces = Partition(
-        land,
-        outlines,
-        [r.where.edges() for r in rules if isinstance(r.where, Surface)],
-        ground.projected(layer.shapes, land.crs),
-    )
+    faces = faces_of(land, layer.shapes, [rule.where for rule in rules])
     job.step(75, "Adding up")
-    acres, holds, gaps = ground.acres(faces.faces), [], np.zeros(len(faces), dtype=bool)
-    for rule in rules:
-        if isinstance(rule.where, Surface):
-            values = rule.where.at_points(faces.points)
-            gaps |= np.isnan(values)
-            check_coverage(
-                rule.where.name, gaps, acres, settings.allow_gaps, "closed to harvest", job.working
-            )
-            holds.append(values == 1)
-        else:
-            holds.append((faces.within(rule.where) >= 0) != rule.outside)
-        if not holds[-1].any():
-            job.working.warn(f"No part of {layer.name} is under the constraint “{rule.name}”.")
-    closed = sum(rule.harvest == NONE for rule in rules)
-    classes = [(rule.name, rule.harvest) for rule in rules] + [("unconstrained", ANY)]
-    classes.insert(closed, ("no elevation data", NONE))
-    first = np.argmax([*holds[:closed], gaps, *holds[closed:], np.ones(len(faces))], axis=0)
-
+    classes, first = deciding_rules(rules, faces, settings.allow_gaps, layer.name, job.working)
     labels = stratum[faces.owner] * len(classes) + first
+    table = _zone_table(labels, ground.acres(faces.faces), strata, classes)
+    totals = {
+        f"{name}_harvest_acres": float(table.acres[table.harvest == harvest].sum())
+        for name, harvest in (("no", NONE), ("light", LIGHT))
+    }
+    zones = as_layer(table, ground.returned(faces.dissolve(labels), layer.shapes.crs))
+    return Result({"output": zones}, totals)
+
+
+def _zone_table(
+    labels: np.ndarray, acres: np.ndarray, strata: np.ndarray, classes: list[tuple[str, str]]
+) -> pd.DataFrame:
     present, position = np.unique(labels, return_inverse=True)
     table = pd.DataFrame(
         [classes[i] for i in present % len(classes)], columns=["constraint", "harvest"]
@@ -82,14 +61,7 @@ def run(settings: Constraints, job: Job) -> Result:
     table.insert(0, "stratum", strata[present // len(classes)])
     table["acres"] = np.bincount(position, acres)
     table["share_pct"] = 100 * table.acres / table.groupby("stratum").acres.transform("sum")
-    totals = {
-        f"{n}_harvest_acres": float(table.acres[table.harvest == h].sum())
-        for n, h in (("no", NONE), ("light", LIGHT))
-    }
-    return Result(
-        {"output": as_layer(table, ground.returned(faces.dissolve(labels), layer.shapes.crs))},
-        totals,
-    )
+    return table
 
 
 def _check_pairs(settings: Constraints, job: Job) -> None:

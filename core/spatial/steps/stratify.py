@@ -1,42 +1,33 @@
+"""Strata from attributes, stands, rasters and disturbances."""
+
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.spatial import Stratify
-from ..errors import listed, refusal
-from ..io.layers import COORDINATES, Layer, no_overlap, read_layer, read_nearby
-from ..io.rasters import read_bands, read_surface
-from ..io.strata import STRATUM_NAMES, WHOLE_PROJECT
-from ..io.tables import Column, Table, optional, required
-from ..job import Job, Result
-from ..spatial import classes, ground
-from ..spatial.coverage import check_coverage
-from ..spatial.merging import merge_small_patches, merge_thin_strata
-from ..spatial.partition import Partition
-from ..spatial.shapes import as_layer, locate
-from ..spatial.surfaces import Surface
-from ..units import HA_PER_ACRE
-from .common import read_land
-from .record import fingerprint, settings_of
+from ...algorithms.record import fingerprint, settings_of
+from ...errors import listed, refusal
+from ...io.tables import Column, Table, optional, required
+from ...job import Job, Result
+from ...units import HA_PER_ACRE
+from .. import classes, ground
+from ..algorithms import Stratify
+from ..coverage import check_coverage
+from ..criteria import Criterion, by_class, by_value, names_of
+from ..merging import merge_small_patches, merge_thin_strata
+from ..partition import Partition, faces_of
+from ..read.land import read_land
+from ..read.layers import COORDINATES, Layer, no_overlap, read_layer, read_nearby
+from ..read.rasters import read_bands, read_surface
+from ..read.strata import STRATUM_NAMES, WHOLE_PROJECT
+from ..shapes import as_layer, locate
 
-MOST_RASTER_CLASSES = 100
 # Slivers where two layers' edges nearly meet are merged whatever the mapping unit.
 SLIVER_ACRES = 1e-4
 NO_DATA = "no data"
-
-
-class Criterion(NamedTuple):
-    """Polygons with a name each, or a raster of positions in `names`."""
-
-    source: str
-    rule: str
-    where: gpd.GeoSeries | Surface
-    names: Sequence[str]
 
 
 def run(settings: Stratify, job: Job) -> Result:
@@ -56,27 +47,11 @@ def run(settings: Stratify, job: Job) -> Result:
         job.working.warn("No criterion is given, so the whole area is one stratum.")
 
     job.step(30, "Overlaying")
-    outlines = [c.where for c in (*criteria, *events) if not isinstance(c.where, Surface)]
-    faces = Partition(
-        land,
-        outlines,
-        [c.where.edges() for c in criteria if isinstance(c.where, Surface)],
-        ground.projected(layer.shapes, land.crs),
-    )
+    faces = faces_of(land, layer.shapes, [c.where for c in (*criteria, *events)])
     acres = ground.acres(faces.faces)
-    parts = pd.DataFrame({"own": own[faces.owner]})
-    for i, criterion in enumerate(criteria):
-        parts[i] = _names_of(criterion, faces, NO_DATA)
-        check_coverage(
-            criterion.source,
-            (parts[i] == NO_DATA).to_numpy(),
-            acres,
-            settings.allow_gaps,
-            "given to its neighbours",
-            job.working,
-        )
+    parts = _parts(own, criteria, faces, acres, settings.allow_gaps, job)
     for event in events:
-        parts["event"] = _names_of(event, faces, "")
+        parts["event"] = names_of(event, faces, "")
         if not (parts.event != "").any():
             raise no_overlap(event.source, layer.name)
 
@@ -90,6 +65,29 @@ def run(settings: Stratify, job: Job) -> Result:
         job.working.info(rule)
     files = {"sop": _sop(settings, output, job)} if job.wants("sop") else {}
     return Result({"output": output}, {"strata": len(table)}, files)
+
+
+def _parts(
+    own: np.ndarray,
+    criteria: Sequence[Criterion],
+    faces: Partition,
+    acres: np.ndarray,
+    allow_gaps: bool,
+    job: Job,
+) -> pd.DataFrame:
+    """The parts of each face's name: its feature's own, and one for each criterion."""
+    parts = pd.DataFrame({"own": own[faces.owner]})
+    for i, criterion in enumerate(criteria):
+        parts[i] = names_of(criterion, faces, NO_DATA)
+        check_coverage(
+            criterion.source,
+            (parts[i] == NO_DATA).to_numpy(),
+            acres,
+            allow_gaps,
+            "given to its neighbours",
+            job.working,
+        )
+    return parts
 
 
 def _field_columns(fields: Sequence[str]) -> dict[str, Column]:
@@ -113,10 +111,10 @@ def _criteria(settings: Stratify, land: gpd.GeoSeries, project: str, job: Job) -
             Criterion(stands.name, rule, stands.shapes, list(_joined(stands.table, columns)))
         )
     if settings.class_raster:
-        criteria.append(_by_class(read_surface(settings.class_raster, land, project, job)))
+        criteria.append(by_class(read_surface(settings.class_raster, land, project, job)))
     if settings.value_raster:
         surface = read_surface(settings.value_raster, land, project, job, settings.value_band)
-        criteria.append(_by_value(settings, surface, land))
+        criteria.append(by_value(surface, land, settings.breaks, settings.method, settings.classes))
     elif settings.breaks:
         raise refusal("BREAKS goes with VALUE_RASTER", "Set both or neither.")
     if settings.cluster_rasters:
@@ -138,46 +136,6 @@ def _criteria(settings: Stratify, land: gpd.GeoSeries, project: str, job: Job) -
     return criteria
 
 
-def _by_class(surface: Surface) -> Criterion:
-    values = np.unique(
-        np.concatenate([np.unique(tile[~np.isnan(tile)]) for tile in surface.tiles.values()])
-    )
-    if len(values) > MOST_RASTER_CLASSES:
-        raise refusal(
-            f"it has {len(values):,} values, so they are not classes",
-            "Give it as VALUE_RASTER.",
-            surface.name,
-        )
-    numbered = surface.map(lambda tile: np.searchsorted(values, tile))
-    return Criterion(
-        surface.name, f"The classes of {surface.name}.", numbered, [f"class {v:g}" for v in values]
-    )
-
-
-def _by_value(settings: Stratify, surface: Surface, land: gpd.GeoSeries) -> Criterion:
-    breaks, how = np.unique(settings.breaks), "as given"
-    if not len(breaks):
-        find = (
-            classes.quantile_breaks
-            if settings.method == "quantiles"
-            else classes.dalenius_hodges_breaks
-        )
-        breaks, how = (
-            find(classes.values_inside([surface], land)[:, 0], settings.classes),
-            f"by {settings.method}",
-        )
-    rule = (
-        f"{surface.name} cut at {listed((f'{b:.10g}' for b in breaks), 50)}, {how}. A value on "
-        "a break is in the upper class."
-    )
-    return Criterion(
-        surface.name,
-        rule,
-        surface.map(lambda tile: np.digitize(tile, breaks)),
-        classes.class_names(breaks),
-    )
-
-
 def _disturbances(settings: Stratify, land: gpd.GeoSeries, job: Job) -> list[Criterion]:
     if not settings.disturbances:
         return []
@@ -192,14 +150,6 @@ def _disturbances(settings: Stratify, land: gpd.GeoSeries, job: Job) -> list[Cri
             names,
         )
     ]
-
-
-def _names_of(criterion: Criterion, faces: Partition, elsewhere: str) -> np.ndarray:
-    if isinstance(criterion.where, Surface):
-        position = np.nan_to_num(criterion.where.at_points(faces.points), nan=-1).astype(int)
-    else:
-        position = faces.within(criterion.where)
-    return np.array([*criterion.names, elsewhere], dtype=object)[position]
 
 
 def _merged(
@@ -237,7 +187,8 @@ def _merged(
             job.working.info(
                 f"Stratum {names[thin]} had {counts[thin]} plots and joined {names[into[thin]]}."
             )
-        merged, table["plots"] = into[merged], np.bincount(into, counts, len(names)).astype(int)
+        merged = into[merged]
+        table["plots"] = np.bincount(into, counts, len(names)).astype(int)
     present, labels = np.unique(merged, return_inverse=True)
     if gap[present].any():
         job.working.warn(
@@ -260,8 +211,8 @@ def _plot_counts(
 
 
 def _sop(settings: Stratify, strata: gpd.GeoDataFrame, job: Job) -> bytes:
-    from ..report.html import html_report
-    from ..report.spatial import stratification_record
+    from ...report.html import html_report
+    from ..report import stratification_record
 
     files = {path.name: fingerprint(path) for path in job.files_read}
     return html_report(

@@ -11,11 +11,11 @@ from harness import ROOT
 from pytest import approx
 from support import refused, run
 
+from forestcarbon.core.algorithms.dispatch import run_by_id
 from forestcarbon.core.errors import Cancelled
 from forestcarbon.core.io.folders import locked
 from forestcarbon.core.job import Monitor
 from forestcarbon.core.project.editing import change_project
-from forestcarbon.core.steps.dispatch import run_by_id
 
 KILLED_MID_SWAP = """
 import os, forestcarbon

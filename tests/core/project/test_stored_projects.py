@@ -7,7 +7,7 @@ import pytest
 from harness import ROOT
 from support import run
 
-from forestcarbon.core.algorithms.groups import METHODOLOGIES
+from forestcarbon.core.algorithms.topics import METHODOLOGIES
 
 PACKAGES = sorted((ROOT / "tests/stored").glob("*.zip"))
 

@@ -1,36 +1,59 @@
+"""ACR's credits by period, stratum and vintage."""
+
 from __future__ import annotations
 
 from collections.abc import Callable
 
 import pandas as pd
 
-from ..algorithms.acr import AcrCredits
-from ..errors import listed, refusal
-from ..io import sealed
-from ..io.ledgers import common_strata, read_monitoring, read_scenario
-from ..job import Job, Result
-from ..methodologies.acr import issued
-from ..methodologies.acr.canada import Canada
-from ..methodologies.acr.inputs import (
-    Baseline,
-    Monitoring,
-    Terms,
-    projected_monitoring,
-    with_stocks_from_changes,
-)
-from ..methodologies.acr.ledger import Ledger
-from ..methodologies.acr.results import ledger_tables
-from ..methodologies.acr.us13 import Us13
-from ..methodologies.acr.us21 import Us21
-from ..working import Working
-from .stores import kept_store
+from ....algorithms.stores import kept_store
+from ....errors import listed, refusal
+from ....inventory.read.scenarios import common_strata, read_monitoring, read_scenario
+from ....inventory.scenarios import Baseline, Monitoring
+from ....io import sealed
+from ....job import Job, Result
+from ....working import Working
+from .. import issued
+from ..algorithms import AcrCredits
+from ..canada import Canada
+from ..inputs import Terms, check_revisions, projected_monitoring, with_stocks_from_changes
+from ..ledger import Ledger
+from ..results import ledger_tables
+from ..us13 import Us13
+from ..us21 import Us21
 
-TEXTS: dict[str, type[Us21]] = {"acr-us-2.1": Us21, "acr-us-1.3": Us13, "acr-canada-1.0": Canada}
+VERSIONS: dict[str, type[Us21]] = {"acr-us-2.1": Us21, "acr-us-1.3": Us13, "acr-canada-1.0": Canada}
 
 
 def run(settings: AcrCredits, job: Job) -> Result:
     job.step(5, "Reading")
-    text, terms = TEXTS[settings.methodology], _terms(settings, job)
+    text = VERSIONS[settings.methodology]
+    terms = _terms(settings, job)
+    baselines, monitoring, projection = _read(settings, terms, job)
+
+    job.step(40, "Computing credits")
+    job.working.methodology = text.title + (", ex-ante projection" if monitoring.projected else "")
+    result = Result()
+    ledger, through = _honouring_issued(
+        settings,
+        lambda working: Ledger(text(terms, working), baselines, monitoring, projection),
+        result,
+        job,
+    )
+    result.tables = ledger_tables(ledger) | result.tables
+    periods = result.tables["output"]
+    latest = ledger.baseline_row(ledger.in_force[-1])
+    periods["issued"] = periods.period <= through
+    result.numbers = {name: float(periods[name].sum()) for name in ("err_total", "err_net")}
+    result.numbers |= {name: latest[name].value for name in ("baseline_average", "year_t")}
+    return result
+
+
+def _read(
+    settings: AcrCredits, terms: Terms, job: Job
+) -> tuple[list[Baseline], Monitoring, Baseline | None]:
+    """The baselines, the monitored stocks and the with-project model, under the same strata."""
+    text = VERSIONS[settings.methodology]
     baseline, errors = read_scenario(settings.baseline, "baseline", job, validated=text is Us13)
     baselines = [
         baseline,
@@ -54,7 +77,7 @@ def run(settings: AcrCredits, job: Job) -> Result:
     else:
         job.faults.check()
         monitoring = _projected(settings, projection, errors, job)
-    _check_revisions(baselines)
+    check_revisions(baselines)
     frames = {f"{b.name}{' ' * i}": b.frame for i, b in enumerate(baselines, 1)}
     monitored, *modelled = common_strata({monitoring.name: monitoring.frame, **frames}, job)
     job.faults.check()
@@ -63,27 +86,12 @@ def run(settings: AcrCredits, job: Job) -> Result:
         with_stocks_from_changes(b._replace(frame=frame), monitoring)
         for b, frame in zip(baselines, modelled)
     ]
-
-    job.step(40, "Computing credits")
-    job.working.methodology = text.title + (", ex-ante projection" if monitoring.projected else "")
-    result = Result()
-    ledger, through = _honouring_issued(
-        settings,
-        lambda working: Ledger(text(terms, working), baselines, monitoring, projection),
-        result,
-        job,
-    )
-    result.tables = ledger_tables(ledger) | result.tables
-    periods, latest = result.tables["output"], ledger.baseline_row(ledger.in_force[-1])
-    periods["issued"] = periods.period <= through
-    result.numbers = {name: float(periods[name].sum()) for name in ("err_total", "err_net")}
-    result.numbers |= {name: latest[name].value for name in ("baseline_average", "year_t")}
-    return result
+    return baselines, monitoring, projection
 
 
 def _terms(settings: AcrCredits, job: Job) -> Terms:
-    text = TEXTS[settings.methodology]
-    for name in {name for other in TEXTS.values() for name in other.own_terms} - set(
+    text = VERSIONS[settings.methodology]
+    for name in {name for other in VERSIONS.values() for name in other.own_terms} - set(
         text.own_terms
     ):
         if getattr(settings, name) is not None and getattr(settings, name) is not False:
@@ -93,25 +101,17 @@ def _terms(settings: AcrCredits, job: Job) -> Terms:
     return Terms(**{name: getattr(settings, name) for name in Terms._fields})
 
 
-def _check_revisions(baselines: list[Baseline]) -> None:
-    starts = [(b.crediting_period, b.from_period) for b in baselines]
-    for i, baseline in enumerate(baselines):
-        if starts[i] in starts[:i]:
-            raise refusal(
-                "it applies from the same period as another baseline",
-                "Give it its own from_period, or a later crediting_period.",
-                baseline.name,
-            )
-
-
 def _honouring_issued(
     settings: AcrCredits, build: Callable[[Working], Ledger], result: Result, job: Job
 ) -> tuple[Ledger, int]:
     """The ledger with issued figures pinned, and the last issued period."""
-    kept, through = kept_store(settings.frozen, sealed.ISSUED, job), settings.issued_through or 0
+    kept = kept_store(settings.frozen, issued.ISSUED, job)
+    through = settings.issued_through or 0
     if kept:
-        facts, stored = kept[0], kept[1]["figures"]
-        fresh, frozen = build(Working()), len(facts["dates"]) - 1
+        facts = kept[0]
+        stored = kept[1]["figures"]
+        fresh = build(Working())
+        frozen = len(facts["dates"]) - 1
         now = {
             "methodology": settings.methodology,
             "dates": [d.isoformat() for d in fresh.dates[: frozen + 1]],
@@ -136,7 +136,8 @@ def _honouring_issued(
                 f"would differ, and net credits by {credits:+,.1f} tCO2e: see the table of "
                 "differences."
             )
-        job.working.pinned, through = issued.pinned(stored), max(through, frozen)
+        job.working.pinned = issued.pinned(stored)
+        through = max(through, frozen)
     ledger = build(job.working)
     if through and (ledger.monitoring.projected or through > len(ledger.periods)):
         raise refusal(f"period {through} has not been monitored", "", "ISSUED_THROUGH")
@@ -147,7 +148,7 @@ def _honouring_issued(
             "strata": ledger.strata,
         }
         result.files["store"] = sealed.sealed_bytes(
-            sealed.ISSUED, facts, {"figures": issued.issued_figures(ledger, through)}
+            issued.ISSUED, facts, {"figures": issued.issued_figures(ledger, through)}
         )
     return ledger, through
 

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..job import Job
-from ..spatial import ground, soils
-from ..spelling import plain
-from .layers import shapes_of
-from .sources import Source
-from .strata import AREA_COLUMNS, stated_acres
-from .tables import Table, optional, read_table, required
+from ....io.sources import Source
+from ....io.tables import Table, optional, read_table, required
+from ....job import Job
+from ....spatial import ground, soils
+from ....spatial.read.layers import shapes_of
+from ....spatial.read.strata import AREA_COLUMNS, stated_acres
+from ....spelling import plain
+from ..baseline import SoilStock
+from ..soil_stock import FIELD_SAMPLES
 
 ORDER_NAMES = "soil_order order taxorder"
 NOT_SOIL = (soils.WATER, soils.NO_SOIL, soils.UNSURVEYED)
-FIELD_SAMPLES, SURVEY = "field samples", "soil survey"
 
 
 class SoilLand(NamedTuple):
@@ -62,7 +63,8 @@ def read_soil_land(source: Source, job: Job) -> SoilLand:
         **{name: optional(name) for name in ("share", "tco2e_per_acre", "source", "ci90_pct")},
     }
     table = read_table(source, "soils", columns, job, geometry=True)
-    share, acres = table.number("share", 1, maximum=1), stated_acres(table)
+    share = table.number("share", 1, maximum=1)
+    acres = stated_acres(table)
     if acres is None:
         acres = ground.acres(ground.on_ground(shapes_of(table, "Polygon"), table.name)) * share
     frame = {
@@ -74,3 +76,13 @@ def read_soil_land(source: Source, job: Job) -> SoilLand:
     }
     job.faults.check()
     return SoilLand(pd.DataFrame(frame), table)
+
+
+def read_soil_stock(source: Source, job: Job) -> SoilStock:
+    land = read_soil_land(source, job)
+    return SoilStock(
+        land.table.name,
+        land.by_order().drop(list(NOT_SOIL), errors="ignore"),
+        float(land.table.number("ci90_pct", np.nan).max()),
+        set(land.table.text("source", blank=True)) == {FIELD_SAMPLES},
+    )

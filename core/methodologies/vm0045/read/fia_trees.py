@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from ..algorithms.vm0045 import FiaDonors
-from ..job import Job
-from ..methodologies.vm0045.covariates import GROWING_STOCK
-from ..units import CM_PER_INCH
-from .fia import Fia
-from .sources import FrameSource
-from .tables import read_table
-from .tree_sites import add_details, detail_columns
-from .trees import TreeList, tree_columns, tree_frame
+from ....inventory.read.fia import Fia
+from ....inventory.read.tree_sites import SiteOptions, add_details, detail_columns
+from ....inventory.read.trees import TreeList, TreeOptions, tree_columns, tree_frame
+from ....io.sources import FrameSource
+from ....io.tables import read_table
+from ....job import Job
+from ....units import CM_PER_INCH
+from ..covariates import GROWING_STOCK
 
-LIVE, DEAD, CUT = 1, 2, 3
+LIVE = 1
+DEAD = 2
+CUT = 3
 KILLED_BY_HARVEST = 80  # AGENTCD.
 NEEDED = ("PLT_CN", "SUBP", "TREE", "STATUSCD", "SPCD", "DIA", "TPA_UNADJ", "TREECLCD")
 WANTED = ("HT", "ACTUALHT", "CULL", "DECAYCD", "STANDING_DEAD_CD", "AGENTCD")
@@ -32,29 +31,12 @@ _OF_PLOTS = {
 }
 
 
-class _InFiaUnits:
-    """The settings, for a table in inches and feet under FIA's own column names."""
-
-    def __init__(self, settings: FiaDonors) -> None:
-        self._settings = settings
-        vars(self).update(
-            units="us",
-            min_dbh=None,
-            dead_values=(),
-            shrubs=(),
-            cut_values=(),
-            big_baf=None,
-            species_map=None,
-        )
-
-    def __getattr__(self, name: str) -> Any:
-        return None if name.endswith("_field") else getattr(self._settings, name)
-
-
-def read_fia_trees(fia: Fia, visits: pd.DataFrame, settings: FiaDonors, job: Job) -> TreeList:
+def read_fia_trees(
+    fia: Fia, visits: pd.DataFrame, options: TreeOptions, site: SiteOptions, job: Job
+) -> TreeList:
     """`visits` are rows of PLOT with their conditions. Each tree gets its position as `visit`."""
     trees = fia.read(
-        "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(settings.equations, ())), plots=visits.CN
+        "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(site.equations, ())), plots=visits.CN
     )
     _mark_felled(trees, visits, job)
     measured = (trees.DIA > 0) & (trees.TPA_UNADJ > 0)
@@ -63,8 +45,12 @@ def read_fia_trees(fia: Fia, visits: pd.DataFrame, settings: FiaDonors, job: Job
     visit = pd.Index(visits.CN).get_indexer(trees.pop("PLT_CN"))
     tag = (trees.pop("SUBP") * 1e9 + trees.pop("TREE")).to_numpy()
     trees["DECAYCD"] = trees.DECAYCD.where(trees.STATUSCD == DEAD)
-    fields: Any = _InFiaUnits(settings)
-    details = detail_columns(fields)
+    # FIA's tables are in inches and feet, under its own column names.
+    fields = TreeOptions(
+        unknown_species=options.unknown_species, default_decay_class=options.default_decay_class
+    )
+    site = site._replace(units="us", bole_height_field=None)
+    details = detail_columns(site)
     table = read_table(
         FrameSource("FIA's TREE rows of the donor plots", trees),
         "trees",
@@ -87,11 +73,12 @@ def read_fia_trees(fia: Fia, visits: pd.DataFrame, settings: FiaDonors, job: Job
     )
     frame = tree_frame(table, fields, job, CM_PER_INCH)
     frame["plot"] = frame["visit"] = visit
-    frame["tag"], frame["cut"] = tag, (trees.STATUSCD == CUT).to_numpy()
+    frame["tag"] = tag
+    frame["cut"] = (trees.STATUSCD == CUT).to_numpy()
     frame["trees_per_acre"] = np.nan_to_num(trees.TPA_UNADJ.to_numpy())
     frame["well_formed"] = (trees.TREECLCD == GROWING_STOCK).to_numpy()
     frame["western"] = visits.western.to_numpy()[visit]
-    add_details(frame, table, fields, plots)
+    add_details(frame, table, site, plots)
     return TreeList(frame, table)
 
 

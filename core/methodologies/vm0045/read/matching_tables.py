@@ -8,37 +8,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import listed
-from ..inventory.states import find_state
-from ..job import Job
-from ..methodologies.vm0045.covariates import COVARIATES, forest_type_group
-from ..spatial.regions import section_of
-from ..spelling import plain
-from .layers import COORDINATES, shapes_of
-from .sources import Source
-from .strata import STRATUM_NAMES
-from .tables import Table, optional, read_table, required
-from .tree_sites import ORIGINS
+from ....errors import listed
+from ....inventory.read.tree_sites import ORIGINS
+from ....inventory.states import find_state
+from ....io.sealed import Store
+from ....io.sources import Source
+from ....io.tables import Table, optional, read_table, required
+from ....job import Job
+from ....spatial.read.layers import COORDINATES, shapes_of
+from ....spatial.read.strata import STRATUM_NAMES
+from ....spatial.regions import section_of
+from ..covariates import COVARIATES, NAMES, forest_type_group
 
 # Table 3's rounded weights add up to 0.99.
 WEIGHT_TOLERANCE = 0.015
+MATCHES = Store("frozen matches", 1)
 OWNERS = {"private": ("40",), "public": ("10", "20", "30", "federal", "state")}
 PLOT_ID = "plot_id unit_id donor_id plot id"
-NAMES = {
-    "forest_type_group": "forest_type_group forest_type fortypcd",
-    "stand_origin": "stand_origin stdorgcd",
-    "ownership": "ownership owngrpcd",
-    "eco_section": "eco_section ecosubcd",
-    "state": "state statecd",
-    "stand_age": "stand_age stdage",
-    "site_class": "site_class siteclcd",
-    "rd_regen": "rd_regen",
-    "rd_commercial": "rd_commercial",
-    "qmd": "qmd",
-    "elevation": "elevation elev",
-    "slope": "slope slope_pct",
-    "road_class": "road_class rddistcd",
-}
 _RANGES = {
     "site_class": (1, 7),
     "road_class": (0, 9),
@@ -199,7 +185,8 @@ def read_matches(source: Source, job: Job) -> Rows:
         "Keep one row.",
     )
     sums = frame.groupby("unit_id").weight.transform("sum")
-    first, miss = ~frame.unit_id.duplicated(), (sums - 1).abs()
+    first = ~frame.unit_id.duplicated()
+    miss = (sums - 1).abs()
     for row in np.flatnonzero(first & (miss > WEIGHT_TOLERANCE))[:100]:
         table.refuse(
             frame.index == row,
@@ -216,9 +203,3 @@ def read_matches(source: Source, job: Job) -> Rows:
     for text in sorted(set(table.text("departure", blank=True)) - {""}):
         job.working.departure(text)
     return Rows(frame, table)
-
-
-def covariate_named(text: str, names: Sequence[str]) -> str | None:
-    return next(
-        (name for name in names if plain(text) in map(plain, NAMES.get(name, name).split())), None
-    )

@@ -3,25 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..algorithms.vm0045 import UnitCovariates
-from ..job import Job
-from ..methodologies.vm0045.covariates import GROWING_STOCK
-from ..spelling import id_key, plain
-from ..units import SYSTEMS
-from .cruise import DATE_NAMES, PLOT_NAMES, Plots, read_plot_trees, read_plots
-from .sources import Source
-from .strata import read_strata
-from .tables import Column, Table, optional, read_table, required
-from .tree_sites import SITE_COLUMNS, detail_columns
-from .trees import TREE_NAMES, TreeList
+from ....inventory.read.cruise import (
+    DATE_NAMES,
+    PLOT_NAMES,
+    CruiseOptions,
+    Plots,
+    read_plot_trees,
+    read_plots,
+)
+from ....inventory.read.tree_sites import SITE_COLUMNS, SiteOptions, detail_columns
+from ....inventory.read.trees import TREE_NAMES, TreeList
+from ....io.sources import Source
+from ....io.tables import Column, Table, optional, read_table, required
+from ....job import Job
+from ....spatial.read.strata import read_strata
+from ....spelling import id_key, plain
+from ....units import SYSTEMS
+from ..covariates import GROWING_STOCK
 
 _FERTILISERS = ("synthetic", "organic")
+
+
+class VisitOptions(NamedTuple):
+    year_field: str | None
+    tree_field: str | None
+    rings_field: str | None
+    treatments: Source | None
+    non_tree: Source | None
 
 
 class PermanentPlots(NamedTuple):
@@ -33,27 +46,30 @@ class PermanentPlots(NamedTuple):
 
 
 def read_permanent_plots(
-    settings: UnitCovariates, plot_columns: Mapping[str, Column], job: Job
+    cruise: CruiseOptions,
+    site: SiteOptions,
+    options: VisitOptions,
+    plot_columns: Mapping[str, Column],
+    job: Job,
 ) -> PermanentPlots:
-    details = detail_columns(settings)
-    strata = read_strata(settings.strata, settings.stratum_field, job) if settings.strata else None
+    details = detail_columns(site)
+    strata = read_strata(cruise.strata, cruise.stratum_field, job) if cruise.strata else None
     plots = read_plots(
-        settings,
+        cruise,
         strata,
         {**{k: v for k, v in details.items() if k in SITE_COLUMNS}, **plot_columns},
         job,
     )
     columns = {
         **details,
-        "year": optional("year measyear visit_year", settings.year_field),
+        "year": optional("year measyear visit_year", options.year_field),
         "date": optional(DATE_NAMES),
-        "tag": optional(TREE_NAMES, settings.tree_field),
+        "tag": optional(TREE_NAMES, options.tree_field),
         "subplot": optional("subp subplot"),
-        "rings": optional("rings bh_age bhage core_age", settings.rings_field),
+        "rings": optional("rings bh_age bhage core_age", options.rings_field),
         "tree_class": optional("tree_class treeclcd"),
     }
-    unlimited = copy(settings)
-    unlimited.min_dbh = None
+    unlimited = cruise._replace(tree=cruise.tree._replace(min_dbh=None))
     frame, table = trees = read_plot_trees(unlimited, plots, job, more=columns)
     year = _years(table, plots.frame.date.dt.year.to_numpy(float)[frame["plot"]])
     job.faults.check()
@@ -63,7 +79,7 @@ def read_permanent_plots(
     )
     codes, texts = table.distinct("status")
     frame["cut"] = np.isin(
-        [id_key(text) for text in texts], [id_key(value) for value in settings.cut_values]
+        [id_key(text) for text in texts], [id_key(value) for value in cruise.tree.cut_values]
     )[codes]
     codes, texts = table.distinct("tag")
     frame["tag"] = (
@@ -91,10 +107,10 @@ def read_permanent_plots(
             "With no tree_class column, every live tree of 5 inches counts as having a sound "
             "8-foot section."
         )
-    visits = visits.join(_treatments(settings, plots, visits, job))
-    if settings.non_tree:
+    visits = visits.join(_treatments(options.treatments, site.units, plots, visits, job))
+    if options.non_tree:
         visits["non_tree"] = (
-            _non_tree(settings.non_tree, plots, visits, job) / SYSTEMS[settings.units].acres
+            _non_tree(options.non_tree, plots, visits, job) / SYSTEMS[site.units].acres
         )
     job.faults.check()
     return PermanentPlots(plots, visits, trees)
@@ -116,7 +132,8 @@ def _years(table: Table, of_plots: np.ndarray) -> np.ndarray:
 
 def _visits(of_trees: pd.DataFrame, plots: Plots, job: Job) -> pd.DataFrame:
     visits = of_trees.drop_duplicates()
-    bare, years = ~plots.frame.index.isin(visits["plot"]), visits.year.unique()
+    bare = ~plots.frame.index.isin(visits["plot"])
+    years = visits.year.unique()
     if len(visits) and len(visits) == len(years) * (~bare).sum():
         empty = pd.MultiIndex.from_product([np.flatnonzero(bare), years], names=["plot", "year"])
         visits = pd.concat([visits, empty.to_frame()])
@@ -151,11 +168,11 @@ def _by_plot(
 
 
 def _treatments(
-    settings: UnitCovariates, plots: Plots, visits: pd.DataFrame, job: Job
+    source: Source | None, units: str, plots: Plots, visits: pd.DataFrame, job: Job
 ) -> pd.DataFrame:
     """Summed over the interval that each falls in. One in the first visit's year follows it."""
     names = ["harvested", "burned", *(f"{kind}_n" for kind in _FERTILISERS)]
-    if settings.treatments is None:
+    if source is None:
         return pd.DataFrame(0.0, visits.index, names)
     roles = [
         "harvested",
@@ -163,15 +180,17 @@ def _treatments(
         *(f"{kind}_{end}" for kind in _FERTILISERS for end in ("t", "n_pct")),
     ]
     table, rows = _by_plot(
-        settings.treatments, "treatments", {role: optional(role) for role in roles}, plots, job
+        source, "treatments", {role: optional(role) for role in roles}, plots, job
     )
     if not any(role in table for role in roles):
         job.faults.add(
             "it has no column of a treatment", f"Add one of {', '.join(roles)}.", table.name
         )
-    rows["harvested"], rows["burned"] = table.flag("harvested"), table.flag("burned")
+    rows["harvested"] = table.flag("harvested")
+    rows["burned"] = table.flag("burned")
     for kind in _FERTILISERS:
-        tonnes, nitrogen_pct = table.number(f"{kind}_t", 0), table.percent(f"{kind}_n_pct", -1)
+        tonnes = table.number(f"{kind}_t", 0)
+        nitrogen_pct = table.percent(f"{kind}_n_pct", -1)
         table.refuse(
             (tonnes > 0) & (nitrogen_pct == -1),
             f"{kind}_t",
@@ -181,9 +200,7 @@ def _treatments(
         job.working.check_percent(
             f"{kind}_n_pct", np.nanmax(nitrogen_pct, initial=0) if kind == "synthetic" else None
         )
-        rows[f"{kind}_n"] = (
-            tonnes * np.maximum(nitrogen_pct, 0) / 100 / SYSTEMS[settings.units].acres
-        )
+        rows[f"{kind}_n"] = tonnes * np.maximum(nitrogen_pct, 0) / 100 / SYSTEMS[units].acres
     later = (
         visits[visits["plot"].duplicated()].rename_axis("visit").reset_index().sort_values("year")
     )

@@ -1,18 +1,23 @@
+"""Marks the FIA plots that lie too near a project to be donors."""
+
 from __future__ import annotations
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pyproj import CRS
 
-from ..algorithms.spatial import FiaBuffer
-from ..io.fia import Fia
-from ..io.layers import read_layer
-from ..io.sources import Source
-from ..job import Job, Result
-from ..spatial import ground
-from ..spatial.fia_buffer import BUFFER_M, IN_OTHER_PROJECT, IN_PROJECT, fia_points, within_buffer
-from ..spatial.shapes import as_layer, series, union
+from ....inventory.read.fia import Fia
+from ....job import Job, Result
+from ....spatial import ground
+from ....spatial.shapes import as_layer, series, union
+from ..algorithms import FiaBuffer
+from ..fia_buffer import (
+    BUFFER_M,
+    IN_PROJECT,
+    exclusion_reasons,
+    fia_points,
+)
+from ..read.project_areas import read_project_areas
 
 _IDENTIFIERS = ("STATECD", "COUNTYCD", "PLOT", "INVYR", "MEASYEAR")
 # FIA's grid has a plot about every 5 km, so none this near means another state's tables.
@@ -34,22 +39,12 @@ def run(settings: FiaBuffer, job: Job) -> Result:
     points = fia_points(plots.LON, plots.LAT)
     job.step(50, "Measuring distances")
     reason = exclusion_reasons(points, areas)
-    west, south, east, north = ground.bounds_in(areas[IN_PROJECT][1], points.crs, _FAR_M)
-    if not (plots.LON.between(west, east) & plots.LAT.between(south, north)).any():
+    if not _is_near(points, areas[IN_PROJECT][1]):
         job.working.warn(
             f"{fia.name} does not overlap {settings.input.name}: it has no plot within 100 km. "
             "Check the state."
         )
-    table = pd.DataFrame(
-        {
-            "plot_id": plots.CN,
-            "excluded": reason != "",
-            "reason": np.where(reason == "", "not excluded", reason),
-        }
-    )
-    table = table.assign(
-        **{name.lower(): plots[name].round().astype("Int64") for name in _IDENTIFIERS}
-    )
+    table = _listed(plots, reason)
     crs = areas[IN_PROJECT][0]
     buffers = [
         union(ground.projected(ground.buffered(flat, BUFFER_M), crs)) for _, flat in areas.values()
@@ -61,26 +56,19 @@ def run(settings: FiaBuffer, job: Job) -> Result:
     return Result(tables, {"excluded_count": int(table.excluded.sum())})
 
 
-def read_project_areas(
-    project: Source | None, others: Source | None, job: Job
-) -> dict[str, tuple[CRS, gpd.GeoSeries]]:
-    """For each reason that has a layer: its CRS, and its polygons on the ground."""
-    sources = {IN_PROJECT: project, IN_OTHER_PROJECT: others}
-    layers = {
-        reason: read_layer(s, "project area", "Polygon", {}, job)
-        for reason, s in sources.items()
-        if s
-    }
-    return {
-        reason: (layer.shapes.crs, ground.on_ground(layer.shapes, layer.name))
-        for reason, layer in layers.items()
-    }
+def _is_near(points: gpd.GeoSeries, project: gpd.GeoSeries) -> bool:
+    west, south, east, north = ground.bounds_in(project, points.crs, _FAR_M)
+    return bool((points.x.between(west, east) & points.y.between(south, north)).any())
 
 
-def exclusion_reasons(
-    points: gpd.GeoSeries, areas: dict[str, tuple[CRS, gpd.GeoSeries]]
-) -> np.ndarray:
-    reasons = np.full(len(points), "", dtype=object)
-    for reason, (_, flat) in reversed(areas.items()):
-        reasons[within_buffer(points, flat)] = reason
-    return reasons
+def _listed(plots: pd.DataFrame, reason: np.ndarray) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "plot_id": plots.CN,
+            "excluded": reason != "",
+            "reason": np.where(reason == "", "not excluded", reason),
+        }
+    )
+    return table.assign(
+        **{name.lower(): plots[name].round().astype("Int64") for name in _IDENTIFIERS}
+    )

@@ -8,17 +8,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..baseline.zones import ANY, LIGHT, NONE
-from ..errors import listed
-from ..io.layers import no_overlap, shapes_of
-from ..io.sources import Source
-from ..io.stands import Pieces
-from ..io.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres
-from ..io.tables import Table, optional, read_table, required
-from ..job import Job
-from ..spatial import ground
-from ..spatial.overlaps import intersections, subtract
-from ..spatial.shapes import dissolved, series, take
+from ...errors import listed
+from ...io.sources import Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+from ...spatial import ground
+from ...spatial.overlaps import intersections, subtract
+from ...spatial.read.layers import no_overlap, shapes_of
+from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres
+from ...spatial.shapes import dissolved, series, take
+from ...spatial.zones import ANY, LIGHT, NONE
+from ..stands import Pieces
 
 
 class Units(NamedTuple):
@@ -28,7 +28,7 @@ class Units(NamedTuple):
     shapes: gpd.GeoSeries | None
 
 
-def decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units:
+def read_decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units:
     if zones is None:
         return Units(
             pd.DataFrame({"piece": np.arange(len(pieces.frame)), "zone": ANY, "fraction": 1.0}),
@@ -49,7 +49,8 @@ def decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units:
         and pieces.shapes.geom_type.str.contains("Polygon").all()
     ):
         return _overlaid(pieces, pieces.shapes, table, harvest, job)
-    strata, acres = pieces.stratum_acres.index, stated_acres(table)
+    strata = pieces.stratum_acres.index
+    acres = stated_acres(table)
     if acres is None:
         acres = ground.acres(ground.on_ground(shapes_of(table, "Polygon"), table.name))
     stratum = (
@@ -90,12 +91,10 @@ def _overlaid(
     pieces: Pieces, drawn: gpd.GeoSeries, table: Table, harvest: np.ndarray, job: Job
 ) -> Units:
     stands = ground.on_ground(drawn)
-    zones, rest, parts, shapes = (
-        ground.projected(shapes_of(table, "Polygon"), stands.crs),
-        stands,
-        [],
-        [],
-    )
+    zones = ground.projected(shapes_of(table, "Polygon"), stands.crs)
+    rest = stands
+    parts = []
+    shapes = []
     if not len(intersections(stands, zones).first):
         raise no_overlap(table.name, "the stands")
     for zone in (NONE, LIGHT):
@@ -103,13 +102,11 @@ def _overlaid(
             rest, inside, piece = subtract(rest, take(zones, harvest == zone))
             parts.append(pd.DataFrame({"piece": np.unique(piece), "zone": zone}))
             shapes += list(dissolved(inside, piece))
-    frame, outlines = (
-        pd.concat(
-            [*parts, pd.DataFrame({"piece": np.arange(len(stands)), "zone": ANY})],
-            ignore_index=True,
-        ),
-        series([*shapes, *rest], stands.crs),
+    frame = pd.concat(
+        [*parts, pd.DataFrame({"piece": np.arange(len(stands)), "zone": ANY})],
+        ignore_index=True,
     )
+    outlines = series([*shapes, *rest], stands.crs)
     acres = ground.acres(outlines)
     kept = acres > 1e-6 * ground.acres(stands)[frame.piece]
     frame = (
@@ -124,10 +121,8 @@ def _overlaid(
         / pieces.frame.groupby("stratum").acres.transform("sum")
         * pieces.frame.stratum.map(pieces.stratum_acres)
     )
-    held, drawn_closed = (
-        (stands_for.to_numpy()[frame.piece] * frame.fraction)[frame.zone == NONE].sum(),
-        ground.acres(take(zones, harvest == NONE)).sum(),
-    )
+    held = (stands_for.to_numpy()[frame.piece] * frame.fraction)[frame.zone == NONE].sum()
+    drawn_closed = ground.acres(take(zones, harvest == NONE)).sum()
     if drawn_closed - held > 0.005 * pieces.stratum_acres.sum():
         job.working.warn(
             f"{table.name} closes {drawn_closed:,.0f} acres and the modelled stands hold only "

@@ -3,33 +3,44 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..algorithms.vm0045 import UnitCovariates
-from ..errors import listed
-from ..inventory.species import find_all
-from ..io.layers import read_nearby
-from ..io.ssurgo import Ssurgo
-from ..io.terrain import read_dem
-from ..job import Job
-from ..methodologies.vm0045.covariates import FARTHEST_ROAD_M, road_class, site_class
-from ..spatial import ground
-from ..spatial.overlaps import intersections
-from ..spatial.regions import section_of
-from ..spatial.shapes import locate, take
-from ..spatial.surfaces import HALO, Surface
-from ..spatial.terrain import slope_pct
-from ..units import M_PER_FOOT
-from .assignregions import main_regions, region_shares
+from ....errors import listed
+from ....inventory.species import find_all
+from ....io.sources import Source
+from ....job import Job
+from ....spatial import ground
+from ....spatial.overlaps import intersections
+from ....spatial.read.layers import read_nearby
+from ....spatial.read.regions import main_regions, region_shares
+from ....spatial.read.ssurgo import Ssurgo
+from ....spatial.read.terrain import read_dem
+from ....spatial.regions import section_of
+from ....spatial.shapes import locate, take
+from ....spatial.surfaces import HALO, Surface
+from ....spatial.terrain import slope_pct
+from ....units import M_PER_FOOT
+from ..covariates import FARTHEST_ROAD_M, road_class, site_class
 
 _SOIL_SEARCH_M = 5000
 
 
+class SiteMaps(NamedTuple):
+    dem: Path | None
+    dem_units: str | None
+    roads: Source | None
+    sections: Source | None
+    section_field: str | None
+    ssurgo: Path | None
+
+
 def mapped_covariates(
-    settings: UnitCovariates,
+    maps: SiteMaps,
+    name: str,
     shapes: gpd.GeoSeries,
     plots: gpd.GeoSeries,
     unit: np.ndarray,
@@ -37,21 +48,16 @@ def mapped_covariates(
     job: Job,
 ) -> pd.DataFrame:
     """`shapes` are the units on the ground, and `basal_area` is by unit and species."""
-    found, name, centres = (
-        pd.DataFrame(index=range(len(shapes))),
-        settings.plots.name,
-        shapes.centroid,
-    )
-    if settings.dem:
-        heights, _ = read_dem(
-            settings.dem, settings.dem_units, ground.buffered(shapes, 1), name, job
-        )
+    found = pd.DataFrame(index=range(len(shapes)))
+    centres = shapes.centroid
+    if maps.dem:
+        heights, _ = read_dem(maps.dem, maps.dem_units, ground.buffered(shapes, 1), name, job)
         found["elevation"] = (
             np.bincount(unit, heights.at_points(plots)) / np.bincount(unit) / M_PER_FOOT
         )
         found["slope"] = _mean_over(slope_pct(heights), shapes, centres)
-    if settings.roads:
-        roads = read_nearby(settings.roads, "roads", None, {}, job, shapes, FARTHEST_ROAD_M + 1)
+    if maps.roads:
+        roads = read_nearby(maps.roads, "roads", None, {}, job, shapes, FARTHEST_ROAD_M + 1)
         metres = ground.nearest(centres, roads.shapes, FARTHEST_ROAD_M + 1)[1]
         found["road_class"] = road_class(metres)
         if np.isinf(metres).any():
@@ -59,13 +65,13 @@ def mapped_covariates(
                 f"{roads.name} has no road within 5 miles of {np.isinf(metres).sum():,} units. "
                 "Check that it covers them."
             )
-    if settings.sections:
-        shares = region_shares(shapes, settings.sections, settings.section_field, name, job)[1]
+    if maps.sections:
+        shares = region_shares(shapes, maps.sections, maps.section_field, name, job)[1]
         found["eco_section"] = [
             section_of(code) or None for code in main_regions(shares, len(shapes)).region.fillna("")
         ]
-    if settings.ssurgo:
-        found["site_class"] = _site_classes(settings.ssurgo, shapes, centres, basal_area, name, job)
+    if maps.ssurgo:
+        found["site_class"] = _site_classes(maps.ssurgo, shapes, centres, basal_area, name, job)
     return found
 
 

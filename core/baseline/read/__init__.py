@@ -1,0 +1,1 @@
+"""The tables of growth models and schedules: their columns, units and checks."""

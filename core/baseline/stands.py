@@ -1,0 +1,36 @@
+"""A model's runs, and where its stands lie."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+
+class ModelOutput(NamedTuple):
+    """`runs` has case, stand, alternative, year, weight, cut, live, and other pools and flows."""
+
+    name: str
+    runs: pd.DataFrame
+    units: str
+    predicts_dead_wood: bool
+    remark: str = ""  # On how its standing dead pool was read.
+
+
+class Pieces(NamedTuple):
+    """`frame` has a row for each modelled stand in each stratum: stand, stratum and acres."""
+
+    frame: pd.DataFrame
+    stratum_acres: pd.Series
+    shapes: gpd.GeoSeries | None = None
+
+
+def piece_weights(pieces: Pieces, units: str) -> np.ndarray:
+    """What a stand's value is multiplied by to give its piece's part of the stratum."""
+    frame = pieces.frame
+    if "-per-" not in units:
+        return (frame.acres / frame.groupby("stand").acres.transform("sum")).to_numpy()
+    modelled = frame.groupby("stratum").acres.transform("sum")
+    return (frame.acres / modelled * frame.stratum.map(pieces.stratum_acres)).to_numpy()

@@ -1,0 +1,1 @@
+"""The tables of a cruise and its stocks: their columns, units and checks."""

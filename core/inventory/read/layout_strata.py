@@ -1,0 +1,68 @@
+"""The strata that plots are laid out in, and how much each is expected to vary."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+
+from ...errors import refusal
+from ...io.sources import Source
+from ...io.tables import Table, optional
+from ...job import Job
+from ...spatial import ground
+from ...spatial.read.land import read_land
+from ...spatial.read.layers import Layer
+from ...spatial.read.strata import STRATUM_NAMES, stratum_names
+from ...spatial.shapes import dissolved, take
+from ...spatial.soils import NO_SOIL, UNSURVEYED, WATER
+
+
+class LayoutStrata(NamedTuple):
+    names: np.ndarray
+    shapes: gpd.GeoSeries  # On the ground.
+    layer: Layer
+    first: np.ndarray  # Each one's first row in the layer.
+
+
+def read_layout_strata(
+    source: Source,
+    stratum_field: str | None,
+    mean_field: str | None,
+    sd_field: str | None,
+    job: Job,
+) -> LayoutStrata:
+    columns = {
+        "stratum": optional(f"{STRATUM_NAMES} soil_order", stratum_field),
+        "mean": optional("total_per_ha total_per_acre mean", mean_field),
+        "sd": optional("total_sd sd", sd_field),
+    }
+    layer, land = read_land(source, columns, job, "strata")
+    table = layer.table
+    used = ground.acres(land) > 0
+    if table.header("stratum") == "soil_order":
+        used &= ~np.isin(stratum_names(table), [WATER, NO_SOIL, UNSURVEYED])
+    table.keep(used)
+    if not len(table):
+        raise refusal("it has no land to sample", "", table.name)
+    names, first, member = np.unique(stratum_names(table), return_index=True, return_inverse=True)
+    job.faults.check()
+    return LayoutStrata(names, dissolved(take(land, used), member), layer, first)
+
+
+def expected_variation(
+    cv_pct: float | None, table: Table, first: np.ndarray, job: Job
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Each stratum's expected mean and standard deviation, where they are known."""
+    mean = table.number("mean")[first] if "mean" in table else np.ones(len(first))
+    deviation = table.number("sd")[first] if "sd" in table and not cv_pct else None
+    job.faults.check()
+    if not mean.any():
+        raise refusal("every stratum's mean is zero", "", table.name)
+    if cv_pct:
+        job.working.check_percent("CV_PCT", cv_pct)
+        return mean, mean * cv_pct / 100
+    if deviation is not None and "mean" not in table:
+        raise refusal("it has standard deviations and no means", "Set MEAN_FIELD.", table.name)
+    return None if deviation is None else (mean, deviation)

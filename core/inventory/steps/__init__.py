@@ -1,0 +1,1 @@
+"""One module for each algorithm of a cruise and its stocks: read, compute, return."""

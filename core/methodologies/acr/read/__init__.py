@@ -1,0 +1,1 @@
+"""The tables of ACR: their columns, units and checks."""

@@ -1,0 +1,36 @@
+"""The owners of a project's land, by the classes that set its discount rate."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ....io.sources import FrameSource
+from ....io.tables import read_table, required
+from ....job import Job
+from ..finance import Owner
+
+_OWNERS = {
+    "private-industrial": ("41", "industrial"),
+    "private-non-industrial": ("43", "45", "non-industrial"),
+    "tribal": ("44", "indigenous"),
+    "public": ("31", "32", "33", "non-federal public"),
+    "ngo": ("42", "non-governmental organization"),
+}
+
+
+def read_owners(rows: tuple[tuple[str, ...], ...], job: Job) -> list[Owner]:
+    names = ["kind", "share", "acquired", "previous"]
+    table = read_table(
+        FrameSource("OWNERS", pd.DataFrame(rows, columns=names)),
+        "owners",
+        {name: required(name) for name in names},
+        job,
+    )
+    columns = (
+        table.choice("kind", _OWNERS),
+        table.number("share", 1 if len(rows) == 1 else None, above=0),
+        table.date("acquired", blank=True).astype(object),
+        table.choice("previous", _OWNERS, ""),
+    )
+    job.faults.check()
+    return [Owner(*values) for values in zip(*columns)]

@@ -1,0 +1,29 @@
+"""An avoided conversion's credits, in the terms that every methodology is compared in."""
+
+from __future__ import annotations
+
+from ..bridge import STEPS, Tables
+
+
+def steps(tables: Tables) -> dict[str, float]:
+    """Growth counts from the first year's end. Uncertainty includes the conversion discount."""
+    years = tables["output"]
+    first = years.iloc[0]
+    last = years.iloc[-1]
+    sums = years.sum(numeric_only=True)
+    discounted = sums.err_total - sums.carried_in
+    amounts = (
+        last.actual - first.actual,
+        first.actual - last.baseline,
+        0.8 * (sums.hwp_actual - sums.hwp_baseline),
+        -sums.soil_emissions,
+        sums.secondary_effects,
+        last.adjusted - last.actual + discounted - sums.gross,
+        sums.err_net + sums.buffer - discounted,
+        -sums.buffer,
+    )
+    return dict(
+        zip(STEPS, amounts),
+        net=sums.err_net,
+        years=last.year - (first.year - 1) * (first.year > 1000),
+    )

@@ -1,0 +1,27 @@
+"""What stands in for the Reserve's rules on wood products, whose Appendix C we lack."""
+
+from __future__ import annotations
+
+from ...inventory.rules import Rules
+from ...working import Working
+from . import TEXTS
+
+RESERVE_STAND_IN = (
+    "The 100-year average storage factors of Hoover et al. (2014) stand in for "
+    "those of the Reserve protocol's Appendix C."
+)
+
+
+_ACR_STAND_IN = (
+    "ACR's storage factors at year 100 stand in for the 100-year averages of the "
+    "Reserve's Appendix C."
+)
+
+
+class ReserveRules(Rules):
+    def stores_by_average(self, has_own_mills: bool, working: Working) -> bool:
+        working.stand_in(_ACR_STAND_IN if has_own_mills else RESERVE_STAND_IN)
+        return not has_own_mills
+
+
+RULES = dict.fromkeys(TEXTS, ReserveRules)

@@ -1,0 +1,1 @@
+"""The tables of the Reserve: their columns, units and checks."""

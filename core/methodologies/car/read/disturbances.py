@@ -1,0 +1,156 @@
+"""Harvests and site preparation: their classes, and the soils that they lie on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ....errors import refusal
+from ....io.sources import Source
+from ....io.tables import Table, optional, read_table
+from ....job import Job
+from ....spatial import ground
+from ....spatial.overlaps import intersections
+from ....spatial.read.layers import no_overlap, shapes_of
+from ....spatial.read.strata import AREA_COLUMNS, stated_acres
+from .. import disturbance
+from ..disturbance import CLASSES, CONVERSIONS, FREQUENCIES, HARVESTS, PREPARATIONS
+from .soils import ORDER_NAMES, SoilLand, order_name, read_orders
+
+_COLUMNS = {
+    "year": optional("year"),
+    "date": optional("date harvest_date"),
+    "soil_order": optional(ORDER_NAMES),
+    **AREA_COLUMNS,
+    "wood": optional("wood forest_type"),
+    "site_prep_pct": optional("site_prep_pct site_preparation_pct"),
+    **{
+        name: optional(name)
+        for name in (*CLASSES, "removed_pct", "exposed_pct", "years_to_next", "tco2e_per_acre")
+    },
+}
+_WOODS = {"conifer": ("conifers", "softwood", "softwoods"), "hardwood": ("hardwoods", "mixed")}
+
+
+class Disturbances(NamedTuple):
+    table: Table
+    when: str  # The column that dates them: date or year.
+    dates: np.ndarray
+    choices: list[list[np.ndarray]]
+    wood: np.ndarray
+
+
+def read_disturbances(source: Source, job: Job) -> Disturbances:
+    table = read_table(source, "harvests", _COLUMNS, job, geometry=True)
+    when = "date" if "date" in table else "year"
+    if when not in table:
+        job.faults.add(
+            "it has no year or date column",
+            "Emissions are reported by year (step 2-2f).",
+            table.name,
+        )
+    choices = _choices(table)
+    wood = table.choice("wood", _WOODS, "")
+    dates = (
+        table.date("date").astype(str)
+        if when == "date"
+        else np.nan_to_num(table.number("year", whole=True)).astype(int)
+    )
+    job.faults.check()
+    return Disturbances(table, when, dates, choices, wood)
+
+
+def _choices(table: Table) -> list[list[np.ndarray]]:
+    """For each of the three classes, what each harvest may be: as named, or from its measures."""
+    spellings = ((*HARVESTS, "Conversion"), FREQUENCIES, (*PREPARATIONS, *CONVERSIONS))
+    named = [
+        table.choice(role, {name: ("Ex-Long",) * (name == "Very Long") for name in names}, "")
+        for role, names in zip(CLASSES, spellings)
+    ]
+    cleared = named[0] == "Conversion"
+    table.refuse(
+        cleared != np.isin(named[2], CONVERSIONS),
+        "site_preparation",
+        "a conversion, and only that, is to Agriculture or Residential-commercial (Table 12)",
+    )
+    named[1] = np.where(cleared, "Conversion", named[1])
+    measures: Any = (
+        (disturbance.harvest_classes, ("removed_pct", "exposed_pct"), "Tables 7 to 9"),
+        (disturbance.frequency_classes, ("years_to_next",), "Table 11"),
+        (disturbance.preparation_classes, ("site_prep_pct",), "Table 10"),
+    )
+    choices = []
+    for role, own, (classify, roles, source) in zip(CLASSES, named, measures):
+        values: Any = [
+            table.number(r, -1, maximum=100 if r.endswith("pct") else 1000) for r in roles
+        ]
+        table.refuse(
+            (own == "") & (np.min(values, axis=0) < 0),
+            None,
+            f"it needs {role}, or {' and '.join(roles)} ({source})",
+            "Fill them in.",
+        )
+        choices.append(
+            [np.where(own == "", option, own) for option in classify(*np.nan_to_num(values))]
+        )
+    return choices
+
+
+def pieces_by_soil(table: Table, soils: SoilLand | None, job: Job) -> tuple[pd.DataFrame, Any]:
+    """Each harvest's `row`, and its acres on each soil."""
+    if "soil_order" in table:
+        acres = stated_acres(table)
+        acres = (
+            ground.acres(ground.on_ground(shapes_of(table, "Polygon"), table.name))
+            if acres is None
+            else acres
+        )
+        pieces = pd.DataFrame(
+            {
+                "row": range(len(table)),
+                "soil_order": read_orders(table),
+                "acres": acres,
+                "tco2e_per_acre": table.number("tco2e_per_acre", np.nan),
+            }
+        )
+        job.faults.check()
+        return pieces, None
+    if soils is None:
+        raise refusal(
+            "its soil orders are not known (step 2-1a)",
+            "Give SOILS, or a soil_order column.",
+            table.name,
+        )
+    drawn = shapes_of(table, "Polygon")
+    flat = ground.on_ground(drawn, table.name)
+    cut = intersections(flat, ground.projected(shapes_of(soils.table, "Polygon"), flat.crs))
+    if not len(cut.first):
+        raise no_overlap(soils.table.name, table.name)
+    under = soils.frame.iloc[cut.second].reset_index(drop=True)
+    pieces = under[["soil_order", "tco2e_per_acre"]].assign(
+        row=cut.first, acres=ground.acres(cut.shapes) * under.share
+    )
+    outside = ground.acres(flat).sum() - pieces.acres.sum()
+    if outside >= 0.005:
+        job.working.warn(
+            f"{outside:,.2f} acres of {table.name} lie outside {soils.table.name}, and are taken "
+            "as outside the project."
+        )
+    return pieces, ground.returned(cut.shapes, drawn.crs)
+
+
+def read_own_rates(rows: Sequence[Sequence[str]]) -> dict[str, float]:
+    rates = {
+        order_name(order): pd.to_numeric(rate.removesuffix("%"), errors="coerce")
+        for order, rate in rows
+    }
+    if "" in rates or not all(0 <= rate <= 100 for rate in rates.values()):
+        raise refusal(
+            "each row needs a soil order and a percentage from 0 to 100 (step 2-2f)",
+            "",
+            "OWN_RATES",
+        )
+    return rates

@@ -1,0 +1,76 @@
+"""Soil samples from the field, as carbon an acre on each plot."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ....errors import listed, refusal
+from ....inventory.read.cruise import PLOT_NAMES
+from ....io.sources import Source
+from ....io.tables import optional, read_table, required
+from ....job import Job
+from ....spatial.read.layers import COORDINATES, shapes_of
+from ....spatial.shapes import locate
+from ....spatial.soils import DEPTH_CM, soil_carbon
+from .soils import NOT_SOIL, ORDER_NAMES, SoilLand, read_orders
+
+
+class SampleFields(NamedTuple):
+    plot_field: str | None
+    om_field: str | None
+    density_field: str | None
+
+
+def read_soil_plots(source: Source, fields: SampleFields, land: SoilLand, job: Job) -> pd.DataFrame:
+    columns = {
+        "plot": required(f"{PLOT_NAMES} id", fields.plot_field),
+        "om_pct": required("om_pct organic_matter_pct organic_matter om som", fields.om_field),
+        "bulk_density": required("bulk_density bd density", fields.density_field),
+        "depth_cm": optional("depth_cm depth"),
+        "soil_order": optional(f"{ORDER_NAMES} stratum"),
+        **COORDINATES,
+    }
+    table = read_table(source, "soil samples", columns, job, geometry=True)
+    if "soil_order" in table:
+        order = read_orders(table)
+    else:
+        polygons = shapes_of(land.table, "Polygon")
+        largest = np.argsort(-land.frame.share.to_numpy(), kind="stable")
+        found = locate(
+            shapes_of(table, "Point").to_crs(polygons.crs),
+            polygons.iloc[largest].reset_index(drop=True),
+        )
+        order = np.where(found >= 0, land.frame.soil_order.to_numpy()[largest[found]], "")
+    known = land.by_order().query("acres >= 0.005").index.difference(NOT_SOIL)
+    table.refuse(
+        ~pd.Index(order).isin(known),
+        "plot",
+        f"the plot is in no soil order of {land.table.name}",
+        "Check its place.",
+    )
+    rows = pd.DataFrame(
+        {
+            "plot_id": table.text("plot"),
+            "stratum": order,
+            "om_pct": table.percent("om_pct", np.nan),
+            "bulk_density": table.number("bulk_density", np.nan, above=0, maximum=2.65),
+            "depth_cm": table.number("depth_cm", DEPTH_CM, above=0, maximum=DEPTH_CM),
+        }
+    )
+    job.faults.check()
+    job.working.check_percent("The largest organic matter", rows.om_pct.max())
+    plots = rows.groupby(["plot_id", "stratum"], as_index=False).mean()
+    for wrong, cause in (
+        (plots.plot_id.duplicated(), "lie in two soil orders"),
+        (plots.isna().any(axis=1), "lack organic matter or bulk density (step 2-1f)"),
+    ):
+        if wrong.any():
+            raise refusal(
+                f"plots {listed(plots.plot_id[wrong])} {cause}", "Correct their rows.", table.name
+            )
+    return plots.assign(
+        soil_per_acre=soil_carbon(plots.om_pct, plots.bulk_density) * plots.depth_cm / DEPTH_CM
+    )

@@ -1,0 +1,1 @@
+"""One module for each algorithm of the Reserve: read, compute, return."""

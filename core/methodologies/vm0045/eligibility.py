@@ -1,0 +1,38 @@
+"""What dates and tables can show about a VM0045 project's eligibility. Nothing is assumed."""
+
+from __future__ import annotations
+
+from ..eligibility import Facts, Finding, by_condition, decided, possible
+
+
+def disturbance(facts: Facts) -> Finding:
+    return (
+        Finding()
+        if facts.disturbed_pct is None
+        else possible(facts.disturbed_pct <= 10, f"{facts.disturbed_pct:g}% of the area.")
+    )
+
+
+def performance(facts: Facts) -> Finding:
+    return (
+        Finding()
+        if facts.reductions is None
+        else decided(
+            facts.reductions > 0,
+            f"They come to {facts.reductions:,.0f} tCO2e so far. The credits table has the result "
+            "of each year.",
+        )
+    )
+
+
+def valid_match(facts: Facts) -> Finding:
+    return (
+        Finding()
+        if facts.match_departure is None
+        else decided(
+            not facts.match_departure, facts.match_departure or "Every SDM is within 0.25."
+        )
+    )
+
+
+CHECKS = by_condition(disturbance, performance, valid_match)

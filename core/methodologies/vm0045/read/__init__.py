@@ -1,0 +1,1 @@
+"""The tables of VM0045: their columns, units and checks."""

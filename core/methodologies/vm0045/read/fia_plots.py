@@ -1,0 +1,101 @@
+"""FIA's plots with their conditions, as the rows that donors are chosen from."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ....errors import listed, refusal
+from ....inventory.read.fia import Fia
+from ....inventory.states import find_state, side_of_cascades, state_table
+from ....job import Job
+from ....spatial.regions import section_of
+from .. import donors as rules
+from ..covariates import POINT_COLUMNS, forest_type_group
+
+_PLOT = ("PREV_PLT_CN", "STATECD", "COUNTYCD", "PLOT", "MEASYEAR", "KINDCD", "RDDISTCD")
+_COND = (
+    "PLT_CN",
+    "COND_STATUS_CD",
+    "CONDPROP_UNADJ",
+    "OWNGRPCD",
+    "FORTYPCD",
+    "STDORGCD",
+    "STDAGE",
+    "SITECLCD",
+    "SLOPE",
+)
+_EVENTS = tuple(f"{name}{i}" for name in ("TRTCD", "DSTRBCD") for i in (1, 2, 3))
+
+
+def read_plot_rows(fia: Fia, job: Job) -> pd.DataFrame:
+    plots = fia.plots(_PLOT, ("MEASMON", "MEASDAY", "DESIGNCD", "UNITCD", "ELEV"))
+    conditions = fia.read("COND", _COND, (*_EVENTS, "SICOND", "BALIVE"))
+    if conditions[list(_EVENTS)].isna().all().all():
+        job.working.warn(
+            "FIA's COND table has no TRTCD or DSTRBCD, so no fire is found, and harvests only "
+            "from cut trees."
+        )
+    if (plots.ECOSUBCD == "").all():
+        raise refusal(
+            "neither its PLOT table nor a PLOTGEOM table gives ECOSUBCD",
+            "Download PLOTGEOM too.",
+            fia.name,
+        )
+    rows = rules.with_conditions(plots.dropna(subset=["STATECD", "COUNTYCD", "PLOT"]), conditions)
+    rows["state"] = ""
+    rows["region"] = ""
+    for (code, unit), at in (
+        rows.fillna({"UNITCD": -1}).groupby(["STATECD", "UNITCD"]).groups.items()
+    ):
+        state = find_state(str(int(code)))
+        side = side_of_cascades(state, int(unit)) if state in ("OR", "WA") else ""
+        rows.loc[at, ["state", "region"]] = state, f"{state}-{side}".rstrip("-")
+    return rows.assign(western=rows.state.map(state_table().fia_side) == "west")
+
+
+def check_trees_are_there(visits: pd.DataFrame, trees: pd.DataFrame, name: str) -> None:
+    """A TREE table that lacks a state or a year would read as forests that lost all their
+    carbon.
+    """
+    stocked = visits.index.isin(trees.visit)
+    groups = pd.Series(stocked).groupby([visits.state, visits.MEASYEAR]).agg(["size", "sum"])
+    bare = visits.BALIVE.gt(1) & ~stocked
+    places = sorted(
+        {
+            *groups.index[(groups["sum"] == 0) & (groups["size"] >= 3)],
+            *zip(visits.state[bare], visits.MEASYEAR[bare]),
+        }
+    )
+    if places or not stocked.any():
+        where = listed(f"{state} in {year:.0f}" for state, year in places) or "any state"
+        raise refusal(
+            f"FIA's TREE table has no trees for stocked plots of {where}",
+            "Download all of its tables from one release.",
+            name,
+        )
+
+
+def donor_points(rows: pd.DataFrame, density: pd.DataFrame) -> pd.DataFrame:
+    groups = {
+        code: forest_type_group(f"{code:.0f}") or np.nan for code in rows.FORTYPCD.dropna().unique()
+    }
+    sections = {code: section_of(code) or None for code in rows.ECOSUBCD.unique()}
+    points = density.assign(
+        plot_id=rows.plot_id,
+        lat=rows.LAT,
+        lon=rows.LON,
+        forest_type_group=rows.FORTYPCD.map(groups),
+        stand_origin=rows.STDORGCD,
+        ownership=pd.Series(np.where(rows.OWNGRPCD == rules.PRIVATE, "private", "public")).where(
+            rows.OWNGRPCD.notna()
+        ),
+        eco_section=rows.ECOSUBCD.map(sections),
+        state=rows.state,
+        stand_age=rows.STDAGE.where(rows.STDAGE.between(0, 9000)),
+        site_class=rows.SITECLCD,
+        elevation=rows.ELEV,
+        slope=rows.SLOPE,
+        road_class=rows.RDDISTCD,
+    )
+    return points[list(POINT_COLUMNS)].assign(year=rows.MEASYEAR.astype("Int64"), plt_cn=rows.CN)

@@ -1,0 +1,63 @@
+"""The projects whose surroundings FIA's plots must keep out of."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from ....io.sources import Source
+from ....io.tables import optional
+from ....job import Job
+from ....spatial import ground
+from ....spatial.read.layers import read_layer
+from ....spatial.shapes import take
+from ..fia_buffer import IN_OTHER_PROJECT, IN_PROJECT, fia_points, within_buffer
+
+
+def read_project_areas(
+    project: Source | None, others: Source | None, job: Job
+) -> dict[str, tuple[CRS, gpd.GeoSeries]]:
+    """For each reason that has a layer: its CRS, and its polygons on the ground."""
+    sources = {IN_PROJECT: project, IN_OTHER_PROJECT: others}
+    layers = {
+        reason: read_layer(s, "project area", "Polygon", {}, job)
+        for reason, s in sources.items()
+        if s
+    }
+    return {
+        reason: (layer.shapes.crs, ground.on_ground(layer.shapes, layer.name))
+        for reason, layer in layers.items()
+    }
+
+
+def years_inside_projects(
+    rows: pd.DataFrame, project: Source | None, others: Source | None, job: Job
+) -> dict[str, np.ndarray]:
+    """For each rule, the year from which a plot lies in a project: 0 for always, NaN for never."""
+    if project is None:
+        job.working.warn(
+            "No PROJECT is given, so plots within 1.6 km of it are not excluded (rule iv)."
+        )
+    points = fia_points(rows.LON.fillna(0), rows.LAT.fillna(0))
+    inside = {}
+    for reason, source in (
+        (IN_PROJECT, project),
+        (IN_OTHER_PROJECT, others),
+    ):
+        if source is not None:
+            layer = read_layer(
+                source,
+                "project area",
+                "Polygon",
+                {"year": optional("start_year" * (reason != IN_PROJECT))},
+                job,
+            )
+            years = layer.table.number("year", 0, whole=True, maximum=2200)
+            flat = ground.on_ground(layer.shapes, layer.name)
+            job.faults.check()
+            inside[reason] = np.full(len(rows), np.nan)
+            for year in np.unique(years)[::-1]:
+                inside[reason][within_buffer(points, take(flat, years == year))] = year
+    return inside

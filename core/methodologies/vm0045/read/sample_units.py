@@ -1,0 +1,95 @@
+"""A project's sample units, plots or stands, with the covariates that they state."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ....io.sources import Source
+from ....io.tables import Table, optional, required
+from ....job import Job
+from ....spatial import ground
+from ....spatial.read.layers import read_layer, shapes_of
+from ....spatial.shapes import locate, take
+from ....units import CM_PER_INCH, M_PER_FOOT, SYSTEMS
+from ..covariates import COVARIATES, NAMES
+from .matching_tables import categories, covariate
+from .permanent_plots import PermanentPlots
+
+GIVEN = {role: optional(names) for role, names in NAMES.items()}
+
+
+class SampleUnits(NamedTuple):
+    ids: np.ndarray
+    shapes: gpd.GeoSeries  # On the ground, as are the plots.
+    plots: gpd.GeoSeries
+    of_plot: np.ndarray
+    given: pd.DataFrame
+
+
+def only_value(values: pd.Series) -> object:
+    return values.dropna().iloc[0] if values.nunique() == 1 else None
+
+
+def _given(table: Table, system: str) -> pd.DataFrame:
+    units = SYSTEMS[system]
+    given = pd.DataFrame({name: covariate(table, name) for name in COVARIATES})
+    given = given.assign(
+        elevation=given.elevation * units.metres / M_PER_FOOT,
+        qmd=given.qmd * units.cm / CM_PER_INCH,
+    )
+    return given.assign(
+        **{
+            name: pd.Series(values, dtype=object).where(values != "")
+            for name, values in categories(table).items()
+        }
+    )
+
+
+def read_sample_units(
+    sample: PermanentPlots, source: Source | None, field: str | None, system: str, job: Job
+) -> SampleUnits:
+    table = sample.plots.table
+    points = ground.on_ground(shapes_of(table, None), table.name).centroid
+    given = _given(table, system)
+    if source is None:
+        return SampleUnits(
+            sample.plots.frame.plot_id.to_numpy(), points, points, np.arange(len(points)), given
+        )
+    stands = read_layer(
+        source,
+        "stands",
+        "Polygon",
+        {"stand": required("stand stand_id unit_id id name", field), **GIVEN},
+        job,
+    )
+    shapes = ground.projected(stands.shapes, points.crs)
+    stand = locate(points, shapes)
+    ids = stands.table.ids("stand")
+    own = _given(stands.table, system)
+    table.refuse(stand < 0, "plot", f"the plot lies in no stand of {stands.name}", "Move it.")
+    job.faults.check()
+    sampled, of_plot = np.unique(stand, return_inverse=True)
+    if len(set(np.bincount(of_plot))) > 1:
+        job.working.warn(
+            "Stands have different numbers of plots. Equations 30 to 32 assume the same number "
+            "in each, and stands drawn by area."
+        )
+    of_plots = given.groupby(of_plot).agg(
+        {name: "mean" if name in COVARIATES else only_value for name in given}
+    )
+    mixed = given.drop(columns=list(COVARIATES)).groupby(of_plot).nunique() > 1
+    own = own.iloc[sampled].reset_index(drop=True)
+    for name in mixed:
+        stands.table.refuse(
+            np.isin(np.arange(len(ids)), sampled[mixed[name] & own[name].isna()]),
+            "stand",
+            f"its plots differ in {name}",
+            "Give the stand its own.",
+        )
+    return SampleUnits(
+        ids[sampled], take(shapes, sampled), points, of_plot, own.where(own.notna(), of_plots)
+    )

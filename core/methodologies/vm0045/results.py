@@ -1,0 +1,74 @@
+"""A ledger's figures as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listed
+from ...working import Figure, Working
+from .ledger import WEIGHT_TERMS
+
+_AMOUNTS = [
+    "leakage",
+    "reductions",
+    "removals",
+    "buffer",
+    "vcus",
+    "vcu_reductions",
+    "vcu_removals",
+    "buffer_reductions",
+    "buffer_removals",
+    "gross",
+]
+_RATES = ["units", "acres", "project_change", "baseline_change", "mean_reductions", "mean_removals"]
+_READINGS = (
+    "A donor's rate runs from its remeasurement for as long as its interval; overlaps add and "
+    "gaps count as zero (Table 3). Wood products, removed biomass and emissions are spread in "
+    "the same way.",
+    "Equations 33 and 34 are means over units, times area, before leakage and uncertainty.",
+)
+
+
+def years_table(working: Working, start: int, last: int, chosen: str) -> pd.DataFrame:
+    years = working.frame(
+        ["year"], [_AMOUNTS[0], "deduction_pct", *_AMOUNTS[1:], *_RATES, "above_start"]
+    ).set_index("year")
+    both = working.frame(["year", "weight_term"], ["deduction_pct", "vcus"]).set_index(
+        ["weight_term", "year"]
+    )
+    for name in WEIGHT_TERMS:
+        years = years.join(both.loc[name].add_suffix(f"_{name.replace('-', '_')}"))
+    sums = ", and ".join(f"{both.loc[name].vcus.sum():,.0f} with {name}" for name in WEIGHT_TERMS)
+    working.reading(f"Equation 32's weight term is read as {chosen}. VCUs are {sums}.")
+    if (years.above_start == 0).any():
+        working.reading(
+            "While stocks are not above the start's, Equation 30 takes baseline less project "
+            "emissions: as printed it would pay for emitting."
+        )
+    years = (
+        years.reindex(range(start + 1, last + 1), fill_value=0).rename_axis("year").reset_index()
+    )
+    status = np.select([years.units == 0, years.vcus < 0], ["no paired units", "loss"], "credited")
+    if (status == "loss").any():
+        working.warn(f"VCUs are negative, a loss, in {listed(years.year[status == 'loss'])}.")
+    return years.astype({"units": int}).assign(
+        additional=years.reductions + years.removals > 0, status=status
+    )
+
+
+def strata_table(working: Working) -> pd.DataFrame:
+    return working.frame(["year", "stratum"], [*_AMOUNTS, *_RATES])
+
+
+def remark(years: pd.DataFrame, acres: Mapping[str, Figure], working: Working) -> None:
+    if (
+        years.acres[years.units > 0] < sum(figure.value for figure in acres.values()) * (1 - 1e-9)
+    ).any():
+        working.warn(
+            "In some years a stratum has no paired unit. Its area earns nothing in those years."
+        )
+    for text in _READINGS:
+        working.reading(text)

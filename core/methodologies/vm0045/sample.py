@@ -1,0 +1,85 @@
+"""From a project's plots and trees to its sample units' covariates and visits."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from ...errors import Faults, listed
+from ...units import CM_PER_INCH
+from ...working import Working
+from . import covariates
+from .covariates import LEAST_CORES
+from .visits import VISIT_VALUES
+
+
+def initial_visits(
+    visits: pd.DataFrame, plot_ids: pd.Series, start_date: dt.date | None, working: Working
+) -> np.ndarray:
+    """Each plot's last visit up to the start year, or else its first."""
+    start = start_date.year if start_date else 0
+    first = ~visits["plot"].duplicated()
+    late = visits["plot"][first & (visits.year > start)]
+    if start and len(late):
+        working.departure(
+            f"Plots {listed(plot_ids[late])} were first measured after {start}. "
+            "Section 6 matches conditions before the project."
+        )
+    return (
+        visits[first | (visits.year <= start)].drop_duplicates("plot", keep="last").index.to_numpy()
+    )
+
+
+def _ages(trees: pd.DataFrame) -> pd.Series:
+    cored = trees[trees.rings.notna() & (trees.dbh_cm > 5 * CM_PER_INCH + 1e-6)]
+    ages = pd.Series(
+        covariates.total_age(
+            cored.rings.to_numpy(), cored.spcd.to_numpy(), cored.western.to_numpy()
+        )
+    ).groupby(cored.unit.to_numpy())
+    return ages.mean().where(ages.size() >= LEAST_CORES)
+
+
+def unit_visits(
+    values: pd.DataFrame,
+    visits: pd.DataFrame,
+    ids: np.ndarray,
+    of_plot: np.ndarray,
+    name: str,
+    faults: Faults,
+) -> pd.DataFrame:
+    amounts = values.join(visits.filter(["non_tree"])).assign(
+        unit=of_plot[visits["plot"]], year=visits.year
+    )
+    groups = amounts.groupby(["unit", "year"])
+    table = (
+        groups[[*VISIT_VALUES, *amounts.columns.intersection(["non_tree"])]]
+        .mean()
+        .join(groups[["harvested", "burned"]].any())
+        .reset_index()
+    )
+    partial = table.unit[groups.size().to_numpy() < np.bincount(of_plot)[table.unit]].unique()
+    if len(partial):
+        faults.add(
+            f"the plots of stands {listed(ids[partial])} were not all measured in the same years",
+            "For an emptied plot, add a row with a diameter of 0.",
+            name,
+        )
+    table.insert(0, "plot_id", ids[table.pop("unit")])
+    return table.assign(method=values.method.iloc[0])
+
+
+def measured_covariates(
+    trees: pd.DataFrame, visits: int, initial: np.ndarray, of_plot: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What the initial visits' trees give for each unit, and those of them that are live."""
+    first = trees[trees.visit.isin(initial) & trees.counted & ~trees.dead].assign(
+        unit=lambda t: of_plot[t["plot"]]
+    )
+    measured = (
+        covariates.stocking(trees, visits).iloc[initial].groupby(of_plot).mean().round({"qmd": 1})
+    )
+    measured["stand_age"] = _ages(first)
+    return measured, first

@@ -1,0 +1,1 @@
+"""One module for each algorithm of VM0045: read, compute, return."""

@@ -1,0 +1,1 @@
+"""The tables of whole projects: their columns, units and checks."""

@@ -1,0 +1,128 @@
+"""The answers and tables that a project's eligibility is judged by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listed
+from ...inventory.read.scenarios import read_scenario
+from ...io.sources import FrameSource, Source
+from ...io.tables import Table, optional, read_table, required
+from ...job import Job
+
+
+class Evidence(NamedTuple):
+    baseline: Source | None
+    projection: Source | None
+    finances: Source | None
+    credits: Source | None
+    balance: Source | None
+    soil_carbon: Source | None
+
+
+def read_answers(source: Source | None, conditions: pd.Series, job: Job) -> dict[str, np.ndarray]:
+    found = {name: np.full(len(conditions), "", object) for name in ("answer", "evidence")}
+    if source is not None:
+        table = read_table(
+            source,
+            "answers",
+            {name: required(name) for name in ("condition", *found)},
+            job,
+            empty=True,
+        )
+        table.ids("condition")
+        rows = table.lookup(
+            "condition",
+            conditions,
+            "it is no condition of this methodology",
+            f"Use {listed(conditions, 30)}.",
+        )
+        values = {
+            "answer": table.choice("answer", {"yes": ("y", "true"), "no": ("n", "false")}, ""),
+            "evidence": table.text("evidence", blank=True),
+        }
+        for name, column in values.items():
+            found[name][rows[rows >= 0]] = column[rows >= 0]
+    return found
+
+
+def _table(source: Source | None, purpose: str, names: str, job: Job) -> Table:
+    """An absent table reads as one blank row."""
+    return read_table(
+        source or FrameSource(purpose, pd.DataFrame({"none": [0]})),
+        purpose,
+        {name: optional(name) for name in names.split()},
+        job,
+    )
+
+
+def read_facts(sources: Evidence, job: Job) -> dict[str, Any]:
+    facts: dict[str, Any] = dict.fromkeys(
+        ("baseline_at_20", "project_at_20", "products_fall_pct", "reductions", "match_departure")
+    )
+    made = {}
+    for name, source in (("baseline", sources.baseline), ("project", sources.projection)):
+        if source is not None:
+            frame = read_scenario(source, name, job, validated=True)[0].frame
+            facts[f"{name}_at_20"] = (
+                None
+                if "change" in frame
+                else float(frame.loc[frame.year == 20, ["live", "dead"]].to_numpy().sum())
+            )
+            made[name] = (
+                frame.wood_products[frame.year <= 20].sum() if "wood_products" in frame else np.nan
+            )
+    if made.get("baseline", 0) > 0 and made.get("project", np.nan) >= 0:
+        facts["products_fall_pct"] = 100 * (1 - made["project"] / made["baseline"])
+    finances = _table(sources.finances, "finances", "npv project_npv peak_mill_share_pct", job)
+    facts |= {
+        name: finances.number(name, np.nan, minimum=None)[0]
+        for name in ("npv", "project_npv", "peak_mill_share_pct")
+    }
+    credits = _table(sources.credits, "credits", "err_total reductions removals", job)
+    parts = (
+        ["err_total"]
+        if "err_total" in credits
+        else [name for name in ("reductions", "removals") if name in credits]
+    )
+    if parts:
+        facts["reductions"] = sum(credits.number(name, minimum=None).sum() for name in parts)
+    balance = _table(sources.balance, "balance", "sdm departure", job)
+    if "sdm" in balance and "departure" in balance:
+        facts["match_departure"] = balance.text("departure", blank=True)[0]
+    return facts | {
+        "soil_ci90_pct": _table(sources.soil_carbon, "soil carbon", "ci90_pct", job)
+        .number("ci90_pct", np.nan)
+        .max()
+    }
+
+
+def read_listed_facts(
+    self_imposed: Sequence[Sequence[str]], left_out: Sequence[Sequence[str]], job: Job
+) -> dict[str, Any]:
+    def table(name: str, rows: Sequence[Sequence[str]], columns: list[str]) -> Table:
+        frame = pd.DataFrame(list(rows), columns=columns, dtype=object)
+        return read_table(
+            FrameSource(name.upper(), frame),
+            name,
+            {column: required(column) for column in columns},
+            job,
+            empty=True,
+        )
+
+    imposed = table("self_imposed", self_imposed, ["name", "enacted", "modelled"])
+    omitted = table("omitted", left_out, ["name", "tco2e"])
+    return {
+        "constraints": list(
+            zip(
+                imposed.text("name"),
+                imposed.date("enacted").astype(object),
+                imposed.flag("modelled"),
+            )
+        ),
+        "omitted_tco2e": omitted.number("tco2e").sum() if len(omitted) else None,
+    }

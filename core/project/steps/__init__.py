@@ -1,0 +1,1 @@
+"""One module for each algorithm of whole projects: read, compute, return."""

@@ -1,0 +1,21 @@
+"""What a topic's part of a report may ask of a project that has run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from ..job import Result
+
+
+class Finished(Protocol):
+    """Steps are named by their keys in the project file."""
+
+    @property
+    def in_hectares(self) -> bool: ...
+
+    def __contains__(self, key: str) -> bool: ...
+
+    def __getitem__(self, key: str) -> Result: ...
+
+    def settings_of(self, key: str) -> Mapping[str, Any]: ...

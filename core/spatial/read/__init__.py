@@ -1,0 +1,1 @@
+"""The tables of map layers: their columns, units and checks."""

@@ -1,0 +1,74 @@
+"""The part of a raster that lies under a project, read by window."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from ...errors import refusal
+from ...io.limits import require
+from ...io.rasters import Raster, open_raster
+from ...job import Job
+from ..surfaces import Grid, Surface, Window, windows_over
+from .layers import crs_of, no_overlap
+
+MOST_CELLS = 100_000_000
+
+
+def read_surface(path: Path, land: gpd.GeoSeries, project: str, job: Job, band: int = 1) -> Surface:
+    """One band, under shapes in a ground CRS. `project` names them in messages."""
+    return next(read_bands(path, land, project, job, band))
+
+
+def read_bands(
+    path: Path, land: gpd.GeoSeries, project: str, job: Job, band: int | None = None
+) -> Iterator[Surface]:
+    try:
+        with closing(open_raster(os.path.abspath(require(path)))) as raster:
+            job.reads(*(Path(name) for name in raster.files or [path] if os.path.isfile(name)))
+            if (band or 1) > raster.bands:
+                raise refusal(f"it has no band {band or 1}", f"It has {raster.bands}.", path.name)
+            grid = Grid(raster.affine, crs_of(raster.crs, path.name), land.crs)
+            windows = _windows(grid.cell_boxes(land), raster.size, path.name, project)
+            surfaces = []
+            for number in [band] if band else range(1, raster.bands + 1):
+                tiles = {window: _tile(raster, number, window.padded(), job) for window in windows}
+                name = f"{path.name} (band {number})" if raster.bands > 1 else path.name
+                surfaces.append(Surface(name, grid, tiles, raster.scaling(number)[2]))
+    except (OSError, RuntimeError, np.linalg.LinAlgError) as error:
+        raise refusal(f"it cannot be read as a raster ({error})", "", path.name) from None
+    return iter(surfaces)
+
+
+def _windows(boxes: np.ndarray, size: tuple[int, int], name: str, project: str) -> list[Window]:
+    boxes = boxes.clip(-1, np.tile(size, 2) + 1)
+    boxes = boxes[((boxes[:, 2:] > 0) & (boxes[:, :2] < size)).all(axis=1)]
+    if not len(boxes):
+        raise no_overlap(name, project)
+    windows = windows_over(boxes)
+    if sum(window.rows * window.columns for window in windows) > MOST_CELLS:
+        cause = f"the project covers more than the limit of {MOST_CELLS:,} of its cells"
+        raise refusal(cause, "Resample it to larger cells.", name)
+    return windows
+
+
+def _tile(raster: Raster, band: int, window: Window, job: Job) -> np.ndarray:
+    job.monitor.stop_if_cancelled()
+    tile = np.full((window.rows, window.columns), np.nan)
+    rows = slice(max(window.row, 0), min(window.row + window.rows, raster.size[0]))
+    columns = slice(max(window.column, 0), min(window.column + window.columns, raster.size[1]))
+    if rows.start < rows.stop and columns.start < columns.stop:
+        values, valid = raster.read(band, rows, columns)
+        scale, offset, _ = raster.scaling(band)
+        values = values.astype(float)
+        # Float rasters often hold the most negative float for no data without declaring it.
+        values = np.where((valid > 0) & (np.abs(values) < 1e30), values * scale + offset, np.nan)
+        top = rows.start - window.row
+        left = columns.start - window.column
+        tile[top : top + values.shape[0], left : left + values.shape[1]] = values
+    return tile

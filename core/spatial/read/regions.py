@@ -1,0 +1,78 @@
+"""A layer of regions, and the share of each feature that lies in each."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...io.sources import Source
+from ...io.tables import required
+from ...job import Job
+from ...spelling import plain
+from .. import ground
+from ..overlaps import intersections, without_overlaps
+from ..regions import section_of
+from ..shapes import locate, take
+from .layers import no_overlap, read_nearby
+
+# The name fields of the publishers' layers, and of this algorithm's own output.
+NAME_FIELDS = {
+    "supersection": "SSection supersection",
+    "ecoregion": "US_L3NAME NA_L3NAME US_L4NAME NA_L2NAME NA_L1NAME ecoregion",
+    "eco_section": "MAP_UNIT_S map_unit_symbol ECOSUBCD section_code eco_section section",
+}
+
+
+def region_shares(
+    flat: gpd.GeoSeries, source: Source, field: str | None, project: str, job: Job
+) -> tuple[str, pd.DataFrame]:
+    """The kind of region, and rows of `feature` (a position), `region`, `acres` and `share_pct`."""
+    column = required(" ".join([*NAME_FIELDS.values(), "region name"]), field)
+    regions = read_nearby(source, "regions", "Polygon", {"region": column}, job, flat)
+    header = plain(regions.table.header("region"))
+    names = regions.table.text("region", blank=True)
+    kind = next(
+        (k for k, fields in NAME_FIELDS.items() if header in map(plain, fields.split())), ""
+    )
+    if kind == "eco_section":
+        names = np.array([section_of(name) or name for name in names], dtype=object)
+    shapes = take(regions.shapes, names != "")
+    names = names[names != ""]
+    acres = ground.acres(flat)
+    polygons = np.flatnonzero(acres > 0)
+    others = np.flatnonzero(acres == 0)
+    found = locate(take(flat, others).representative_point(), shapes)
+    shared = intersections(
+        take(flat, polygons), without_overlaps(shapes) if len(polygons) else shapes
+    )
+    inside = pd.DataFrame(
+        {
+            "feature": np.r_[others[found >= 0], polygons[shared.first]],
+            "region": pd.Series(names[np.r_[found[found >= 0], shared.second]], dtype=object),
+            "acres": np.r_[np.zeros((found >= 0).sum()), ground.acres(shared.shapes)],
+        }
+    )
+    if inside.empty:
+        raise no_overlap(regions.name, project)
+    inside = inside.groupby(["feature", "region"], as_index=False).acres.sum()
+    rest = acres - np.bincount(inside.feature, inside.acres, len(flat))
+    uncovered = np.flatnonzero((rest > 1e-6) | ~np.isin(np.arange(len(flat)), inside.feature))
+    outside = pd.DataFrame({"feature": uncovered, "region": None, "acres": rest[uncovered]})
+    shares = pd.concat([inside, outside]) if len(outside) else inside
+    shares = shares.sort_values(["feature", "acres"], ascending=[True, False], ignore_index=True)
+    whole = acres[shares.feature]
+    return kind, shares.assign(
+        share_pct=100
+        * np.divide(shares.acres.to_numpy(), whole, out=np.ones(len(whole)), where=whole > 0)
+    )
+
+
+def main_regions(shares: pd.DataFrame, features: int) -> pd.DataFrame:
+    """For each feature, the row of the region that holds most of it."""
+    return (
+        shares[shares.region.notna()]
+        .drop_duplicates("feature")
+        .set_index("feature")
+        .reindex(range(features))
+    )

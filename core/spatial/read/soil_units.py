@@ -1,0 +1,57 @@
+"""The soil survey's map units under a project, each with its order and its carbon."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...errors import listed, refusal
+from ...job import Job
+from ...units import M2_PER_ACRE
+from .. import ground, soils
+from ..overlaps import NOISE_M2, intersections, subtract, without_overlaps
+from ..shapes import pairs, series, take
+from .ssurgo import Soils, Ssurgo
+
+
+def surveyed_pieces(
+    land: gpd.GeoSeries, units: Soils
+) -> tuple[np.ndarray, np.ndarray, gpd.GeoSeries]:
+    """Each piece's feature, map unit and shape. Unsurveyed pieces have a blank map unit."""
+    near = np.unique(pairs(units.shapes, land, None)[0])
+    shapes = without_overlaps(take(units.shapes, near))  # Neighbouring surveys overlap a little.
+    cut = intersections(land, shapes)
+    rest = ground.acres(land) - np.bincount(cut.first, ground.acres(cut.shapes), len(land))
+    short = np.flatnonzero(rest * M2_PER_ACRE > 100 * NOISE_M2)
+    uncovered = subtract(take(land, short), shapes)[0]
+    mukeys = np.r_[units.mukeys[near][cut.second], np.full(len(short), "", dtype=object)]
+    return np.r_[cut.first, short], mukeys, series([*cut.shapes, *uncovered], land.crs)
+
+
+def read_map_units(survey: Ssurgo, mukeys: set[str], split: bool, job: Job) -> pd.DataFrame:
+    components = survey.components(mukeys)
+    names = survey.map_units(mukeys)
+    bare = sorted(mukeys - set(components.mukey))
+    unknown = sorted(set(bare) - set(names.mukey))
+    if unknown:
+        raise refusal(
+            f"its tables lack the map units {listed(unknown)}",
+            "Use polygons and tables from one download.",
+            survey.name,
+        )
+    horizons = survey.horizons(components.cokey)
+    if bare:  # Water and urban land may have no component: the map unit's own name describes them.
+        described = names[names.mukey.isin(bare)].assign(
+            cokey="", percent=100.0, compkind="miscellaneous"
+        )
+        described = described.rename(columns={"muname": "compname"}).reindex(
+            columns=components.columns, fill_value=""
+        )
+        components = (
+            pd.concat([components, described], ignore_index=True) if len(components) else described
+        )
+    units = soils.map_unit_soils(
+        soils.component_properties(components, horizons, job.working), split, job.working
+    )
+    return units.merge(names, how="left", on="mukey")

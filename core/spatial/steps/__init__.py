@@ -1,0 +1,1 @@
+"""One module for each algorithm of map layers: read, compute, return."""

@@ -1,1 +1,0 @@
-"""One function for each algorithm: read its inputs, call the middle layers, name its outputs."""
