@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+WHOLE_PROJECT = "project"  # The one stratum of a project that has none.
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0*)?", re.ASCII)
 _UNIT_SUFFIX = re.compile(
     r"\s*[(\[]\s*(in|inch|inches|cm|ft|feet|m|%|t ?co2-?e?|ac|acres?|ha|yrs?|years?)\s*[)\]]\s*$",

@@ -148,6 +148,10 @@ def least(terms: Iterable[Any]) -> Any:
     return _call("MIN", lambda *values: min(values), *terms)
 
 
+def greatest(terms: Iterable[Any]) -> Any:
+    return _call("MAX", lambda *values: max(values), *terms)
+
+
 def magnitude(term: Amount) -> Amount:
     return _call("ABS", np.abs, term)
 

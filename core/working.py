@@ -108,6 +108,7 @@ class Working:
         ] = {}  # A table's columns that add up others.
         self.notes: list[Note] = []
         self.pinned: Mapping[Key, float] = {}  # Issued figures, which no recomputation changes.
+        self.corrections: set[str] = set()  # Those that changed a figure here, by id.
         self._listener = listener
 
     def note(self, kind: str, text: str) -> None:
@@ -135,6 +136,11 @@ class Working:
 
     def departure(self, text: str) -> None:
         self.note("departure", text)
+
+    def corrected(self, correction: str, applies: object = True) -> None:
+        """An earlier release gave another figure here. See resources/tables/corrections.csv."""
+        if applies:
+            self.corrections.add(correction)
 
     def check_percent(self, name: str, value: float | None) -> None:
         if name == "BUFFER_PCT" and value == 0:  # What an untouched dialog gives.

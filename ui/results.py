@@ -39,15 +39,19 @@ _CREDITS = {
     "end": "Last day",
     "err_net": "Net credits",
     "vcus": "VCUs",
+    "caveat": "Marked as",
     "err_total": "Total",
     "buffer": "Buffer",
+    "taken_back": "Taken back",
+    "reversal": "Reversal",
     "reductions": "Reductions",
     "removals": "Removals",
     "deduction_pct": "Deduction (%)",
     "status": "Status",
     "basis": "Basis",
 }
-_TEXT = ("stratum", "period", "year", "end", "status", "basis")
+_TEXT = ("stratum", "period", "year", "end", "status", "basis", "caveat")
+_SHOWN_IF_ANY = ("caveat", "taken_back", "reversal")
 _MOST_INPUTS = 60
 
 
@@ -131,7 +135,10 @@ class FigureTable(ReadOnlyTable):
         self.names = [
             name
             for name in self.columns
-            if rows and name in rows[0] and not (name == "acres" and "hectares" in rows[0])
+            if rows
+            and name in rows[0]
+            and not (name == "acres" and "hectares" in rows[0])
+            and (name not in _SHOWN_IF_ANY or any(row[name].strip("0.") for row in rows))
         ]
         self.fill(
             [self.columns[name] for name in self.names],

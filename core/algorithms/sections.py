@@ -34,6 +34,8 @@ class Section(NamedTuple):
     implied_by: tuple[str, ...] = ()  # With all of these, it runs without being written.
     # Parameters that are filled with a store that the last run left among the results.
     keeps: Mapping[str, str] = {}
+    fixed: Mapping[str, str] = {}  # Settings that follow from the section's place.
+    latest: tuple[str, ...] = ()  # Links that take the inventory with the latest date.
 
     @property
     def algorithm(self) -> type[Algorithm]:

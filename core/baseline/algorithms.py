@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from pathlib import Path
 
 from ..algorithms.base import Algorithm
@@ -9,6 +10,7 @@ from ..algorithms.parameters import (
     Output,
     choice,
     column,
+    date,
     flag,
     integer,
     number,
@@ -23,6 +25,10 @@ from ..io.sources import Source
 from .carbon_units import MODEL_UNITS, UNITS_HELP
 
 GROUP = "Baseline"
+
+
+LIMITING_OPTIONS = ("comparable-properties", "management-plan")
+INTENSITY_OPTIONS = (*LIMITING_OPTIONS, "removals-only")
 
 
 class ModelStands:
@@ -55,7 +61,10 @@ class GrowthModel(ModelStands):
     start_year: int | None = integer(
         "Model year that is project year 0",
         advanced=True,
-        help="If empty, the first year that all stands have.",
+        help="If empty, the start date's year, or else the first year that all stands have.",
+    )
+    start_date: dt.date | None = date(
+        "Project start date", help="It places a model's calendar years."
     )
 
 
@@ -88,6 +97,17 @@ class Scaled(GrowthModel, Mills):
     lying_dead: bool = flag(
         "Include lying dead wood when there is no inventory", False, advanced=True
     )
+    dead_roots: bool = flag(
+        "Count FVS's dead roots under ACR 1.3",
+        False,
+        advanced=True,
+        help="Not needed with an inventory that records its basis.",
+    )
+    intensity_option: str | None = choice(
+        "Baseline: what sets its harvest intensity",
+        options=INTENSITY_OPTIONS,
+        help="ACR 2.1 section 4.1.3.2. A baseline with none is marked as unconstrained.",
+    )
     from_period: int | None = integer(
         "Revised baseline: first reporting period",
         minimum=1,
@@ -112,8 +132,8 @@ class ModelImport(Scaled, Algorithm):
     (FVS's MgmtID) for all stands, or give a schedule for some or all of them.
 
     Give the output of Carbon stocks by stratum as the inventory. Each stratum is then scaled so
-    that year 0 is the inventory's estimate, and a wrong choice of units is caught. Years between
-    the model's are interpolated.
+    that year 0 is the inventory's estimate, and a wrong choice of units is caught. Between the
+    model's years, stocks grow to the stock before the next cut, and the cut falls in one year.
 
     Harvested carbon is turned into wood products stored after 100 years, so a run with harvests
     needs a mill efficiency or the state of the mills. In FVS, ask for both carbon reports:
@@ -129,6 +149,32 @@ class ModelImport(Scaled, Algorithm):
     schedule: Source | None = table(
         "Alternative for each stand",
         help="Columns stand or stratum, and alternative. To split a stand, add acres or share.",
+    )
+    purpose: str | None = choice(
+        "This scenario is",
+        options=("baseline", "with-project"),
+        help="A baseline must cover 100 years. If empty, a scenario that cuts is taken for one.",
+    )
+    zones: Source | None = table(
+        "Baseline: harvest constraint zones", help="What it would cut there is left standing."
+    )
+    alternatives: Source | None = table(
+        "Baseline: about the alternatives",
+        advanced=True,
+        help="Columns alternative and light (allowed in light-harvest zones).",
+    )
+    within_mill_capacity: bool = flag(
+        "Baseline: its harvest is within the mills' capacity",
+        False,
+        help="As a professional forester attests (ACR 2.1 section 4.1.2.3).",
+    )
+    spread_years: int = integer(
+        "Years to spread each cut over",
+        1,
+        minimum=1,
+        maximum=20,
+        advanced=True,
+        help="As CAPACITY_YEARS does in a harvest schedule.",
     )
 
     outputs = (
@@ -207,7 +253,15 @@ class FvsExport(Cruise, Algorithm):
 
 SCALED_LINKS = {"inventory": "inventory", "supersections": "regions.shares"}
 BASELINE_KEYS = "baseline harvest_schedule"
-SCENARIO_SETTINGS = ("alternative", "schedule", "from_period", "crediting_period", "finding")
+SCENARIO_SETTINGS = (
+    "alternative",
+    "schedule",
+    "from_period",
+    "crediting_period",
+    "finding",
+    "purpose",
+)
+WITH_PROJECT = {"purpose": "with-project"}
 MONITORING_SECTIONS = (
     Section(
         "growth",
@@ -217,6 +271,7 @@ MONITORING_SECTIONS = (
         SCALED_LINKS,
         BASELINE_KEYS,
         SCENARIO_SETTINGS,
+        fixed=WITH_PROJECT,
     ),
     Section(
         "harvests",
@@ -234,7 +289,7 @@ MONITORING_SECTIONS = (
         "monitoring",
         {"plots": "plot_layout", "growth": "growth", "harvests": "harvests"},
         "inventory",
-        ("plots", "trees", "date", "measured"),
+        ("plots", "trees", "lying_dead", "date", "measured"),
         repeats=True,
     ),
     Section("tree_checks", "checkremeasurement", "Remeasurement check", "monitoring", repeats=True),
@@ -245,7 +300,7 @@ MONITORING_SECTIONS = (
         "monitoring",
         {
             "inventories": "inventory remeasurements",
-            "growth": "growth projection",
+            "growth": "growth projection harvest_schedule.output baseline.output",
             "harvests": "harvests",
         },
     ),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..working import Working
 from .programme import Limit
 from .trajectories import Cycles
 
@@ -20,23 +21,25 @@ REGENERATING_SHARE = 0.7
 def cuts_of(cycles: Cycles) -> pd.DataFrame:
     """A row for each cut within 100 years: `row` of the cycles, `case`, `year`, `regenerates`.
 
-    `started` is the year of the run's last regenerating cut before it, or NaN.
+    `time` is its place on the model's timeline, and `started` that of the run's last regenerating
+    cut before it, or NaN.
     """
     rows = np.flatnonzero(
-        cycles.rows.cut.to_numpy() & (cycles.year >= 0) & (cycles.year <= HORIZON)
+        cycles.rows.cut.to_numpy() & (cycles.cut_year <= min(HORIZON, cycles.horizon))
     )
-    live = cycles.rows.live.to_numpy()
     case = cycles.case[rows]
-    before = np.where(cycles.year[rows] == 0, cycles.before_cut.live.reindex(case), live[rows - 1])
+    left = cycles.rows.live.to_numpy()[rows]
     cuts = pd.DataFrame(
         {
             "row": rows,
             "case": case,
-            "year": np.maximum(cycles.year[rows], 1),
-            "regenerates": live[rows] < (1 - REGENERATING_SHARE) * before,
+            "year": cycles.cut_year[rows],
+            "time": cycles.year[rows],
+            "regenerates": left
+            < (1 - REGENERATING_SHARE) * cycles.rows.before_live.to_numpy()[rows],
         }
     )
-    started = cuts.year.where(cuts.regenerates).groupby(case).ffill()
+    started = cuts.time.where(cuts.regenerates).groupby(case).ffill()
     return cuts.assign(started=started.groupby(case).shift())
 
 
@@ -46,18 +49,22 @@ class Flows(NamedTuple):
     choice: np.ndarray
     year: np.ndarray
     choices: int
+    spread_years: int
 
     def by_year(self, amounts: np.ndarray) -> sparse.csr_matrix:
-        """Years 1 to 100 by choices."""
-        return sparse.csr_matrix((amounts, (self.year - 1, self.choice)), (HORIZON, self.choices))
+        """Years 1 to 100 by choices. Each cut is spread forwards from its own year."""
+        whole = sparse.csr_matrix((amounts, (self.year - 1, self.choice)), (HORIZON, self.choices))
+        later = range(0, -self.spread_years, -1)
+        return (
+            sparse.diags([1 / self.spread_years] * len(later), later, (HORIZON, HORIZON)).tocsr()
+            @ whole
+        )
 
     def any(self, flags: np.ndarray) -> np.ndarray:
         return np.bincount(self.choice, flags, self.choices) > 0
 
     def present_value(self, cash: np.ndarray, rate_pct: float) -> np.ndarray:
-        return np.bincount(
-            self.choice, cash * (1 + rate_pct / 100) ** -self.year.astype(float), self.choices
-        )
+        return self.by_year(cash).T @ (1 + rate_pct / 100) ** -np.arange(1.0, HORIZON + 1)
 
 
 def annuity(rate_pct: float) -> float:
@@ -94,3 +101,11 @@ def sustained_yield(cycles: Cycles, case: np.ndarray, weights: Mapping[str, np.n
         stocks = first_years.stocks(pool)
         fall += (stocks[:, 0] - stocks.mean(axis=1))[case] * weight
     return Limit("Sustained yield", sparse.csr_matrix(fall), np.zeros(1))
+
+
+def check_horizon(years: int, working: Working) -> None:
+    if years < HORIZON:
+        working.departure(
+            f"The model covers {years} years, and a baseline and its NPV must cover 100 (ACR 2.1 "
+            "section 4.1.4)."
+        )

@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from ..errors import listed, refusal
+from ..errors import InputError, listed, refusal
 
+_OUT_OF_TIME = 1
 _INFEASIBLE = 2
+_FAILED = 4
+_SLACK = 1e-4  # Of a limit's largest term.
 _GAP = 1e-6
 
 
@@ -69,27 +72,27 @@ class Programme:
         cost = -self.npv[open_] / max(np.abs(self.npv).mean(), 1e-9) * (not any_answer)
         options = {"time_limit": self.seconds, **({"mip_rel_gap": _GAP} if self.whole else {})}
         # With limits that span all stands, the interior-point method is many times the faster.
-        found = optimize.linprog(
-            cost,
-            A_eq=wholes,
-            b_eq=np.ones(self.units),
-            method="highs" if self.whole else "highs-ipm",
-            options=options,
-            **rows,
-            **({"integrality": 1} if self.whole else {}),
-        )
-        if found.status == _INFEASIBLE:
+        problem = {"A_eq": wholes, "b_eq": np.ones(self.units), **rows}
+        problem |= {"method": "highs", "integrality": 1} if self.whole else {"method": "highs-ipm"}
+        found = optimize.linprog(cost, options=options, **problem)
+        if found.status == _FAILED:  # HiGHS's presolve may end there on an infeasible problem.
+            found = optimize.linprog(cost, options=options | {"presolve": False}, **problem)
+        if found.status == _INFEASIBLE or (
+            found.status == _FAILED and "infeasible" in found.message.lower()
+        ):
             return None
-        if found.x is None or not (found.success or self.whole):
-            raise refusal(
-                f"the solver stopped without a schedule ({found.message})",
-                "Raise SOLVER_SECONDS, or let stands be split.",
-            )
-        if not without and not found.success:
-            self.gap_pct = 100 * found.mip_gap
+        if found.x is None or not (found.success or (self.whole and found.status == _OUT_OF_TIME)):
+            raise _no_schedule(found.message)
         shares = np.zeros(len(self.unit))
         shares[open_] = found.x.round() if self.whole else np.where(found.x > 1e-9, found.x, 0)
-        return shares / np.bincount(self.unit, shares)[self.unit]
+        sums = np.bincount(self.unit, shares)
+        if not np.allclose(sums, 1, atol=_SLACK) or (
+            rows and (rows["A_ub"] @ shares[open_] > rows["b_ub"] + _SLACK).any()
+        ):
+            raise _no_schedule("its answer breaks a constraint")
+        if not without and not found.success:
+            self.gap_pct = 100 * found.mip_gap
+        return shares / sums[self.unit]
 
     def best(self) -> np.ndarray:
         shares = self.solve()
@@ -123,3 +126,10 @@ class Programme:
             gain = 0.0 if freed is None else float(self.npv @ (freed - shares))
             gains.append(gain if gain > 10 * _GAP * np.abs(self.npv) @ shares else 0.0)
         return gains
+
+
+def _no_schedule(why: str) -> InputError:
+    return refusal(
+        f"the solver stopped without a schedule ({why})",
+        "Raise SOLVER_SECONDS, or let stands be split.",
+    )

@@ -13,7 +13,8 @@ from ..inventory.woodproducts import LogClass, Yield
 from ..terms import Amount, both, larger, ratio, where
 from ..units import TCO2E
 from ..working import Quantity, Row, Working, equation, key
-from .trajectories import POOLS, TO_TCO2E
+from .before_cuts import POOLS
+from .trajectories import TO_TCO2E
 
 RECORDED_YEARS = 20
 # Tons and tonnes differ by 10%, so a gap of half that may already be a wrong unit.
@@ -173,6 +174,21 @@ class Scenario:
                 f"stock in {listed(self.start.index[held])} (section 4.3.1)."
             )
         return table
+
+    def live_changes(self, felled: np.ndarray, uncut: np.ndarray) -> dict[str, np.ndarray]:
+        """More columns of the table, from the model's own strata by years."""
+        first = {name: values[:, None] for name, values in self._first().items()}
+        factor = first["live_factor"]
+        live, spared = (
+            np.asarray(scaled(stocks, stocks[:, :1], first["inventory_live"], factor))
+            for stocks in (self.model["live"], uncut)
+        )
+        growth = np.diff(live, prepend=live[:, :1]) + felled * factor
+        return {
+            "growth": growth.ravel(),
+            "felled": (felled * factor).ravel(),
+            "uncut_live": spared.ravel(),
+        }
 
     def record(self, working: Working) -> None:
         """The working of the crediting period's years."""

@@ -17,6 +17,7 @@ class ModelOutput(NamedTuple):
     units: str
     predicts_dead_wood: bool
     remark: str = ""  # On how its standing dead pool was read.
+    cuts_at_cycle_start: bool = False
 
 
 class Pieces(NamedTuple):
@@ -34,3 +35,26 @@ def piece_weights(pieces: Pieces, units: str) -> np.ndarray:
         return (frame.acres / frame.groupby("stand").acres.transform("sum")).to_numpy()
     modelled = frame.groupby("stratum").acres.transform("sum")
     return (frame.acres / modelled * frame.stratum.map(pieces.stratum_acres)).to_numpy()
+
+
+def uncut_alternatives(model: ModelOutput) -> pd.Series:
+    """By stand, an alternative that never cuts it, where there is one: the slowest, if several."""
+    runs = model.runs.groupby("case", sort=False).agg(
+        stand=("stand", "first"),
+        alternative=("alternative", "first"),
+        cut=("cut", "any"),
+        last=("year", "max"),
+        live=("live", "mean"),
+    )
+    uncut = runs[~runs.cut].sort_values(
+        ["last", "live", "alternative"], ascending=[False, True, True]
+    )
+    return uncut.drop_duplicates("stand").set_index("stand").alternative
+
+
+class Units(NamedTuple):
+    """`frame` has `piece`, `zone` (the harvest allowed) and `fraction` of the piece."""
+
+    frame: pd.DataFrame
+    shapes: gpd.GeoSeries | None
+    are_overlaid: bool = False  # Otherwise only each stratum's share in a zone is known.

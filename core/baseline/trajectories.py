@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import listed, refusal
+from ..inventory.timeline import CREDITING_YEARS, anniversary, model_year_0, year_of_cut
+from ..terms import ratio
 from ..units import ACR_CO2_PER_CARBON, HA_PER_ACRE, TONNES_PER_SHORT_TON
 from ..working import Working
+from .before_cuts import TWIN
+from .stands import ModelOutput
 
-POOLS = ("live", "standing_dead", "lying_dead", "dead")
 LONGEST_HORIZON = 300
+_INSTANT = 1e-6  # Years, from the stock before a cut to the stock after it.
+_STEEP_FALL = 0.3
 # To tCO2e: an acre, where the unit is per area.
 TO_TCO2E = {
     "tons-c-per-acre": TONNES_PER_SHORT_TON * ACR_CO2_PER_CARBON,
@@ -26,87 +32,170 @@ TO_TCO2E = {
 
 
 class Cycles(NamedTuple):
-    """The rows of some cases, sorted by case and year."""
+    """The rows of some cases, sorted by case and year, as `with_stocks_before_cuts` gives them."""
 
     rows: pd.DataFrame
     case: np.ndarray  # Each row's position among the chosen cases.
-    year: np.ndarray  # Project years.
+    year: np.ndarray  # Each row's place on the timeline.
     cases: int
     horizon: int
     start_year: int
-    before_cut: pd.DataFrame  # Year 0's stocks, indexed by the cases that cut in it.
+    cuts_at_cycle_start: bool
+    spread_years: int = 1  # A cut is made in equal parts, in its own year and the next ones.
+
+    @property
+    def cut_year(self) -> np.ndarray:
+        return year_of_cut(self.year, self.cuts_at_cycle_start)
 
     def stocks(self, pool: str) -> np.ndarray:
-        """Cases by years. Linear between cycles; year 0 is before any cut."""
+        """Cases by years. Rows run in a straight line to the stock before the next cut."""
+        after = self.rows[pool].to_numpy()
+        before = self.rows[f"before_{pool}"].to_numpy()
         span = self.year.max() - self.year.min() + 1
+        place = self.case * span + self.year
         grid = np.arange(self.cases)[:, None] * span + np.arange(self.horizon + 1)
-        annual = np.interp(grid, self.case * span + self.year, self.rows[pool].to_numpy())
-        annual[self.before_cut.index, 0] = self.before_cut[pool]
-        return annual
+        annual = np.interp(
+            grid, np.c_[place - _INSTANT, place].ravel(), np.c_[before, after].ravel()
+        )
+        rows = np.flatnonzero(self.rows.cut.to_numpy())
+        standing = self._still_standing(pool, rows)
+        return np.maximum(annual + standing, 0)
+
+    def _still_standing(self, pool: str, rows: np.ndarray) -> np.ndarray:
+        """What the model's rows have lost by each year, and the timeline has not yet."""
+        after = self.rows[pool].to_numpy()
+        before = self.rows[f"before_{pool}"].to_numpy()
+        following = np.minimum(rows + 1, len(after) - 1)
+        years = (self.year[following] - self.year[rows]) * (self.case[following] == self.case[rows])
+        regrowth = ratio(before[following] - after[rows], years)
+        faster = self.rows[f"uncut_{pool}"].to_numpy()[rows] - regrowth
+        first = self.cut_year[rows]
+        extra = np.zeros((self.cases, self.horizon + 1))
+        for elapsed in range(self.spread_years + 1):
+            year = self.year[rows] + elapsed
+            waiting = np.clip(1 - (year - first + 1) / self.spread_years, 0, 1)
+            amount = waiting * ((before - after)[rows] + faster * elapsed)
+            inside = year <= self.horizon
+            np.add.at(extra, (self.case[rows][inside], year[inside]), amount[inside])
+        return extra
 
     def flows(self, values: np.ndarray) -> np.ndarray:
-        """Cases by years. Stocks are reported after a year's cut, so year 0's belongs to year 1."""
-        inside = (self.year >= 0) & (self.year <= self.horizon)
-        cells = (self.case * (self.horizon + 1) + np.maximum(self.year, 1))[inside]
-        size = self.cases * (self.horizon + 1)
-        return np.bincount(cells, values[inside], size).reshape(self.cases, -1)
+        """Cases by years, of an amount that each row gives."""
+        annual = np.zeros((self.cases, self.horizon + 1))
+        rows = np.flatnonzero((self.year >= 0) & (values != 0))
+        first = self.cut_year[rows]
+        for later in range(self.spread_years):
+            inside = first + later <= self.horizon
+            cells = self.case[rows][inside], first[inside] + later
+            np.add.at(annual, cells, values[rows][inside] / self.spread_years)
+        return annual
+
+    def felled(self) -> np.ndarray:
+        """Cases by years: the live trees that cuts take."""
+        return self.flows((self.rows.before_live - self.rows.live).to_numpy())
+
+    def first_cuts(self) -> np.ndarray:
+        """For each case, the project year of its first cut. Infinite if it has none."""
+        years = np.where(self.rows.cut, self.cut_year, np.inf)
+        return pd.Series(years).groupby(self.case).min().to_numpy()
+
+
+class Timing(NamedTuple):
+    """Where a model's runs lie on the project's timeline."""
+
+    start_year: int | None
+    start_date: dt.date | None
+    crediting_period: int | None = None
+    spread_years: int = 1
 
 
 def select_cycles(
-    runs: pd.DataFrame, cases: pd.DataFrame, start_year: int | None, name: str, working: Working
+    model: ModelOutput, cases: pd.DataFrame, timing: Timing, working: Working
 ) -> Cycles:
-    """`cases` are distinct rows of `stand` and `alternative`, and `runs` a model's output."""
-    first_rows = runs.drop_duplicates("case")
-    ids = cases.merge(first_rows, how="left", on=["stand", "alternative"]).case
-    if ids.isna().any():
-        missing = cases[ids.isna().to_numpy()]
-        cause = f"it has no run of {listed(missing.stand + ' under ' + missing.alternative, 8)}"
-        raise refusal(cause, "Model them, or choose another alternative for them.", name)
-    position = pd.Index(ids).get_indexer(runs.case)
-    order = np.flatnonzero(position >= 0)
-    order = order[np.argsort(position[order], kind="stable")]
-    rows = runs.iloc[order]
-    case = position[order]
+    """`cases` are distinct rows of `stand` and `alternative`."""
+    rows, case = _rows_of(model, cases)
     years = rows.year.groupby(case).agg(["min", "max"]).astype(int)
-    start = int(years["min"].max() if start_year is None else start_year)
+    renewed = CREDITING_YEARS * ((timing.crediting_period or 1) - 1)
+    day = timing.start_date and anniversary(timing.start_date, renewed)
+    start = model_year_0(int(years["min"].max()), timing.start_year, day, model.name, working)
     horizon = min(int(years["max"].min()) - start, LONGEST_HORIZON)
     if years["min"].max() > start or horizon < 1:
         span = f"{years['min'].max()} to {years['max'].min()}"
         raise refusal(
             f"project year 0 is {start}, and the years that all its stands cover are {span}",
             "",
-            name,
+            model.name,
         )
     if start:
-        working.info(f"Project year 0 is {start} in {name}.")
-    if years["min"].nunique() > 1 and start_year is None:
+        working.info(f"Project year 0 is {start} in {model.name}.")
+    if years["min"].nunique() > 1 and timing.start_year is None and start == years["min"].max():
         working.warn(
-            f"The stands of {name} start in different years. Year 0 is the latest, {start}."
+            f"The stands of {model.name} start in different years. Year 0 is the latest, {start}."
         )
     year = rows.year.to_numpy().astype(int) - start
-    cut_at_once = case[(year == 0) & rows.cut.to_numpy()]
-    before_cut = _stocks_before_cut(runs, cases.stand.to_numpy()[cut_at_once], start, name)
-    if len(cut_at_once):
-        working.reading(
-            "Stocks are reported after that year's cut, so a cut in year 0 belongs to year 1. The "
-            "stock before it is taken from an alternative of the same stand that does not cut then."
+    early = rows[rows.cut.to_numpy() & (year < 0)]
+    if len(early):
+        runs = listed(
+            (early.stand + " under " + early.alternative).str.removesuffix(" under ").unique(), 5
         )
-    working.reading("Stocks are interpolated linearly between the model's years.")
-    return Cycles(rows, case, year, len(cases), horizon, start, before_cut.set_axis(cut_at_once))
-
-
-def _stocks_before_cut(
-    runs: pd.DataFrame, stands: np.ndarray, start: int, name: str
-) -> pd.DataFrame:
-    uncut = (
-        runs[(runs.year == start) & ~runs.cut].sort_values("alternative").drop_duplicates("stand")
-    )
-    found = uncut.set_index("stand").reindex(stands)
-    if found.live.isna().any():
         raise refusal(
-            f"{listed(found.index[found.live.isna()].unique(), 5)} are cut in {start}, which is "
-            "year 0, and the stock before that cut is not in the output",
-            "Add a run of them that cuts nothing in that year.",
-            name,
+            f"it cuts in {early.year.min():.0f}, before year 0, which is {start}: {runs}",
+            "A cut before the start is no part of the project. Model again from the start date, "
+            "without those cuts.",
+            model.name,
         )
-    return found[[pool for pool in POOLS if pool in found]]
+    return Cycles(
+        rows, case, year, len(cases), horizon, start, model.cuts_at_cycle_start, timing.spread_years
+    )
+
+
+def _rows_of(model: ModelOutput, cases: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+    ids = cases.merge(
+        model.runs.drop_duplicates("case"), how="left", on=["stand", "alternative"]
+    ).case
+    if ids.isna().any():
+        missing = cases[ids.isna().to_numpy()]
+        cause = f"it has no run of {listed(missing.stand + ' under ' + missing.alternative, 8)}"
+        raise refusal(cause, "Model them, or choose another alternative for them.", model.name)
+    position = pd.Index(ids).get_indexer(model.runs.case)
+    order = np.flatnonzero(position >= 0)
+    order = order[np.argsort(position[order], kind="stable")]
+    return model.runs.iloc[order], position[order]
+
+
+def remark_on_cuts(cycles: Cycles, name: str, working: Working) -> None:
+    """Of the runs that a scenario follows."""
+    rows = cycles.rows
+    cut = rows.cut.to_numpy() & (cycles.year <= cycles.horizon)
+    years = np.where(np.diff(cycles.case, prepend=-1) == 0, np.diff(cycles.year, prepend=0), 0)
+    steep = (
+        ~cut
+        & (years > 1)
+        & (rows.live < (1 - _STEEP_FALL) * rows.live.shift()).to_numpy()
+        & (cycles.year <= 40)
+    )
+    if steep.any():
+        working.warn(
+            f"{name}: {listed(rows.stand[steep].unique(), 5)} lose over {_STEEP_FALL:.0%} in a "
+            "cycle with no harvest, and that loss is spread over the cycle. If it is a cut, give "
+            "its harvest."
+        )
+    if not cut.any():
+        working.reading("Stocks are interpolated linearly between the model's years.")
+        return
+    working.corrected(
+        "cut-timing", (cut & ((years > 1) | (cycles.cut_year != np.maximum(cycles.year, 1)))).any()
+    )
+    working.corrected("felling-on-site", (cut & (rows.removed == 0)).any())
+    when = (
+        "FVS cuts at the start of a cycle, so its cut of year k falls in project year k + 1"
+        if cycles.cuts_at_cycle_start
+        else "A cut falls in its row's year, and year 0's in year 1"
+    )
+    working.reading(f"Stocks run in a straight line to the stock just before the next cut. {when}.")
+    guessed = cut & (rows.source != TWIN).to_numpy() & ((years != 1) | cycles.cuts_at_cycle_start)
+    if (guessed & (cycles.cut_year <= CREDITING_YEARS)).any():
+        working.default(
+            f"{name} lacks the stock before some cuts of the crediting period, so it is estimated "
+            "from each run's own rows. A run without that cut would give it exactly."
+        )

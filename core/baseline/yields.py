@@ -18,7 +18,7 @@ from .cuts import HORIZON, Flows, annuity, cuts_of
 from .harvests import LogMix, share_of_harvest
 from .scaling import scaling_factor
 from .stands import ModelOutput, Pieces, piece_weights
-from .trajectories import TO_TCO2E, select_cycles
+from .trajectories import TO_TCO2E, Timing, select_cycles
 
 CARBON_UNIT = "tco2e"
 PRODUCTS = {
@@ -29,7 +29,7 @@ PRODUCTS = {
 
 
 class YieldOptions(NamedTuple):
-    start_year: int | None
+    timing: Timing
     units: str
     regeneration_cost: float
     carrying_cost: float
@@ -59,7 +59,7 @@ class Yields:
         cases = runs.loc[runs.stand.isin(pieces.frame.stand), ["stand", "alternative"]].reset_index(
             drop=True
         )
-        self.cycles = select_cycles(model.runs, cases, options.start_year, model.name, working)
+        self.cycles = select_cycles(model, cases, options.timing, working)
         if "harvest" not in self.cycles.rows or self.cycles.rows.harvest.isna().any():
             raise refusal(
                 "it does not give the carbon of each harvest",
@@ -89,7 +89,10 @@ class Yields:
             self.choices[["case"]].rename_axis("choice").reset_index().merge(cuts_of(self.cycles))
         )
         self.flows = Flows(
-            self.cuts.choice.to_numpy(), self.cuts.year.to_numpy(), len(self.choices)
+            self.cuts.choice.to_numpy(),
+            self.cuts.year.to_numpy(),
+            len(self.choices),
+            self.cycles.spread_years,
         )
         self.acres = self.of_cuts("acres")
         self.carbon = (
@@ -226,6 +229,9 @@ def market_volumes(yields: Yields, prices: pd.DataFrame) -> dict[int, sparse.csr
 def markets_table(
     prices: pd.DataFrame, volumes: Mapping[int, sparse.csr_matrix], shares: np.ndarray
 ) -> pd.DataFrame:
+    """Mills that take one product share its harvest as they share its capacity."""
+    together = prices.groupby("product").capacity_ft3.transform("sum")
+    part = (prices.capacity_ft3 / together).fillna(1)
     return pd.concat(
         [
             pd.DataFrame(
@@ -234,7 +240,7 @@ def markets_table(
                     "product": row.product,
                     "unit": row.unit,
                     "year": np.arange(1, HORIZON + 1),
-                    "volume": volumes[row.Index] @ shares,
+                    "volume": volumes[row.Index] @ shares * part[row.Index],
                     "capacity": row.capacity,
                 }
             )

@@ -63,7 +63,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     )
     start_date: dt.date | None = date_("Project start date", advanced=True)
     harvests: Source | None = table(
-        "Harvests between those dates",
+        "Harvests between the plots' dates and that one",
         advanced=True,
         help="Columns date, and either plot_id and removed_pct, or stratum and removed (live "
         "tCO2e).",
@@ -161,13 +161,12 @@ class CheckRemeasurement(Measured, Algorithm):
 class Monitoring(Algorithm):
     """The with-project stocks at the start date and at the end of each reporting period.
 
-    Give one or more outputs of Carbon stocks by stratum. The earliest is the stock at the start
-    date. Each period end takes the latest inventory up to that day.
+    Give one or more outputs of Carbon stocks by stratum, all computed alike. The earliest gives the
+    stock on the start date. Each period end takes the latest inventory up to that day.
 
-    Where that inventory is older than the period end, its live trees are grown with the model (an
-    Import growth model output for an alternative that cuts nothing), and the harvests since are
-    taken off. Dead wood stays as last measured. The output feeds ACR credits and the Reserve years
-    table.
+    From its plots' dates to that day, an inventory's live trees change at the model's rate without
+    harvest (an output of Import growth model), and the harvests between are taken off. Dead wood
+    stays as last measured. The output feeds ACR credits and the Reserve years table.
     """
 
     id = "monitoring"
@@ -187,7 +186,10 @@ class Monitoring(Algorithm):
         "tCO2e felled, roots included).",
     )
 
-    outputs = (Output("output", "Monitoring table"),)
+    outputs = (
+        Output("output", "Monitoring table"),
+        Output("reconciliation", "Reconciliation of stocks"),
+    )
 
 
 class PlotLayout(Algorithm):

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
 
 from ..job import Result
 from ..report.document import Block, Grid, Paragraph, Private, grid, sums
 from ..spatial.maps import MapLayer, map_chart
+
+_MOST_RECONCILED_ROWS = 45
 
 
 def area_columns(result: Result) -> tuple[str, str]:
@@ -84,4 +89,24 @@ def findings_block(result: Result) -> Block:
         "Remeasured trees to look at again",
         result["output"].groupby("finding", as_index=False).size(),
         {"finding": "Trees that", "size": ("Count", 0)},
+    )
+
+
+def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any]) -> Grid:
+    """By period, and by stratum too while that fits a page."""
+    columns = {"opening": ("Opening stock", 0), **flows, "closing": ("Closing stock", 0)}
+    if len(table) > _MOST_RECONCILED_ROWS or table.stratum.nunique() == 1:
+        table = table.groupby("period", as_index=False)[list(columns)].sum()
+    names = {"period": "Period", "stratum": "Stratum"}
+    return grid(f"{title} (tCO2e)", table, names | columns, sums(table, *flows))
+
+
+def monitoring_block(monitoring: Result) -> Grid:
+    flows = {
+        "growth": ("Modelled growth", 0),
+        "harvests": ("Less harvests", 0),
+        "correction": ("Correction at remeasurement", 0),
+    }
+    return reconciliation_grid(
+        "Reconciliation of the project's stocks", monitoring["reconciliation"], flows
     )

@@ -18,10 +18,11 @@ STEPS = {
     "uncertainty": "Uncertainty",
     "losses_not_netted": "Losses not netted",
     "buffer": "Buffer",
+    "taken_back": "Taken back",
 }
 Tables = Mapping[str, pd.DataFrame]
 
 
 def steps_to_credits(methodology: str, credits: Result) -> dict[str, float]:
     """Each of STEPS, with `net` and `years`."""
-    return part_of(methodology, "bridge").steps(credits.tables)
+    return dict.fromkeys(STEPS, 0.0) | part_of(methodology, "bridge").steps(credits.tables)

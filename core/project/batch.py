@@ -73,6 +73,11 @@ def run_batch(arguments: argparse.Namespace) -> int:
             )
         )
     )
+    for outcome in sorted(outcomes):
+        if outcome.caveat:
+            print(f"{outcome.name} is marked as {outcome.caveat}.")
+        if outcome.reversals:
+            print(f"{outcome.name} has {outcome.reversals:,.0f} tCO2e of reversals, not taken off.")
     counts = Counter(outcome.status for outcome in outcomes)
     print(f"\nProjects: {listed(f'{count} {status}' for status, count in sorted(counts.items()))}.")
     print(

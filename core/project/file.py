@@ -27,6 +27,7 @@ class Link(NamedTuple):
 
     step: str
     output: str = "output"
+    among: tuple[str, ...] = ()  # If any, the step is whichever of these has the latest date.
 
     @property
     def table_name(self) -> str:
@@ -171,13 +172,26 @@ class Project:
             values |= {
                 k: v for k, v in parent.values.items() if k in parameters and k not in section.own
             }
+        values |= section.fixed
         for name, candidates in section.links.items():
             found = [
                 source for reference in candidates.split() for source in self._outputs(reference)
             ]
-            if found and name not in values:
+            found = [source for source in found if self._can_feed(source, name)]
+            if found and name in section.latest:
+                values.setdefault(name, found[0]._replace(among=tuple(link.step for link in found)))
+            elif found and name not in values:
                 values[name] = found if parameters[name].kind in LIST_KINDS else found[0]
         return values
+
+    def _can_feed(self, source: Any, name: str) -> bool:
+        """Only a growth model's output has a growth rate, and not every baseline is one."""
+        steps = [
+            step for step in self.steps if isinstance(source, Link) and step.key == source.step
+        ]
+        return name != "growth" or all(
+            "model" in step.section.algorithm.parameters() for step in steps
+        )
 
     def _values(
         self, section: Section, written: dict[str, Any], place: tuple[Any, ...]

@@ -37,6 +37,8 @@ class Outcome(NamedTuple):
     vintages: Sequence[tuple[int, float, str]] = ()
     outline: bytes = b""
     markets: Sequence[dict[str, Any]] = ()
+    reversals: float = 0.0
+    caveat: str = ""
 
 
 def run_one(file: str, force: bool, html_only: bool) -> Outcome:
@@ -61,6 +63,7 @@ def run_one(file: str, force: bool, html_only: bool) -> Outcome:
             _vintages(project),
             _outline(project),
             _markets(project),
+            *_against_credits(project),
         )
     except ModuleNotFoundError as error:
         return Outcome(file, FAILED, str(missing_package(error)))
@@ -101,6 +104,14 @@ def _vintages(project: Project) -> list[tuple[int, float, str]]:
         (int(vintage), float(amount), table.get("basis", ["monitored"])[0])
         for vintage, amount in net.items()
     ]
+
+
+def _against_credits(project: Project) -> tuple[float, str]:
+    """Its reversals, and what marks its credits."""
+    table = _table(project, "credits")
+    own = pd.DataFrame() if table is None else table
+    marks = own.reindex(columns=["caveat"]).caveat.dropna().unique()
+    return float(own.reindex(columns=["reversal"]).reversal.sum()), "; ".join(marks)
 
 
 def _outline(project: Project) -> bytes:
@@ -191,14 +202,26 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, pd.DataFrame]:
                 sum(v[1] for v in o.vintages) if o.vintages else None,
                 o.vintages[0][2] if o.vintages else "",
                 o.error,
+                o.reversals,
+                o.caveat,
             )
             for o in ordered
         ],
-        columns=["project", "file", "methodology", "status", "net_credits", "basis", "error"],
+        columns=[
+            "project",
+            "file",
+            "methodology",
+            "status",
+            "net_credits",
+            "basis",
+            "error",
+            "reversals",
+            "caveat",
+        ],
     )
     vintages = pd.DataFrame(
-        [(o.name, o.file, *vintage) for o in ordered for vintage in o.vintages],
-        columns=["project", "file", "vintage", "net_credits", "basis"],
+        [(o.name, o.file, *vintage, o.caveat) for o in ordered for vintage in o.vintages],
+        columns=["project", "file", "vintage", "net_credits", "basis", "caveat"],
     )
     return {
         "projects": projects,

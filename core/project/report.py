@@ -5,9 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from ..about import NAME, version
 from ..algorithms.topics import part_of, title_of
-from ..inventory.report import findings_block, inventory_blocks, plot_blocks, strata_grid
+from ..inventory.report import (
+    findings_block,
+    inventory_blocks,
+    monitoring_block,
+    plot_blocks,
+    strata_grid,
+)
 from ..job import Result
 from ..methodologies.bridge import steps_to_credits
 from ..report.document import (
@@ -93,10 +101,16 @@ def _summary(run: Run) -> Iterator[Block]:
         )
     if "credits" in run:
         steps = steps_to_credits(run.project.methodology, run["credits"])
+        caveat = run["credits"].numbers.get("caveat")
         projected = run["credits"]["output"].get("basis", [""])[0] == "projection"
         pairs["Projected net credits" if projected else "Net credits"] = (
             f"{number(steps['net'])} tCO2e over {steps['years']:.1f} years"
+            + f": {caveat}" * bool(caveat)
         )
+        reversals = run["credits"]["output"].get("reversal", pd.Series([0])).sum()
+        if reversals:
+            label = "Projected reversals" if projected else "Reversals to compensate"
+            pairs[label] = f"{number(reversals)} tCO2e, which net credits do not take off"
     yield facts("The project", pairs)
     for note in run.notes().query("kind == 'departure'").note.unique():
         yield Paragraph(f"Departure from the methodology: {note}", "warning")
@@ -117,6 +131,8 @@ def _inventory(run: Run) -> Iterator[Block]:
             )
         elif done.settings.id == "checkremeasurement":
             yield findings_block(done.result)
+        elif done.settings.id == "monitoring":
+            yield monitoring_block(done.result)
         elif done.step.section.stage == "inventory":
             yield from _of_step(run, key)
 

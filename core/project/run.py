@@ -54,8 +54,9 @@ class Run:
     def _run(self, step: Step, monitor: Monitor) -> Done:
         sources = {}
         for link in step.links():
-            table = self.done[link.step].result.tables.get(link.output)
-            sources[link] = None if table is None else FrameSource(link.table_name, table)
+            chosen = self._latest(link)
+            table = self.done[chosen.step].result.tables.get(link.output)
+            sources[link] = None if table is None else FrameSource(chosen.table_name, table)
         stores = {
             name: self.previous / file for name, file in step.section.keeps.items() if self.previous
         }
@@ -66,9 +67,21 @@ class Run:
         job.working.step = step.key
         job.step(0)
         result = execute(settings, job)
-        for link in sources:
+        result.working.corrected(
+            "resampling", any(self._latest(link).step != link.step for link in sources)
+        )
+        for link in map(self._latest, sources):
             result.working.link(self.done[link.step].result.working, link.table_name)
         return Done(step, settings, result, job.files_read)
+
+    def _latest(self, link: Link) -> Link:
+        """Of inventories with one date, or none, the last in the file."""
+
+        def date(key: str) -> pd.Timestamp:
+            return self[key]["output"].get("date", pd.Series([pd.Timestamp.min])).max()
+
+        step = max(reversed(link.among), key=date, default=link.step)
+        return Link(step, link.output)
 
     def __contains__(self, key: str) -> bool:
         return key in self.done

@@ -61,7 +61,10 @@ def step_states(project: Project, manifest: dict[str, Any], results: Path) -> di
         )
         states[step.key] = (
             DONE
-            if same and all(states[link.step] == DONE for link in step.links())
+            if same
+            and all(
+                states[key] == DONE for link in step.links() for key in link.among or [link.step]
+            )
             else OUT_OF_DATE
         )
     return states

@@ -5,17 +5,19 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..about import version
 from ..algorithms.record import versions
-from ..errors import InputError, listed, refusal
+from ..errors import Fault, InputError, listed, refusal
 from ..io.limits import GB, UNPACKED_BYTES, read_bytes
 from ..io.writing import csv_bytes
 from ..job import Job
 from .audit import unpacked
+from .corrections import corrections_since, release_number
 from .run import Run
 
 # Libraries differ in the last digits of areas and sums.
@@ -25,17 +27,31 @@ _PROSE = ("requirement", "detail", "departure", "label")  # A later version may 
 _COLUMNS = ["figure", "packaged", "recomputed"]
 
 
-def check_package(path: Path, most_gb: float | None, job: Job) -> pd.DataFrame:
-    """What differs: figures in the order of their computing, then tables, then files."""
+class Checked(NamedTuple):
+    differences: pd.DataFrame  # Figures in the order of their computing, then tables, then files.
+    altered: list[str]
+    release: str  # Of the plugin that made the package.
+    corrections: pd.DataFrame  # Those since that release that change this project's figures.
+
+
+def check_package(path: Path, most_gb: float | None, job: Job) -> Checked:
     with unpacked(path, UNPACKED_BYTES if most_gb is None else int(most_gb * GB)) as package:
+        release = str(package.versions.get("forestcarbon", version()))
+        is_older = release_number(release) < release_number(version())
         try:
             run = Run(package.project, job.monitor.part(5, 85), package.results)
         except InputError as error:
+            older = Fault(
+                f"it was made with release {release}, which let through what follows",
+                "See the manual's page on upgrading.",
+                path.name,
+            )
             raise InputError(
                 *refusal(
                     f"these files were altered: {listed(package.altered)}", "", path.name
                 ).faults
                 * bool(package.altered),
+                *[older] * is_older,
                 *error.faults,
             ) from None
         outside = [
@@ -49,8 +65,9 @@ def check_package(path: Path, most_gb: float | None, job: Job) -> pd.DataFrame:
             row
             for name in sorted(run.tables, key=lambda name: name != "working")
             if name != "notes"
-            for row in _differences(name, run.tables[name], package.results)
+            for row in _differences(name, run.tables[name], package.results, is_older)
         ]
+        corrections = corrections_since(release, run.workings() if rows else ())
         rows += [
             (f"the file {name}", "another hash", "altered, added or missing")
             for name in package.altered
@@ -64,7 +81,9 @@ def check_package(path: Path, most_gb: float | None, job: Job) -> pd.DataFrame:
         ]
         if changed:
             job.working.info(f"Versions differ: {listed(changed)}.")
-    return pd.DataFrame(rows, columns=_COLUMNS).astype(str)
+    return Checked(
+        pd.DataFrame(rows, columns=_COLUMNS).astype(str), package.altered, release, corrections
+    )
 
 
 def _check_frozen(run: Run, job: Job) -> None:
@@ -91,12 +110,18 @@ def _parsed(data: bytes) -> pd.DataFrame:
         return pd.DataFrame()
 
 
-def _differences(name: str, table: pd.DataFrame, results: Path) -> Iterator[tuple[str, Any, Any]]:
+def _differences(
+    name: str, table: pd.DataFrame, results: Path, is_older: bool
+) -> Iterator[tuple[str, Any, Any]]:
     path = results / f"{name}.csv"
     if not path.is_file():
         return  # A later version may add tables. One that was taken out shows in the hashes.
     theirs = _parsed(read_bytes(path))
     ours = _parsed(csv_bytes(table))
+    if is_older and "condition" in theirs and "condition" in ours:
+        ours = ours[ours.condition.isin(theirs.condition)].reset_index(drop=True)  # Some are new.
+    if is_older and name == "working" and "figure" in theirs:
+        theirs = theirs[theirs.figure.isin(ours.figure)]  # A result may rest on other figures now.
     if name == "working" and {"figure", "value"} <= set(theirs):
         theirs = theirs.drop_duplicates("figure").set_index("figure")[["value"]]
         ours = (

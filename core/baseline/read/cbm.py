@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
+from ...errors import listed, refusal
 from ...io.tables import Table, optional
 from ...job import Job
-from ...spatial.read.strata import WHOLE_PROJECT
+from ...spelling import WHOLE_PROJECT, match_ids
 
 _WOODS = {"Softwood": "SW", "Hardwood": "HW"}
 
@@ -43,7 +46,9 @@ def is_per_hectare(table: Table) -> bool:
     return "Input" in table and bool((table.number("Input") == 1).all())
 
 
-def read_runs(table: Table, by_identifier: bool, job: Job) -> pd.DataFrame:
+def read_runs(
+    table: Table, listed_stands: Callable[[], pd.Series] | None, job: Job
+) -> pd.DataFrame:
     """Total tonnes of carbon. A record that a disturbance splits off is zero before that."""
     for role in ("timestep", *_POOLS["live"]):
         if role not in table:
@@ -52,7 +57,7 @@ def read_runs(table: Table, by_identifier: bool, job: Job) -> pd.DataFrame:
         "stand"
         if "stand" in table
         else "identifier"
-        if by_identifier and "identifier" in table
+        if listed_stands and "identifier" in table
         else None
     )
     rows = pd.DataFrame(
@@ -75,6 +80,9 @@ def read_runs(table: Table, by_identifier: bool, job: Job) -> pd.DataFrame:
             table.name,
         )
     job.faults.check()
+    if key == "identifier" and listed_stands:
+        areas = rows.assign(area=table.number("Input", 1))
+        rows["stand"] = rows.stand.replace(_parents(areas, listed_stands(), table.name, job))
     sums = rows.groupby(["stand", "alternative", "year"]).sum().unstack(fill_value=0)
     steps = sums["live"].columns
     runs = (
@@ -84,4 +92,39 @@ def read_runs(table: Table, by_identifier: bool, job: Job) -> pd.DataFrame:
     runs["case"] = runs.stand + "\t" + runs.alternative
     if "Products" in table:  # A running total.
         runs["harvest"] = runs.groupby("case").harvest.diff().fillna(0)
-    return runs.assign(cut=runs.harvest > 0, weight=np.nan, slash_burned=0.0)
+    return runs.assign(
+        cut=runs.harvest > 0, removed=runs.harvest.clip(lower=0), weight=np.nan, slash_burned=0.0
+    )
+
+
+def _parents(rows: pd.DataFrame, strata: pd.Series, name: str, job: Job) -> dict[str, str]:
+    """For each record that a disturbance split off and the user did not list, the one it left."""
+    areas = rows.groupby(["year", "stand"]).area.sum().unstack(fill_value=0)
+    position = match_ids(areas.columns, strata.index)
+    stratum = {stand: strata.iloc[i] for stand, i in zip(areas.columns, position) if i >= 0}
+    born = (areas > 0).idxmax()
+    lost = -areas.diff()
+    parents: dict[str, str] = {}
+    for record, step in born[(born > areas.index[0]) & (position < 0)].sort_values().items():
+        shrunk = lost.loc[step][lost.loc[step] > 0]
+        exact = shrunk[np.isclose(shrunk, areas.at[step, record])]
+        older = born.index[born < step]
+        candidates = [
+            parents.get(c, c)
+            for c in (exact.index if len(exact) else shrunk.index if len(shrunk) else older)
+        ]
+        if len({stratum.get(candidate) for candidate in candidates}) > 1:
+            raise refusal(
+                f"record {record} was split off in step {step:.0f}, and could be from "
+                f"{listed(candidates, 5)}, which are in different strata",
+                "Add it to STANDS with its stratum, or give the pools a stratum column.",
+                name,
+            )
+        parents[record] = candidates[0]
+    job.working.corrected("cbm-splits", parents)
+    if parents:
+        job.working.info(
+            f"{name}: {len(parents):,} records that were split off stay with the records that they "
+            "left."
+        )
+    return parents

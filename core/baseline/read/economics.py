@@ -75,8 +75,24 @@ def read_prices(source: Source, basis: str, job: Job) -> pd.DataFrame:
                 f"a delivered price needs its {cost}",
                 "Fill it in, or set PRICE_BASIS to stumpage.",
             )
+    limited = frame.capacity.notna()
+    in_carbon = (frame.unit == CARBON_UNIT).where(limited)
+    table.refuse(
+        limited & (in_carbon.groupby(frame["product"]).transform("nunique") > 1),
+        "unit",
+        "the product's capacities are in both tco2e and a volume, so they cannot be summed",
+        "Give them in one kind of unit.",
+    )
+    named = limited & (frame.market != "")
+    table.refuse(
+        named & frame[["product", "market"]].where(named).duplicated(),
+        "market",
+        "the mill has a capacity for this product in an earlier row",
+        "Keep one.",
+    )
     job.faults.check()
     return frame.assign(
+        capacity_ft3=frame.capacity * frame.unit.map(cubic_feet).fillna(1),
         net=frame.price - frame.logging_cost.fillna(0) - frame.hauling_cost.fillna(0),
         ft3=frame.unit.map(cubic_feet),
         market=frame.market.where(frame.market != "", frame["product"]),

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,8 @@ _POOLS = {
     "dead_roots": optional("Belowground_Dead"),
     "snags": optional("Standing_Dead"),
     "lying_dead": optional("Forest_Down_Dead_Wood"),
+    "litter": optional("Forest_Floor"),
+    "merchantable": optional("Aboveground_Merch_Live"),
     "removed": required("Total_Removed_Carbon"),
     "burned": optional("Carbon_Released_From_Fire"),
 }
@@ -103,7 +105,7 @@ def keyed(table: Table) -> pd.DataFrame:
     return pd.DataFrame({"case": case, "year": table.number("year", whole=True, maximum=9999)})
 
 
-def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
+def read_runs(read: Reader, name: str, with_dead_roots: bool, job: Job) -> pd.DataFrame:
     """A row for each case and cycle, in the model's own units."""
     carbon = read(CARBON, {**KEYS, **_POOLS})
     if carbon is None or not len(carbon):
@@ -115,19 +117,26 @@ def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
         stand=carbon.text("stand"),
         alternative=carbon.text("alternative", blank=True),
         live=carbon.number("above") + carbon.number("below"),
-        cut=carbon.number("removed") > 0,
+        removed=carbon.number("removed"),
         slash_burned=carbon.number("burned", 0),
     )
     if "snags" in carbon:
-        runs["standing_dead"] = carbon.number("snags") + dead_roots
+        runs["standing_dead"] = carbon.number("snags") + dead_roots * with_dead_roots
     if "lying_dead" in carbon:
         runs["lying_dead"] = carbon.number("lying_dead")
+    runs = runs.assign(
+        cut=runs.removed > 0,
+        dead_roots=dead_roots,
+        **_residues(carbon, runs, dead_roots),
+        counts_roots=with_dead_roots,
+    )
     carbon.refuse(
         runs.duplicated(["case", "year"]), "year", "the run has this year twice", "Export one run."
     )
     job.faults.check()
     runs = _latest_cases(_with_cases(runs, read, job), name, job)
     runs = _with_harvests(runs.sort_values(["case", "year"], ignore_index=True), read, job)
+    runs = _with_summary(runs, read, job)
     cut = read_cut_list(read, job) if runs.cut.any() else None
     if cut is None or cut.empty or (cut.spcd <= 0).any():
         return runs
@@ -146,19 +155,47 @@ def read_runs(read: Reader, name: str, job: Job) -> pd.DataFrame:
     )
 
 
-def with_summary(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
-    """Adds the merchantable `cubic_feet` an acre of each cut, and the stand's `age` before it."""
+def _residues(carbon: Table, runs: pd.DataFrame, dead_roots: np.ndarray) -> dict[str, Any]:
+    """What the stock before a cut is estimated from. `debris` is where a cut leaves the rest."""
+    found = {"merchantable": carbon.number("merchantable", np.nan)}
+    if "lying_dead" in runs and dead_roots.any():
+        sums = (
+            runs.assign(below=carbon.number("below"))
+            .groupby("case")[["below", "live"]]
+            .transform("sum")
+        )
+        found["debris"] = dead_roots + runs.lying_dead + carbon.number("litter", 0)
+        found["root_share"] = (sums.below / sums.live).fillna(0)
+    return found
+
+
+def _with_summary(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
+    """Adds each cut's merchantable `cubic_feet` an acre, the `age` before it, and fellings."""
+    columns = {
+        "cubic_feet": optional("RMCuFt"),
+        "age": optional("Age"),
+        "trees_cut": optional("RTpa"),
+    }
     table = read(
-        ("Summary2", "Summary2_East", "Summary", "Summary_East"),
-        {**KEYS, "cubic_feet": optional("RMCuFt"), "age": optional("Age")},
+        ("Summary2", "Summary2_East", "Summary2_Metric", "Summary", "Summary_East"),
+        {**KEYS, **columns},
     )
     if table is None:
         return runs
-    summary = keyed(table).assign(
-        **{name: table.number(name, np.nan) for name in ("cubic_feet", "age")}
-    )
+    summary = keyed(table).assign(**{name: table.number(name, np.nan) for name in columns})
     job.faults.check()
-    return runs.join(summary.groupby(["case", "year"]).max(), on=["case", "year"])
+    runs = runs.join(summary.groupby(["case", "year"]).max(), on=["case", "year"])
+    # Given no age, FVS counts the years since it started.
+    first = runs.groupby("case")[["age", "live", "removed"]].transform("first")
+    elapsed = (first.age == 0) & (first.live + first.removed > 0)
+    felled = runs.pop("trees_cut") > 0
+    return runs.assign(age=runs.age.mask(elapsed), cut=runs.cut | felled)
+
+
+def _sampling_weights(cases: Table) -> np.ndarray:
+    """FVS writes a huge negative number for a weight that was never set."""
+    weights = cases.number("weight", np.nan, minimum=None, maximum=1e38)
+    return np.where(weights > 0, weights, np.nan)
 
 
 def read_cases(read: Reader, name: str, job: Job) -> pd.DataFrame:
@@ -207,7 +244,7 @@ def _with_cases(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
     cases = pd.DataFrame(
         {
             "alternative": table.text("alternative", blank=True),
-            "weight": table.number("weight", np.nan),
+            "weight": _sampling_weights(table),
             "run_at": table.text("run_at", blank=True),
         },
         index=table.ids("case"),

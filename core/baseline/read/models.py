@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from ...io.databases import is_sqlite
 from ...io.sources import FileSource, Source
 from ...io.tables import Table, optional, read_table
 from ...job import Job
-from ...spatial.read.strata import STRATUM_NAMES, WHOLE_PROJECT
+from ...spatial.read.strata import STRATUM_NAMES
+from ...spelling import WHOLE_PROJECT
+from ..before_cuts import with_stocks_before_cuts
 from ..carbon_units import MODEL_UNITS, UNITS_HELP
 from ..stands import ModelOutput
 from . import cbm, fvs
@@ -39,10 +42,17 @@ class ModelOptions(NamedTuple):
     model: Path | None
     model_table: Source | None
     model_units: str | None
-    stands: Source | None
+    dead_roots: bool
+    # Gives the stratum of each stand that the user listed. None if there is no list.
+    listed_stands: Callable[[], pd.Series] | None
 
 
-def read_model(options: ModelOptions, job: Job, volumes: bool = False) -> ModelOutput:
+def read_model(options: ModelOptions, job: Job) -> ModelOutput:
+    model = _as_written(options, job)
+    return model._replace(runs=with_stocks_before_cuts(model.runs))
+
+
+def _as_written(options: ModelOptions, job: Job) -> ModelOutput:
     path = options.model
     source = options.model_table
     if (path is None) == (source is None):
@@ -59,21 +69,23 @@ def read_model(options: ModelOptions, job: Job, volumes: bool = False) -> ModelO
             )
     path = path or _file_of(source)
     with fvs.open_output(path, job) as read:
-        runs = fvs.read_runs(read, path.name, job)
-        runs = fvs.with_summary(runs, read, job) if volumes else runs
+        runs = fvs.read_runs(read, path.name, options.dead_roots, job)
     units = _units(options, path.name)
     if units not in MODEL_UNITS[:3]:
         raise refusal(
             f"FVS does not write {units}", f"Choose {listed(MODEL_UNITS[:3])}.", "MODEL_UNITS"
         )
-    remark = (
-        "FVS's standing dead wood is its snags and dead roots, which include those of cut trees."
-    )
-    return ModelOutput(path.name, runs, units, True, remark)
+    remark = "FVS's standing dead wood is its snags. Dead roots are left out, as in the inventory."
+    if options.dead_roots:
+        remark = (
+            "FVS's standing dead wood is its snags and dead roots, which include those of cut "
+            "trees."
+        )
+    return ModelOutput(path.name, runs, units, True, remark, cuts_at_cycle_start=True)
 
 
 def _from_cbm(table: Table, options: ModelOptions, job: Job) -> ModelOutput:
-    runs = cbm.read_runs(table, options.stands is not None, job)
+    runs = cbm.read_runs(table, options.listed_stands, job)
     units = options.model_units
     if cbm.is_per_hectare(table) and (units is None or len(runs) != len(table)):
         raise refusal(
@@ -125,7 +137,8 @@ def _plain_runs(table: Table, job: Job) -> pd.DataFrame:
         job.working.warn(
             f"{table.name} has no harvest or hwp column, so it yields no wood products."
         )
-    runs["cut"] = runs["harvest" if "harvest" in table else "hwp"] > 0
+    runs["removed"] = runs["harvest" if "harvest" in table else "hwp"]
+    runs["cut"] = runs.removed > 0
     twice = runs.duplicated(["case", "year"]).to_numpy()
     table.refuse(
         twice, "year", "the stand has this year twice", "Name each run in an alternative column."

@@ -11,14 +11,14 @@ import pandas as pd
 from ...errors import listed, refusal
 from ...inventory.read.inventories import Inventory
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import Column, Table, optional, read_table, required
 from ...job import Job
 from ...spatial import ground
 from ...spatial.overlaps import intersections
 from ...spatial.read.layers import shapes_of
-from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, WHOLE_PROJECT, stated_acres
+from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
 from ...spatial.shapes import pairs, take
-from ...spelling import match_ids
+from ...spelling import WHOLE_PROJECT, match_ids
 from ..stands import ModelOutput, Pieces
 from .models import ALTERNATIVE_NAMES, STAND_NAMES
 
@@ -73,6 +73,11 @@ def _without_table(
             )
             raise refusal(cause, "Set STANDS to a layer that gives each its stratum.", model.name)
         frame["stratum"] = strata[0]
+    if stands.weight.notna().any() and stands.weight.isna().any():
+        unset = listed(stands.stand[stands.weight.isna()], 5)
+        raise refusal(
+            f"stands {unset} have no SamplingWt, and the others have", "Give STANDS.", model.name
+        )
     if stands.weight.notna().any():
         job.working.warn(f"With no STANDS layer, the SamplingWt of {model.name} is taken as acres.")
     elif frame.stratum.duplicated().any() and "-per-" in model.units:
@@ -87,11 +92,7 @@ def _from_table(
     inventory: Inventory | None,
     job: Job,
 ) -> tuple[pd.DataFrame, gpd.GeoSeries | None]:
-    columns = {
-        "stand": required(f"{STAND_NAMES} identifier {STRATUM_NAMES}", options.stand_field),
-        "stratum": optional(STRATUM_NAMES, options.stand_stratum_field),
-        **AREA_COLUMNS,
-    }
+    columns = _stand_columns(options)
     table = read_table(source, "stands", columns, job, geometry=True)
     position = table.lookup("stand", modelled, None)
     _report_unmatched(table, position, modelled, job)
@@ -134,6 +135,14 @@ def _from_table(
     cut = intersections(flat, outlines)
     frame = frame.iloc[cut.first].assign(stratum=strata[cut.second], acres=ground.acres(cut.shapes))
     return frame, ground.projected(cut.shapes, shapes.crs)
+
+
+def _stand_columns(options: StandOptions) -> dict[str, Column]:
+    return {
+        "stand": required(f"{STAND_NAMES} identifier {STRATUM_NAMES}", options.stand_field),
+        "stratum": optional(STRATUM_NAMES, options.stand_stratum_field),
+        **AREA_COLUMNS,
+    }
 
 
 def _report_unmatched(table: Table, position: np.ndarray, modelled: pd.Series, job: Job) -> None:
@@ -249,3 +258,13 @@ def read_ages(
     )
     job.faults.check()
     return ages
+
+
+def read_listed_stands(options: StandOptions, one_stratum: bool, job: Job) -> pd.Series:
+    """By stand, its stratum. Where only a map would tell, each stands for a stratum of its own."""
+    if options.stands is None:
+        return pd.Series([], dtype=object)
+    table = read_table(options.stands, "stands", _stand_columns(options), job)
+    ids = table.text("stand")
+    strata = pd.Series(stratum_names(table) if "stratum" in table or one_stratum else ids, ids)
+    return strata[~strata.index.duplicated()]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -18,14 +16,9 @@ from ...spatial.read.layers import no_overlap, shapes_of
 from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres
 from ...spatial.shapes import dissolved, series, take
 from ...spatial.zones import ANY, LIGHT, NONE
-from ..stands import Pieces
+from ..stands import Pieces, Units
 
-
-class Units(NamedTuple):
-    """`frame` has `piece`, `zone` (the harvest allowed) and `fraction` of the piece."""
-
-    frame: pd.DataFrame
-    shapes: gpd.GeoSeries | None
+_HARVESTS = {NONE: ("no",), LIGHT: (), ANY: ("yes",)}
 
 
 def read_decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units:
@@ -41,7 +34,7 @@ def read_decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units
         job,
         geometry=True,
     )
-    harvest = table.choice("harvest", {NONE: ("no",), LIGHT: (), ANY: ("yes",)})
+    harvest = table.choice("harvest", _HARVESTS)
     job.faults.check()
     if (
         pieces.shapes is not None
@@ -128,4 +121,9 @@ def _overlaid(
             f"{table.name} closes {drawn_closed:,.0f} acres and the modelled stands hold only "
             f"{held:,.0f} of them. Model the other stands too."
         )
-    return Units(frame, ground.returned(take(outlines, kept), drawn.crs))
+    return Units(frame, ground.returned(take(outlines, kept), drawn.crs), True)
+
+
+def limits_harvest(zones: Source, job: Job) -> bool:
+    table = read_table(zones, "zones", {"harvest": required("harvest")}, job)
+    return bool((table.choice("harvest", _HARVESTS) != ANY).any())

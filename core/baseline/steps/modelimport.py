@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from ...algorithms.base import pick
-from ...inventory.read.inventories import read_inventory
+from ...inventory.scenarios import scenario_terms
 from ...job import Job, Result
 from ..algorithms import ModelImport
-from ..read.models import ModelOptions, read_model
-from ..read.stands import StandOptions, read_pieces, read_schedule
-from .scenarios import scenario_tables
+from ..cuts import check_horizon
+from ..held_to_zones import held_to_zones
+from ..read.economics import read_alternatives
+from ..read.stands import read_schedule
+from ..read.zones import read_decision_units
+from ..trajectories import Timing
+from .scenarios import read_model_and_stands, scenario_tables
 
 
 def run(settings: ModelImport, job: Job) -> Result:
     job.step(5, "Reading the model's output")
-    model = read_model(pick(ModelOptions, settings), job)
-    inventory = None if settings.inventory is None else read_inventory(settings.inventory, job)
-    job.step(50, "Placing stands in strata")
-    pieces = read_pieces(pick(StandOptions, settings), model, inventory, job)
+    model, pieces, inventory = read_model_and_stands(settings, job)
     schedule = read_schedule(settings.schedule, settings.alternative, pieces.frame, model, job)
+    zones = None if settings.purpose == "with-project" else settings.zones
+    if zones is not None:
+        job.step(60, "Holding it to the zones")
+        names = pd.Index(model.runs.alternative.unique())
+        light = read_alternatives(settings.alternatives, "us", names, job).light
+        units = read_decision_units(pieces, zones, job)
+        schedule = held_to_zones(schedule, pieces, units, model, light, job.working)
+
     job.step(70, "Scaling to the inventory")
-    table, factors = scenario_tables(settings, model, pieces, schedule, inventory, job)
+    timing = pick(Timing, settings)
+    table, factors = scenario_tables(settings, timing, model, pieces, schedule, inventory, job)
+    if settings.purpose == "baseline" or (settings.purpose is None and table.felled.any()):
+        check_horizon(table.year.max(), job.working)
+    if settings.purpose != "with-project":
+        table = table.assign(
+            **scenario_terms(settings.intensity_option, settings.within_mill_capacity, bool(zones))
+        )
     return Result({"output": table, "factors_output": factors})

@@ -2,26 +2,59 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
 
-import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ...algorithms.base import pick
-from ...inventory.read.inventories import ERROR_COLUMNS, Inventory
+from ...inventory.basis import counts_dead_roots
+from ...inventory.read.inventories import ERROR_COLUMNS, Inventory, read_inventory
 from ...inventory.read.mills import MillOptions, read_mills
+from ...inventory.reconciliation import check_growth
+from ...inventory.rules import rules_of
+from ...inventory.timeline import CREDITING_YEARS
 from ...inventory.woodproducts import product_yields
 from ...job import Job
+from ...working import Working
 from ..algorithms import Scaled
+from ..followed_runs import followed_runs, uncut_live
 from ..harvests import LogMix, delivered_logs
+from ..read.models import ModelOptions, read_model
+from ..read.stands import StandOptions, read_listed_stands, read_pieces
 from ..scaling import Scenario, check_units, report_factors, starting_stocks
-from ..stands import ModelOutput, Pieces, piece_weights
-from ..trajectories import POOLS, TO_TCO2E, select_cycles
+from ..stands import ModelOutput, Pieces
+from ..trajectories import Timing, remark_on_cuts
+
+
+def read_model_and_stands(
+    settings: Scaled, job: Job
+) -> tuple[ModelOutput, Pieces, Inventory | None]:
+    """The model's output, where its stands lie, and the inventory that it is scaled to."""
+    inventory = None if settings.inventory is None else read_inventory(settings.inventory, job)
+    basis = inventory and inventory.basis
+    usual = rules_of(settings.methodology).dead_trees
+    dead_roots = (
+        counts_dead_roots(basis)
+        if basis
+        else usual == "whole" or (settings.dead_roots and usual == "aboveground")
+    )
+    stands = pick(StandOptions, settings)
+    one_stratum = inventory is None or len(inventory.frame) == 1
+    listed_stands = settings.stands and partial(read_listed_stands, stands, one_stratum, job)
+    model = read_model(
+        pick(ModelOptions, settings, dead_roots=dead_roots, listed_stands=listed_stands), job
+    )
+    has_snags = inventory is None or inventory.frame.standing_dead.any()
+    job.working.corrected(
+        "dead-roots",
+        not dead_roots and has_snags and "dead_roots" in model.runs and model.runs.dead_roots.any(),
+    )
+    return model, read_pieces(stands, model, inventory, job), inventory
 
 
 def scenario_tables(
     settings: Scaled,
+    timing: Timing,
     model: ModelOutput,
     pieces: Pieces,
     schedule: pd.DataFrame,
@@ -30,33 +63,27 @@ def scenario_tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Annual stocks by stratum, and the scaling factors. `schedule` is from `read_schedule`."""
     working = job.working
-    strata = pieces.stratum_acres.index
     measured = None if inventory is None else inventory.frame
-    rows = pieces.frame.iloc[schedule.piece].assign(
-        alternative=schedule.alternative.to_numpy(), share=schedule.share.to_numpy()
+    runs = followed_runs(model, pieces, schedule, timing, working)
+    remark_on_cuts(runs.cycles, model.name, working)
+    live = None if measured is None else measured.live.to_numpy()
+    runs = runs.from_inventory(live, model.name, working)
+    totals = runs.totals()
+    harvests = delivered_logs(
+        log_mix(settings), runs.cycles, runs.to_strata, measured, model.name, working
     )
-    case = rows.groupby(["stand", "alternative"], sort=False).ngroup().to_numpy()
-    cases = rows[["stand", "alternative"]].drop_duplicates()
-    cycles = select_cycles(model.runs, cases, settings.start_year, model.name, working)
-    weights = rows.share.to_numpy() * piece_weights(pieces, model.units)[schedule.piece]
-    to_strata = sparse.csr_matrix(
-        (weights * TO_TCO2E[model.units], (strata.get_indexer(rows.stratum), case)),
-        (len(strata), len(cases)),
-    )
-    totals: dict[Any, np.ndarray] = {
-        p: to_strata @ cycles.stocks(p) for p in POOLS if p in cycles.rows
-    }
-    for flow in ("hwp", "slash_burned"):
-        if flow in cycles.rows:
-            totals[flow] = to_strata @ cycles.flows(cycles.rows[flow].to_numpy())
-    harvests = delivered_logs(log_mix(settings), cycles, to_strata, measured, model.name, working)
     totals |= harvests
-    if inventory is not None:
-        modelled = totals["live"][:, 0].sum()
+    if measured is not None:
         check_units(
-            modelled, inventory.frame.live.sum(), model.units, settings.max_gap_pct, working
+            totals["live"][:, 0].sum(),
+            measured.live.sum(),
+            model.units,
+            settings.max_gap_pct,
+            working,
         )
-    start = starting_stocks(totals, strata, measured, settings.lying_dead, model.name, working)
+    start = starting_stocks(
+        totals, pieces.stratum_acres.index, measured, settings.lying_dead, model.name, working
+    )
     yields = product_yields(read_mills(pick(MillOptions, settings), harvests, job), working)
     dynamics = settings.dead_wood_dynamics
     limit = not model.predicts_dead_wood if dynamics is None else dynamics == "no"
@@ -65,17 +92,27 @@ def scenario_tables(
     scenario = Scenario(totals, start, yields, limit, model.name)
     scenario.record(working)
     table = scenario.table(working)
+    table = table.assign(
+        **scenario.live_changes(runs.felled(), uncut_live(model, pieces, schedule, runs.cycles))
+    )
     factors = scenario.factors()
     if inventory is not None:
         report_factors(factors, working)
         table = table.join(inventory.frame[list(ERROR_COLUMNS)].dropna(axis=1), on="stratum")
-    applies = {name: getattr(settings, name) for name in ("from_period", "crediting_period")}
-    table = table.assign(**{name: value for name, value in applies.items() if value})
+        table = table.assign(**inventory.basis.columns() if inventory.basis else {})
+    _remark(table, pieces, model.name, working)
     if settings.finding:
         working.note("finding", settings.finding)
-    if cycles.horizon < 20:
-        working.warn(f"{model.name} covers only {cycles.horizon} years. A baseline needs 20.")
-    return table, factors
+    applies = {name: getattr(settings, name) for name in ("from_period", "crediting_period")}
+    applies["start_date"] = settings.start_date and settings.start_date.isoformat()
+    return table.assign(**{name: value for name, value in applies.items() if value}), factors
+
+
+def _remark(table: pd.DataFrame, pieces: Pieces, name: str, working: Working) -> None:
+    if table.year.max() < CREDITING_YEARS:
+        working.warn(f"{name} covers only {table.year.max()} years. A baseline needs 20.")
+    growth = table[table.year.between(1, CREDITING_YEARS)].groupby("year").growth.sum().mean()
+    check_growth(growth, 0, pieces.stratum_acres.sum(), f"In {name}", working)
 
 
 def log_mix(settings: Scaled) -> LogMix:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..heights import fill_heights
 from . import canada, crm, jenkins, nsvb, own, pnw
+from .cull import has_rot_and_break
 from .parts import Context, Parts
 from .roots import plot_level_roots
 
@@ -45,6 +46,9 @@ def tree_biomass(trees: pd.DataFrame, context: Context) -> Biomass:
     )
     if filled.any():
         subset = subset.assign(height_m=heights)
+    if subset.actual_height_m.notna().any():
+        by_volume = method.equations in ("crm", "nsvb")
+        context.working.corrected("rot-and-break", has_rot_and_break(subset, not by_volume))
     parts = METHODS[method.equations](subset, context) if len(subset) else Parts(*np.zeros((6, 0)))
     parts = parts._replace(roots=_roots(parts, subset, context))
     if method.components:

@@ -146,10 +146,10 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
         spcd[woodland & ~saplings],
     )
     # Sound volume has the stem's cull in it. What was recorded by thirds is taken from the rest
-    # too.
-    by_volume = ~saplings & (trees.cull_thirds.to_numpy() == 0)
-    sound = np.where(
-        by_volume, 1.0, sound_share(trees.assign(cull_stem=0.0, actual_height_m=np.nan))
+    # too, with the top that those trees have lost.
+    by_thirds = trees.cull_thirds > 0
+    sound = sound_share(
+        trees.assign(cull_stem=0.0, actual_height_m=trees.actual_height_m.where(by_thirds))
     )
     return discounted(component_ratio_parts(spcd, dbh_in, sound_ft3), trees, sound, context)
 

@@ -13,6 +13,7 @@ from .parts import Context, Parts, above_ground, by_code
 
 # Table 5: the shares of a tree's biomass in its bottom, middle and top thirds by height.
 THIRDS = np.array([0.645, 0.286, 0.069])
+THIRD_COLUMNS = ("cull_bottom", "cull_middle", "cull_top")
 # ACR Canada section 3.3.1.2.1, step 4, by decomposition class.
 CANADIAN_REMAINING = np.array([1, 0.97, 0.95, 0.90, 0.80, np.nan])
 
@@ -29,12 +30,25 @@ def below_break(trees: pd.DataFrame) -> np.ndarray:
 
 
 def sound_share(trees: pd.DataFrame) -> np.ndarray:
-    """By thirds where they were recorded. Else the larger of the stem's cull and a broken top."""
+    """What is under a broken top, less its rot: by thirds where recorded, else the whole stem's."""
     sound = 1 - trees.cull_stem.to_numpy()
-    if trees.actual_height_m.notna().any():
-        sound = np.minimum(sound, below_break(trees))
-    thirds = trees.cull_thirds.to_numpy()
-    return np.where(thirds > 0, 1 - thirds, sound) if thirds.any() else sound
+    is_broken = trees.actual_height_m.notna().any()
+    if is_broken:
+        sound = sound * below_break(trees)
+    by_thirds = trees.cull_thirds.to_numpy() > 0
+    if not by_thirds.any():
+        return sound
+    standing = (trees.actual_height_m / trees.height_m).fillna(1).to_numpy() if is_broken else 1
+    lost = (
+        1 - np.clip(3 * standing - i, 0, 1) * (1 - trees[column].to_numpy())
+        for i, column in enumerate(THIRD_COLUMNS)
+    )
+    return np.where(by_thirds, 1 - cull_by_thirds(*lost), sound)
+
+
+def has_rot_and_break(trees: pd.DataFrame, whole_stem_too: bool) -> bool:
+    rotten = (trees.cull_thirds > 0) | ((trees.cull_stem > 0) & whole_stem_too)
+    return bool((rotten & (trees.actual_height_m < trees.height_m)).any())
 
 
 @cache

@@ -3,88 +3,131 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...io.sources import FrameSource, Source
-from ...io.tables import optional, read_table, required
+from ...io.tables import Table, optional, read_table, required
 from ...job import Job
 from ...spatial.read.strata import STRATUM_NAMES
-from ..monitoring import Measurement
-from ..plot_growth import PlotHarvests
+from ...spelling import match_ids
+from ..measurements import Measurement, by_home
+from ..plot_growth import PlotHarvest
 from .cruise import PLOT_NAMES
+
+_OF_LOGS = ("harvest", "wood_products", "hwp")
 
 
 def read_plot_harvests(
-    source: Source, plots: pd.DataFrame, strata: pd.DataFrame, day: dt.date, job: Job
-) -> PlotHarvests:
-    """Those between any plot's date and `day`."""
+    source: Source,
+    plots: pd.DataFrame,
+    strata: pd.DataFrame,
+    day: dt.date,
+    start: dt.date,
+    job: Job,
+) -> list[PlotHarvest]:
+    """Those that lie between `day` and the date of any plot that they touch, in order."""
     columns = {
         "date": required("date harvest_date"),
         "plot": optional(PLOT_NAMES),
         "stratum": optional(STRATUM_NAMES),
-        "removed": optional("removed"),
-        "removed_pct": optional("removed_pct"),
+        **{name: optional(name) for name in ("removed", "removed_pct", *_OF_LOGS)},
     }
     table = read_table(source, "harvests", columns, job, empty=True)
-    date = table.date("date")
-    target = np.datetime64(day)
-    measured = plots.date.to_numpy("datetime64[D]")
-    table.keep((date > min(measured.min(), target)) & (date <= max(measured.max(), target)))
-    date = table.date("date")
+    dates = table.date("date")
+    days = plots.date.to_numpy("datetime64[D]")
+    table.keep(
+        (dates >= min(days.min(), np.datetime64(day)))
+        & (dates <= max(days.max(), np.datetime64(day)))
+    )
     of_plot = table.text("plot", blank=True) != ""
     plot = table.lookup("plot", plots.plot_id, None)
-    stratum = (
-        table.lookup("stratum", strata.stratum, None)
-        if len(strata) > 1
-        else np.zeros(len(table), int)
-    )
-    share = table.percent("removed_pct", np.nan) / 100
-    tonnes = table.number("removed", np.nan)
-    wrong = np.where(of_plot, (plot < 0) | np.isnan(share), (stratum < 0) | np.isnan(tonnes))
+    inside = [
+        np.arange(len(plots)) == position
+        if is_plot
+        else plots.stratum.isin(_strata_named(name, strata)).to_numpy()
+        for is_plot, position, name in zip(of_plot, plot, table.text("stratum", blank=True))
+    ]
+    shares = np.where(of_plot, table.percent("removed_pct", np.nan) / 100, np.nan)
+    tonnes = np.where(of_plot, np.nan, _felled(table))
+    fields = (table.origins(), table.date("date").astype(object), inside, shares, tonnes)
+    harvests = [PlotHarvest(*values) for values in zip(*fields)]
+    between = np.array([h.moves(days, day, start).any() for h in harvests], bool)
+    nowhere = np.array([not rows.any() for rows in inside], bool)
     table.refuse(
-        wrong,
+        nowhere | (between & np.isnan(shares) & np.isnan(tonnes)),
         "date",
         "the harvest needs a known plot and removed_pct, or a known stratum and removed",
-        "Fill them in.",
+        "Fill them in. Removed is all the live trees felled, roots included, in tCO2e.",
     )
     job.faults.check()
-    return PlotHarvests(table.name, date, of_plot, plot, stratum, share, tonnes)
+    return sorted((h for h, counts in zip(harvests, between) if counts), key=lambda h: h.date)
+
+
+def _strata_named(name: str, strata: pd.DataFrame) -> list[str]:
+    """The stratum itself, or else those that were made from it."""
+    if len(strata) == 1:
+        return list(strata.stratum)
+    position = match_ids([name], strata.stratum)[0]
+    if position >= 0 or "parent" not in strata:
+        return [strata.stratum.iloc[position]] * bool(position >= 0)
+    return [
+        stratum
+        for stratum, parents in zip(strata.stratum, strata.parent)
+        if match_ids([name], [parents, *map(str.strip, parents.split(","))])[0] >= 0
+    ]
+
+
+def _felled(table: Table) -> np.ndarray:
+    """NaN where it is blank, or less than the logs that came of it, as a forgotten 0 is."""
+    felled = table.number("removed", np.nan)
+    logs = np.max([table.number(role, 0) for role in _OF_LOGS], axis=0)
+    return np.where(felled < logs, np.nan, felled)
 
 
 def read_harvests(
-    source: Source | None, measurements: list[Measurement], dates: list[dt.date], job: Job
+    source: Source | None, measurements: Sequence[Measurement], job: Job
 ) -> pd.DataFrame:
-    homes = {s: home for m in measurements for s, home in m.frame.home.items()}
-    several = len(measurements[0].frame) > 1
+    """A row for each harvest in each of the first inventory's strata, with its `stratum` there."""
+    first = measurements[0].frame
+    homes = {stratum: own for m in measurements for stratum, own in m.frame.homes.items()}
+    several = len(first) > 1
     columns = {
         "date": required("date harvest_date"),
         "stratum": (required if several else optional)(STRATUM_NAMES),
-        "hwp": required("hwp"),
         "measured": optional("hwp_measured measured"),
-        **{name: optional(name) for name in ("removed", "wood_products", "slash_burned")},
+        **{name: optional(name) for name in ("removed", "slash_burned", *_OF_LOGS)},
+        "hwp": required("hwp"),
     }
     source = source or FrameSource("harvests", pd.DataFrame(columns=["date", "stratum", "hwp"]))
     table = read_table(source, "harvests", columns, job, empty=True)
-    date = table.date("date")
-    table.refuse(
-        date < np.datetime64(dates[0]), "date", "it is before the start date", "Remove it."
-    )
     position = (
         table.lookup("stratum", homes, "the harvest is in no stratum")
         if several
         else np.zeros(len(table), int)
     )
-    return pd.DataFrame(
+    made = table.number("wood_products", np.nan)
+    stored = table.number("hwp")
+    harvests = pd.DataFrame(
         {
-            "date": date.astype(object),
-            "stratum": np.array(list(homes.values()), dtype=object)[position.clip(0)],
-            "hwp": table.number("hwp"),
+            "date": table.date("date").astype(object),
+            "named": np.array(list(homes), dtype=object)[position.clip(0)],
+            "hwp": stored,
             "measured": table.flag("measured"),
-            "removed": table.number("removed", np.nan),
-            "wood_products": table.number("wood_products", np.nan),
+            "removed": _felled(table),
+            "wood_products": np.where(made >= stored, made, 0),
+            "hwp_only": np.where(made >= stored, 0, stored),
             "slash_burned": table.number("slash_burned", 0),
             "origin": table.origins(),
         }
     )
+    job.faults.check()
+    twice = harvests.drop(columns="origin").duplicated() & (harvests.hwp > 0)
+    if twice.any():
+        job.working.warn(
+            f"{table.name}: the same harvest stands in an earlier row, and both count "
+            f"({table.rows_text(twice)})."
+        )
+    return by_home(harvests, measurements)

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...errors import listed, refusal
 from ...io.sources import Source
 from ...io.tables import Table, optional, read_table, required
 from ...job import Job
 from ...spatial.read.layers import shapes_of
 from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
-from ..monitoring import Measurement
+from ..basis import Basis, Recorded
+from ..measurements import Measurement, in_order
+from ..sighting import seen_on
+from .basis import BASIS_COLUMNS, CRUISE_COLUMNS, read_basis, read_recorded, read_sightings
 
 ERROR_COLUMNS = ("live_ci90_pct", "dead_ci90_pct")
 _OPTIONAL = (
@@ -35,6 +38,8 @@ class Inventory(NamedTuple):
 
     frame: pd.DataFrame
     table: Table
+    basis: Basis | None
+    recorded: Recorded | None
 
     def shapes(self) -> gpd.GeoSeries | None:
         return None if self.table.shapes is None else shapes_of(self.table, "Polygon")
@@ -45,6 +50,8 @@ def read_inventory(source: Source, job: Job) -> Inventory:
         "stratum": optional(STRATUM_NAMES),
         "live": required("live"),
         **AREA_COLUMNS,
+        **BASIS_COLUMNS,
+        **CRUISE_COLUMNS,
         **{name: optional(name) for name in (*_OPTIONAL, "date", "oldest_plot_date", "parent")},
     }
     table = read_table(source, "inventory", columns, job, geometry=True)
@@ -67,50 +74,25 @@ def read_inventory(source: Source, job: Job) -> Inventory:
     frame["lying_dead"] = frame.lying_dead.fillna(0)
     frame["standing_dead"] = frame.standing_dead.fillna(frame.dead - frame.lying_dead).fillna(0)
     frame["dead"] = frame.dead.fillna(frame.standing_dead + frame.lying_dead)
+    frame["sighting"] = pd.Series(read_sightings(table), frame.index, dtype=object)
+    inventory = Inventory(frame, table, read_basis(table, job), read_recorded(table))
     job.faults.check()
-    return Inventory(frame, table)
+    return inventory
 
 
-# Restratifying redraws edges, but a larger change in area would itself become credits.
-AREA_TOLERANCE = 0.005
-
-
-def as_measurements(inventories: list[Inventory], start: dt.date, job: Job) -> list[Measurement]:
-    for inventory in inventories:
-        if len(inventories) > 1 and inventory.frame.date.isna().any():
-            job.faults.add(
-                "it has no date", "Set DATE when computing its stocks.", inventory.table.name
-            )
+def read_measurements(sources: Sequence[Source], start: dt.date, job: Job) -> list[Measurement]:
+    """A table that does not say when its plots were measured was seen on its own date."""
+    measurements: list[Measurement] = []
+    for source in sources:
+        frame, table, basis, recorded = read_inventory(source, job)
+        if len(sources) > 1 and frame.date.isna().any():
+            job.faults.add("it has no date", "Set DATE when computing its stocks.", table.name)
+        date = start if frame.date.isna().any() else frame.date.max().date()
+        days = frame.date.fillna(pd.Timestamp(date))
+        sightings = [own or seen_on(day.date()) for own, day in zip(frame.sighting, days)]
+        frame["sighting"] = pd.Series(sightings, frame.index, dtype=object)
+        alike = sum(measurement.name.startswith(table.name) for measurement in measurements)
+        name = f"{table.name} of {date}" if alike else table.name
+        measurements.append(Measurement(name, date, frame, basis, recorded))
     job.faults.check()
-    found = [
-        Measurement(
-            i.table.name, start if i.frame.date.isna().any() else i.frame.date.max().date(), i.frame
-        )
-        for i in inventories
-    ]
-    first, *later = sorted(found, key=lambda measurement: measurement.date)
-    if abs((first.date - start).days) > 366:
-        job.working.warn(
-            f"{first.name} stands for {first.date} and is taken as the stock on the start date, "
-            f"{start}."
-        )
-    homes = dict(zip(first.frame.index, first.frame.index))
-    measurements = [Measurement(first.name, start, first.frame.assign(home=first.frame.index))]
-    for name, date, frame in later:
-        if date <= measurements[-1].date:
-            raise refusal(
-                f"it stands for {date}, which is not after {measurements[-1].date}", "", name
-            )
-        home = [homes.get(stratum) or homes.get(parent) for stratum, parent in frame.parent.items()]
-        if set(home) != set(first.frame.index):
-            cause = f"its strata, {listed(frame.index)}, are not those of {first.name}"
-            raise refusal(cause, "Name each new stratum's old one in a parent column.", name)
-        if abs(frame.acres.sum() / (first.frame.acres.sum() or np.nan) - 1) > AREA_TOLERANCE:
-            cause = (
-                f"it covers {frame.acres.sum():,.1f} acres, and {first.name} "
-                f"{first.frame.acres.sum():,.1f}"
-            )
-            raise refusal(cause, "A change of area must not become a change of stock.", name)
-        homes |= dict(zip(frame.index, home))
-        measurements.append(Measurement(name, date, frame.assign(home=home)))
-    return measurements
+    return in_order(measurements, start, job.faults, job.working)

@@ -9,10 +9,11 @@ from ...errors import listed
 from ...io.sources import Source
 from ...io.tables import Table, optional, read_table, required
 from ...job import Job
-from ...spatial.read.strata import STRATUM_NAMES, WHOLE_PROJECT, stratum_names
-from ...spelling import id_key
-from ..scenarios import Baseline, Monitoring, combined_error
+from ...spatial.read.strata import STRATUM_NAMES, stratum_names
+from ...spelling import WHOLE_PROJECT, id_key
+from ..scenarios import SCENARIO_TERMS, Baseline, Monitoring, combined_error
 from ..timeline import CREDITING_YEARS
+from .basis import BASIS_COLUMNS, read_basis
 from .inventories import ERROR_COLUMNS
 
 _AMOUNTS = {
@@ -23,8 +24,12 @@ _AMOUNTS = {
     "slash_burned": optional("slash_burned"),
     "wood_products": optional("wood_products"),
     **{name: optional(name) for name in ERROR_COLUMNS},
+    **BASIS_COLUMNS,
 }
 FLOWS = ["hwp", "slash_burned", "wood_products"]
+# What this plugin's own tables have besides.
+_OF_MODELS = ("felled", "uncut_live", "standing_dead")
+_OF_MONITORING = ("measured_live", "hwp_only")
 
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:
@@ -52,7 +57,10 @@ def read_scenario(
     columns = {
         "year": required("year project_year"),
         **_AMOUNTS,
-        **{name: optional(name) for name in ("from_period", "crediting_period")},
+        **{
+            name: optional(name)
+            for name in ("from_period", "crediting_period", *_OF_MODELS, *SCENARIO_TERMS)
+        },
     }
     if validated:
         columns |= {
@@ -70,8 +78,14 @@ def read_scenario(
             np.isnan(change) & (frame.year > 0), "change", "a value is needed", "Fill it in."
         )
         frame["change"] = np.where(frame.year > 0, change, 0)
+    frame = frame.assign(
+        **{name: table.number(name, np.nan) for name in _OF_MODELS if name in table}
+    )
+    basis = read_basis(table, job)
+    terms = _terms(table)
     errors = pd.Series({name: table.number(name, np.nan)[0] for name in ERROR_COLUMNS})
-    applies = [_one_number(table, name) for name in ("crediting_period", "from_period")]
+    crediting_period = _one_number(table, "crediting_period")
+    from_period = _one_number(table, "from_period")
     twice = frame.duplicated(["stratum", "year"]) & frame.year.notna()
     table.refuse(twice, "year", "the year is given twice for this stratum", "Keep one row.")
     if len(job.faults) == before:
@@ -86,7 +100,14 @@ def read_scenario(
         _check_years(frame, table.name, purpose, job)
     if len(job.faults) == before:
         frame = _year_0_flows_to_year_1(frame, table.name, job)
-    return Baseline(table.name, frame, *applies), errors
+    return Baseline(table.name, frame, crediting_period, from_period, basis, terms), errors
+
+
+def _terms(table: Table) -> dict[str, str]:
+    terms = {name: table.text(name, blank=True)[0] for name in SCENARIO_TERMS}
+    if terms["start_date"]:
+        terms["start_date"] = str(table.date("start_date", blank=True)[0])
+    return {name: text for name, text in terms.items() if text}
 
 
 def _one_number(table: Table, role: str) -> int:
@@ -119,7 +140,7 @@ def _check_years(frame: pd.DataFrame, name: str, purpose: str, job: Job) -> None
 
 
 def _year_0_flows_to_year_1(frame: pd.DataFrame, name: str, job: Job) -> pd.DataFrame:
-    flows = [flow for flow in FLOWS if flow in frame]
+    flows = [flow for flow in (*FLOWS, "felled") if flow in frame]
     first = frame.year == 0
     second = frame.year == 1
     if frame.loc[first, flows].to_numpy().any():
@@ -136,11 +157,16 @@ def read_monitoring(source: Source, job: Job, needs_errors: bool = True) -> Moni
         "live_ci90_pct": (required if needs_errors else optional)("live_ci90_pct"),
         "total_ci90_pct": optional("total_ci90_pct"),
         "hwp_measured": optional("hwp_measured"),
+        **{name: optional(name) for name in _OF_MONITORING},
         "oldest_plot_date": optional("oldest_plot_date inventory_date plot_date"),
     }
     table = read_table(source, "monitoring", columns, job)
     before = len(job.faults)
     frame = _amounts(table, job).assign(date=table.date("date").astype(object))
+    frame = frame.assign(
+        **{name: table.number(name, np.nan) for name in _OF_MONITORING if name in table}
+    )
+    basis = read_basis(table, job)
     shared = pd.DataFrame(
         {
             name: table.number(name, np.nan if needs_errors else 0, maximum=1000)
@@ -163,7 +189,7 @@ def read_monitoring(source: Source, job: Job, needs_errors: bool = True) -> Moni
             f"{table.name}: a harvest on the start date's row is in no period, and is ignored."
         )
         frame.loc[at_start, flows] = 0.0
-    return Monitoring(table.name, frame, dates)
+    return Monitoring(table.name, frame, dates, basis=basis)
 
 
 def _check_dates(frame: pd.DataFrame, table: Table, job: Job) -> None:
@@ -237,5 +263,6 @@ def _summed(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.stratum.nunique() == 1:
         return frame.assign(stratum=WHOLE_PROJECT)
     when = "date" if "date" in frame else "year"
-    sums = frame.drop(columns=["stratum", "origin"]).groupby(when, as_index=False).sum()
+    amounts = frame.drop(columns=["stratum", "origin"]).set_index(when)
+    sums = amounts.groupby(when).sum().mask(amounts.isna().groupby(when).any()).reset_index()
     return sums.assign(stratum=WHOLE_PROJECT, origin="the sum of the strata")

@@ -14,7 +14,7 @@ from ...io.tables import Column, Table, optional, read_table, required
 from ...job import Job
 from ...spelling import id_key, plain
 from ...units import CM_PER_INCH, SYSTEMS, US, UnitSystem
-from ..biomass.cull import cull_by_thirds
+from ..biomass.cull import THIRD_COLUMNS, cull_by_thirds
 from ..plots import DIAMETER_TOLERANCE_CM
 from .species_codes import SHRUB, SPECIES_NAMES, SpeciesRules, read_species
 
@@ -151,7 +151,7 @@ def tree_frame(table: Table, fields: TreeOptions, job: Job, least_dbh_cm: float)
         "decay_class": decay,
         "actual_height_m": np.where(actual_m > 0, actual_m, np.nan),
         "cull_stem": table.percent("cull_pct", 0) / 100,
-        "cull_thirds": _cull_by_thirds(table),
+        **_cull_by_thirds(table),
         "skipped": skipped,
         "counted": skipped == 0,
     }
@@ -234,10 +234,12 @@ def _report_skipped(table: Table, skipped: np.ndarray, job: Job) -> None:
             job.working.info(text)
 
 
-def _cull_by_thirds(table: Table) -> np.ndarray:
-    if not any(f"cull_{third}_pct" in table for third in _THIRDS):
-        return np.zeros(len(table))
-    return cull_by_thirds(*(table.percent(f"cull_{third}_pct", 0) / 100 for third in _THIRDS))
+def _cull_by_thirds(table: Table) -> dict[str, np.ndarray]:
+    """The tree's share that is missing, and each third's own where they are recorded."""
+    if not any(f"{column}_pct" in table for column in THIRD_COLUMNS):
+        return {"cull_thirds": np.zeros(len(table))}
+    thirds = {column: table.percent(f"{column}_pct", 0) / 100 for column in THIRD_COLUMNS}
+    return {"cull_thirds": cull_by_thirds(*thirds.values()), **thirds}
 
 
 def _check_units(

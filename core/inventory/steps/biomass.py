@@ -35,7 +35,7 @@ def checked_rules(settings: BiomassMethod, job: Job) -> Rules:
     return rules
 
 
-def _method(settings: BiomassMethod, rules: Rules, job: Job) -> Method:
+def method_of(settings: BiomassMethod, rules: Rules, job: Job) -> Method:
     source = settings.own_equations
     if (settings.equations == "own") != (source is not None):
         raise refusal("EQUATIONS=own goes with OWN_EQUATIONS", "Set both or neither.")
@@ -44,7 +44,11 @@ def _method(settings: BiomassMethod, rules: Rules, job: Job) -> Method:
 
 
 def compute_biomass(
-    settings: BiomassMethod, trees: TreeList, job: Job, lenient: bool = False
+    settings: BiomassMethod,
+    trees: TreeList,
+    job: Job,
+    lenient: bool = False,
+    method: Method | None = None,
 ) -> Biomass:
     """If `lenient`, a tree that lacks a measurement is left blank, unless every one that needs
     it does.
@@ -73,7 +77,8 @@ def compute_biomass(
             trees.refuse(rows, role, cause, fix)
 
     biomass = tree_biomass(
-        frame, Context(_method(settings, rules, job), job.working, trees.refuse, lacking)
+        frame,
+        Context(method or method_of(settings, rules, job), job.working, trees.refuse, lacking),
     )
     job.faults.check()
     # A sum would pass over a blank, so a tree that its equation cannot weigh must not get through.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,18 @@ from ...spatial.shapes import as_layer
 from ...units import HA_PER_ACRE, SYSTEMS, UnitSystem
 from ...working import Row
 from ..algorithms import Stocks
+from ..basis import basis_of
 from ..big_baf import spread_ratios
+from ..biomass.parts import Method
 from ..estimators import WHOLE_SAMPLE
 from ..lying_dead import lying_dead_kg_ha
-from ..plot_growth import check_plot_ages, growth_rates, left_after_harvests, with_live_trees_scaled
+from ..plot_growth import (
+    PlotHarvest,
+    brought_to_day,
+    check_plot_ages,
+    growth_by_stratum,
+    sightings_table,
+)
 from ..plots import plot_values, tco2e
 from ..read.cruise import Cruise, CruiseOptions, read_cruise
 from ..read.harvests import read_plot_harvests
@@ -26,9 +35,11 @@ from ..read.scenarios import read_scenario
 from ..read.transects import read_transects
 from ..read.tree_sites import SiteOptions, add_details, detail_columns
 from ..read.trees import SKIPPED, TreeOptions
+from ..recorded import recorded_effects
 from ..rules import Rules
 from ..stocks import TARGET_PCT, estimate_stocks
-from .biomass import checked_rules, compute_biomass
+from ..timeline import DAY, Growth
+from .biomass import checked_rules, compute_biomass, method_of, methodology_of
 
 
 def run(settings: Stocks, job: Job) -> Result:
@@ -43,12 +54,13 @@ def run(settings: Stocks, job: Job) -> Result:
     job.faults.check()
 
     job.step(55, "Computing biomass")
-    biomass, fits = compute_biomass(settings, cruise.trees, job)
+    method = method_of(settings, rules, job)
+    biomass, fits = compute_biomass(settings, cruise.trees, job, method=method)
     ratio_errors = None
     if settings.big_baf:
         biomass, ratio_errors = _subsampled(settings, cruise, biomass, job)
     values = plot_values(cruise.trees.frame, biomass, len(plots), units, rules.co2_per_carbon)
-    values = _brought_to_date(values, cruise, settings, job)
+    values, sightings = _brought_to_date(values, cruise, settings, job)
     if settings.lying_dead is not None:
         values["lying_dead"] = _lying_dead(settings.lying_dead, settings, cruise, rules, job)
 
@@ -59,6 +71,8 @@ def run(settings: Stocks, job: Job) -> Result:
     strata = stocks.strata.assign(**_dates(settings, cruise, job))
     if "parent" in cruise.strata.frame:
         strata["parent"] = cruise.strata.frame.parent
+    strata = strata.assign(**_basis(settings, cruise, biomass, method, rules, strata))
+    strata = strata.join(sightings, on="stratum")
     tables = {
         "output": as_layer(strata, cruise.strata.shapes),
         "plots_output": as_layer(stocks.plots.assign(date=plots.date), cruise.plots.shapes),
@@ -93,24 +107,63 @@ def _lying_dead(
 
 def _brought_to_date(
     values: pd.DataFrame, cruise: Cruise, settings: Stocks, job: Job
-) -> pd.DataFrame:
-    plots = cruise.plots.frame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The plots' values on DATE, and by stratum the columns that say when they were seen."""
     strata = cruise.strata.frame
-    if settings.date is None or settings.growth is None:
-        check_plot_ages(plots, settings.date, job.working)
-        return values
-    if settings.start_date is None or plots.date.isna().any():
-        raise refusal("it needs START_DATE, and a date for every plot", "", "GROWTH")
-    model = read_scenario(settings.growth, "growth", job)[0]
-    job.faults.check()
-    rate = growth_rates(plots, strata, model, settings.start_date, settings.date)
-    if settings.harvests is not None:
-        harvests = read_plot_harvests(settings.harvests, plots, strata, settings.date, job)
-        live = (values.live_above + values.live_below).to_numpy() * rate
-        rate *= left_after_harvests(
-            harvests, live, plots, strata, settings.date, SYSTEMS[settings.units]
+    day = settings.date
+    if day is None or settings.growth is None:
+        check_plot_ages(cruise.plots.frame, day, job.working)
+    plots = _with_areas(cruise, settings)
+    if plots.date.isna().all() and day is None:
+        return values, pd.DataFrame(index=strata.stratum)
+    undated = plots.date.isna().any()
+    plots["date"] = plots.date.fillna(pd.Timestamp(day or plots.date.max()))
+    growths: dict[str, Growth] = {}
+    harvests: list[PlotHarvest] = []
+    start = settings.start_date or min(plots.date.min().date(), day or dt.date.max) - DAY
+    if day and settings.growth is not None:
+        if settings.start_date is None or undated:
+            raise refusal("it needs START_DATE, and a date for every plot", "", "GROWTH")
+        model = read_scenario(settings.growth, "growth", job)[0]
+        job.faults.check()
+        growths = growth_by_stratum(
+            strata, model, max(day, plots.date.max().date()), start, job.working
         )
-    return with_live_trees_scaled(values, rate, settings.date, job.working)
+    if day and settings.harvests is not None:
+        harvests = read_plot_harvests(settings.harvests, plots, strata, day, start, job)
+    if day and (growths or harvests):
+        values = brought_to_day(values, plots, growths, harvests, day, start, job.working)
+    return values, sightings_table(values, plots, day if growths else None, harvests)
+
+
+def _with_areas(cruise: Cruise, settings: Stocks) -> pd.DataFrame:
+    """The plots, each with the acres or hectares that it stands for."""
+    plots = cruise.plots.frame
+    acres = plots.stratum.map(
+        cruise.strata.frame.set_index("stratum").acres / plots.stratum.value_counts()
+    )
+    return plots.assign(area=acres / SYSTEMS[settings.units].acres)
+
+
+def _basis(
+    settings: Stocks,
+    cruise: Cruise,
+    biomass: pd.DataFrame,
+    method: Method,
+    rules: Rules,
+    strata: pd.DataFrame,
+) -> dict[str, Any]:
+    units = SYSTEMS[settings.units]
+    trees = cruise.trees.frame
+    least = max(rules.least_dbh_cm, (settings.min_dbh or 0) * units.cm)
+    pools = ["live", *(pool for pool in ("standing_dead", "lying_dead") if strata[pool].any())]
+    basis = basis_of(methodology_of(settings), method, least, rules.co2_per_carbon, pools)
+    acres = _with_areas(cruise, settings).area.to_numpy() * units.acres
+    a_kg = (
+        tco2e(acres, rules.co2_per_carbon)[trees["plot"].to_numpy()]
+        * trees.trees_per_acre.to_numpy()
+    )
+    return basis.columns() | recorded_effects(trees, biomass, a_kg, method).columns()
 
 
 def _subsampled(

@@ -26,9 +26,11 @@ from ...algorithms.parameters import (
 from ...algorithms.sections import Section
 from ...baseline.algorithms import (
     BASELINE_KEYS,
+    INTENSITY_OPTIONS,
     MONITORING_SECTIONS,
     SCALED_LINKS,
     SCENARIO_SETTINGS,
+    WITH_PROJECT,
     GrowthModel,
     ModelStands,
     Scaled,
@@ -81,6 +83,24 @@ class AcrCredits(Algorithm):
         help="ACR 2.1 section 4.1.3.2.3: a baseline that would fall is held at its initial stock.",
     )
 
+    intensity_option: str | None = choice(
+        "What sets the baseline's harvest intensity",
+        options=INTENSITY_OPTIONS,
+        help=(
+            "Needed only if the baseline's table does not say. With none, ACR 2.1 credits are "
+            "marked as unconstrained."
+        ),
+    )
+    within_mill_capacity: bool = flag(
+        "The baseline's harvest is within the mills' capacity",
+        False,
+        help="Needed only if the baseline's table does not say.",
+    )
+    zones: Source | None = table(
+        "Harvest constraint zones",
+        advanced=True,
+        help="To warn of a baseline that was not held to them.",
+    )
     revised_baselines: tuple[Source, ...] = tables(
         "Revised or renewed baselines",
         advanced=True,
@@ -88,7 +108,11 @@ class AcrCredits(Algorithm):
         "them.",
     )
     issued_through: int | None = integer(
-        "Last period that has been issued", help="It and those before it are frozen in the store."
+        "Last period that has been issued",
+        help=(
+            "It and those before it are frozen in the store. Once it is given, 0 included, a loss "
+            "in the later periods is netted against their gains."
+        ),
     )
     frozen: Path | None = path(
         "Issued periods", advanced=True, help="The store that an earlier run wrote."
@@ -123,11 +147,14 @@ class AcrCredits(Algorithm):
         Output("strata_output", "Credits by stratum", usual=True),
         Output("vintages", "Credits by vintage", usual=True),
         Output("baseline_output", "Baseline by year"),
+        Output("reconciliation", "Baseline growth and cuts by period"),
         Output("differences", "Differences from issued periods"),
         Output("store", "Store of issued periods", "file", suffix="json"),
         Output("working_output", "Working of every figure"),
         Output("err_total", "Total ERRs (tCO2e)", "number"),
         Output("err_net", "Net credits (tCO2e)", "number"),
+        Output("reversal", "Reversals (tCO2e)", "number"),
+        Output("caveat", "What undoes the credits", "text"),
         Output("baseline_average", "Long-term average baseline stock (tCO2e)", "number"),
         Output("year_t", "Year T", "number"),
     )
@@ -219,7 +246,6 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         help="Classes are private-industrial, private-non-industrial, tribal, public and ngo. "
         "The last two columns are for a recent purchase.",
     )
-    start_date: dt.date | None = date("Project start date", advanced=True)
     discount_pct: float | None = percent("Discount rate in place of the owners' (%)", advanced=True)
     regeneration_cost: float = number(
         "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
@@ -241,7 +267,10 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         1,
         minimum=1,
         maximum=20,
-        help="The model's cycle length, if its cuts stand for a whole cycle.",
+        help=(
+            "The model's cycle length, if its cuts stand for a whole cycle. Each cut is then "
+            "spread over as many years."
+        ),
     )
     even_flow_pct: float | None = percent("Even flow: largest change between spans (%)")
     flow_years: int = integer(
@@ -267,6 +296,8 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     )
 
 
+_ZONED = {**SCALED_LINKS, "zones": "constraints"}
+_AS_BASELINE = {"purpose": "baseline"}
 SECTIONS = (
     *AREA_SECTIONS,
     *INVENTORY_SECTIONS,
@@ -275,9 +306,9 @@ SECTIONS = (
         "harvestschedule",
         "Harvest schedule",
         "baseline",
-        {**SCALED_LINKS, "zones": "constraints"},
+        _ZONED,
     ),
-    Section("baseline", "modelimport", "Imported baseline", "baseline", SCALED_LINKS),
+    Section("baseline", "modelimport", "Imported baseline", "baseline", _ZONED, fixed=_AS_BASELINE),
     Section(
         "projection",
         "modelimport",
@@ -286,6 +317,7 @@ SECTIONS = (
         SCALED_LINKS,
         BASELINE_KEYS,
         SCENARIO_SETTINGS,
+        fixed=WITH_PROJECT,
     ),
     *MONITORING_SECTIONS,
     Section(
@@ -293,7 +325,7 @@ SECTIONS = (
         "harvestschedule",
         "Revised schedule",
         "monitoring",
-        SCALED_LINKS,
+        _ZONED,
         "harvest_schedule",
         repeats=True,
     ),
@@ -302,10 +334,11 @@ SECTIONS = (
         "modelimport",
         "Revised baseline",
         "monitoring",
-        SCALED_LINKS,
+        _ZONED,
         BASELINE_KEYS,
         SCENARIO_SETTINGS,
         repeats=True,
+        fixed=_AS_BASELINE,
     ),
     Section(
         "credits",
@@ -317,6 +350,7 @@ SECTIONS = (
             "monitoring": "monitoring",
             "projection": "projection",
             "revised_baselines": "revised_schedules revised_baselines",
+            "zones": "constraints",
         },
         keeps={"frozen": "credits_store.json"},
     ),
@@ -347,6 +381,10 @@ SECTIONS = (
         "resampling",
         "Verifier's resampling",
         "credits",
-        {"plots": "inventory.plots", "strata": "inventory"},
+        {
+            "plots": "inventory.plots remeasurements.plots",
+            "strata": "inventory.output remeasurements.output",
+        },
+        latest=("plots", "strata"),
     ),
 )

@@ -18,6 +18,9 @@ STOCK = Quantity("baseline_stock", "Baseline live trees and dead wood", TCO2E)
 MODELLED_AVERAGE = Quantity(
     "modelled_average", "Average stock of the modelled schedule", TCO2E, _REMOVALS_ONLY
 )
+START_FACTOR = Quantity(
+    "start_factor", "Stock on year 0's day over the inventory's", "ratio", "Section 5.1"
+)
 HELD = Quantity("held", "1 if the baseline is held at its initial stock", "flag", _REMOVALS_ONLY)
 
 
@@ -81,14 +84,22 @@ def _record_inputs(
     text: Us21, baseline: Baseline, project: Row, shares: Sequence[Row], columns: Sequence[str]
 ) -> None:
     held = text.terms.removals_only
+    factors = {
+        stratum: project.at(stratum=stratum).given(START_FACTOR, factor, "the monitoring table")
+        for stratum, factor in baseline.start_factors.items()
+    }
     for line in baseline.frame[baseline.frame.year <= eq.CREDITING_YEARS].itertuples():
         scope = {"stratum": line.stratum, "year": line.year}
+        row = project.at(**scope)
         for column in columns:
             prefix = "modelled" if held and column in ("live", "dead") else "baseline"
             quantity = Quantity(f"{prefix}_{column}", f"{prefix.title()} {LABELS[column]}", TCO2E)
-            project.at(**scope).given(
-                quantity, getattr(line, column), line.origin, key(column, **scope)
-            )
+            source = getattr(line, column), line.origin, key(column, **scope)
+            if line.stratum in factors and column != "dead":
+                unscaled = Quantity(f"imported_{column}", f"Imported {LABELS[column]}", TCO2E)
+                row.record(quantity, row.given(unscaled, *source) * factors[line.stratum])
+            else:
+                row.given(quantity, *source)
     if held:
         _hold_at_initial_stock(project, shares)
 

@@ -12,7 +12,7 @@ _TOP_LEAKAGE = {"acr-us-2.1": 30, "acr-us-1.3": 40}
 
 
 def steps(tables: Tables) -> dict[str, float]:
-    periods = tables["output"]
+    periods = tables["output"].query("status != 'monitored only'")
     sums = periods.sum(numeric_only=True)
     after_leakage = (periods.gross * (1 - periods.leakage_pct / 100)).sum()
     growth = sums.live_change + sums.dead_change
@@ -27,6 +27,7 @@ def steps(tables: Tables) -> dict[str, float]:
         sums.err_total - after_leakage,
         sums.creditable - sums.err_total,
         -sums.buffer,
+        -sums.taken_back,
     )
     return dict(zip(STEPS, amounts), net=sums.err_net, years=sums.days / 365.25)
 

@@ -102,6 +102,8 @@ class Canada(Us21):
         **dict.fromkeys(
             (
                 "creditable",
+                "err_netted",
+                "taken_back",
                 "balance_owed",
                 "reversal",
                 "has_credits",
@@ -119,6 +121,7 @@ class Canada(Us21):
     }
     flows = ("hwp", "slash_burned")
     has_removals = False
+    constrains_baseline = False
     own_terms: tuple[str, ...] = ("methane_ratio", "methane_gwp", "lower_bound")
 
     def note_readings(self) -> None:
@@ -188,7 +191,9 @@ class Canada(Us21):
 
     def reported(self, stocks: Row, pool: str, is_start: bool) -> Amount:
         """The start's stock is the baseline's too, so lowering it would only add credits."""
-        whole = self.working.at(date=dict(stocks.scope)["date"])
+        whole = self.working.at(
+            **{name: value for name, value in stocks.scope if name != "stratum"}
+        )
         if not self.terms.lower_bound and whole["total_ci90_pct"].value > eq.PRECISION_PCT:
             self.working.departure(
                 "An inventory misses ±10%. Equations 23 and 24 deduct the excess, and section "
@@ -230,7 +235,7 @@ class Canada(Us21):
         )
 
     def termination(
-        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Row
+        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Mapping[str, Amount]
     ) -> None:
         """A reversal that takes stocks below the baseline's level at that time ends the project."""
         self.apply(period, eq.terminated, period["reversal"], stock, level, 1, before["terminated"])

@@ -7,13 +7,15 @@ import datetime as dt
 import pandas as pd
 
 from ...errors import listed
-from ...inventory.timeline import anniversary
+from ...inventory.timeline import DAY, anniversary
 from ..eligibility import MET, NEEDS_EVIDENCE, Facts, Finding, by_condition, decided, possible
+from .caveats import NOT_ADDITIONAL, UNCONSTRAINED
 
 DE_MINIMIS_PCT = 3
 SMALL_OWNER_ACRES = 5000
 
 
+SITE_VISIT_YEARS = 5
 STAND_INS = {
     "acr-us-1.3": "Conditions that version 1.3's errata do not give are those of ACR Canada."
 }
@@ -110,6 +112,8 @@ def term(facts: Facts) -> Finding:
 
 
 def financial_barrier(facts: Facts) -> Finding:
+    if NOT_ADDITIONAL in facts.caveats:
+        return decided(False, "The baseline cuts nothing in the crediting period.")
     if pd.isna(facts.npv) or pd.isna(facts.project_npv):
         return Finding()
     higher = facts.npv > facts.project_npv
@@ -183,6 +187,35 @@ def de_minimis(facts: Facts) -> Finding:
     )
 
 
+def harvest_intensity(facts: Facts) -> Finding:
+    if facts.intensity_option:
+        return possible(True, f"The baseline's option is {facts.intensity_option}.")
+    return Finding(
+        detail="The baseline is marked as unconstrained." * (UNCONSTRAINED in facts.caveats)
+    )
+
+
+def site_visits(facts: Facts) -> Finding:
+    """The first period has a visit of its own, however long it is."""
+    ends = facts.period_ends
+    long = [
+        end
+        for before, end in zip(ends, ends[1:])
+        if end > anniversary(before + DAY, SITE_VISIT_YEARS)
+    ]
+    return (
+        possible(False, f"Periods of over five years end on {listed(long)}.") if long else Finding()
+    )
+
+
+def unmanaged_dead_wood(facts: Facts) -> Finding:
+    if facts.counts_dead_wood is None:
+        return Finding()
+    if facts.counts_dead_wood:
+        return Finding(MET, "Dead wood is counted.")
+    return Finding(detail="Dead wood is not counted, so no stand may be unmanaged.")
+
+
 CHECKS = by_condition(
     ownership,
     stocks_rise,
@@ -196,4 +229,7 @@ CHECKS = by_condition(
     plan_dates,
     activity_shifting,
     de_minimis,
+    harvest_intensity,
+    site_visits,
+    unmanaged_dead_wood,
 )

@@ -12,6 +12,7 @@ from ...terms import (
     Amount,
     both,
     either,
+    greatest,
     larger,
     least,
     magnitude,
@@ -216,3 +217,24 @@ def terminated(
     reversal: Amount, stock: Amount, floor: Amount, applies: Amount, before: Amount
 ) -> Amount:
     return where(either(before > 0, both(both(reversal > 0, applies > 0), stock < floor)), 1, 0)
+
+
+@equation("err_total", "Total ERRs after the crediting period: only a loss", TCO2E, "Section 2.2")
+def uncredited_err(err: Amount, project_gross: Amount) -> Amount:
+    return where(project_gross < 0, err, 0)
+
+
+@equation(
+    "err_netted", "ERRs, netted with the periods that are issued with them", TCO2E, "Section 8.1"
+)
+def netted(sums_from_here: Sequence[Amount], netted_before: Amount) -> Amount:
+    """Of the running sum, a gain counts as far as it lasts, and so does a loss."""
+    lasting_gain = larger(least(sums_from_here), 0)
+    lasting_loss = smaller(greatest(sums_from_here), 0)
+    return lasting_gain + lasting_loss - netted_before
+
+
+@equation("taken_back", "Taken back for credits issued in excess", TCO2E, "Section 8.1")
+def taken_back(net: Amount, net_before: Amount, recomputed: Amount) -> Amount:
+    """`net_before` and `recomputed` are running totals: as paid, and from today's inputs."""
+    return smaller(net, larger(rounded(net_before + net - recomputed, 6), 0))

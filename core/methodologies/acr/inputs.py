@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -26,6 +27,26 @@ class Terms(NamedTuple):
     average_divisor: int | None = None
     baseline_uncertainty_pct: float | None = None
     project_uncertainty_pct: float | None = None
+
+
+class Issuance(NamedTuple):
+    """What was issued, and what still may be."""
+
+    # The last period of each set that is issued together. Any after the last are each alone.
+    sets_end: Sequence[int] = ()
+    # For each frozen period, the from_period of the baseline that was in force. 0 if not known.
+    baselines_from: Sequence[int] = ()
+    # With frozen periods, the running total of net credits when all is computed again.
+    recomputed: Sequence[float] = ()
+
+    @property
+    def frozen(self) -> int:
+        return len(self.baselines_from)
+
+    def sets(self, periods: int) -> list[range]:
+        ends = [0, *self.sets_end]
+        ends += range(ends[-1] + 1, periods + 1)
+        return [range(before + 1, last + 1) for before, last in zip(ends, ends[1:])]
 
 
 def with_stocks_from_changes(baseline: Baseline, monitoring: Monitoring) -> Baseline:
@@ -57,7 +78,7 @@ def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> 
         {**errors, "total_ci90_pct": combined, "hwp_measured": False, "oldest_plot_date": pd.NaT},
         index=dates,
     )
-    return Monitoring(model.name, frame, shared, projected=True)
+    return Monitoring(model.name, frame, shared, projected=True, basis=model.basis)
 
 
 def crediting_start(start: dt.date, crediting_period: int) -> dt.date:
@@ -94,6 +115,7 @@ def check_data_age(monitoring: Monitoring, faults: Faults, working: Working) -> 
 def check_year_0(baseline: Baseline, monitoring: Monitoring, date: dt.date, faults: Faults) -> None:
     """Both scenarios start from the inventory: a gap between them must never become credits."""
     modelled = baseline.frame[baseline.frame.year == 0].set_index("stratum")
+    modelled["live"] *= [baseline.start_factors.get(stratum, 1) for stratum in modelled.index]
     measured = monitoring.frame[monitoring.frame.date == date].set_index("stratum")
     for pool in ("live", "dead"):
         gap = (modelled[pool] - measured[pool]).abs()

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...errors import listed, refusal
+from ...inventory.scenarios import Monitoring
 from ...io.sealed import Store
 from ...working import Key
+from .inputs import Issuance
 from .ledger import Ledger
 
-ISSUED = Store("issued periods", 1)
+ISSUED = Store("issued periods", 2)
 _OF_DATES = ("live", "dead", "hwp", "reportable_share")
 _OF_PERIODS = (
+    "live_change",
+    "dead_change",
     "delta_project",
     "delta_baseline",
     "hwp_baseline",
@@ -23,7 +30,9 @@ _OF_PERIODS = (
     "uncertainty_pct",
     "deduction_pct",
     "err_total",
+    "err_netted",
     "creditable",
+    "taken_back",
     "buffer",
     "err_net",
     "removals",
@@ -38,11 +47,13 @@ _SCOPES = ("period", "stratum", "vintage", "date")
 
 
 def issued_figures(ledger: Ledger, through: int) -> pd.DataFrame:
-    """The results of periods 1 to `through`, and the stocks that the next one starts from."""
+    """The results and the stocks of periods 1 to `through`."""
     dates = {date.isoformat() for date in ledger.dates[: through + 1]}
     rows = []
     for (name, scope), figure in ledger.working.figures.items():
         place: dict[str, Any] = dict(scope)
+        if "as_of" in place:
+            continue
         if (name in _OF_DATES and place.get("date") in dates) or (
             name in _OF_PERIODS and 0 < place.get("period", 0) <= through
         ):
@@ -74,3 +85,111 @@ def differences(issued: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
     return both[both.difference.abs() > 1e-6 + 1e-9 * both.value_issued.abs()].reset_index(
         drop=True
     )
+
+
+class Issued(NamedTuple):
+    """A store's content. Format 1 has no `sets_end` or `baselines_from` among its facts."""
+
+    facts: dict[str, Any]
+    figures: pd.DataFrame
+
+    @property
+    def through(self) -> int:
+        return len(self.facts["dates"]) - 1
+
+    @property
+    def store(self) -> Store:
+        return ISSUED if "sets_end" in self.facts else ISSUED._replace(format=1)
+
+    def issuance(self) -> Issuance:
+        return Issuance(
+            self.facts.get("sets_end", list(range(1, self.through + 1))),
+            self.facts.get("baselines_from", [0] * self.through),
+        )
+
+
+def frozen_through(through: int, ledger: Ledger, methodology: str) -> Issued:
+    facts = {
+        **identity(ledger.dates[: through + 1], ledger.strata, methodology),
+        "sets_end": [
+            numbers[-1]
+            for numbers in ledger.issuance.sets(len(ledger.periods))
+            if numbers[-1] <= through
+        ],
+        "baselines_from": [
+            ledger.baselines[index].from_period for index in ledger.in_force[:through]
+        ],
+    }
+    return Issued(facts, issued_figures(ledger, through))
+
+
+def identity(dates: Sequence[dt.date], strata: Sequence[str], methodology: str) -> dict[str, Any]:
+    return {
+        "methodology": methodology,
+        "dates": [date.isoformat() for date in dates],
+        "strata": list(strata),
+    }
+
+
+def check_same_project(kept: Issued, monitoring: Monitoring, methodology: str) -> None:
+    dates = list(monitoring.dates.index)[: kept.through + 1]
+    for name, now in identity(
+        dates, sorted(monitoring.frame.stratum.unique()), methodology
+    ).items():
+        was = kept.facts[name]
+        if now != was:
+            shown = was if isinstance(was, str) else listed(was, 40)
+            raise refusal(
+                f"periods 1 to {kept.through} were issued with other {name}: {shown}",
+                "Restore them. What is issued cannot change.",
+            )
+
+
+def issuance_of(kept: Issued | None, through: int, periods: int) -> Issuance:
+    """Periods that a store saw waiting are issued together. Without one, each was issued alone."""
+    issuance = kept.issuance() if kept else Issuance(range(1, through + 1))
+    ends = {*issuance.sets_end, through, periods} - {0}
+    return issuance._replace(sets_end=sorted(ends))
+
+
+def remark(kept: Issued, fresh: Ledger, ledger: Ledger, changed: pd.DataFrame) -> None:
+    """Of what recomputing the issued periods shows."""
+    working = ledger.working
+
+    def summed(own: Ledger, name: str, through: int) -> float:
+        return sum(own.working.at(period=number)[name].value for number in range(1, through + 1))
+
+    gap = summed(fresh, "err_net", kept.through) - summed(ledger, "err_net", kept.through)
+    if len(changed):
+        working.corrected("issued-periods", kept.through < len(ledger.periods))
+        fate = (
+            " The excess is taken back from the next periods."
+            if gap < -0.05
+            else " The shortfall is not paid."
+            if gap > 0.05
+            else ""
+        )
+        working.warn(
+            f"Issued periods keep their figures. Recomputed now, {len(changed):,} of those would "
+            f"differ, and net credits by {round(gap, 1) + 0:+,.1f} tCO2e: see the table of "
+            f"differences.{fate}"
+        )
+    periods = len(ledger.periods)
+    owed = summed(ledger, "err_net", periods) - summed(fresh, "err_net", periods)
+    if owed > 0.05:
+        working.warn(f"{owed:,.1f} credits that were issued in excess are still to be taken back.")
+    unreported = summed(fresh, "reversal", kept.through) - summed(ledger, "reversal", kept.through)
+    if unreported > 0.05:
+        working.warn(
+            f"Recomputed now, the issued periods hold {unreported:,.1f} tCO2e more of reversals, "
+            "which must be reported."
+        )
+    for index, baseline in enumerate(ledger.baselines):
+        if (
+            1 < baseline.from_period <= kept.through
+            and index not in ledger.in_force[: kept.through]
+        ):
+            working.warn(
+                f"{baseline.name} is revised from period {baseline.from_period}, which was issued "
+                f"without it. It applies from period {kept.through + 1}."
+            )

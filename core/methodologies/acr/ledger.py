@@ -6,21 +6,30 @@ import datetime as dt
 from collections.abc import Sequence
 
 from ...errors import Faults, refusal
-from ...inventory.scenarios import LABELS, Baseline, Monitoring
-from ...inventory.timeline import DAY, Period, reporting_periods, years_since
-from ...terms import Amount, ratio, total, where
+from ...inventory.scenarios import LABELS, Baseline, Monitoring, start_factors
+from ...inventory.timeline import (
+    DAY,
+    MINIMUM_TERM_YEARS,
+    Period,
+    anniversary,
+    reporting_periods,
+    years_since,
+)
+from ...terms import Amount, greatest, ratio, total, where
 from ...units import TCO2E
 from ...working import Figure, Quantity, Row, key
 from . import equations as eq
-from .baseline import YEARS, record_baseline, years_of
-from .inputs import check_data_age, check_year_0, crediting_period_of, crediting_start
+from .baseline import YEARS, record_baseline
+from .credits import DAYS, record_credits, record_netting, record_vintages
+from .inputs import Issuance, check_data_age, check_year_0, crediting_period_of, crediting_start
+from .leakage import check_leakage_is_known, record_leakage
 from .us21 import Us21
 
-DAYS = Quantity("days", "Days", "days")
 YEAR_SHARE = Quantity("year_share", "Share of the project year that the period covers", "share")
 YEARS_COVERED = Quantity("years", "Length of the period", "years")
 DELTA_BASELINE = Quantity("delta_baseline", "Change in baseline stocks over the period", TCO2E)
 HWP_BASELINE = Quantity("hwp_baseline", "Baseline wood products over the period", TCO2E)
+WAS_ABOVE = Quantity("was_above", "1 if stocks had reached the new average", "flag", "Section 8.1")
 BUFFER_PCT = Quantity("buffer_pct", "Buffer contribution", "%")
 _PROJECT_WIDE = (
     Quantity("live_ci90_pct", "90% error of live trees", "%"),
@@ -38,18 +47,21 @@ class Ledger:
         text: Us21,
         baselines: Sequence[Baseline],
         monitoring: Monitoring,
-        projection: Baseline | None = None,
+        projection: Baseline | None,
+        issuance: Issuance,
     ) -> None:
         """`projection` is the with-project model, for the leakage tier of years still to come."""
         self.text = text
         self.working = text.working
         self.monitoring = monitoring
-        self.baselines = baselines
+        self.baselines = list(baselines)
+        self.issuance = issuance
         self.projection = projection
         self.dates: list[dt.date] = list(monitoring.dates.index)
         self.periods = reporting_periods(self.dates)
         self.strata: list[str] = sorted(monitoring.frame.stratum.unique())
         self.in_force = [self._baseline_for(period) for period in self.periods]
+        self._start_baselines()
         self._check()
         self._note_readings()
         self._record_monitoring()
@@ -57,8 +69,12 @@ class Ledger:
         for index in sorted(set(self.in_force)):
             self._record_baseline(index)
         before = self._opening_state()
-        for period, index in zip(self.periods, self.in_force):
-            before = self._record_period(period, index, before)
+        for numbers in issuance.sets(len(self.periods)):
+            together = [self.periods[number - 1] for number in numbers]
+            shares = [self._record_total(period) for period in together]
+            record_netting(text, [self.working.at(period=number) for number in numbers])
+            for period, own in zip(together, shares):
+                before = self._record_credits(period, own, before)
 
     def baseline_row(self, index: int) -> Row:
         return self.working.at(baseline=index + 1) if len(self.baselines) > 1 else self.working.at()
@@ -80,22 +96,47 @@ class Ledger:
             )
         return dates[0]
 
+    def is_credited(self, period: Period) -> bool:
+        """Otherwise it lies after the last crediting period, and is monitored for reversals."""
+        baseline = self.baselines[self.in_force[period.number - 1]]
+        return baseline.crediting_period == crediting_period_of(period, self.dates[0])
+
     def _baseline_for(self, period: Period) -> int:
-        number = crediting_period_of(period, self.dates[0])
+        start = self.dates[0]
+        number = crediting_period_of(period, start)
+        in_term = period.first >= crediting_start(start, number) and period.last <= anniversary(
+            start, MINIMUM_TERM_YEARS
+        )
+        # A revised baseline never reaches back into what was issued under another.
+        issued_from = [*self.issuance.baselines_from, *[0] * len(self.periods)][period.number - 1]
         fitting = [
-            (baseline.from_period, index)
+            (baseline.crediting_period, baseline.from_period, index)
             for index, baseline in enumerate(self.baselines)
-            if baseline.crediting_period == number and baseline.from_period <= period.number
+            if baseline.from_period <= (issued_from or period.number)
+            and (
+                baseline.crediting_period == number
+                or (baseline.crediting_period < number and in_term)
+            )
         ]
         if not fitting:
-            last = crediting_start(self.dates[0], number) - DAY
+            last = crediting_start(start, number) - DAY
             raise refusal(
                 f"period {period.number} ends on {period.last}, after the crediting period's end "
                 f"on {last}",
-                "End it there. A renewed crediting period needs a baseline of its own.",
+                "End it there. Later periods are monitored for reversals to year 40, and earn "
+                "credits only with a renewed baseline.",
                 self.monitoring.name,
             )
-        return max(fitting)[1]
+        return max(fitting)[2]
+
+    def _start_baselines(self) -> None:
+        frame = self.monitoring.frame
+        for index in set(self.in_force):
+            baseline = self.baselines[index]
+            year_0 = baseline.frame[baseline.frame.year == 0].set_index("stratum").live
+            start = frame[frame.date == self._opening_date(index)].set_index("stratum")
+            factors = start_factors(year_0, start, baseline.name, self.working)
+            self.baselines[index] = baseline._replace(start_factors=factors)
 
     def _check(self) -> None:
         faults = Faults()
@@ -117,83 +158,47 @@ class Ledger:
             )
 
     def _record_monitoring(self) -> None:
+        for date in self.dates:
+            self._record_stocks(date)
+        # Issued stocks stay as issued, but a correction to them is not growth of the next period.
+        if 0 < self.issuance.frozen < len(self.periods):
+            self._record_stocks(self.dates[self.issuance.frozen], as_of="now")
+
+    def _record_stocks(self, date: dt.date, **as_of: str) -> None:
         frame = self.monitoring.frame
         columns = ["live", "dead", *self.text.flows]
-        for line in frame.itertuples():
-            when = (
-                {"year": line.year}
-                if self.monitoring.projected
-                else {"date": line.date.isoformat()}
-            )
+        projected = self.monitoring.projected
+        for line in frame[frame.date == date].itertuples():
+            when = {"year": line.year} if projected else {"date": date.isoformat()}
+            row = self.date_row(date, stratum=line.stratum).at(**as_of)
             for column in columns:
                 quantity = Quantity(column, f"With-project {LABELS[column]}", TCO2E)
-                upstream = key(column, stratum=line.stratum, **when)
-                self.date_row(line.date, stratum=line.stratum).given(
-                    quantity, getattr(line, column), line.origin, upstream
-                )
-        for date, shared in self.monitoring.dates.iterrows():
-            row = self.date_row(date)
-            for column in columns:
-                parts = [self.date_row(date, stratum=stratum)[column] for stratum in self.strata]
-                row.record(parts[0].quantity, total(parts))
-            for quantity in _PROJECT_WIDE:
-                when = {} if self.monitoring.projected else {"date": date.isoformat()}
-                origin = f"{self.monitoring.name}, {date}"
                 row.given(
-                    quantity, float(shared[quantity.name]), origin, key(quantity.name, **when)
+                    quantity,
+                    getattr(line, column),
+                    line.origin,
+                    key(column, stratum=line.stratum, **when),
                 )
+        row = self.date_row(date).at(**as_of)
+        for column in columns:
+            parts = [self.date_row(date, stratum=s).at(**as_of)[column] for s in self.strata]
+            row.record(parts[0].quantity, total(parts))
+        when = {} if projected else {"date": date.isoformat()}
+        for quantity in _PROJECT_WIDE:
+            value = float(self.monitoring.dates.at[date, quantity.name])
+            row.given(
+                quantity, value, f"{self.monitoring.name}, {date}", key(quantity.name, **when)
+            )
 
     def _record_baseline(self, index: int) -> None:
         row = self.baseline_row(index)
         baseline = self.baselines[index]
-        stated = self.text.terms.leakage_pct
-        if stated is None and "wood_products" not in baseline.frame:
-            raise _no_leakage(f"{baseline.name} has no wood_products column")
+        check_leakage_is_known(self.text, baseline)
         record_baseline(self.text, baseline, row, self.strata)
         self.text.baseline_uncertainty(
             row, row.at(year=0), self.date_row(self._opening_date(index))
         )
-        if stated is not None:
-            row.given(eq.market_leakage.quantity._replace(reference=""), stated, "LEAKAGE_PCT")
-            return
-        made = Quantity("baseline_products", "Baseline wood products made in 20 years", TCO2E)
-        in_baseline = row.record(
-            made, total(year["baseline_wood_products"] for year in years_of(row)[1:])
-        )
-        fall = self.text.apply(row, eq.products_fall, in_baseline, self._project_products(index))
-        self.text.apply(row, eq.market_leakage, fall, self.text.top_leakage_pct())
-        self.working.reading(
-            "Leakage tiers compare the wood products made over the crediting period: as "
-            "monitored so far, and as projected after that. A fall of exactly 5% or 25% is in "
-            "the higher tier."
-        )
-
-    def _project_products(self, index: int) -> Figure:
-        """Wood products made with the project, over a baseline's crediting period."""
-        start = self.year_0(index)
-        frame = self.monitoring.frame
-        end = crediting_start(start, 2)
-        made = 0.0
-        elapsed = 0.0
-        origins = []
-        if "wood_products" in frame or not frame.hwp.any():
-            dates = frame.date[(frame.date > start) & (frame.date <= end)]
-            made = frame.wood_products[dates.index].sum() if "wood_products" in frame else 0.0
-            elapsed = years_since(start, dates.max())
-            origins = [self.monitoring.name]
-        if elapsed < eq.CREDITING_YEARS:
-            if self.projection is None or "wood_products" not in self.projection.frame:
-                raise _no_leakage(
-                    "the project's wood products over the whole 20 years are not known"
-                )
-            future = self.projection.frame
-            year = future.year - (start.year - self.dates[0].year)
-            made += (future.wood_products * (year - elapsed).clip(0, 1))[year.isin(YEARS)].sum()
-            origins.append(self.projection.name)
-        quantity = Quantity(
-            "project_products", "With-project wood products made in 20 years", TCO2E
-        )
-        return self.baseline_row(index).given(quantity, made, " and ".join(origins))
+        record_leakage(self.text, row, self.year_0(index), self.monitoring, self.projection)
 
     def _opening_state(self) -> Row:
         row = self.working.at(period=0)
@@ -204,8 +209,9 @@ class Ledger:
         self.text.apply(row, eq.above_average, start["live"] + start["dead"], average, 0)
         return row
 
-    def _record_period(self, period: Period, index: int, before: Row) -> Row:
-        text = self.text
+    def _record_total(self, period: Period) -> dict[int, Figure]:
+        """Up to Equation 24. Gives the share of each project year that the period covers."""
+        index = self.in_force[period.number - 1]
         row = self.working.at(period=period.number)
         baseline = self.baseline_row(index)
         row.given(DAYS, period.days, f"{period.first} to {period.last}")
@@ -215,17 +221,46 @@ class Ledger:
         }
         row.record(YEARS_COVERED, total(shares.values()))
         end = self._record_gross(period, row, baseline, shares)
-        text.uncertainty(row, end, baseline["baseline_uncertainty_pct"])
-        leakage = baseline["leakage_pct"]
-        row.record(leakage.quantity, leakage)
-        err = text.apply(row, eq.total_err, row["gross"], leakage, row["deduction_pct"])
-        self._record_credits(row, end, err, before)
+        self.text.uncertainty(row, end, baseline["baseline_uncertainty_pct"])
+        row.record(baseline["leakage_pct"].quantity, baseline["leakage_pct"])
+        self._record_err(period, row, row)
+        return shares
+
+    def _record_err(self, period: Period, row: Row, project: Row) -> Figure:
+        amounts = row["gross"], project["leakage_pct"], project["deduction_pct"]
+        if self.is_credited(period):
+            return self.text.apply(row, eq.total_err, *amounts)
+        return row.apply(eq.uncredited_err, eq.total_err(*amounts), project["gross"])
+
+    def _record_credits(self, period: Period, shares: dict[int, Figure], before: Row) -> Row:
+        index = self.in_force[period.number - 1]
+        row = self.working.at(period=period.number)
+        baseline = self.baseline_row(index)
+        end = self.date_row(period.last)
+        record_credits(self.text, row, end, before, self.buffer_pct, self.issuance)
+        state = {
+            "terminated": before["terminated"],
+            "above_average": self._was_above(period, before),
+        }
         level = self._baseline_level(period, index)
-        text.termination(row, end["live"] + end["dead"], baseline, level, before)
+        self.text.termination(row, end["live"] + end["dead"], baseline, level, state)
         for stratum in self.strata:
             self._record_share(period, stratum, baseline, shares)
-        self._record_vintages(period, row)
+        record_vintages(self.text, period, row, self.buffer_pct)
         return row
+
+    def _was_above(self, period: Period, before: Row) -> Amount:
+        """Whether stocks have reached the average that is now in force."""
+        index = self.in_force[period.number - 1]
+        if "above_average" not in before:
+            return 0
+        if period.number == 1 or index == self.in_force[period.number - 2]:
+            return before["above_average"]
+        earlier = [self.date_row(date) for date in self.dates[: period.number]]
+        highest = greatest(row["live"] + row["dead"] for row in earlier)
+        was = eq.above_average(highest, self.baseline_row(index)["baseline_average"], 0)
+        self.working.corrected("revised-average", was.value != before["above_average"].value)
+        return self.working.at(period=period.number).record(WAS_ABOVE, was)
 
     def _record_gross(
         self, period: Period, row: Row, baseline: Row, shares: dict[int, Figure], **stratum: str
@@ -234,6 +269,8 @@ class Ledger:
         start, end = (
             self.date_row(d, **stratum) for d in self.dates[period.number - 1 : period.number + 1]
         )
+        if period.number == self.issuance.frozen + 1 > 1:
+            start = start.at(as_of="now")
         changes = [
             s * baseline.at(year=y)["baseline_change"] for y, s in shares.items() if y in YEARS
         ]
@@ -247,7 +284,7 @@ class Ledger:
         years = self.text.years_of_products(self.working.at(period=period.number), shares, t)
         row.record(
             HWP_BASELINE._replace(reference=baseline["average_hwp"].quantity.reference),
-            years * baseline["average_hwp"],
+            years * baseline["average_hwp"] if self.is_credited(period) else 0,
         )
         for pool, change in (("live", eq.live_change), ("dead", eq.dead_change)):
             self.text.apply(
@@ -274,50 +311,13 @@ class Ledger:
         )
         return low + (high - low) * (elapsed - year)
 
-    def _record_credits(self, row: Row, end: Row, err: Figure, before: Row) -> None:
-        apply = self.text.apply
-        creditable = apply(row, eq.creditable, err, before["balance_owed"], before["terminated"])
-        apply(row, eq.net_err, creditable, apply(row, eq.buffer, creditable, self.buffer_pct))
-        if self.text.has_removals:
-            gain = self.text.project_gain(row, end)
-            removals = apply(
-                row, eq.removals, gain, row["leakage_pct"], row["deduction_pct"], creditable
-            )
-            apply(row, eq.reductions, creditable, removals)
-        apply(row, eq.balance_owed, err, before["balance_owed"], before["has_credits"])
-        apply(row, eq.reversal, err, before["has_credits"])
-        apply(row, eq.has_credits, creditable, before["has_credits"])
-
     def _record_share(
         self, period: Period, stratum: str, baseline: Row, shares: dict[int, Figure]
     ) -> None:
         project = self.working.at(period=period.number)
         row = project.at(stratum=stratum)
         self._record_gross(period, row, baseline.at(stratum=stratum), shares, stratum=stratum)
-        err = self.text.apply(
-            row, eq.total_err, row["gross"], project["leakage_pct"], project["deduction_pct"]
-        )
-        for name in ("buffer", "err_net"):
-            row.record(project[name].quantity, project[name] * ratio(err, project["err_total"]))
-
-    def _record_vintages(self, period: Period, project: Row) -> None:
-        references = self.text.vintage_references
-        for year, days in period.vintages().items():
-            row = project.at(vintage=year)
-            row.given(DAYS, days, f"period {period.number} in {year}")
-            for name in ("err_total", "creditable", "removals", "reductions"):
-                if name in project:
-                    share = eq.by_vintage(project[name], row["days"], project["days"])
-                    row.record(project[name].quantity._replace(reference=references[name]), share)
-            buffer = row.apply(
-                eq.buffer.cited(references["buffer"]), row["creditable"], self.buffer_pct
-            )
-            row.apply(eq.net_err.cited(references["err_net"]), row["creditable"], buffer)
-
-
-def _no_leakage(cause: str) -> Exception:
-    fix = (
-        "Set LEAKAGE_PCT, or give the baseline and the PROJECTION as Import growth model "
-        "writes them."
-    )
-    return refusal(f"the leakage tier cannot be worked out: {cause}", fix)
+        err = self._record_err(period, row, project)
+        for name in ("buffer", "taken_back", "err_net"):
+            if name in project:
+                row.record(project[name].quantity, project[name] * ratio(err, project["err_total"]))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import StrMethodFormatter
 
+from ...inventory.report import reconciliation_grid
 from ...job import Result
 from ...palette import BROWN, GREEN, GREY
 from ...report.document import Block, Chart, Heading, Paragraph, Private, facts, grid, number, sums
@@ -276,4 +277,8 @@ def _averages(credits: Result) -> list[Block]:
             facts(name, pairs),
             baseline_chart(years, credits["output"], f"{name} stocks and their long-term average"),
         ]
+    reconciled = credits["reconciliation"].dropna()
+    if len(reconciled):
+        flows = {"growth": ("Growth", 0), "cuts": ("Less cuts", 0)}
+        blocks.append(reconciliation_grid("The baseline as modelled", reconciled, flows))
     return blocks

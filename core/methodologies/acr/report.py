@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
 
 from ...job import Result
 from ...report.document import Block, Grid, Paragraph, grid, sums
@@ -12,8 +15,10 @@ from .project_plan import plan_blocks
 _CREDITS = {
     "err_total": ("Total ERRs", 0),
     "buffer": ("Buffer", 0),
+    "taken_back": ("Taken back", 0),
     "err_net": ("Net credits", 0),
 }
+_RARE = ("taken_back", "reversal")
 _SPLIT = {
     "removals": ("Removals", 0),
     "reductions": ("Reductions", 0),
@@ -29,11 +34,17 @@ def is_projection(credits: Result) -> bool:
 
 
 def _title(what: str, credits: Result) -> str:
-    return f"{'Projected credits' if is_projection(credits) else 'Credits'} by {what} (tCO2e)"
+    title = f"{'Projected credits' if is_projection(credits) else 'Credits'} by {what} (tCO2e)"
+    return f"{title}: {credits['caveat']}" if credits["caveat"] else title
+
+
+def _shown(columns: Mapping[str, Any], table: pd.DataFrame) -> dict[str, Any]:
+    """Without the columns that only some projects have anything in."""
+    return {name: spec for name, spec in columns.items() if name not in _RARE or table[name].any()}
 
 
 def stratum_grid(credits: Result) -> Grid:
-    columns = {**_CHANGES, **_CREDITS}
+    columns = _shown(_CHANGES | _CREDITS, credits["strata_output"])
     strata = credits["strata_output"].groupby("stratum", as_index=False)[list(columns)].sum()
     return grid(
         _title("stratum", credits),
@@ -52,9 +63,15 @@ def period_grid(credits: Result) -> Grid:
         "leakage_pct": ("Leakage (%)", 0),
         "uncertainty_pct": ("Uncertainty (%)", 1),
         **_CREDITS,
+        "reversal": ("Reversal", 0),
         "status": "Status",
     }
-    return grid(_title("period", credits), periods, columns, sums(periods, *_CHANGES, *_CREDITS))
+    return grid(
+        _title("period", credits),
+        periods,
+        _shown(columns, periods),
+        sums(periods, *_CHANGES, *_CREDITS, "reversal"),
+    )
 
 
 def credit_blocks(credits: Result) -> list[Block]:
@@ -67,7 +84,10 @@ def credit_blocks(credits: Result) -> list[Block]:
         **_SPLIT,
     }
     by_vintage = grid(
-        _title("vintage", credits), vintages, columns, sums(vintages, "days", *_CREDITS, *_SPLIT)
+        _title("vintage", credits),
+        vintages,
+        _shown(columns, vintages),
+        sums(vintages, "days", *_CREDITS, *_SPLIT),
     )
     if is_projection(credits):
         label = Paragraph(

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...inventory.timeline import CREDITING_YEARS, DAY, times_of
 from .ledger import Ledger
 
 _CHANGES = ["delta_project", "delta_baseline", "hwp_baseline", "methane", "gross"]
-_CREDITS = ["err_total", "creditable", "buffer", "err_net", "removals", "reductions"]
+_CREDITS = ["err_total", "creditable", "buffer", "taken_back", "err_net", "removals", "reductions"]
 _ERRORS = ["project_uncertainty_pct", "uncertainty_pct", "deduction_pct"]
 
 
-def ledger_tables(ledger: Ledger) -> dict[str, pd.DataFrame]:
+def ledger_tables(ledger: Ledger, caveats: Mapping[int, str]) -> dict[str, pd.DataFrame]:
+    """`caveats` are those of each baseline that is in force."""
     working = ledger.working
     names = [
         "days",
@@ -33,29 +37,64 @@ def ledger_tables(ledger: Ledger) -> dict[str, pd.DataFrame]:
     for name in ("live", "dead", "hwp"):
         values = [ledger.date_row(period.last)[name].value for period in ledger.periods]
         periods.insert(periods.columns.get_loc("delta_project"), name, values)
+    uncredited = [not ledger.is_credited(period) for period in ledger.periods]
     periods["status"] = np.select(
         [
             periods.terminated > 0,
             periods.reversal > 0,
             periods.balance_owed > 0,
             periods.creditable > 0,
+            np.array(uncredited) & (periods.gross >= 0),
+            periods.err_total != 0,
         ],
-        ["terminated", "reversal", "negative balance", "credited"],
+        ["terminated", "reversal", "negative balance", "credited", "monitored only", "netted"],
         "no credits",
     )
     if len(ledger.baselines) > 1:
         periods["baseline"] = np.array(ledger.in_force) + 1
         _note_revisions(ledger, periods)
     _note_losses(ledger, periods)
+    if any(uncredited):
+        working.reading(
+            "After year 20, with no renewed baseline, growth earns nothing and each period's loss "
+            "is a reversal."
+        )
     tables = {
         "output": periods.astype({"days": int, "terminated": bool}),
         "strata_output": working.frame(["period", "stratum"], [*_CHANGES, *_CREDITS]),
         "vintages": working.frame(["period", "vintage"], ["days", *_CREDITS]).astype({"days": int}),
     }
     basis = "projection" if ledger.monitoring.projected else "monitored"
-    return {name: table.assign(basis=basis) for name, table in tables.items()} | {
-        "baseline_output": _baseline_table(ledger)
+    by_period = {
+        period.number: caveats[index] for period, index in zip(ledger.periods, ledger.in_force)
     }
+    for table in tables.values():
+        if "taken_back" not in table:
+            table.insert(table.columns.get_loc("err_net"), "taken_back", 0.0)
+        table["basis"] = basis
+        table["caveat"] = table.period.map(by_period)
+    return tables | {
+        "baseline_output": _baseline_table(ledger),
+        "reconciliation": _baseline_reconciliation(ledger),
+    }
+
+
+def _baseline_reconciliation(ledger: Ledger) -> pd.DataFrame:
+    """As modelled: opening + growth - cuts = closing. Both are blank without `felled`."""
+    rows = []
+    for period, index in zip(ledger.periods, ledger.in_force):
+        baseline = ledger.baselines[index]
+        start = ledger.year_0(index)
+        span = np.clip(times_of(start, [period.first - DAY, period.last]), 0, CREDITING_YEARS)
+        for stratum, years in (
+            baseline.frame.groupby("stratum") if ledger.is_credited(period) else ()
+        ):
+            factor = baseline.start_factors.get(stratum, 1)
+            opening, closing = np.interp(span, years.year, years.live * factor + years.dead)
+            felled = years.get("felled", np.nan * years.live).cumsum() * factor
+            cuts = np.diff(np.interp(span, years.year, felled))[0]
+            rows.append((period.number, stratum, opening, closing - opening + cuts, cuts, closing))
+    return pd.DataFrame(rows, columns=["period", "stratum", "opening", "growth", "cuts", "closing"])
 
 
 def _baseline_table(ledger: Ledger) -> pd.DataFrame:
@@ -93,17 +132,24 @@ def _note_losses(ledger: Ledger, periods: pd.DataFrame) -> None:
             "Leakage and uncertainty apply to negative periods too. Before the first issuance a "
             "negative total is carried, and paid off before buffer and net credits are taken."
         )
+    projected = ledger.monitoring.projected
     reversals = [
         f"period {p.period} is a reversal of {p.reversal:,.0f} tCO2e"
         for p in periods[periods.reversal > 0].itertuples()
     ]
-    if reversals:
+    if reversals and projected:
+        working.warn(
+            f"In the projection, {listed(reversals, 40)}. Its net credits are before that, and "
+            "only a monitored loss has to be compensated."
+        )
+    elif reversals:
         working.warn(f"P{listed(reversals, 40)[1:]}, which must be reported and compensated.")
     ended = periods.period[periods.terminated > 0]
     if len(ended):
+        who = "In the projection, the project" if projected else "The project"
         working.warn(
-            f"The project terminates in period {ended.iloc[0]}: a reversal took its stocks below "
-            "the baseline. Later periods earn no credits."
+            f"{who} terminates in period {ended.iloc[0]}: a reversal took its stocks below the "
+            "baseline. Later periods earn no credits."
         )
     if "removals" in periods and ((periods.removals == 0) & (periods.creditable > 0)).any():
         working.reading("Removals are held at zero or more, which the text's equation does not do.")

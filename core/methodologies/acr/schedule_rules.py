@@ -10,9 +10,10 @@ import pandas as pd
 from scipy import sparse
 
 from ...baseline import cuts
+from ...baseline.before_cuts import POOLS
 from ...baseline.programme import Ban, Limit
-from ...baseline.trajectories import POOLS
 from ...baseline.yields import PRODUCTS, Yields
+from ...errors import listed
 from ...published import published
 from ...spatial.zones import LIGHT, NONE
 from ...units import SYSTEMS
@@ -69,9 +70,8 @@ def bans_on_cuts(
         )
         return bans
     initial = yields.choices.stand.map(ages).to_numpy()[flows.choice]
-    age = np.where(
-        yields.cuts.started.notna(), flows.year - yields.cuts.started, initial + flows.year
-    )
+    time = yields.cuts.time
+    age = np.where(yields.cuts.started.notna(), time - yields.cuts.started, initial + time)
     return [*bans, Ban("Only mature cuts", plain & flows.any(age < options.rotation_age))]
 
 
@@ -139,17 +139,17 @@ def limits_on_cuts(
 
 
 def mill_limits(
-    prices: pd.DataFrame, volumes: Mapping[int, sparse.csr_matrix], years: int
+    prices: pd.DataFrame, volumes: Mapping[int, sparse.csr_matrix], working: Working
 ) -> list[Limit]:
-    return [
-        cuts.at_most(
-            f"Mill capacity, {row.market} (row {row.Index + 1})",
-            volumes[row.Index],
-            row.capacity,
-            years,
-        )
-        for row in prices[prices.capacity.notna()].itertuples()
-    ]
+    """Section 4.1.2.3: the capacities for one product are summed, in the first one's unit."""
+    limits = []
+    for _, mills in prices[prices.capacity.notna()].groupby("product", sort=False):
+        working.corrected("mills-summed", len(mills) > 1)
+        rows = f"row{'s' * (len(mills) > 1)} {listed(mills.index + 1)}"
+        name = f"Mill capacity, {listed(mills.market.unique())} ({rows})"
+        most = mills.capacity_ft3.sum() / mills.ft3.fillna(1).iloc[0]
+        limits.append(cuts.at_most(name, volumes[mills.index[0]], most, 1))
+    return limits
 
 
 def note_capacity(is_given: bool, years: int, working: Working) -> None:
@@ -158,12 +158,8 @@ def note_capacity(is_given: bool, years: int, working: Working) -> None:
             "No mill capacity is given, so the schedule is not held to it (section 4.1.2.3)."
         )
     elif years > 1:
+        working.corrected("cuts-spread")
         working.reading(
-            "A model cuts a whole cycle's timber in one year, so capacity is tested on "
-            f"{years}-year averages."
+            f"Capacity is tested on {years}-year averages, so each cut is spread over {years} "
+            "years from its own, in stocks, wood products and NPV too."
         )
-
-
-def check_horizon(years: int, working: Working) -> None:
-    if years < cuts.HORIZON:
-        working.departure(f"The model covers {years} years, and the NPV must cover 100.")

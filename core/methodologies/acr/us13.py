@@ -41,6 +41,8 @@ class Us13(canada.Canada):
                 "removals",
                 "reductions",
                 "creditable",
+                "err_netted",
+                "taken_back",
                 "balance_owed",
                 "reversal",
                 "has_credits",

@@ -24,6 +24,7 @@ class Us21:
     }
     flows: tuple[str, ...] = ("hwp",)
     has_removals = True
+    constrains_baseline = True  # Sections 4.1.2.3 and 4.1.3.2.
     own_terms: tuple[str, ...] = ("removals_only",)  # Settings that not every text has.
 
     def __init__(self, terms: Terms, working: Working) -> None:
@@ -110,7 +111,7 @@ class Us21:
         return period["delta_project"] + end["hwp"]
 
     def termination(
-        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Row
+        self, period: Row, stock: Amount, baseline: Row, level: Amount, before: Mapping[str, Amount]
     ) -> None:
         """A reversal below the long-term average ends a project that has once been above it."""
         average = baseline["baseline_average"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import refusal
-from ...inventory.scenarios import YEAR_0_TOLERANCE, Monitoring
+from ...inventory.scenarios import Monitoring, is_same_stock, start_factors
 from ...inventory.timeline import years_since
 from ...terms import Amount, ratio, sqrt, total
 from ...units import TCO2E
@@ -19,26 +19,39 @@ from .ledger import AMOUNTS, SAMPLING_ERROR
 _AMOUNTS = [name for name in AMOUNTS if name != "secondary_effects"]
 
 
-def check_start(
+def from_the_start(
     measured: pd.DataFrame,
     modelled: pd.DataFrame,
     start_date: dt.date,
     years: Sequence[int],
     name: str,
-) -> None:
-    """Section 1.1: the baseline starts from the inventory."""
+    working: Working,
+) -> pd.DataFrame:
+    """Section 1.1: the baseline starts from the inventory, as it stood on the start date.
+
+    Gives the baseline with a `<column>_factor` for its stocks and its wood products.
+    """
     start = measured[measured.date == start_date].set_index("stratum")
-    for stratum, stock in (start.live + start.dead).items():
-        if (
-            not {0, *years} <= set(modelled.loc[stratum].index)
-            or abs(modelled.baseline[stratum, 0] - stock) > YEAR_0_TOLERANCE * stock + 1
-        ):
+    stocks = start.live + start.dead
+    year_0 = (
+        modelled.baseline[modelled.index.get_level_values(1) == 0].droplevel(1).reindex(start.index)
+    )
+    of_live = pd.Series(start_factors(year_0 - start.dead, start, name, working), dtype=float)
+    of_stock = (stocks / year_0)[of_live.index]
+    fits = is_same_stock(year_0 * of_stock.reindex(start.index, fill_value=1), stocks)
+    for stratum, stock in stocks.items():
+        if not fits[stratum] or not set(years) <= set(modelled.loc[stratum].index):
             raise refusal(
                 f"stratum {stratum} must start from the monitored {stock:,.0f} tCO2e and cover "
                 "every year (section 1.1)",
                 "Build both from one inventory.",
                 name,
             )
+    strata = modelled.index.get_level_values(0)
+    return modelled.assign(
+        baseline_factor=of_stock.reindex(strata, fill_value=1).to_numpy(),
+        hwp_baseline_factor=of_live.reindex(strata, fill_value=1).to_numpy(),
+    )
 
 
 def years_table(
@@ -119,12 +132,14 @@ def _record_stratum(
         if (stratum, year) not in modelled.index:
             return 0
         line = modelled.loc[stratum, year]
-        return row.at(of_year=year).given(
+        figure = row.at(of_year=year).given(
             Quantity(name, AMOUNTS[name], TCO2E),
             line[name],
             line.origin,
             key(name, stratum=stratum, year=year),
         )
+        factor = line[f"{name}_factor"]
+        return figure if factor == 1 else figure * factor
 
     trees = stratum in measured.index
     terms = {

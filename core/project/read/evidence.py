@@ -62,12 +62,26 @@ def _table(source: Source | None, purpose: str, names: str, job: Job) -> Table:
 
 def read_facts(sources: Evidence, job: Job) -> dict[str, Any]:
     facts: dict[str, Any] = dict.fromkeys(
-        ("baseline_at_20", "project_at_20", "products_fall_pct", "reductions", "match_departure")
+        (
+            "baseline_at_20",
+            "project_at_20",
+            "products_fall_pct",
+            "reductions",
+            "match_departure",
+            "intensity_option",
+            "counts_dead_wood",
+        )
     )
     made = {}
     for name, source in (("baseline", sources.baseline), ("project", sources.projection)):
         if source is not None:
-            frame = read_scenario(source, name, job, validated=True)[0].frame
+            scenario = read_scenario(source, name, job, validated=True)[0]
+            frame = scenario.frame
+            if name == "baseline" and "change" not in frame:
+                facts["intensity_option"] = scenario.terms.get("intensity_option")
+                facts["counts_dead_wood"] = bool(
+                    frame.dead.any() and frame.get("standing_dead", frame.dead).any()
+                )
             facts[f"{name}_at_20"] = (
                 None
                 if "change" in frame
@@ -83,7 +97,14 @@ def read_facts(sources: Evidence, job: Job) -> dict[str, Any]:
         name: finances.number(name, np.nan, minimum=None)[0]
         for name in ("npv", "project_npv", "peak_mill_share_pct")
     }
-    credits = _table(sources.credits, "credits", "err_total reductions removals", job)
+    credits = _table(
+        sources.credits, "credits", "err_total reductions removals caveat end basis", job
+    )
+    facts["caveats"] = " ".join(credits.text("caveat", blank=True))
+    monitored = credits.text("basis", blank=True) == "monitored"
+    facts["period_ends"] = sorted(
+        filter(None, credits.date("end", blank=True)[monitored].astype(object))
+    )
     parts = (
         ["err_total"]
         if "err_total" in credits

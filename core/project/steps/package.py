@@ -35,7 +35,9 @@ def run(settings: Package, job: Job) -> Result:
         if target.resolve() in {path.resolve() for path in done.files_read()}:
             raise refusal("the package would replace an input", "Choose another file.", target.name)
         job.step(65, "Checking that the package is whole")
-        found = check_package(staged, None, Job(Monitor(cancelled=job.monitor.cancelled)))
+        found = check_package(
+            staged, None, Job(Monitor(cancelled=job.monitor.cancelled))
+        ).differences
         if len(found):
             raise refusal(
                 f"the package does not recompute: {found.figure.iloc[0]} differs",

@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+from ...errors import listed
 from ...job import Job, Result
 from ..algorithms import Verify
 from ..verification import check_package
 
 
 def run(settings: Verify, job: Job) -> Result:
-    found = check_package(settings.package, settings.most_gb, job)
-    first = (
-        ""
-        if found.empty
-        else "{figure}: {packaged} in the package, and {recomputed} recomputed".format(
+    found, altered, release, corrections = check_package(settings.package, settings.most_gb, job)
+    first = ""
+    if found.empty:
+        job.working.note(
+            "result",
+            "Verified: every figure was recomputed from the inputs, and every hash agrees.",
+        )
+    else:
+        first = "{figure}: {packaged} in the package, and {recomputed} recomputed".format(
             **found.iloc[0]
         )
-    )
-    job.working.note(
-        "result",
-        f"Not verified. The first difference is {first}."
-        if first
-        else "Verified: every figure was recomputed from the inputs, and every hash agrees.",
-    )
-    return Result({"output": found}, {"verified": found.empty, "first_difference": first})
+        job.working.note("result", f"Not verified. The first difference is {first}.")
+    if altered:
+        job.working.note(
+            "result", f"These files were altered, added or removed: {listed(altered)}."
+        )
+    if len(corrections):
+        lines = [f"- {row.title}. {row.change}" for row in corrections.itertuples()]
+        opening = (
+            f"It was made with release {release}. These corrections since then touch this project:"
+        )
+        job.working.note("result", "\n".join([opening, *lines]))
+    numbers = {
+        "verified": found.empty,
+        "first_difference": first,
+        "corrections": "; ".join(corrections.title),
+    }
+    return Result({"output": found}, numbers)

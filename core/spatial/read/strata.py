@@ -12,7 +12,7 @@ from ...errors import Fault, listed
 from ...io.sources import Source
 from ...io.tables import Table, optional, read_table
 from ...job import Job
-from ...spelling import id_key
+from ...spelling import WHOLE_PROJECT, id_key
 from ...units import HA_PER_ACRE
 from .. import ground
 from ..overlaps import overlaps
@@ -24,7 +24,6 @@ AREA_COLUMNS = {
     "acres": optional("acres area_acres area_ac"),
     "hectares": optional("hectares area_ha ha"),
 }
-WHOLE_PROJECT = "project"
 # Digitising leaves hairline overlaps. Past this share of the smaller stratum, one is a fault.
 SLIVER_SHARE = 1e-4
 
@@ -60,7 +59,7 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
     if "stratum" not in table:
         job.working.warn(f"{table.name} has no stratum field, so it is taken as one stratum.")
     row_names = stratum_names(table)
-    names, first, member = np.unique(row_names, return_index=True, return_inverse=True)
+    names, member = np.unique(row_names, return_inverse=True)
     alike = pd.Index([id_key(name) for name in names]).duplicated(keep=False)
     if alike.any():
         job.working.warn(f"{table.name}: {listed(names[alike])} are taken as different strata.")
@@ -80,8 +79,10 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
         origin = table.name
     frame = pd.DataFrame({"stratum": names, "acres": acres, "origin": origin})
     if "parent" in table:
-        parents = table.text("parent", blank=True)[first]
-        frame["parent"] = np.where(parents == "", names, parents)
+        parents = table.text("parent", blank=True)
+        # Polygons of one merged stratum each keep their own old name.
+        by_stratum = pd.Series(np.where(parents == "", row_names, parents)).groupby(member)
+        frame["parent"] = by_stratum.agg(lambda own: ", ".join(own.unique())).to_numpy()
     return Strata(frame, shapes, table)
 
 

@@ -12,6 +12,7 @@ from ...algorithms.record import fingerprint, settings_of
 from ...errors import listed, refusal
 from ...io.tables import Column, Table, optional, required
 from ...job import Job, Result
+from ...spelling import WHOLE_PROJECT
 from ...units import HA_PER_ACRE
 from .. import classes, ground
 from ..algorithms import Stratify
@@ -22,7 +23,7 @@ from ..partition import Partition, faces_of
 from ..read.land import read_land
 from ..read.layers import COORDINATES, Layer, no_overlap, read_layer, read_nearby
 from ..read.rasters import read_bands, read_surface
-from ..read.strata import STRATUM_NAMES, WHOLE_PROJECT
+from ..read.strata import STRATUM_NAMES
 from ..shapes import as_layer, locate
 
 # Slivers where two layers' edges nearly meet are merged whatever the mapping unit.

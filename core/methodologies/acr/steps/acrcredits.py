@@ -4,19 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
+from ....algorithms.base import pick
 from ....algorithms.stores import kept_store
-from ....errors import listed, refusal
+from ....baseline.read.zones import limits_harvest
+from ....errors import refusal
+from ....inventory.basis import check_methodology
 from ....inventory.read.scenarios import common_strata, read_monitoring, read_scenario
-from ....inventory.scenarios import Baseline, Monitoring
+from ....inventory.reconciliation import check_monitored_growth
+from ....inventory.scenarios import Baseline, Monitoring, on_one_basis
 from ....io import sealed
 from ....job import Job, Result
 from ....working import Working
 from .. import issued
 from ..algorithms import AcrCredits
 from ..canada import Canada
-from ..inputs import Terms, check_revisions, projected_monitoring, with_stocks_from_changes
+from ..caveats import Stated, caveat_of, check_zones
+from ..inputs import (
+    Issuance,
+    Terms,
+    check_revisions,
+    projected_monitoring,
+    with_stocks_from_changes,
+)
 from ..ledger import Ledger
 from ..results import ledger_tables
 from ..us13 import Us13
@@ -28,60 +40,60 @@ VERSIONS: dict[str, type[Us21]] = {"acr-us-2.1": Us21, "acr-us-1.3": Us13, "acr-
 def run(settings: AcrCredits, job: Job) -> Result:
     job.step(5, "Reading")
     text = VERSIONS[settings.methodology]
-    terms = _terms(settings, job)
-    baselines, monitoring, projection = _read(settings, terms, job)
+    baselines, monitoring, projection = _read(settings, job)
+    terms = _terms(settings, baselines[0], job)
 
     job.step(40, "Computing credits")
     job.working.methodology = text.title + (", ex-ante projection" if monitoring.projected else "")
+
+    def build(working: Working, issuance: Issuance) -> Ledger:
+        return Ledger(text(terms, working), baselines, monitoring, projection, issuance)
+
     result = Result()
-    ledger, through = _honouring_issued(
-        settings,
-        lambda working: Ledger(text(terms, working), baselines, monitoring, projection),
-        result,
-        job,
-    )
-    result.tables = ledger_tables(ledger) | result.tables
+    ledger, through = _honouring_issued(settings, monitoring, build, result, job)
+    caveats = _caveats(settings, ledger, job)
+    result.tables = ledger_tables(ledger, caveats) | result.tables
     periods = result.tables["output"]
     latest = ledger.baseline_row(ledger.in_force[-1])
     periods["issued"] = periods.period <= through
-    result.numbers = {name: float(periods[name].sum()) for name in ("err_total", "err_net")}
+    result.numbers = {
+        name: float(periods[name].sum()) for name in ("err_total", "err_net", "reversal")
+    }
     result.numbers |= {name: latest[name].value for name in ("baseline_average", "year_t")}
+    result.numbers["caveat"] = ", ".join(
+        dict.fromkeys(filter(None, ", ".join(caveats.values()).split(", ")))
+    )
     return result
 
 
-def _read(
-    settings: AcrCredits, terms: Terms, job: Job
-) -> tuple[list[Baseline], Monitoring, Baseline | None]:
-    """The baselines, the monitored stocks and the with-project model, under the same strata."""
-    text = VERSIONS[settings.methodology]
-    baseline, errors = read_scenario(settings.baseline, "baseline", job, validated=text is Us13)
-    baselines = [
-        baseline,
-        *(
-            read_scenario(source, "revised baseline", job, validated=text is Us13)[0]
-            for source in settings.revised_baselines
-        ),
+def _read(settings: AcrCredits, job: Job) -> tuple[list[Baseline], Monitoring, Baseline | None]:
+    """The baselines, the monitored stocks and the with-project model, on one basis."""
+    validated = VERSIONS[settings.methodology] is Us13
+    baseline, errors = read_scenario(settings.baseline, "baseline", job, validated)
+    revised = [
+        read_scenario(s, "revised baseline", job, validated)[0] for s in settings.revised_baselines
     ]
+    baselines = [baseline, *revised]
     projection = None
     if settings.projection is not None:
         projection, own_errors = read_scenario(settings.projection, "projection", job)
         errors = own_errors.fillna(errors)
     if settings.monitoring is not None:
-        monitoring = read_monitoring(
-            settings.monitoring,
-            job,
-            needs_errors=None in (terms.baseline_uncertainty_pct, terms.project_uncertainty_pct),
-        )
+        stated = (settings.baseline_uncertainty_pct, settings.project_uncertainty_pct)
+        monitoring = read_monitoring(settings.monitoring, job, needs_errors=None in stated)
         job.faults.check()
         _check_start(settings, monitoring)
     else:
         job.faults.check()
         monitoring = _projected(settings, projection, errors, job)
     check_revisions(baselines)
+    monitoring, baselines = on_one_basis(monitoring, baselines, job.faults, job.working)
+    check_methodology(monitoring.basis, settings.methodology, job.working)
     frames = {f"{b.name}{' ' * i}": b.frame for i, b in enumerate(baselines, 1)}
     monitored, *modelled = common_strata({monitoring.name: monitoring.frame, **frames}, job)
     job.faults.check()
     monitoring = monitoring._replace(frame=monitored)
+    check_monitored_growth(monitoring, job.working)
     baselines = [
         with_stocks_from_changes(b._replace(frame=frame), monitoring)
         for b, frame in zip(baselines, modelled)
@@ -89,67 +101,71 @@ def _read(
     return baselines, monitoring, projection
 
 
-def _terms(settings: AcrCredits, job: Job) -> Terms:
+def _terms(settings: AcrCredits, baseline: Baseline, job: Job) -> Terms:
     text = VERSIONS[settings.methodology]
-    for name in {name for other in VERSIONS.values() for name in other.own_terms} - set(
-        text.own_terms
-    ):
-        if getattr(settings, name) is not None and getattr(settings, name) is not False:
+    option = settings.intensity_option or baseline.terms.get("intensity_option")
+    terms = pick(Terms, settings, removals_only=settings.removals_only or option == "removals-only")
+    others = {name for other in VERSIONS.values() for name in other.own_terms}
+    for name in sorted(others - set(text.own_terms)):
+        if getattr(terms, name) is not None and getattr(terms, name) is not False:
             raise refusal(f"it is no part of {text.title}", "Leave it empty.", name.upper())
     job.working.check_percent("BUFFER_PCT", settings.buffer_pct)
     job.working.check_percent("LEAKAGE_PCT", settings.leakage_pct)
-    return Terms(**{name: getattr(settings, name) for name in Terms._fields})
+    return terms
+
+
+def _caveats(settings: AcrCredits, ledger: Ledger, job: Job) -> dict[int, str]:
+    """For each baseline that is in force."""
+    in_force = {index: ledger.baselines[index] for index in sorted(set(ledger.in_force))}
+    if settings.zones is not None and limits_harvest(settings.zones, job):
+        for baseline in in_force.values():
+            check_zones(baseline, settings.zones.name, job.working)
+    return {
+        index: caveat_of(baseline, ledger.text, pick(Stated, settings))
+        for index, baseline in in_force.items()
+    }
 
 
 def _honouring_issued(
-    settings: AcrCredits, build: Callable[[Working], Ledger], result: Result, job: Job
+    settings: AcrCredits,
+    monitoring: Monitoring,
+    build: Callable[[Working, Issuance], Ledger],
+    result: Result,
+    job: Job,
 ) -> tuple[Ledger, int]:
     """The ledger with issued figures pinned, and the last issued period."""
-    kept = kept_store(settings.frozen, issued.ISSUED, job)
-    through = settings.issued_through or 0
-    if kept:
-        facts = kept[0]
-        stored = kept[1]["figures"]
-        fresh = build(Working())
-        frozen = len(facts["dates"]) - 1
-        now = {
-            "methodology": settings.methodology,
-            "dates": [d.isoformat() for d in fresh.dates[: frozen + 1]],
-            "strata": fresh.strata,
-        }
-        for name, value in facts.items():
-            if now.get(name) != value:
-                was = value if isinstance(value, str) else listed(value, 40)
-                raise refusal(
-                    f"periods 1 to {frozen} were issued with other {name}: {was}",
-                    "Restore them. What is issued cannot change.",
-                )
-        changed = result.tables["differences"] = issued.differences(
-            stored, issued.issued_figures(fresh, frozen)
-        )
-        if len(changed):
-            credits = changed.difference[
-                (changed.figure == "err_net") & (changed.stratum == "") & (changed.vintage == "")
-            ].sum()
-            job.working.warn(
-                f"Issued periods keep their figures. Recomputed now, {len(changed):,} of those "
-                f"would differ, and net credits by {credits:+,.1f} tCO2e: see the table of "
-                "differences."
-            )
-        job.working.pinned = issued.pinned(stored)
-        through = max(through, frozen)
-    ledger = build(job.working)
-    if through and (ledger.monitoring.projected or through > len(ledger.periods)):
+    stored = kept_store(settings.frozen, issued.ISSUED, job)
+    kept = stored and issued.Issued(stored[0], stored[1]["figures"])
+    periods = len(monitoring.dates) - 1
+    frozen = kept.through if kept else 0
+    through = max(settings.issued_through or 0, frozen)
+    if kept and frozen:
+        issued.check_same_project(kept, monitoring, settings.methodology)
+    if through and (monitoring.projected or through > periods):
         raise refusal(f"period {through} has not been monitored", "", "ISSUED_THROUGH")
-    if through:
-        facts = {
-            "methodology": settings.methodology,
-            "dates": [d.isoformat() for d in ledger.dates[: through + 1]],
-            "strata": ledger.strata,
-        }
-        result.files["store"] = sealed.sealed_bytes(
-            issued.ISSUED, facts, {"figures": issued.issued_figures(ledger, through)}
+    if monitoring.projected or not (through or settings.issued_through == 0):
+        return build(job.working, Issuance()), 0
+
+    def pinned(working: Working, kept: issued.Issued | None) -> tuple[Ledger, Ledger | None]:
+        issuance = issued.issuance_of(kept, through, periods)
+        if not (kept and kept.through):
+            return build(working, issuance), None
+        fresh = build(Working(), issuance)
+        totals = np.cumsum(
+            [fresh.working.at(period=p.number)["err_net"].value for p in fresh.periods]
         )
+        working.pinned = issued.pinned(kept.figures)
+        return build(working, issuance._replace(recomputed=list(totals))), fresh
+
+    # The results always come from the store, so that the next run and a verifier's give the same.
+    if kept is None or through > frozen or not through:
+        kept = issued.frozen_through(through, pinned(Working(), kept)[0], settings.methodology)
+    ledger, fresh = pinned(job.working, kept)
+    if fresh:
+        changed = issued.differences(kept.figures, issued.issued_figures(fresh, through))
+        result.tables["differences"] = changed
+        issued.remark(kept, fresh, ledger, changed)
+    result.files["store"] = sealed.sealed_bytes(kept.store, kept.facts, {"figures": kept.figures})
     return ledger, through
 
 

@@ -6,16 +6,19 @@ import numpy as np
 import pandas as pd
 
 from ....algorithms.base import pick
+from ....baseline.algorithms import LIMITING_OPTIONS
+from ....baseline.cuts import check_horizon
 from ....baseline.programme import Ban, Limit, Programme
 from ....baseline.read import economics
-from ....baseline.read.models import ModelOptions, read_model
-from ....baseline.read.stands import StandOptions, read_ages, read_pieces, read_schedule
-from ....baseline.read.zones import Units, read_decision_units
-from ....baseline.stands import ModelOutput, Pieces
-from ....baseline.steps.scenarios import log_mix, scenario_tables
+from ....baseline.read.stands import read_ages, read_schedule
+from ....baseline.read.zones import read_decision_units
+from ....baseline.stands import ModelOutput, Pieces, Units
+from ....baseline.steps.scenarios import log_mix, read_model_and_stands, scenario_tables
+from ....baseline.trajectories import Timing
 from ....baseline.yields import YieldOptions, Yields, market_volumes, markets_table
 from ....errors import refusal
-from ....inventory.read.inventories import Inventory, read_inventory
+from ....inventory.read.inventories import Inventory
+from ....inventory.scenarios import scenario_terms
 from ....job import Job, Result
 from ....spatial.shapes import as_layer, take
 from ....units import HA_PER_ACRE
@@ -25,7 +28,6 @@ from ..read.owners import read_owners
 from ..schedule_rules import (
     ScheduleOptions,
     bans_on_cuts,
-    check_horizon,
     limits_on_cuts,
     mill_limits,
     note_capacity,
@@ -37,17 +39,17 @@ def run(settings: HarvestSchedule, job: Job) -> Result:
     rate = _rate(settings, job)
     prices = economics.read_prices(settings.prices, settings.price_basis, job)
     job.step(5, "Reading the model's output")
-    model = read_model(pick(ModelOptions, settings), job, volumes=True)
-    inventory = None if settings.inventory is None else read_inventory(settings.inventory, job)
-    pieces = read_pieces(pick(StandOptions, settings), model, inventory, job)
+    model, pieces, inventory = read_model_and_stands(settings, job)
 
     job.step(35, "Building the problem")
     units = read_decision_units(pieces, settings.zones, job)
-    yields = _yields(settings, model, pieces, units, inventory, job)
+    spread_years = settings.capacity_years if prices.capacity.notna().any() else 1
+    timing = pick(Timing, settings, spread_years=spread_years)
+    yields = _yields(settings, timing, model, pieces, units, inventory, job)
     cash = yields.cash(prices, yields.of_cuts("cost"))
     npv = yields.npv(cash, rate)
     volumes = market_volumes(yields, prices)
-    capacities = mill_limits(prices, volumes, settings.capacity_years)
+    capacities = mill_limits(prices, volumes, job.working)
     rules = _rules(settings, yields, cash, pieces, prices, capacities, job)
     programme = Programme(
         yields.choices.unit.to_numpy(), npv, rules, settings.whole_stands, settings.solver_seconds
@@ -58,7 +60,8 @@ def run(settings: HarvestSchedule, job: Job) -> Result:
 
     job.step(75, "Reading the answer")
     chosen = yields.chosen(shares, npv)
-    baseline, factors = scenario_tables(settings, model, pieces, chosen, inventory, job)
+    baseline, factors = scenario_tables(settings, timing, model, pieces, chosen, inventory, job)
+    check_horizon(yields.cycles.horizon, job.working)
     numbers = {
         "npv": float(npv @ shares),
         "project_npv": _project_npv(settings, yields, npv, pieces, job),
@@ -68,11 +71,11 @@ def run(settings: HarvestSchedule, job: Job) -> Result:
     note_capacity(bool(capacities), settings.capacity_years, job.working)
     job.working.note("result", f"At {rate:.3g}%, the baseline's NPV is {numbers['npv']:,.0f}.")
     tables = {
-        "output": baseline,
+        "output": baseline.assign(**_terms(settings, bool(capacities))),
         "schedule_output": _schedule(chosen, units, settings.units),
         "markets": markets_table(prices, volumes, shares),
         "finances": pd.DataFrame([numbers], dtype=float),
-        "prices_output": prices.drop(columns=["net", "ft3"]),
+        "prices_output": prices.drop(columns=["net", "ft3", "capacity_ft3"]),
         "factors_output": factors,
     }
     return Result(tables | _constraint_costs(programme, shares, job), numbers)
@@ -88,16 +91,16 @@ def _rate(settings: HarvestSchedule, job: Job) -> float:
 
 def _yields(
     settings: HarvestSchedule,
+    timing: Timing,
     model: ModelOutput,
     pieces: Pieces,
     units: Units,
     inventory: Inventory | None,
     job: Job,
 ) -> Yields:
-    options = pick(YieldOptions, settings, mix=log_mix(settings))
+    options = pick(YieldOptions, settings, timing=timing, mix=log_mix(settings))
     measured = None if inventory is None else inventory.frame
     yields = Yields(options, model, pieces, units.frame, measured, job.working)
-    check_horizon(yields.cycles.horizon, job.working)
     names = pd.Index(yields.choices.alternative.unique())
     alternatives = economics.read_alternatives(settings.alternatives, settings.units, names, job)
     yields.choices = yields.choices.join(alternatives, on="alternative")
@@ -122,6 +125,18 @@ def _rules(
             settings.intensities, settings.units, yields.strata, job
         )
     return [*bans, *capacities, *limits_on_cuts(options, yields, prices, intensities)]
+
+
+def _terms(settings: HarvestSchedule, has_capacity: bool) -> dict[str, str]:
+    """What the schedule was held to, for the ledger to tell."""
+    if settings.intensity_option in LIMITING_OPTIONS and not settings.intensities:
+        raise refusal(
+            "that option's harvest intensities are not given",
+            "Give INTENSITIES.",
+            "INTENSITY_OPTION",
+        )
+    limits = "limits given" if settings.intensities else ""
+    return scenario_terms(settings.intensity_option or limits, has_capacity, bool(settings.zones))
 
 
 def _solved(programme: Programme, job: Job) -> np.ndarray:
@@ -165,15 +180,14 @@ def _constraint_costs(
 
 def _ages(settings: HarvestSchedule, yields: Yields, pieces: Pieces, job: Job) -> pd.Series:
     """In year 0: the model's, unless a field is chosen. The youngest, where there are several."""
-    start = yields.cycles.rows[yields.cycles.year == 0]
-    if (
-        not settings.age_field
-        and "age" in start
-        and start.stand.nunique() == pieces.frame.stand.nunique()
-        and (start.age > 0).all()
-    ):
-        job.working.info(f"Stand ages are those of {yields.model.name}.")
-        return start.groupby("stand").age.min()
+    cycles = yields.cycles
+    if not settings.age_field and "age" in cycles.rows:
+        rows = cycles.rows.assign(age=cycles.rows.age - cycles.year)[cycles.year <= 0]
+        start = rows.drop_duplicates("case", keep="last")
+        if (start.age > 0).all():
+            job.working.info(f"Stand ages are those of {yields.model.name}.")
+            return start.groupby("stand").age.min()
+        job.working.corrected("elapsed-age", cycles.year.min() < 0 and start.age.isna().any())
     if settings.stands is None:
         raise refusal(
             "it needs the stands' ages", "Give STANDS with an age column.", "ROTATION_AGE"

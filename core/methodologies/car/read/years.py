@@ -7,6 +7,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from ....inventory.basis import Basis
+from ....inventory.read.basis import BASIS_COLUMNS, read_basis
 from ....io.sources import Source
 from ....io.tables import optional, read_table, required
 from ....job import Job
@@ -102,10 +104,11 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
     return frame
 
 
-def read_baseline(source: Source, job: Job) -> pd.DataFrame:
+def read_baseline(source: Source, job: Job) -> tuple[pd.DataFrame, Basis | None]:
     columns = {
         "stratum": optional(STRATUM_NAMES),
         "pool": optional("pool"),
+        **BASIS_COLUMNS,
         "soil_ci90_pct": optional("soil_ci90_pct"),
         **{name: required(name) for name in ("year", "baseline", "hwp_baseline")},
     }
@@ -132,7 +135,7 @@ def read_baseline(source: Source, job: Job) -> pd.DataFrame:
         "pool",
         "soil needs its soil_ci90_pct (step 2-1di)",
     )
-    return frame
+    return frame, read_basis(table, job)
 
 
 def read_soil_emissions(source: Source | None, dates: list[dt.date], job: Job) -> pd.Series:

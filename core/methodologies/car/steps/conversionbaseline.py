@@ -18,7 +18,7 @@ from ..read.soils import read_soil_stock
 def run(settings: ConversionBaseline, job: Job) -> Result:
     working = job.working
     working.methodology = TITLE
-    inventory = read_inventory(settings.inventory, job).frame
+    inventory, _, basis, _ = read_inventory(settings.inventory, job)
     check_pools(inventory, settings.inventory.name)
     planning = None if settings.schedule is None else read_planning(settings.schedule, job)
     plan = pick(Conversion, settings, planning=planning)
@@ -41,7 +41,7 @@ def run(settings: ConversionBaseline, job: Job) -> Result:
             "soil credit needs field samples (section 2, Table 4)", "Give SOIL.", "CREDIT_SOIL"
         )
     tables["totals"]["baseline"] = baseline.groupby("year").baseline.sum()
-    result = Result({"output": baseline, **tables})
+    result = Result({"output": baseline.assign(**basis.columns() if basis else {}), **tables})
     if job.wants("chart"):
         from ....report.drawing import image
         from ..report import baseline_chart

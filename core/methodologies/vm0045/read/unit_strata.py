@@ -13,7 +13,8 @@ from ....job import Job
 from ....spatial import ground
 from ....spatial.read.land import read_land
 from ....spatial.read.layers import COORDINATES
-from ....spatial.read.strata import STRATUM_NAMES, WHOLE_PROJECT, read_strata
+from ....spatial.read.strata import STRATUM_NAMES, read_strata
+from ....spelling import WHOLE_PROJECT
 from ....working import Figure, Quantity
 from .matching_tables import PLOT_ID, Rows, same_ids
 

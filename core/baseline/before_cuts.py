@@ -1,0 +1,177 @@
+"""The stocks just before each cut, which models do not report (ACR reading 6)."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+POOLS = ("live", "standing_dead", "lying_dead", "dead")
+# Two runs of a stand that differ by less than this differ by their rounding.
+_ALIKE = 0.005
+# A run that falls by more than this below one with the same history has been felled.
+_FELLED = 0.02
+TWIN, ESTIMATE, LOWER_BOUND = range(1, 4)
+
+
+def with_stocks_before_cuts(runs: pd.DataFrame) -> pd.DataFrame:
+    """Adds, for each pool, `before_<pool>` and `uncut_<pool>`: its yearly change had it stood.
+
+    `runs` are sorted by case and year, and give stocks after that year's cut. `source` says where
+    the stock before a cut is from: a twin, an estimate, or only its lower bound.
+    """
+    runs = runs.reset_index(drop=True)
+    pools = [pool for pool in POOLS if pool in runs]
+    case = pd.factorize(runs.case)[0]
+    is_first = np.r_[True, case[1:] != case[:-1]]
+    history = _histories(runs, case, is_first)
+    cut = runs.cut.to_numpy() | _felled_unreported(runs, history, is_first)
+    twin = _twins(runs, history, cut)
+    years = np.where(is_first, np.nan, np.diff(runs.year.to_numpy(float), prepend=np.nan))
+    has_twin = cut & (twin >= 0)
+    before = {p: np.where(has_twin, runs[p].to_numpy()[twin], runs[p].to_numpy()) for p in pools}
+    source = np.where(cut, np.where(has_twin, TWIN, ESTIMATE), 0)
+    runs = runs.assign(cut=cut)
+    if (cut & ~has_twin).any():
+        _from_other_years(runs, before, source, case, is_first)
+    if (source == ESTIMATE).any():
+        _estimate(runs, before, source, case, years)
+    before["live"] = np.where(cut, np.maximum(before["live"], runs.live), before["live"])
+    columns = {"source": source}
+    for pool in pools:
+        into = (before[pool] - np.roll(runs[pool].to_numpy(), 1)) / years
+        onwards = np.nan_to_num(np.roll(into, -1))
+        columns |= {
+            f"before_{pool}": before[pool],
+            f"uncut_{pool}": np.where(has_twin, onwards[twin], onwards),
+        }
+    return runs.assign(**columns)
+
+
+def _histories(runs: pd.DataFrame, case: np.ndarray, is_first: np.ndarray) -> np.ndarray:
+    """One number for the rows of a stand and year whose runs have been alike until then."""
+    figures = runs[["year", "live"]].astype(np.float32)
+    own = pd.util.hash_pandas_object(figures, index=False).to_numpy()
+    so_far = np.cumsum(own) - own
+    earlier = so_far - so_far[is_first][case]
+    keys = pd.DataFrame({"stand": pd.factorize(runs.stand)[0], "year": runs.year, "rows": earlier})
+    return pd.factorize(pd.util.hash_pandas_object(keys, index=False).to_numpy())[0]
+
+
+def _felled_unreported(runs: pd.DataFrame, history: np.ndarray, is_first: np.ndarray) -> np.ndarray:
+    """A felling left on site sends nothing to a mill, so a table may show only its loss."""
+    live = runs.live.to_numpy()
+    most = runs.live.groupby(history).transform("max").to_numpy()
+    return live < (1 - _FELLED) * np.where(is_first, most, np.minimum(most, np.roll(live, 1)))
+
+
+def _twins(runs: pd.DataFrame, history: np.ndarray, cut: np.ndarray) -> np.ndarray:
+    """For each row, a row with its history that is not cut, or -1. The smallest, if several."""
+    uncut = np.flatnonzero(~cut)
+    uncut = uncut[np.argsort(-runs.live.to_numpy()[uncut], kind="stable")]
+    twin = np.full(history.max() + 1, -1)
+    twin[history[uncut]] = uncut
+    return twin[history]
+
+
+def _from_other_years(
+    runs: pd.DataFrame,
+    before: dict[str, np.ndarray],
+    source: np.ndarray,
+    case: np.ndarray,
+    is_first: np.ndarray,
+) -> None:
+    """A first cut's twin may be a run that never cuts and reports other years."""
+    cuts_so_far = runs.cut.groupby(case).cumsum().to_numpy()
+    never = ~runs.cut.groupby(case).transform("any").to_numpy()
+    rows = np.flatnonzero((source == ESTIMATE) & (cuts_so_far == 1))
+    stand = pd.factorize(runs.stand)[0]
+    chosen = pd.Series(case[never]).groupby(stand[never]).first()
+    known = np.flatnonzero(np.isin(case, chosen))
+    if not len(known) or not len(rows):
+        return
+    place = stand * 1e5 + runs.year.to_numpy(float)
+    known = known[np.argsort(place[known])]
+
+    def uncut(pool: str, at: np.ndarray) -> np.ndarray:
+        return np.interp(place[at], place[known], runs[pool].to_numpy()[known])
+
+    spans = runs.year.iloc[known].groupby(stand[known]).agg(["min", "max"]).reindex(stand[rows])
+    last = np.where(is_first[rows], rows, rows - 1)
+    inside = (runs.year.to_numpy()[last] >= spans["min"]) & (
+        runs.year.to_numpy()[rows] <= spans["max"]
+    )
+    alike = is_first[rows] | np.isclose(uncut("live", last), runs.live.to_numpy()[last], _ALIKE)
+    rows = rows[inside.to_numpy() & alike]
+    source[rows] = TWIN
+    for pool, values in before.items():
+        values[rows] = uncut(pool, rows)
+
+
+def _estimate(
+    runs: pd.DataFrame,
+    before: dict[str, np.ndarray],
+    source: np.ndarray,
+    case: np.ndarray,
+    years: np.ndarray,
+) -> None:
+    """From the run's own rows, and never under the stock after the cut plus what was removed."""
+    wanted = source == ESTIMATE
+    live = runs.live.to_numpy()
+    removed = np.nan_to_num(runs.removed.to_numpy())
+    previous = np.where(np.isnan(years), np.nan, np.roll(live, 1))
+    if "debris" in runs:
+        felled = _by_balance(runs, case, removed, np.isnan(years))
+    else:
+        growth = pd.Series(np.where(wanted, np.nan, (before["live"] - previous) / years))
+        usual = growth.groupby(case).ffill().groupby(case).bfill().fillna(0).to_numpy()
+        felled = previous + usual * years - live
+    felled = np.where(wanted, felled, before["live"] - live)
+    # A cut in the first row has no row before it, but the run's next cut shows what a log took.
+    a_log = pd.Series(np.where(removed > 0, felled / np.where(removed > 0, removed, 1), np.nan))
+    felled = np.where(np.isnan(felled), removed * a_log.groupby(case).bfill(), felled)
+    if "merchantable" in runs:
+        felled = np.where(np.isnan(felled), _by_merchantable(runs, case), felled)
+    source[wanted & np.isnan(felled)] = LOWER_BOUND
+    felled = np.fmax(felled, removed)
+    before["live"][wanted] = (live + felled)[wanted]
+    for pool in set(before) - {"live"}:
+        after = runs[pool].to_numpy()
+        earlier = np.where(
+            np.isnan(years), _dead_at_first(runs, pool, felled, removed), np.roll(after, 1)
+        )
+        before[pool][wanted] = np.minimum(earlier, after)[wanted]
+
+
+def _by_balance(
+    runs: pd.DataFrame, case: np.ndarray, removed: np.ndarray, is_first: np.ndarray
+) -> np.ndarray:
+    """What FVS fells is removed, or joins its dead roots, down wood and litter."""
+    gain = runs.debris.groupby(case).diff().to_numpy()
+    # Debris rots, so a cycle that follows a cut tells nothing of an ordinary one.
+    quiet = ~runs.cut.groupby(case).cummax().to_numpy()
+    usual = pd.Series(np.where(quiet, gain, np.nan)).groupby(case).ffill().fillna(0).to_numpy()
+    after_a_cut = ~np.roll(quiet, 1)
+    usual = np.where(
+        after_a_cut, np.minimum(np.where(np.roll(runs.cut, 1), 0, np.roll(gain, 1)), 0), usual
+    )
+    return np.where(is_first, np.nan, removed + np.maximum(gain - usual, 0))
+
+
+def _by_merchantable(runs: pd.DataFrame, case: np.ndarray) -> np.ndarray:
+    """The logs' carbon, times live over merchantable carbon where the run has most of that."""
+    fullest = runs.merchantable.fillna(0).groupby(case).idxmax().to_numpy()[case]
+    stems = runs.merchantable.to_numpy()[fullest]
+    whole = runs.live.to_numpy()[fullest] / np.where(stems > 0, stems, np.nan)
+    return np.where(runs.harvest > 0, runs.harvest * whole, np.nan)
+
+
+def _dead_at_first(
+    runs: pd.DataFrame, pool: str, felled: np.ndarray, removed: np.ndarray
+) -> np.ndarray:
+    """Without the roots and slash of a cut in the run's first row."""
+    after = runs[pool].to_numpy()
+    if "debris" not in runs:
+        return after
+    roots = np.minimum(felled * runs.root_share, runs.dead_roots)
+    in_pool = {"standing_dead": roots * runs.counts_roots, "lying_dead": felled - removed - roots}
+    return np.maximum(after - in_pool[pool], 0)

@@ -1,0 +1,117 @@
+"""Each period's closing stock from its opening one, and what in that a forest cannot explain."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..working import Working
+from .monitoring import History
+from .scenarios import Monitoring
+
+# Limits for warnings, and no part of any figure. The fastest plantations in North America stay
+# under the first; the second is for tables that have no area.
+MOST_GROWTH_TCO2E_AN_ACRE = 10
+MOST_GROWTH_PCT = 15
+# From a 90% interval to a 99% one, so that one sound remeasurement in a hundred gets a warning.
+_TO_99_PCT = 2.576 / 1.645
+
+
+def reconciliation(history: History, table: pd.DataFrame, dates: Sequence[dt.date]) -> pd.DataFrame:
+    """Opening + growth - harvests + correction = closing, for live trees and dead wood together.
+
+    Without a growth model, or the size of a harvest, a remeasurement's correction holds them.
+    """
+    stocks = table.set_index(["date", "stratum"])
+    periods = []
+    for number, (before, date) in enumerate(zip(dates, dates[1:]), 1):
+        opening, closing = (
+            stocks.loc[day.isoformat()].loc[history.strata] for day in (before, date)
+        )
+        felled = (
+            history.in_period(before, date)
+            .groupby("stratum")
+            .removed.sum()
+            .reindex(history.strata, fill_value=0.0)
+        )
+        index = history.latest(before)
+        expected = closing.live
+        if history.latest(date) != index:
+            expected = history.expected(index, date).fillna(opening.live - felled)
+        columns = {
+            "period": number,
+            "end": date.isoformat(),
+            "opening": opening.live + opening.dead,
+            "growth": expected - opening.live + felled,
+            "harvests": felled,
+            "correction": closing.live - expected + closing.dead - opening.dead,
+            "closing": closing.live + closing.dead,
+        }
+        periods.append(pd.DataFrame(columns).rename_axis("stratum").reset_index())
+    whole = pd.concat(periods, ignore_index=True)
+    return whole[["period", "stratum", *whole.columns[2:]]]
+
+
+def check_remeasurements(history: History, last: dt.date, working: Working) -> None:
+    used = [m for m in history.measurements if m.date <= last]
+    for index, (before, later) in enumerate(zip(used, used[1:])):
+        expected = history.expected(index, later.date).sum(skipna=False)
+        found = history.expected(index + 1, later.date).sum(skipna=False)
+        errors = (
+            stock * np.nan_to_num(m.frame.live_ci90_pct.iloc[0]) / 100
+            for stock, m in ((expected, before), (found, later))
+        )
+        explained = _TO_99_PCT * math.hypot(*errors)
+        if found < expected - explained or (
+            found > expected + explained and history.grows(later.date)
+        ):
+            likely = (
+                "a harvest or a disturbance that is not recorded"
+                if found < expected
+                else "other plots, units or rules"
+            )
+            working.warn(
+                f"{later.name} finds {found:,.0f} tCO2e of live trees where {expected:,.0f} were "
+                f"expected from {before.name}. Sampling error explains ±{explained:,.0f}: look "
+                f"for {likely}, or a model that does not fit."
+            )
+        felled = history.in_period(before.date, later.date).removed.sum()
+        gain = later.frame.live.sum() + felled - before.frame.live.sum() - np.nan_to_num(explained)
+        years = (later.date - before.date).days / 365.25
+        check_growth(
+            gain / years,
+            before.frame.live.sum(),
+            before.frame.acres.sum(),
+            f"Up to {later.name}",
+            working,
+        )
+
+
+def check_growth(a_year: float, stock: float, acres: float, when: str, working: Working) -> None:
+    """`acres` is 0 where the area is not known."""
+    if acres and a_year / acres > MOST_GROWTH_TCO2E_AN_ACRE:
+        rate = f"{a_year / acres:,.1f} tCO2e an acre"
+    elif not acres and stock and 100 * a_year / stock > MOST_GROWTH_PCT:
+        rate = f"{100 * a_year / stock:,.0f}%"
+    else:
+        return
+    working.warn(
+        f"{when}, live trees gain at least {rate} a year, which is more than a forest can be "
+        "expected to grow. Check the dates, the units, and that no tree is listed twice."
+    )
+
+
+def check_monitored_growth(monitoring: Monitoring, working: Working) -> None:
+    """For a table that the monitoring algorithm did not make, and so did not check."""
+    if monitoring.projected or "measured_live" in monitoring.frame:
+        return
+    live = monitoring.frame.groupby("date").live.sum()
+    errors = live * monitoring.dates.live_ci90_pct / 100
+    for before, date in zip(live.index, live.index[1:]):
+        gain = live[date] - live[before] - _TO_99_PCT * math.hypot(errors[before], errors[date])
+        when = f"Up to {date} in {monitoring.name}"
+        check_growth(gain / (date - before).days * 365.25, live[before], 0, when, working)

@@ -1,0 +1,54 @@
+"""How much of a cruise's live stock hangs on its cull, its heights and its small trees."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..terms import ratio
+from .basis import SMALL_TREE_CM, Recorded
+from .biomass.canada import component_masses
+from .biomass.cull import sound_share
+from .biomass.parts import Method
+from .plots import DIAMETER_TOLERANCE_CM
+
+
+def recorded_effects(
+    trees: pd.DataFrame, biomass: pd.DataFrame, tco2e_a_kg: np.ndarray, method: Method
+) -> Recorded:
+    """`tco2e_a_kg` is what a kilogram of each tree stands for in the project."""
+    live = (trees.counted & ~trees.dead).to_numpy()
+    above = biomass.aboveground_kg.to_numpy()
+
+    def in_project(kg: np.ndarray, chosen: np.ndarray) -> float:
+        return float(kg @ tco2e_a_kg[chosen]) if chosen.any() else np.nan
+
+    damaged = (
+        live
+        & (
+            (trees.cull_stem > 0)
+            | (trees.cull_thirds > 0)
+            | (trees.actual_height_m < trees.height_m)
+        ).to_numpy()
+    )
+    sound = sound_share(trees[damaged])
+    missing = above[damaged] * (ratio(1.0, sound) - 1)
+    small = live & (trees.dbh_cm.to_numpy() < SMALL_TREE_CM - DIAMETER_TOLERANCE_CM)
+    below = np.nan_to_num(biomass.belowground_kg.to_numpy()[small])
+    # Only the Canadian equations have one form for trees with a height and another for the rest.
+    tall = live & trees.height_m.notna().to_numpy() & (method.equations == "canada")
+    return Recorded(
+        in_project(-missing, damaged),
+        in_project(_gain_from_heights(trees[tall], above[tall]), tall),
+        in_project(above[small] + below, small),
+    )
+
+
+def _gain_from_heights(trees: pd.DataFrame, above: np.ndarray) -> np.ndarray:
+    if trees.empty:
+        return above
+    with_heights, without = (
+        sum(component_masses(trees.spcd.to_numpy(), trees.dbh_cm.to_numpy(), heights).values())
+        for heights in (trees.height_m.to_numpy(), np.full(len(trees), np.nan))
+    )
+    return above * (1 - without / with_heights)
