@@ -126,20 +126,18 @@ def _estimate(
         usual = growth.groupby(case).ffill().groupby(case).bfill().fillna(0).to_numpy()
         felled = previous + usual * years - live
     felled = np.where(wanted, felled, before["live"] - live)
-    # A cut in the first row has no row before it, but the run's next cut shows what a log took.
+    # A cut in the first row has no row before it. The run's next cut shows what its logs stand for,
+    # and so does FVS's merchantable carbon.
     a_log = pd.Series(np.where(removed > 0, felled / np.where(removed > 0, removed, 1), np.nan))
-    felled = np.where(np.isnan(felled), removed * a_log.groupby(case).bfill(), felled)
+    guesses = pd.DataFrame({"by_next_cut": removed * a_log.groupby(case).bfill()})
     if "merchantable" in runs:
-        felled = np.where(np.isnan(felled), _by_merchantable(runs, case), felled)
+        guesses["by_merchantable"] = _by_merchantable(runs, case)
+    felled = np.where(np.isnan(felled), guesses.mean(axis=1), felled)
     source[wanted & np.isnan(felled)] = LOWER_BOUND
     felled = np.fmax(felled, removed)
     before["live"][wanted] = (live + felled)[wanted]
     for pool in set(before) - {"live"}:
-        after = runs[pool].to_numpy()
-        earlier = np.where(
-            np.isnan(years), _dead_at_first(runs, pool, felled, removed), np.roll(after, 1)
-        )
-        before[pool][wanted] = np.minimum(earlier, after)[wanted]
+        before[pool][wanted] = _dead_before(runs, pool, felled, removed, np.isnan(years))[wanted]
 
 
 def _by_balance(
@@ -165,13 +163,17 @@ def _by_merchantable(runs: pd.DataFrame, case: np.ndarray) -> np.ndarray:
     return np.where(runs.harvest > 0, runs.harvest * whole, np.nan)
 
 
-def _dead_at_first(
-    runs: pd.DataFrame, pool: str, felled: np.ndarray, removed: np.ndarray
+def _dead_before(
+    runs: pd.DataFrame, pool: str, felled: np.ndarray, removed: np.ndarray, is_first: np.ndarray
 ) -> np.ndarray:
-    """Without the roots and slash of a cut in the run's first row."""
+    """Without the cut's roots and slash: as in the row before, or else less what it left."""
     after = runs[pool].to_numpy()
+    earlier = np.minimum(np.where(is_first, after, np.roll(after, 1)), after)
     if "debris" not in runs:
-        return after
-    roots = np.minimum(felled * runs.root_share, runs.dead_roots)
-    in_pool = {"standing_dead": roots * runs.counts_roots, "lying_dead": felled - removed - roots}
-    return np.maximum(after - in_pool[pool], 0)
+        return earlier
+    dead_roots = runs.dead_roots.to_numpy()
+    roots = np.where(is_first, felled * runs.root_share, dead_roots - np.roll(dead_roots, 1))
+    roots = np.clip(roots, 0, dead_roots)
+    if pool == "standing_dead":
+        return after - roots * runs.counts_roots.to_numpy()
+    return np.where(is_first, np.maximum(after - (felled - removed - roots), 0), earlier)

@@ -95,7 +95,8 @@ def brought_to_day(
     for harvest in (*due, *reversed(harvests[len(due) :])):
         rows = harvest.moves(days, day, start)
         live[rows] = _after(harvest, live[rows], rows, plots, growths, day, start, working)
-    working.corrected("felled-trees-grow" if growths else "unseen-harvest", harvests)
+    working.corrected("felled-trees-grow", harvests and growths)
+    working.corrected("unseen-harvest", harvests and not growths)
     how = "at the model's rate for its stratum" if growths else "without growth"
     working.reading(
         f"Each plot's live trees are brought from its own date to {day} {how}, less the harvests "

@@ -195,12 +195,6 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
         roots=jenkins.jenkins_roots_kg(spcd, trees.dbh_cm.to_numpy())
     )
     sound = np.where(plain, sound_share(trees), 1.0) if plain.any() else np.ones(len(trees))
-    both = np.flatnonzero(by_thirds & (trees.actual_height_m < trees.height_m).to_numpy())
-    if len(both):  # Rot must not leave a broken tree more than NSVB's own rule leaves a sound one.
-        broken = trees.iloc[both].assign(cull_stem=0.0, dead=False)
-        left = nsvb_parts(broken, None).aboveground
-        intact = nsvb_parts(broken.assign(actual_height_m=np.nan), None).aboveground
-        sound[both] = np.minimum(sound[both], left / intact)
     if density is None:
         parts = discounted(parts, trees, sound, context)
     else:

@@ -173,8 +173,14 @@ def test_fvs_database_against_its_own_tables(empire):
            FROM FVS_Carbon JOIN FVS_Hrv_Carbon USING (CaseID, Year) JOIN FVS_Cases USING (CaseID)
            WHERE MgmtID = 'THIN' GROUP BY Year""",
     )
-    np.testing.assert_allclose(ours[["live", "dead"]][::10], fvs[["live", "dead"]] * TONS)
-    np.testing.assert_allclose(ours.harvest.cumsum()[::10], fvs.so_far * TONS, rtol=1e-5)
+    # FVS reports a cycle's first year after its cut, which falls in the project year that follows.
+    uncut = (fvs.so_far.diff().fillna(0) < 1e-3 * fvs.so_far.max()).to_numpy()
+    assert 2 < uncut.sum() < len(fvs)
+    stocks = ours[["live", "dead"]][::10]
+    np.testing.assert_allclose(stocks[uncut], fvs[["live", "dead"]][uncut] * TONS)
+    felled = ours.felled[1::10].to_numpy()
+    np.testing.assert_allclose(stocks.live[:-1] - felled, fvs.live[:-1] * TONS)
+    np.testing.assert_allclose(ours.harvest.cumsum()[1::10], fvs.so_far[:-1] * TONS, rtol=1e-5)
     assert "01160805020003" in set(result["OUTPUT"].stratum)
 
 
@@ -259,5 +265,6 @@ def test_refusals(shared, pool21_model):
         "modelimport", **pool21_model | {"MILL_REGION": None}, ALTERNATIVE="CC26"
     )
     assert "cuts nothing in that year" in refused(
-        "modelimport", **plain(columns={"harvest": [9, 0, 0, 0, 0]})
+        "modelimport",
+        **plain(inventory=None, columns={"harvest": [9, 0, 0, 0, 0]}, MODEL_UNITS="tco2e"),
     )

@@ -43,7 +43,10 @@ def test_grows_the_latest_inventory_and_takes_off_harvests_since():
     table = run("monitoring", **inputs(inventory("2022-12-31", 1100, error=6), **settings))[
         "OUTPUT"
     ]
-    assert list(table.live) == approx([1000, 1000 * 520 / 500 - 50, 1100, 1100 * 550 / 530 - 20])
+    # Felled trees take their later growth with them. The harvests end days 121 and 32.
+    first = 1000 * 520 / 500 - 50 * 520 / (510 + 10 * 121 / 365)
+    second = 1100 * 550 / 530 - 20 * 550 / (540 + 10 * 32 / 366)
+    assert list(table.live) == approx([1000, first, 1100, second])
     assert list(table.hwp) == [0, 7, 0, 3]
     assert list(table.hwp_measured[1::2]) == ["yes", "no"]
     assert list(table.live_ci90_pct) == [8, 8, 6, 6]

@@ -99,5 +99,5 @@ def test_plots_are_brought_to_one_date(harvest, left):
     )
     first = measured * 150 / 120
     assert list(result["PLOTS_OUTPUT"].live_per_acre) == approx(
-        [first * left if left else first - 1, measured * 150 / 140]
+        [first * left if left else first - 1 * 150 / (120 + 10 * 152 / 365), measured * 150 / 140]
     )

@@ -176,7 +176,7 @@ def test_verify_names_the_first_figure_that_differs(package, tmp_path):
     ].startswith("credits.buffer_pct: 18.0")
     forged = altered(package, tmp_path / "b.zip", "results/credits.csv", b",credited", b",reversal")
     assert list(run("verify", PACKAGE=forged)["OUTPUT"].figure) == [
-        "credits, row 2, status",
+        "credits, row 4, status",
         "the file results/credits.csv",
     ]
 

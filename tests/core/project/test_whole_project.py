@@ -34,7 +34,7 @@ monitoring: {period_ends: [2022-06-30, 2025-12-31]}
 revised_schedules: [{from_period: 2, sustained_yield: yes, finding: The mill closed.}]
 credits: {buffer_pct: 18}
 eligibility: {term_years: 40}
-resampling: {verifier_plots: {from: inventory.plots}}
+resampling: {verifier_plots: {from: remeasurements.plots}}
 """
 
 
