@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import Any
 
 from harness import ROOT, start_qgis
-from model_chains import CHAINS, Chain, Link
+from model_chains import CHAINS, Asked, Chain, Link
 from qgis import core as qgis
 from qgis.PyQt.QtCore import QPointF
 
@@ -67,6 +67,8 @@ def build(chain: Chain) -> qgis.QgsProcessingModelAlgorithm:
 
 
 def _source(value: Any) -> Source:
+    if isinstance(value, Asked):
+        return Source.fromModelParameter(value.name)
     return (
         Source.fromChildOutput(*value) if isinstance(value, Link) else Source.fromStaticValue(value)
     )

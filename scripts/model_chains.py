@@ -10,6 +10,12 @@ class Link(NamedTuple):
     output: str = "OUTPUT"
 
 
+class Asked(NamedTuple):
+    """An input of the model that a later step asks for, on its own terms."""
+
+    name: str
+
+
 class Step(NamedTuple):
     id: str
     algorithm: str
@@ -56,14 +62,15 @@ def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
         {"METHODOLOGY": methodology},
         "MODEL MODEL_UNITS STANDS MILL_REGION MILL_EFFICIENCY_PCT DEAD_WOOD_DYNAMICS",
     )
-    scaled = {**text, "INVENTORY": Link("inventory")}
+    scaled = {**text, "INVENTORY": Link("inventory"), "START_DATE": Asked("START_DATE")}
+    limits = " INTENSITY_OPTION WITHIN_MILL_CAPACITY" * (methodology == "acr-us-2.1")
     steps = [
         *cruises(text | fixed),
         Step(
             "baseline",
             "modelimport",
-            f"{model} ALTERNATIVE SCHEDULE",
-            scaled,
+            f"{model} ALTERNATIVE SCHEDULE ZONES{limits}",
+            scaled | {"PURPOSE": "baseline"},
             {"OUTPUT": "Baseline"},
             {"ALTERNATIVE": "Baseline alternative for all stands"},
             "Baseline",
@@ -72,7 +79,7 @@ def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
             "projection",
             "modelimport",
             f"{model} ALTERNATIVE=PROJECT_ALTERNATIVE",
-            scaled,
+            scaled | {"PURPOSE": "with-project"},
             labels={"ALTERNATIVE": "With-project alternative"},
             title="With-project model",
         ),
@@ -202,15 +209,20 @@ CHAINS = [
                 "schedule",
                 "harvestschedule",
                 "METHODOLOGY MODEL MODEL_UNITS STANDS MILL_REGION PRICES PRICE_BASIS OWNERS "
-                "ZONES CAPACITY_YEARS EVEN_FLOW_PCT PROJECT_ALTERNATIVE",
-                {"INVENTORY": Link("inventory")},
+                "ZONES INTENSITY_OPTION INTENSITIES CAPACITY_YEARS EVEN_FLOW_PCT "
+                "PROJECT_ALTERNATIVE",
+                {"INVENTORY": Link("inventory"), "START_DATE": Asked("START_DATE")},
                 {"SCHEDULE_OUTPUT": "Schedule"},
             ),
             Step(
                 "projection",
                 "modelimport",
                 "METHODOLOGY MODEL MODEL_UNITS STANDS MILL_REGION ALTERNATIVE=PROJECT_ALTERNATIVE",
-                {"INVENTORY": Link("inventory")},
+                {
+                    "INVENTORY": Link("inventory"),
+                    "START_DATE": Asked("START_DATE"),
+                    "PURPOSE": "with-project",
+                },
                 title="With-project model",
             ),
             Step(
