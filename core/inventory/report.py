@@ -11,8 +11,6 @@ from ..job import Result
 from ..report.document import Block, Grid, Paragraph, Private, grid, sums
 from ..spatial.maps import MapLayer, map_chart
 
-_MOST_RECONCILED_ROWS = 45
-
 
 def area_columns(result: Result) -> tuple[str, str]:
     """The names of the area and of its unit: acres and acre, or hectares and ha."""
@@ -93,9 +91,8 @@ def findings_block(result: Result) -> Block:
 
 
 def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any]) -> Grid:
-    """By period, and by stratum too while that fits a page."""
     columns = {"opening": ("Opening stock", 0), **flows, "closing": ("Closing stock", 0)}
-    if len(table) > _MOST_RECONCILED_ROWS or table.stratum.nunique() == 1:
+    if table.stratum.nunique() == 1:
         table = table.groupby("period", as_index=False)[list(columns)].sum()
     names = {"period": "Period", "stratum": "Stratum"}
     return grid(f"{title} (tCO2e)", table, names | columns, sums(table, *flows))

@@ -95,10 +95,10 @@ def _summary(run: Run) -> Iterator[Block]:
     if "inventory" in run:
         stocks = run["inventory"]
         pairs["Area"] = area_text(stocks["acres"])
-        pairs["Stock at the start"] = (
-            f"{number(stocks['live_tco2e'] + stocks['dead_tco2e'])} tCO2e ± "
-            f"{stocks['total_ci90_pct']:.1f}%"
-        )
+        stock = stocks["live_tco2e"] + stocks["dead_tco2e"]
+        if "monitoring" in run:  # It brings the inventory to the start date.
+            stock = run["monitoring"]["reconciliation"].query("period == 1").opening.sum()
+        pairs["Stock at the start"] = f"{number(stock)} tCO2e ± {stocks['total_ci90_pct']:.1f}%"
     if "credits" in run:
         steps = steps_to_credits(run.project.methodology, run["credits"])
         caveat = run["credits"].numbers.get("caveat")
