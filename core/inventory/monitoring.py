@@ -272,12 +272,31 @@ def _remark(history: History, dates: Sequence[dt.date], working: Working) -> Non
             "among its parents as they were expected to hold them, which leaves the project's "
             "total."
         )
+    for measurement in history.measurements:
+        _check_placed(measurement, history.harvests, working)
     early = history.harvests.origin[
         np.array([date < history.start for date in history.harvests.date], bool)
     ]
     if len(early):
         working.warn(
             f"Harvests before the start date earn no wood products: {listed(early.unique())}."
+        )
+
+
+def _check_placed(measurement: Measurement, harvests: pd.DataFrame, working: Working) -> None:
+    """A table that does not give its plots' days may or may not have lost a harvest among them."""
+    oldest = measurement.frame.oldest_plot_date.min()
+    seen = min(day for sighting in measurement.frame.sighting for day in sighting.plot_dates)
+    if pd.isna(oldest):
+        return
+    among = harvests.origin[
+        np.array([oldest.date() < date <= seen for date in harvests.date], bool)
+    ]
+    if len(among):
+        working.warn(
+            f"{measurement.name} has plots from {oldest.date()}, before the harvest of "
+            f"{listed(among.unique())}, and is taken to have lost those trees. If it has not, "
+            "compute it again or take them off."
         )
 
 

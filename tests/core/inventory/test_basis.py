@@ -104,6 +104,14 @@ def test_a_harvest_comes_off_once_whichever_step_is_told(days, felled_on, change
     assert list(result["OUTPUT"].live) == approx([first.live[0], first.live[0] + change])
 
 
+def test_a_harvest_among_the_plots_of_a_table_with_no_basis_is_warned_of():
+    harvests = pd.DataFrame({"date": ["2024-10-01"], "hwp": 60, "removed": 400})
+    for oldest, is_among in (("2024-06-01", True), ("2024-11-01", False)):
+        later = table(END, 1000, oldest_plot_date=oldest)
+        result = run("monitoring", **inputs(table(START, 1000), later, HARVESTS=harvests))
+        assert ("taken to have lost" in notes(result, "warning")) == is_among
+
+
 def test_a_harvest_smaller_than_its_own_logs_is_refused():
     harvests = pd.DataFrame({"date": ["2020-05-01"], "hwp": 60, "removed": 0})
     settings = inputs(table(START, 1000), PERIOD_ENDS=END, GROWTH=GROWTH, HARVESTS=harvests)
