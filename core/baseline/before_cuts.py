@@ -5,11 +5,24 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..spelling import plain
+
 POOLS = ("live", "standing_dead", "lying_dead", "dead")
 # Two runs of a stand that differ by less than this differ by their rounding.
 _ALIKE = 0.005
 # A run that falls by more than this below one with the same history has been felled.
 _FELLED = 0.02
+_NO_HARVEST = (
+    "grow",
+    "growth",
+    "growonly",
+    "letgrow",
+    "noharvest",
+    "nocut",
+    "none",
+    "nomgmt",
+    "noaction",
+)
 TWIN, ESTIMATE, LOWER_BOUND = range(1, 4)
 
 
@@ -30,7 +43,7 @@ def with_stocks_before_cuts(runs: pd.DataFrame) -> pd.DataFrame:
     has_twin = cut & (twin >= 0)
     before = {p: np.where(has_twin, runs[p].to_numpy()[twin], runs[p].to_numpy()) for p in pools}
     source = np.where(cut, np.where(has_twin, TWIN, ESTIMATE), 0)
-    runs = runs.assign(cut=cut)
+    runs = runs.assign(cut=cut, is_inferred=cut & ~runs.cut)
     if (cut & ~has_twin).any():
         _from_other_years(runs, before, source, case, is_first)
     if (source == ESTIMATE).any():
@@ -47,6 +60,12 @@ def with_stocks_before_cuts(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(**columns)
 
 
+def is_named_uncut(alternatives: pd.Series) -> np.ndarray:
+    """Of several runs that report no cut, one with such a name is the forest left alone."""
+    codes, names = pd.factorize(alternatives)
+    return np.array([plain(name) in _NO_HARVEST for name in names], bool)[codes]
+
+
 def _histories(runs: pd.DataFrame, case: np.ndarray, is_first: np.ndarray) -> np.ndarray:
     """One number for the rows of a stand and year whose runs have been alike until then."""
     figures = runs[["year", "live"]].astype(np.float32)
@@ -58,19 +77,22 @@ def _histories(runs: pd.DataFrame, case: np.ndarray, is_first: np.ndarray) -> np
 
 
 def _felled_unreported(runs: pd.DataFrame, history: np.ndarray, is_first: np.ndarray) -> np.ndarray:
-    """A felling left on site sends nothing to a mill, so a table may show only its loss."""
+    """A felling left on site sends nothing to a mill, so a table may show only its loss.
+
+    A run that is merely behind another may lack its planting, unless that one is left alone.
+    """
     live = runs.live.to_numpy()
     most = runs.live.groupby(history).transform("max").to_numpy()
-    return live < (1 - _FELLED) * np.where(is_first, most, np.minimum(most, np.roll(live, 1)))
+    alone = runs.live.where(is_named_uncut(runs.alternative)).groupby(history).transform("max")
+    expected = np.where(is_first, most, np.minimum(most, np.roll(live, 1)))
+    return live < (1 - _FELLED) * np.where(alone.isna(), expected, alone)
 
 
 def _twins(runs: pd.DataFrame, history: np.ndarray, cut: np.ndarray) -> np.ndarray:
-    """For each row, a row with its history that is not cut, or -1. The smallest, if several."""
-    uncut = np.flatnonzero(~cut)
-    uncut = uncut[np.argsort(-runs.live.to_numpy()[uncut], kind="stable")]
-    twin = np.full(history.max() + 1, -1)
-    twin[history[uncut]] = uncut
-    return twin[history]
+    """For each row, an uncut row with its history, or -1: the one left alone, else the largest."""
+    order = np.lexsort((runs.live, is_named_uncut(runs.alternative)))
+    best = pd.Series(order, history[order])[~cut[order]].groupby(level=0).last()
+    return best.reindex(range(history.max() + 1), fill_value=-1).to_numpy()[history]
 
 
 def _from_other_years(
@@ -85,7 +107,9 @@ def _from_other_years(
     never = ~runs.cut.groupby(case).transform("any").to_numpy()
     rows = np.flatnonzero((source == ESTIMATE) & (cuts_so_far == 1))
     stand = pd.factorize(runs.stand)[0]
-    chosen = pd.Series(case[never]).groupby(stand[never]).first()
+    order = np.lexsort((runs.live, is_named_uncut(runs.alternative)))
+    order = order[never[order]]
+    chosen = pd.Series(case[order]).groupby(stand[order]).last()
     known = np.flatnonzero(np.isin(case, chosen))
     if not len(known) or not len(rows):
         return

@@ -8,6 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from .before_cuts import is_named_uncut
+
 
 class ModelOutput(NamedTuple):
     """`runs` has case, stand, alternative, year, weight, cut, live, and other pools and flows."""
@@ -38,7 +40,7 @@ def piece_weights(pieces: Pieces, units: str) -> np.ndarray:
 
 
 def uncut_alternatives(model: ModelOutput) -> pd.Series:
-    """By stand, an alternative that never cuts it, where there is one: the slowest, if several."""
+    """By stand, an alternative that never cuts it, where there is one. Of several, as for twins."""
     runs = model.runs.groupby("case", sort=False).agg(
         stand=("stand", "first"),
         alternative=("alternative", "first"),
@@ -46,10 +48,11 @@ def uncut_alternatives(model: ModelOutput) -> pd.Series:
         last=("year", "max"),
         live=("live", "mean"),
     )
-    uncut = runs[~runs.cut].sort_values(
-        ["last", "live", "alternative"], ascending=[False, True, True]
+    uncut = runs[~runs.cut].assign(alone=lambda own: is_named_uncut(own.alternative))
+    best = uncut.sort_values(["alone", "last", "live", "alternative"]).drop_duplicates(
+        "stand", keep="last"
     )
-    return uncut.drop_duplicates("stand").set_index("stand").alternative
+    return best.set_index("stand").alternative
 
 
 class Units(NamedTuple):

@@ -17,7 +17,6 @@ from .before_cuts import TWIN
 from .stands import ModelOutput
 
 LONGEST_HORIZON = 300
-_INSTANT = 1e-6  # Years, from the stock before a cut to the stock after it.
 _STEEP_FALL = 0.3
 # To tCO2e: an acre, where the unit is per area.
 TO_TCO2E = {
@@ -54,9 +53,10 @@ class Cycles(NamedTuple):
         span = self.year.max() - self.year.min() + 1
         place = self.case * span + self.year
         grid = np.arange(self.cases)[:, None] * span + np.arange(self.horizon + 1)
-        annual = np.interp(
-            grid, np.c_[place - _INSTANT, place].ravel(), np.c_[before, after].ravel()
-        )
+        last = np.searchsorted(place, grid, side="right") - 1
+        following = np.minimum(last + 1, len(place) - 1)
+        along = (grid - place[last]) / np.maximum(place[following] - place[last], 1)
+        annual = after[last] + (before[following] - after[last]) * along
         rows = np.flatnonzero(self.rows.cut.to_numpy())
         standing = self._still_standing(pool, rows)
         return np.maximum(annual + standing, 0)
@@ -187,6 +187,14 @@ def remark_on_cuts(cycles: Cycles, name: str, working: Working) -> None:
         "cut-timing", (cut & ((years > 1) | (cycles.cut_year != np.maximum(cycles.year, 1)))).any()
     )
     working.corrected("felling-on-site", (cut & (rows.removed == 0)).any())
+    inferred = rows[cut & rows.is_inferred.to_numpy()]
+    if len(inferred):
+        runs = listed((inferred.stand + " under " + inferred.alternative).unique(), 5)
+        working.warn(
+            f"{name}: {runs} fall below another run of the same stand and report no harvest, so "
+            "that is taken as a felling left on site. If they only grow more slowly, import them "
+            "from a file of their own."
+        )
     when = (
         "FVS cuts at the start of a cycle, so its cut of year k falls in project year k + 1"
         if cycles.cuts_at_cycle_start

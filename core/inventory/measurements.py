@@ -75,7 +75,7 @@ def _on_first_pools(later: Measurement, first: Measurement, working: Working) ->
         if not first.frame[pool].any():
             frame = without_unmeasured_pool(frame, pool, later.name, first.name, working)
         elif not frame[pool].any():
-            working.corrected("reused-transects", pool == "lying_dead")
+            working.corrected("reused-transects", pool == "lying_dead" and later.basis)
             working.warn(
                 f"{later.name} has no {label}, so the {first.frame[pool].sum():,.0f} tCO2e of "
                 f"{first.name} count as lost. If they are still there, measure them again."
@@ -86,16 +86,26 @@ def _on_first_pools(later: Measurement, first: Measurement, working: Working) ->
 
 
 def by_home(harvests: pd.DataFrame, measurements: Sequence[Measurement]) -> pd.DataFrame:
-    """A harvest in a merged stratum is shared among its homes by their first stocks."""
-    first = measurements[0].frame
+    """A harvest in a merged stratum has a row for each home, and an equal `part` in each so far."""
 
     def homes(named: str, date: dt.date) -> Sequence[str]:
         having = [m for m in measurements if named in m.frame.index]
+        if not having:
+            return list(measurements[0].frame.index)
         return ([m for m in having if m.date <= date] or having[:1])[-1].frame.homes[named]
 
     strata = pd.Series(list(map(homes, harvests.named, harvests.date)), dtype=object)
-    rows = harvests.assign(stratum=strata).explode("stratum")
-    weight = rows.stratum.map(first.live + 1).astype(float)
-    amounts = ["hwp", "removed", "wood_products", "hwp_only", "slash_burned"]
-    rows[amounts] = rows[amounts].mul(weight / weight.groupby(level=0).transform("sum"), axis=0)
-    return rows.reset_index(drop=True)
+    rows = (
+        harvests.assign(stratum=strata, part=1.0)
+        .explode("stratum")
+        .rename_axis("harvest")
+        .reset_index()
+    )
+    return in_parts(rows, 1 / rows.groupby("harvest").part.transform("size"))
+
+
+def in_parts(harvests: pd.DataFrame, parts: pd.Series) -> pd.DataFrame:
+    amounts = ("hwp", "removed", "wood_products", "hwp_only", "slash_burned")
+    return harvests.assign(
+        **{name: harvests[name] * (parts / harvests.part) for name in amounts}, part=parts
+    )

@@ -15,11 +15,16 @@ from ..terms import Amount, larger, total, value_of
 from ..units import TCO2E
 from ..working import Figure, Quantity, Row, Working, key
 from .lineage import shares_of_homes
-from .measurements import Measurement
+from .measurements import Measurement, in_parts
 from .scenarios import LABELS, Baseline, growth_of, require_growth
-from .timeline import NO_GROWTH, Growth, comes_by, grown, harvest_effect, times_of, years_since
+from .timeline import DAY, NO_GROWTH, Growth, comes_by, grown, harvest_effect, times_of, years_since
 
 _FLOWS = ("hwp", "wood_products", "slash_burned")
+_AS_MEASURED = {
+    "measured_live": "live",
+    "standing_dead": "standing_dead",
+    "lying_dead": "lying_dead",
+}
 _LIVE = Quantity("live", "With-project live trees", TCO2E, "Section 5.1")
 _DEAD = Quantity("dead", "With-project dead wood, as last measured", TCO2E, "Section 4.3.1")
 _REMOVED = Quantity("removed", "Live trees felled since the inventory, with their growth", TCO2E)
@@ -51,6 +56,22 @@ class History:
             expected = self.expected(index - 1, date) if index else frame.live
             expected = expected.fillna(measurements[0].frame.live)
             self.shares.append(shares_of_homes(frame.homes.to_dict(), frame.live, expected))
+            self._share_harvests(index)
+
+    def _share_harvests(self, index: int) -> None:
+        """Those in merged strata that follow an inventory go by what stood in each home."""
+        shared = self.harvests[self.harvests.part < 1].sort_values("date", kind="stable")
+        for _, rows in shared.groupby("harvest", sort=False):
+            day = rows.date.iloc[0]
+            if self.latest(day) == index:
+                standing = self.expected(index, day - DAY).fillna(self.measured(index, "live"))
+                weights = rows.stratum.map(standing + 1e-9).astype(float)
+                parts = (
+                    (weights / weights.sum())
+                    .reindex(self.harvests.index)
+                    .fillna(self.harvests.part)
+                )
+                self.harvests = in_parts(self.harvests, parts)
 
     def latest(self, day: dt.date) -> int:
         """The inventory that a day's stock rests on. The first also serves for days before it."""
@@ -151,7 +172,7 @@ class History:
         )
         if any(harvest.date in sighting.harvests for sighting in sightings):
             return float(comes_by(harvest.date, measurement.date, self.start))
-        if harvest.named in sightings.index and harvest.named != harvest.stratum:
+        if harvest.named in sightings.index:
             return float(shares[sightings.index.get_loc(harvest.named)])
         return float(shares[0] if np.ptp(shares) == 0 else np.average(shares, weights=stocks))
 
@@ -235,7 +256,10 @@ def monitoring_table(history: History, dates: Sequence[dt.date], working: Workin
         harvests = history.in_period(before, date)
         shared = _record_errors(working.at(date=date.isoformat()), history.measurements[index])
         scaled = {"hwp_measured": "yes" if harvests.measured.all() else "no"}
-        for stratum, measured in history.measured(index, "live").items():
+        measured = pd.DataFrame(
+            {name: history.measured(index, pool) for name, pool in _AS_MEASURED.items()}
+        )
+        for stratum in history.strata:
             row = working.at(stratum=stratum, date=date.isoformat())
             history.record(row, stratum, date)
             cut = harvests[harvests.stratum == stratum]
@@ -243,7 +267,7 @@ def monitoring_table(history: History, dates: Sequence[dt.date], working: Workin
                 quantity = Quantity(flow, f"With-project {LABELS[flow]}", TCO2E)
                 row.given(quantity, cut[flow].sum(), listed(cut.origin) or "no harvest")
             amounts = {name: row[name].value for name in ("live", "dead", *_FLOWS)}
-            more = {**scaled, "hwp_only": cut.hwp_only.sum(), "measured_live": measured}
+            more = {**scaled, "hwp_only": cut.hwp_only.sum(), **measured.loc[stratum]}
             rows.append({"stratum": stratum, "date": date.isoformat(), **amounts, **shared, **more})
     basis = history.measurements[0].basis
     return pd.DataFrame(rows).assign(**basis.columns() if basis else {})

@@ -13,8 +13,12 @@ from ..errors import Faults, listed, refusal
 from ..spelling import WHOLE_PROJECT, match_ids
 from ..working import Working
 from .basis import Basis, check_bases, without_unmeasured_pool
+from .lineage import homes_of, shares_of_homes
 from .timeline import Growth
 
+DEAD_POOLS = ("standing_dead", "lying_dead")
+# A scenario that loses more of its live trees in one year has cut them.
+_MOST_NATURAL_FALL = 0.02
 SCENARIO_TERMS = ("start_date", "intensity_option", "mill_capacity", "zones")
 
 
@@ -30,6 +34,7 @@ class Baseline(NamedTuple):
     from_period: int = 1
     basis: Basis | None = None
     terms: Mapping[str, str] = {}  # What it says of how it was made, by SCENARIO_TERMS.
+    parents: Mapping[str, str] = {}  # By stratum, as the inventory that it is scaled to has them.
     start_factors: Mapping[str, float] = {}  # By stratum: see `start_factors`.
 
 
@@ -82,6 +87,7 @@ def growth_of(model: Baseline, strata: Collection[str]) -> Growth | None:
         cut = (
             by_year[[f for f in ("hwp", "wood_products", "felled") if f in frame]].sum().any(axis=1)
         )
+        cut |= live < (1 - _MOST_NATURAL_FALL) * live.shift()
         # A table may slope down to its first cut from years before it.
         leads_to_a_cut = (live.diff() < 0)[::-1].groupby(cut[::-1].cumsum()).cummin()[::-1] & cut[
             ::-1
@@ -147,16 +153,40 @@ def on_one_basis(
                 f"starts on {start}"
             )
             faults.add(cause, "Give both the same START_DATE.", scenario.name)
-    if monitoring.frame.dead[monitoring.frame.date == start].any():
-        return monitoring, list(scenarios)
+    first = monitoring.frame[monitoring.frame.date == start]
+    unmeasured = [pool for pool in ("dead", *DEAD_POOLS) if pool in first and not first[pool].any()]
 
-    def without_dead(table: Any) -> Any:
-        first = f"the start's stock in {monitoring.name}"
-        return table._replace(
-            frame=without_unmeasured_pool(table.frame, "dead", table.name, first, working)
-        )
+    def on_first_pools(table: Any) -> Any:
+        frame = table.frame
+        for pool in ["dead"] if "dead" in unmeasured else frame.columns.intersection(unmeasured):
+            frame = without_unmeasured_pool(
+                frame, pool, table.name, f"the start's stock in {monitoring.name}", working
+            )
+        return table._replace(frame=frame)
 
-    return without_dead(monitoring), [without_dead(scenario) for scenario in scenarios]
+    return on_first_pools(monitoring), [on_first_pools(scenario) for scenario in scenarios]
+
+
+def under_first_strata(scenario: Baseline, monitoring: Monitoring, year_0: dt.date) -> Baseline:
+    """A scenario that starts from split or merged strata, under those that are monitored."""
+    if not any(scenario.parents.values()):
+        return scenario
+    monitored = (
+        monitoring.frame[monitoring.frame.date <= year_0]
+        .drop_duplicates("stratum", keep="last")
+        .set_index("stratum")
+    )
+    homes = homes_of(pd.Series(scenario.parents), {name: [name] for name in monitored.index})
+    if not all(homes.values()) or set(homes) == set(monitored.index):
+        return scenario
+    frame = scenario.frame.set_index(["year", "stratum"]).select_dtypes("number")
+    shares = shares_of_homes(homes, frame.live[0], monitored.get("measured_live", monitored.live))
+    parts = {
+        home: frame.mul(share, axis=0, level="stratum").groupby("year").sum(min_count=1)
+        for home, share in shares.items()
+    }
+    whole = pd.concat(parts, names=["stratum"]).reset_index()
+    return scenario._replace(frame=whole.assign(origin=f"{scenario.name}, by parent stratum"))
 
 
 def scenario_terms(

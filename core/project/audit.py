@@ -129,6 +129,7 @@ class Package(NamedTuple):
     results: Path
     versions: dict[str, str]
     altered: list[str]  # Files whose hash is not the manifest's.
+    lacks_zones: bool  # Whether it names a table of constraints that it never held.
 
 
 @contextmanager
@@ -172,4 +173,21 @@ def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
             for name in sorted({*hashes, *names} - {MANIFEST})
             if name not in names or hashes.get(name) != sha256(folder / name)
         ]
-        yield Package(project, folder / RESULTS, stated, altered)
+        # Release 0.1.0 packed only what it read, and an imported baseline did not read its zones.
+        lacks_zones = (
+            stated.get("forestcarbon") == "0.1.0" and not altered and _lacks_zones(project)
+        )
+        if lacks_zones:
+            project = Project(
+                project.path, {k: v for k, v in project.content.items() if k != "constraints"}
+            )
+        yield Package(project, folder / RESULTS, stated, altered, lacks_zones)
+
+
+def _lacks_zones(project: Project) -> bool:
+    entry = project.content.get("constraints")
+    if not isinstance(entry, dict) or [name.lower() for name in entry] != ["table"]:
+        return False
+    heading = {name: project.content[name] for name in ("version", "methodology")}
+    alone = Project(project.path, heading | {"constraints": entry})
+    return not all(path.exists() for path in named_paths(alone))

@@ -72,6 +72,12 @@ def check_package(path: Path, most_gb: float | None, job: Job) -> Checked:
             (f"the file {name}", "another hash", "altered, added or missing")
             for name in package.altered
         ]
+        if package.lacks_zones:
+            job.working.warn(
+                "The project names a table of constraints that release 0.1.0 neither applied nor "
+                "packed, so it was recomputed without them. They now bind its baseline: run the "
+                "project again."
+            )
         if "matches" in run:
             _check_frozen(run, job)
         changed = [

@@ -99,6 +99,8 @@ def scenario_tables(
     if inventory is not None:
         report_factors(factors, working)
         table = table.join(inventory.frame[list(ERROR_COLUMNS)].dropna(axis=1), on="stratum")
+        if (inventory.frame.parent != "").any():
+            table = table.join(inventory.frame.parent, on="stratum")
         table = table.assign(**inventory.basis.columns() if inventory.basis else {})
     _remark(table, pieces, model.name, working)
     if settings.finding:

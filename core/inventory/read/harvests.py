@@ -103,17 +103,13 @@ def read_harvests(
     }
     source = source or FrameSource("harvests", pd.DataFrame(columns=["date", "stratum", "hwp"]))
     table = read_table(source, "harvests", columns, job, empty=True)
-    position = (
-        table.lookup("stratum", homes, "the harvest is in no stratum")
-        if several
-        else np.zeros(len(table), int)
-    )
+    position = table.lookup("stratum", homes, "the harvest is in no stratum" if several else None)
     made = table.number("wood_products", np.nan)
     stored = table.number("hwp")
     harvests = pd.DataFrame(
         {
             "date": table.date("date").astype(object),
-            "named": np.array(list(homes), dtype=object)[position.clip(0)],
+            "named": np.array([*homes, ""], dtype=object)[np.maximum(position, -1)],
             "hwp": stored,
             "measured": table.flag("measured"),
             "removed": _felled(table),

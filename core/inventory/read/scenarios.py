@@ -11,7 +11,7 @@ from ...io.tables import Table, optional, read_table, required
 from ...job import Job
 from ...spatial.read.strata import STRATUM_NAMES, stratum_names
 from ...spelling import WHOLE_PROJECT, id_key
-from ..scenarios import SCENARIO_TERMS, Baseline, Monitoring, combined_error
+from ..scenarios import DEAD_POOLS, SCENARIO_TERMS, Baseline, Monitoring, combined_error
 from ..timeline import CREDITING_YEARS
 from .basis import BASIS_COLUMNS, read_basis
 from .inventories import ERROR_COLUMNS
@@ -28,8 +28,8 @@ _AMOUNTS = {
 }
 FLOWS = ["hwp", "slash_burned", "wood_products"]
 # What this plugin's own tables have besides.
-_OF_MODELS = ("felled", "uncut_live", "standing_dead")
-_OF_MONITORING = ("measured_live", "hwp_only")
+_OF_MODELS = ("felled", "uncut_live", *DEAD_POOLS)
+_OF_MONITORING = ("measured_live", "hwp_only", *DEAD_POOLS)
 
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def read_scenario(
         **_AMOUNTS,
         **{
             name: optional(name)
-            for name in ("from_period", "crediting_period", *_OF_MODELS, *SCENARIO_TERMS)
+            for name in ("from_period", "crediting_period", "parent", *_OF_MODELS, *SCENARIO_TERMS)
         },
     }
     if validated:
@@ -83,6 +83,7 @@ def read_scenario(
     )
     basis = read_basis(table, job)
     terms = _terms(table)
+    parents = dict(zip(frame.stratum, table.text("parent", blank=True)))
     errors = pd.Series({name: table.number(name, np.nan)[0] for name in ERROR_COLUMNS})
     crediting_period = _one_number(table, "crediting_period")
     from_period = _one_number(table, "from_period")
@@ -100,7 +101,7 @@ def read_scenario(
         _check_years(frame, table.name, purpose, job)
     if len(job.faults) == before:
         frame = _year_0_flows_to_year_1(frame, table.name, job)
-    return Baseline(table.name, frame, crediting_period, from_period, basis, terms), errors
+    return Baseline(table.name, frame, crediting_period, from_period, basis, terms, parents), errors
 
 
 def _terms(table: Table) -> dict[str, str]:
@@ -224,7 +225,8 @@ def _project_wide(
         if len(lacking):
             cause = f"it has {pool} stocks and no {pool}_ci90_pct on {listed(lacking)}"
             job.faults.add(cause, "The uncertainty deduction needs it.", table.name)
-        job.working.check_percent(f"The largest {pool}_ci90_pct of {table.name}", errors.max())
+        if "measured_live" not in table:  # Errors that this plugin computed are percentages.
+            job.working.check_percent(f"The largest {pool}_ci90_pct of {table.name}", errors.max())
     if dates.hwp_measured[frame.groupby("date").hwp.sum() > 0].isna().any():
         job.working.default(
             "Harvests not marked hwp_measured are estimates, with the inventory's error."

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
 from ...inventory.scenarios import Monitoring
 from ...io.sealed import Store
-from ...working import Key
+from ...working import Key, key
 from .inputs import Issuance
 from .ledger import Ledger
 
@@ -92,6 +93,7 @@ class Issued(NamedTuple):
 
     facts: dict[str, Any]
     figures: pd.DataFrame
+    inferred_from: Sequence[int] = ()
 
     @property
     def through(self) -> int:
@@ -104,8 +106,31 @@ class Issued(NamedTuple):
     def issuance(self) -> Issuance:
         return Issuance(
             self.facts.get("sets_end", list(range(1, self.through + 1))),
-            self.facts.get("baselines_from", [0] * self.through),
+            self.facts.get("baselines_from", self.inferred_from or [0] * self.through),
         )
+
+
+def with_baselines_known(kept: Issued, build: Callable[[Issuance], Ledger]) -> Issued:
+    """Format 1 does not say which baseline was in force: it is the one nearest to the figures."""
+    if "baselines_from" in kept.facts:
+        return kept
+    numbers = np.arange(1, kept.through + 1)
+    revisions = sorted(
+        {b.from_period for b in build(kept.issuance()).baselines if b.from_period <= kept.through},
+        reverse=True,
+    )
+    if len(revisions) < 2:
+        return kept
+    stored = pinned(kept.figures)
+    gaps = []
+    for latest in revisions:
+        working = build(
+            kept._replace(inferred_from=list(np.minimum(numbers, latest))).issuance()
+        ).working
+        keys = [key("delta_baseline", period=int(number)) for number in numbers]
+        gaps.append([abs(working.figures[own].value - stored[own]) for own in keys])
+    nearest = np.array(revisions)[np.argmin(gaps, axis=0)]
+    return kept._replace(inferred_from=np.minimum(numbers, nearest).tolist())
 
 
 def frozen_through(through: int, ledger: Ledger, methodology: str) -> Issued:
@@ -178,6 +203,10 @@ def remark(kept: Issued, fresh: Ledger, ledger: Ledger, changed: pd.DataFrame) -
     owed = summed(ledger, "err_net", periods) - summed(fresh, "err_net", periods)
     if owed > 0.05:
         working.warn(f"{owed:,.1f} credits that were issued in excess are still to be taken back.")
+    if -owed > max(gap, 0) + 0.05:
+        working.warn(
+            f"With the negative balance that was carried as issued, the shortfall is {-owed:,.1f}."
+        )
     unreported = summed(fresh, "reversal", kept.through) - summed(ledger, "reversal", kept.through)
     if unreported > 0.05:
         working.warn(

@@ -219,3 +219,16 @@ def test_a_baseline_must_cover_100_years():
     short = runs("CUT", 10, years=range(0, 41, 10))
     assert "covers 40 years" in notes(imported(short), "departure")
     assert not notes(imported(short, PURPOSE="with-project"), "departure")
+
+
+@pytest.mark.parametrize("uncut", ["GROW", "X1"])
+def test_an_alternative_that_is_not_chosen_changes_nothing(uncut):
+    thinned = runs("PCT").assign(live=lambda run: run.live - 25 * (run.year > 2020))
+    table = imported(runs(uncut), thinned, runs("CUT", 10))["OUTPUT"]
+    assert (table.live[5], table.uncut_live[15]) == (1150, 1450)
+
+
+def test_the_run_left_alone_is_not_a_planted_one():
+    planted = runs("PLANT").assign(live=lambda run: run.live + 25 * (run.year > 2020))
+    table = imported(runs("GROW"), planted, runs("CUT", 10))["OUTPUT"]
+    assert (table.live[5], table.uncut_live[15]) == (1150, 1450)

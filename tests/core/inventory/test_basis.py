@@ -173,3 +173,71 @@ def test_reconciliation_and_its_warnings():
     assert "more than a forest" in notes(
         run("acrcredits", **ledger(FALLING, monitored([2100, 4200])))
     )
+
+
+@pytest.mark.parametrize(("stratum", "change"), [("s", -400), ("new", 0)])
+def test_a_harvest_in_a_split_stratum_goes_by_its_own_plots(stratum, change):
+    strata = pd.DataFrame({"stratum": ["s", "new"], "acres": 50, "parent": "s"})
+    plots = pd.DataFrame(
+        {
+            "plot": list("abcd"),
+            "stratum": ["s", "s", "new", "new"],
+            "date": ["2024-06-01"] * 2 + [END] * 2,
+        }
+    )
+    later = stocks(
+        END, {"plot": list("abcd"), "species": "ACRU", "dbh": 12}, STRATA=strata, PLOTS=plots
+    )
+    harvests = pd.DataFrame({"date": ["2024-10-01"], "stratum": stratum, "hwp": 60, "removed": 400})
+    result = run("monitoring", **inputs(stocks(START), later, HARVESTS=harvests))
+    assert result["OUTPUT"].live[1] == approx(later.live.sum() + change)
+
+
+def test_a_harvest_in_a_merged_stratum_goes_by_what_stood():
+    first = table(START, [500, 400], ["a", "b"])
+    merged = table("2022-12-31", 450, "ab", acres=200, parent="a, b")
+    harvests = pd.DataFrame(
+        {
+            "date": ["2021-01-05", "2023-05-01"],
+            "stratum": ["a", "ab"],
+            "hwp": 1,
+            "removed": [450, 180],
+        }
+    )
+    flat = baseline([1.0] * 21)
+    result = run(
+        "monitoring", **inputs(first, merged, PERIOD_ENDS=END, GROWTH=flat, HARVESTS=harvests)
+    )
+    assert list(result["OUTPUT"].live[2:]) == approx([30, 240])
+
+
+def test_a_planned_cut_with_no_wood_products_is_no_growth_rate():
+    planned = GROWTH.assign(live=GROWTH.live - 400 * (GROWTH.year > 2))
+    assert "cuts nothing" in refused(
+        "monitoring", **inputs(table(START, 1000), PERIOD_ENDS=END, GROWTH=planned)
+    )
+
+
+def test_a_renewal_from_new_strata_and_a_new_pool():
+    first = table(START, 2100, dead=50, dead_ci90_pct=5)
+    parts = {"acres": 50, "parent": "a", "standing_dead": 25, "lying_dead": 40, "dead_ci90_pct": 5}
+    later = [
+        table(day, live, ["a1", "a2"], **parts)
+        for day, live in (("2039-12-31", [1000, 2000]), ("2040-12-31", [1030, 2060]))
+    ]
+    model = pd.concat(
+        baseline(start - 10 * np.arange(21), stratum=name, lying_dead=40, standing_dead=25)
+        for name, start in (("a1", 1000), ("a2", 2000))
+    )
+    renewed = run(
+        "modelimport",
+        MODEL_TABLE=model,
+        MODEL_UNITS="tco2e",
+        INVENTORY=later[0],
+        CREDITING_PERIOD=2,
+    )["OUTPUT"]
+    stocks_by_date = run("monitoring", **inputs(first, *later))["OUTPUT"]
+    settings = ledger(
+        FALLING.assign(stratum="a", dead=50), stocks_by_date, REVISED_BASELINES=[renewed]
+    )
+    assert run("acrcredits", **settings)["OUTPUT"].gross[1] == approx(90 + 20)

@@ -14,7 +14,7 @@ from ....errors import refusal
 from ....inventory.basis import check_methodology
 from ....inventory.read.scenarios import common_strata, read_monitoring, read_scenario
 from ....inventory.reconciliation import check_monitored_growth
-from ....inventory.scenarios import Baseline, Monitoring, on_one_basis
+from ....inventory.scenarios import Baseline, Monitoring, on_one_basis, under_first_strata
 from ....io import sealed
 from ....job import Job, Result
 from ....working import Working
@@ -26,6 +26,7 @@ from ..inputs import (
     Issuance,
     Terms,
     check_revisions,
+    crediting_start,
     projected_monitoring,
     with_stocks_from_changes,
 )
@@ -89,6 +90,11 @@ def _read(settings: AcrCredits, job: Job) -> tuple[list[Baseline], Monitoring, B
     check_revisions(baselines)
     monitoring, baselines = on_one_basis(monitoring, baselines, job.faults, job.working)
     check_methodology(monitoring.basis, settings.methodology, job.working)
+    start = monitoring.dates.index[0]
+    baselines = [
+        under_first_strata(b, monitoring, crediting_start(start, b.crediting_period))
+        for b in baselines
+    ]
     frames = {f"{b.name}{' ' * i}": b.frame for i, b in enumerate(baselines, 1)}
     monitored, *modelled = common_strata({monitoring.name: monitoring.frame, **frames}, job)
     job.faults.check()
@@ -141,6 +147,7 @@ def _honouring_issued(
     through = max(settings.issued_through or 0, frozen)
     if kept and frozen:
         issued.check_same_project(kept, monitoring, settings.methodology)
+        kept = issued.with_baselines_known(kept, lambda issuance: build(Working(), issuance))
     if through and (monitoring.projected or through > periods):
         raise refusal(f"period {through} has not been monitored", "", "ISSUED_THROUGH")
     if monitoring.projected or not (through or settings.issued_through == 0):

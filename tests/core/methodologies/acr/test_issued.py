@@ -1,12 +1,15 @@
 """Issued periods, and revised and renewed baselines."""
 
-from __future__ import annotations
+import json
 
 import numpy as np
 import pytest
 from acr_support import FALLING, baseline, ledger, monitoring
 from pytest import approx
 from support import notes, refused, run
+
+from forestcarbon.core.io.sealed import read_sealed, sealed_bytes
+from forestcarbon.core.methodologies.acr.issued import ISSUED
 
 
 def test_issued_periods_stay_and_differences_are_reported(tmp_path):
@@ -134,3 +137,18 @@ def test_revision_and_renewal():
     assert "same period" in refused(
         "acrcredits", **ledger(FALLING, monitored, REVISED_BASELINES=[FALLING])
     )
+
+
+@pytest.mark.parametrize("was_in_force", [False, True])
+def test_a_store_in_format_1_shows_which_baseline_was_in_force(tmp_path, was_in_force):
+    store = tmp_path / "issued.json"
+    revised = [baseline(2100 - 20 * np.arange(21), from_period=2)]
+    credited([2100] * 3, store, ISSUED_THROUGH=2, REVISED_BASELINES=revised * was_in_force)
+    facts, tables = read_sealed(store, ISSUED)
+    old_facts = {name: facts[name] for name in ("methodology", "dates", "strata")}
+    store.write_bytes(sealed_bytes(ISSUED._replace(format=1), old_facts, tables))
+    for through in (2, 3):
+        result = credited([2100] * 4, store, REVISED_BASELINES=revised, ISSUED_THROUGH=through)
+        assert list(result["OUTPUT"].err_net) == approx([50, 20 if was_in_force else 50, 20])
+        assert result["DIFFERENCES"].empty
+        assert json.loads(store.read_bytes())["format"] == through - 1
