@@ -19,6 +19,8 @@ MOST_GROWTH_TCO2E_AN_ACRE = 10
 MOST_GROWTH_PCT = 15
 # From a 90% interval to a 99% one, so that one sound remeasurement in a hundred gets a warning.
 _TO_99_PCT = 2.576 / 1.645
+# However alike the plots, a model that runs straight between its cycles can be off by this share.
+_MODEL_ERROR = 0.01
 
 
 def reconciliation(history: History, table: pd.DataFrame, dates: Sequence[dt.date]) -> pd.DataFrame:
@@ -65,7 +67,7 @@ def check_remeasurements(history: History, last: dt.date, working: Working) -> N
             stock * np.nan_to_num(m.frame.live_ci90_pct.iloc[0]) / 100
             for stock, m in ((expected, before), (found, later))
         )
-        explained = _TO_99_PCT * math.hypot(*errors)
+        explained = max(_TO_99_PCT * math.hypot(*errors), _MODEL_ERROR * expected)
         if found < expected - explained or (
             found > expected + explained and history.grows(later.date)
         ):

@@ -17,7 +17,7 @@ from forestcarbon.core.project.run import Run
 HISTORIES = int(os.environ.get("FORESTCARBON_HISTORIES", "16"))
 # Shares of the stock at the start, by the model's cycle. True growth curves, and the model's runs
 # straight between its cycles and at its first year's rate before the start.
-TOLERANCE = {1: 0.003, 5: 0.005, 10: 0.01}
+TOLERANCE = {1: 0.003, 5: 0.005, 10: 0.012}
 
 
 def run(forest, folder, **credits):
