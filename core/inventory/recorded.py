@@ -31,7 +31,7 @@ def recorded_effects(
             | (trees.actual_height_m < trees.height_m)
         ).to_numpy()
     )
-    sound = sound_share(trees[damaged])
+    sound = sound_share(_rows(trees, damaged))
     missing = above[damaged] * (ratio(1.0, sound) - 1)
     small = live & (trees.dbh_cm.to_numpy() < SMALL_TREE_CM - DIAMETER_TOLERANCE_CM)
     below = np.nan_to_num(biomass.belowground_kg.to_numpy()[small])
@@ -39,9 +39,15 @@ def recorded_effects(
     tall = live & trees.height_m.notna().to_numpy() & (method.equations == "canada")
     return Recorded(
         in_project(-missing, damaged),
-        in_project(_gain_from_heights(trees[tall], above[tall]), tall),
+        in_project(_gain_from_heights(_rows(trees, tall), above[tall]), tall),
         in_project(above[small] + below, small),
     )
+
+
+def _rows(trees: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
+    """Column by column, as `trees[chosen]` first copies the whole list in pandas 1."""
+    rows = np.flatnonzero(chosen)
+    return pd.DataFrame({name: column.iloc[rows] for name, column in trees.items()})
 
 
 def _gain_from_heights(trees: pd.DataFrame, above: np.ndarray) -> np.ndarray:
