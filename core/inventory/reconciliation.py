@@ -20,7 +20,7 @@ MOST_GROWTH_PCT = 15
 # From a 90% interval to a 99% one, so that one sound remeasurement in a hundred gets a warning.
 _TO_99_PCT = 2.576 / 1.645
 # However alike the plots, a model that runs straight between its cycles can be off by this share.
-_MODEL_ERROR = 0.01
+_MODEL_ERROR = 0.02
 
 
 def reconciliation(history: History, table: pd.DataFrame, dates: Sequence[dt.date]) -> pd.DataFrame:
