@@ -125,3 +125,10 @@ def test_the_same_trees_measured_twice_earn_no_growth(seed, tmp_path):
     for trees in tmp_path.glob("trees_*.csv"):
         trees.replace(path.parent / trees.name)
     assert total(Run(read_project(path)), "delta_project") == approx(0, abs=1e-6)
+
+
+def test_a_fire_that_is_not_recorded_is_warned_of(tmp_path):
+    forest = random_forest(0)
+    fire = Loss(min(forest.cruises[1].days) - DAY, "A", 0.5, False)
+    warnings = run(replace(forest, losses=(fire,)), tmp_path).notes().query("kind == 'warning'")
+    assert warnings.note.str.contains("a disturbance that is not recorded").any()
