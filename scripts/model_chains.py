@@ -245,26 +245,28 @@ CHAINS = [
                 "units",
                 "unitcovariates",
                 "PLOTS TREES PLOT_SIZE BAF NESTED_PLOTS START_DATE STATE ECO_SECTION "
-                "FOREST_TYPE_GROUP OWNERSHIP EQUATIONS DEM ROADS SSURGO TREATMENTS",
+                "FOREST_TYPE_GROUP OWNERSHIP EQUATIONS DEM ROADS SSURGO TREATMENTS FURTHER_POOLS",
                 gives={"OUTPUT": "Units"},
             ),
             Step(
                 "donors",
                 "fiadonors",
-                "FIA PROJECT START_DATE EQUATIONS FROZEN",
-                gives={"FUNNEL": "Funnel"},
+                "FIA PROJECT START_DATE EQUATIONS FROZEN SECTIONS ALTERS_FIRE",
+                {"PROJECT_VISITS": Link("units", "VISITS")},
+                {"FUNNEL": "Funnel"},
             ),
             Step(
                 "matches",
                 "matchbaselines",
-                "MIN_POOL FROZEN",
+                "MIN_POOL LEAVE_OUT_LOCATION FROZEN",
                 {"UNITS_LAYER": Link("units"), "DONORS": Link("donors")},
                 {"OUTPUT": "Matches", "BALANCE": "Balance", "STORE": "Store"},
             ),
             Step(
                 "credits",
                 "vm0045credits",
-                "START_DATE BOUNDARY=PROJECT LEAKAGE_PCT BUFFER_PCT",
+                "START_DATE BOUNDARY=PROJECT LEAKAGE_PCT BUFFER_PCT CARRY_RATES_FORWARD "
+                "SIGNIFICANCE EXPECTED_CREDITS",
                 {
                     "MATCHES": Link("matches"),
                     "PROJECT_VISITS": Link("units", "VISITS"),

@@ -24,6 +24,7 @@ from .run import Run
 RELATIVE = 1e-7
 ABSOLUTE = 1e-6
 _PROSE = ("requirement", "detail", "departure", "label")  # A later version may word these anew.
+_RULES = ("rule", "dropped_because")  # And may number these anew.
 _COLUMNS = ["figure", "packaged", "recomputed"]
 
 
@@ -126,6 +127,8 @@ def _differences(
     ours = _parsed(csv_bytes(table))
     if is_older and "condition" in theirs and "condition" in ours:
         ours = ours[ours.condition.isin(theirs.condition)].reset_index(drop=True)  # Some are new.
+    if is_older and {"rule", "removed"} <= {*theirs} & {*ours}:  # So are some rules of a funnel.
+        theirs, ours = (own[own.removed != "0"].reset_index(drop=True) for own in (theirs, ours))
     if is_older and name == "working" and "figure" in theirs:
         theirs = theirs[theirs.figure.isin(ours.figure)]  # A result may rest on other figures now.
     if name == "working" and {"figure", "value"} <= set(theirs):
@@ -139,7 +142,9 @@ def _differences(
     elif len(theirs) != len(ours):
         yield f"the number of rows of {name}", len(theirs), len(ours)
         return
-    for column in theirs.columns.intersection(ours.columns).difference(_PROSE, sort=False):
+    for column in theirs.columns.intersection(ours.columns).difference(
+        [*_PROSE, *_RULES * is_older], sort=False
+    ):
         a = theirs[column]
         b = ours[column]
         x, y = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (a, b))

@@ -28,6 +28,21 @@ ORDER_ENDINGS = {
     "Oxisol": "ox",
     "Gelisol": "el",
 }
+# What stands before that ending in the names of suborders, past and present.
+_SUBORDERS = {
+    "Alfisol": "aqu bor cry ud ust xer",
+    "Andisol": "aqu cry gel torr ud ust vitr xer",
+    "Inceptisol": "and anthr aqu cry gel ochr plagg trop ud umbr ust xer",
+    "Mollisol": "alb aqu bor cry gel rend ud ust xer",
+    "Spodosol": "aqu cry ferr gel hum orth",
+    "Ultisol": "aqu hum ud ust xer",
+    "Histosol": "fibr fol hem sapr wass",
+    "Entisol": "aqu ^ar fluv orth psamm torriar udar ustar wass xerar",
+    "Vertisol": "aqu cry torr ud ust xer",
+    "Aridisol": "arg calc camb cry dur gyps orth sal",
+    "Oxisol": "aqu hum orth per torr ud ust",
+    "Gelisol": "hist orth turb",
+}
 # Step 2-1c's g/cm³ for clay, sand and loam, by the texture classes of NRCS's general groups.
 _TEXTURE_DENSITY = {
     **dict.fromkeys(("C", "SC", "SIC"), 1.2),
@@ -42,16 +57,16 @@ def soil_carbon(organic_matter_pct: Numbers, bulk_density: Numbers) -> Numbers:
 
 
 def order_named(name: str, is_taxon: bool = True) -> str:
-    """The order that a name is, or ends in; empty if none.
+    """The order that a name is, or whose suborder it ends in; empty if none.
 
-    A component's own name is a taxon only in the plural: Udorthents is one, and Portland is not.
+    Udorthents ends in one, and Wetland does not. A component's own name counts only in the plural.
     """
     word = (re.findall(r"[a-z]+", name.lower()) or [""])[-1]
     for order in ORDER_ENDINGS:
         if word.removesuffix("s") == order.lower():
             return order
     for order, ending in ORDER_ENDINGS.items():
-        if word.endswith(f"{ending}s") or (is_taxon and word.endswith(ending)):
+        if re.search(f"({_SUBORDERS[order].replace(' ', '|')}){ending}s{'?' * is_taxon}$", word):
             return order
     return ""
 

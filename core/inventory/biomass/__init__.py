@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..heights import fill_heights
 from . import canada, crm, jenkins, nsvb, own, pnw
-from .cull import has_rot_and_break
+from .cull import has_rot_and_break, with_rot_in_density
 from .parts import Context, Parts
 from .roots import plot_level_roots
 
@@ -46,6 +46,8 @@ def tree_biomass(trees: pd.DataFrame, context: Context) -> Biomass:
     )
     if filled.any():
         subset = subset.assign(height_m=heights)
+    if method.dead_trees == "bole":
+        subset = with_rot_in_density(subset, context)
     if subset.actual_height_m.notna().any():
         by_volume = method.equations in ("crm", "nsvb")
         context.working.corrected("rot-and-break", has_rot_and_break(subset, not by_volume))

@@ -97,10 +97,12 @@ def needs_heights(trees: pd.DataFrame, context: Context) -> np.ndarray:
         usual = crm_volume.region_species(region).form.mode()[0]
         needed[rows] = ~np.isin(np.where(pd.isna(form), usual, form), list(crm_volume.NEEDS))
     if context.method.estimate_bole_height:
-        needed |= trees.bole_height_m.isna().to_numpy() & np.isin(
-            trees.state, state_table().query("crm_region == 'NE'").index
-        )
+        needed |= trees.bole_height_m.isna().to_numpy() & _by_bole_height(trees)
     return needed & (_inches(trees) >= 5)
+
+
+def _by_bole_height(trees: pd.DataFrame) -> np.ndarray:
+    return np.isin(trees.state, state_table().query("crm_region == 'NE'").index)
 
 
 def _inches(trees: pd.DataFrame) -> np.ndarray:
@@ -147,9 +149,13 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
     )
     # Sound volume has the stem's cull in it. What was recorded by thirds is taken from the rest
     # too, with the top that those trees have lost.
-    by_thirds = trees.cull_thirds > 0
+    loses_top = trees.cull_thirds > 0
+    if (
+        context.method.dead_trees == "bole"
+    ):  # Its cull is not used. A bole height ends at the break.
+        loses_top |= trees.dead & ~_by_bole_height(trees)
     sound = sound_share(
-        trees.assign(cull_stem=0.0, actual_height_m=trees.actual_height_m.where(by_thirds))
+        trees.assign(cull_stem=0.0, actual_height_m=trees.actual_height_m.where(loses_top))
     )
     return discounted(component_ratio_parts(spcd, dbh_in, sound_ft3), trees, sound, context)
 

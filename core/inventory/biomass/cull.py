@@ -14,6 +14,7 @@ from .parts import Context, Parts, above_ground, by_code
 # Table 5: the shares of a tree's biomass in its bottom, middle and top thirds by height.
 THIRDS = np.array([0.645, 0.286, 0.069])
 THIRD_COLUMNS = ("cull_bottom", "cull_middle", "cull_top")
+_GROWING_STOCK = 2  # The tree class whose volume has no cull in it.
 # ACR Canada section 3.3.1.2.1, step 4, by decomposition class.
 CANADIAN_REMAINING = np.array([1, 0.97, 0.95, 0.90, 0.80, np.nan])
 
@@ -44,6 +45,19 @@ def sound_share(trees: pd.DataFrame) -> np.ndarray:
         for i, column in enumerate(THIRD_COLUMNS)
     )
     return np.where(by_thirds, 1 - cull_by_thirds(*lost), sound)
+
+
+def with_rot_in_density(trees: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """VM0045 takes a snag's rot once, by the density of its decay class (section 9.2)."""
+    dead = trees.dead.to_numpy()
+    if not dead.any():
+        return trees
+    by_volume = context.method.equations == "crm"
+    context.working.corrected("snag-rot", by_volume or trees.cull_stem[dead].any())
+    sound = {"cull_stem": trees.cull_stem.mask(dead, 0)}
+    if by_volume:
+        sound["tree_class"] = trees.tree_class.mask(dead, _GROWING_STOCK)
+    return trees.assign(**sound)
 
 
 def has_rot_and_break(trees: pd.DataFrame, whole_stem_too: bool) -> bool:

@@ -25,6 +25,7 @@ from ...terms import (
 )
 from ...units import TCO2E
 from ...working import equation
+from .. import issued_years
 
 PRECISION_PCT = 10
 
@@ -234,7 +235,4 @@ def netted(sums_from_here: Sequence[Amount], netted_before: Amount) -> Amount:
     return lasting_gain + lasting_loss - netted_before
 
 
-@equation("taken_back", "Taken back for credits issued in excess", TCO2E, "Section 8.1")
-def taken_back(net: Amount, net_before: Amount, recomputed: Amount) -> Amount:
-    """`net_before` and `recomputed` are running totals: as paid, and from today's inputs."""
-    return smaller(net, larger(rounded(net_before + net - recomputed, 6), 0))
+taken_back = issued_years.taken_back.cited("Section 8.1")

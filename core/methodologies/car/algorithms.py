@@ -22,6 +22,7 @@ from ...inventory.algorithms import INVENTORY_SECTIONS
 from ...inventory.parameters import Sampled
 from ...io.sources import Source
 from ...spatial.algorithms import AREA_SECTIONS
+from ..parameters import ISSUANCE_OUTPUTS, ISSUED_STORE, IssuedYears
 
 GROUP = "Climate Action Reserve"
 CONVERSIONS = ("agriculture", "grazing", "residential", "commercial", "golf-course", "mining")
@@ -148,7 +149,7 @@ class CarYears(Algorithm):
     soil_emissions: Source | None = table("Soil emissions by class")
 
 
-class CarCredits(Algorithm):
+class CarCredits(IssuedYears, Algorithm):
     """Credits under the Climate Action Reserve's Equation 6.1, by year and stratum.
 
     The years table has total tCO2e by year: actual, baseline, hwp_actual and hwp_baseline, with
@@ -164,6 +165,7 @@ class CarCredits(Algorithm):
         Output("strata_output", "Credits by stratum"),
         Output("working_output", "Working"),
         Output("err_net", "Net credits (tCO2e)", "number"),
+        *ISSUANCE_OUTPUTS,
     )
     years: Source = table("Years", required=True)
     alternative_value: float = number(
@@ -212,7 +214,7 @@ SECTIONS = (
         {"baseline": "baseline", "monitoring": "monitoring", "soil_emissions": "soil_emissions"},
         implied_by=("baseline", "monitoring"),
     ),
-    Section("credits", "carcredits", "Credits", "credits", {"years": "years"}),
+    Section("credits", "carcredits", "Credits", "credits", {"years": "years"}, keeps=ISSUED_STORE),
     Section(
         "eligibility",
         "eligibility",

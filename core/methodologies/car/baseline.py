@@ -10,8 +10,9 @@ import pandas as pd
 
 from ...errors import listed, refusal
 from ...inventory.woodproducts import LOG_CLASSES, vm0045_storage_factor
+from ...terms import Amount, total
 from ...units import TCO2E
-from ...working import Figure, Quantity, Working, key
+from ...working import Figure, Quantity, Row, Working, key
 from . import conversion as rules
 from .conversion import SOIL_PREFIX
 from .inventory_rules import RESERVE_STAND_IN
@@ -19,6 +20,9 @@ from .inventory_rules import RESERVE_STAND_IN
 _CONVERTED = Quantity("converted_pct", "Share cleared so far", "%", "Section 1.1")
 _STORED = Quantity(
     "stored_share", "Share of cleared live carbon that stays in products", "share", "Section 1.3"
+)
+_SOIL_LOST = Quantity(
+    "soil_lost", "Soil carbon lost, if all were cleared at once", TCO2E, "Table 2"
 )
 _YEARS = range(rules.YEARS + 1)
 
@@ -193,9 +197,18 @@ def soil_baseline(
         working.reading(
             f"Table 2 has no rate for {listed(unrated)}, so no soil emissions are avoided there."
         )
+    blank = orders.index[orders.tco2e_per_acre.isna() & (orders.acres > 0)].difference(unrated)
+    if len(blank):
+        working.warn(
+            f"{soil.name} has no tco2e_per_acre for {listed(blank)}, so it counts as zero."
+        )
     if plan.planning is not None:
         working.reading(
-            "Under a planning schedule, Table 2's soil loss applies to the share cleared so far."
+            "Under a planning schedule, each share of the land starts losing soil carbon in the "
+            "year it is cleared."
+        )
+        working.corrected(
+            "soil-schedule", plan.planning.cleared_pct[1] < plan.planning.cleared_pct[-1]
         )
     working.reading(
         "Mineral soils lose 30% over ten years, as in Table 2. Table 3's example runs one year "
@@ -210,11 +223,35 @@ def soil_baseline(
             key("soil", stratum=order),
         )
         acres = row.given(Quantity("acres", "Area", "acres"), start.acres, soil.name)
+        lost = [rules.soil_lost(order, plan.conversion, stock, acres, year) for year in _YEARS]
+        if plan.planning is not None:
+            lost = _lost_as_cleared(row, lost, converted)
         for year in _YEARS:
-            lost = rules.soil_lost(order, plan.conversion, stock, acres, year)
             left = row.at(year=year).record(
-                rules.standing.quantity._replace(reference="Table 2"),
-                stock - (lost * converted[year] / 100 if plan.planning else lost),
+                rules.standing.quantity._replace(reference="Table 2"), stock - lost[year]
             )
             rows.append((SOIL_PREFIX + order, "soil", year, left.value, 0.0, soil.ci90_pct))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _lost_as_cleared(row: Row, lost: Sequence[Amount], converted: Sequence[Figure]) -> list[Amount]:
+    """`lost` is the loss up to each year if all of the land were cleared in year 1."""
+    after = {age: row.at(years_cleared=age).record(_SOIL_LOST, lost[age]) for age in _YEARS[1:]}
+    shares = {
+        year: (converted[year] - converted[year - 1]) / 100
+        for year in _YEARS[1:]
+        if converted[year].value > converted[year - 1].value
+    }
+    return [
+        total(
+            [
+                0,
+                *(
+                    share * after[year - first + 1]
+                    for first, share in shares.items()
+                    if first <= year
+                ),
+            ]
+        )
+        for year in _YEARS
+    ]

@@ -14,13 +14,14 @@ def steps(tables: Tables) -> dict[str, float]:
     discounted = sums.err_total - sums.carried_in
     amounts = (
         last.actual - first.actual,
-        first.actual - last.baseline,
+        sums.onsite - last.adjusted + first.actual,
         0.8 * (sums.hwp_actual - sums.hwp_baseline),
         -sums.soil_emissions,
         sums.secondary_effects,
         last.adjusted - last.actual + discounted - sums.gross,
-        sums.err_net + sums.buffer - discounted,
+        sums.err_net + sums.taken_back + sums.buffer - discounted,
         -sums.buffer,
+        -sums.taken_back,
     )
     return dict(
         zip(STEPS, amounts),

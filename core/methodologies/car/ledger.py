@@ -176,8 +176,32 @@ def remark(table: pd.DataFrame, discount_pct: float, working: Working) -> None:
             "The confidence deduction is 100% in years "
             f"{listed(table.year[table.confidence_deduction_pct >= 100])}."
         )
+    above = table.year[table.hwp_actual > table.hwp_baseline]
+    if len(above):
+        working.warn(
+            f"The project's wood products pass the baseline's in years {listed(above)}. Protocol "
+            "5.1 then leaves carbon in landfills out. It cannot be split off here, and is "
+            "credited unless you take it out of hwp_actual and hwp_baseline for those years."
+        )
     for year in table[table.reversal > 0].itertuples():
         working.warn(
             f"Year {year.year} is a reversal of {year.reversal:,.0f} tCO2e, which must be "
             "reported and compensated."
         )
+
+
+def remark_on_issued(table: pd.DataFrame, differences: pd.DataFrame, working: Working) -> None:
+    """Of the reversals that a correction to issued years would otherwise hide."""
+    own = differences[(differences.figure == "reversal") & (differences.stratum == "")]
+    for year in own[own.difference > 0.05].itertuples():
+        working.warn(
+            f"Recomputed now, issued year {year.year} holds {year.difference:,.0f} tCO2e more of a "
+            "reversal, which must be reported and compensated."
+        )
+    if table.err_net[table.issued].sum() > 0:
+        for year in table[~table.issued & (table.gross < 0) & (table.reversal == 0)].itertuples():
+            working.warn(
+                f"Year {year.year} loses {-year.gross:,.0f} tCO2e. It is carried, as today's "
+                "inputs "
+                "earn nothing before it; but credits were issued, so it is a reversal to report."
+            )

@@ -11,8 +11,14 @@ from ...job import Result
 from ...palette import BLUE, BROWN, GREEN
 from ...report.document import Block, Chart, Grid, Paragraph, grid, sums
 from ...report.finished import Finished
+from ..issued_years import shown
 
-_CREDITS = {"err_total": ("Result", 0), "buffer": ("Buffer", 0), "err_net": ("Net credits", 0)}
+_CREDITS = {
+    "err_total": ("Result", 0),
+    "buffer": ("Buffer", 0),
+    "taken_back": ("Taken back", 0),
+    "err_net": ("Net credits", 0),
+}
 _FIGURES = {
     "standing": ("Standing live and dead trees", GREEN),
     "soil": ("Soil", BROWN),
@@ -96,9 +102,9 @@ def period_grid(credits: Result) -> Grid:
     }
     return grid(
         "Credits by year, which is their vintage (tCO2e)",
-        credits["output"],
+        shown(credits["output"]),
         columns,
-        sums(credits["output"], "secondary_effects", "buffer", "err_net"),
+        sums(credits["output"], "secondary_effects", "buffer", "taken_back", "err_net"),
     )
 
 
@@ -106,12 +112,13 @@ def stratum_grid(credits: Result) -> Grid:
     columns = {
         "gross": ("Before the discount", 0),
         "buffer": ("Buffer", 0),
+        "taken_back": ("Taken back", 0),
         "err_net": ("Net credits", 0),
     }
     strata = credits["strata_output"].groupby("stratum", as_index=False)[list(columns)].sum()
     return grid(
         "Credits by stratum (tCO2e)",
-        strata,
+        shown(strata),
         {"stratum": "Stratum", **columns},
         sums(strata, *columns),
     )

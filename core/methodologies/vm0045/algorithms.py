@@ -31,7 +31,8 @@ from ...algorithms.sections import Section
 from ...inventory.parameters import BiomassMethod, Cruise, TreeFields
 from ...io.sources import Source
 from ...spatial.algorithms import AREA_SECTIONS, Terrain
-from . import TEXTS
+from ..parameters import ISSUANCE_OUTPUTS, ISSUED_STORE, IssuedYears
+from . import DRAFT, TEXTS
 
 VM0045_TEXTS = tuple(TEXTS)
 GROUP = "Verra VM0045"
@@ -67,13 +68,26 @@ class Visits(Pools):
         help="From IPCC (2003), Table 3A.1.16.",
     )
     n2o_g_per_kg: float | None = number("Fire: grams of N2O for a kilogram burnt", advanced=True)
+    gwp_ch4: float | None = number(
+        "Warming potential of CH4",
+        above=0,
+        advanced=True,
+        help=(
+            "Section 9.1 asks for the latest VCS Standard's. If empty, 25, from the IPCC's Fourth "
+            "Assessment Report, which the text names."
+        ),
+    )
+    gwp_n2o: float | None = number(
+        "Warming potential of N2O", above=0, advanced=True, help="If empty, that report's 298."
+    )
+    gwp_source: str | None = text("Source of your warming potentials", advanced=True)
 
 
 class FiaDonors(Visits, BiomassMethod, Algorithm):
     """Finds the FIA plots that may be donors, with their covariates and every visit.
 
-    It applies rules i to v of Appendix 1 and counts what each removes. Stocks come from FIA's tree
-    measurements: choose the same equations and least diameters as for the project's units.
+    It applies the exclusions of Appendix 1 and counts what each removes. Stocks come from FIA's
+    tree measurements: give the project's visits, and choose the same equations and least diameters.
 
     Run it again on each new FIA release, with the same start date. Plots keep their ids.
     """
@@ -93,11 +107,23 @@ class FiaDonors(Visits, BiomassMethod, Algorithm):
         help="A folder, zip or SQLite file with PLOT, PLOTGEOM, COND and TREE, for any number of "
         "states.",
     )
-    project: Source | None = polygons("Project area", help="For rule iv.")
+    project: Source | None = polygons("Project area", help="Plots within 1.6 km are no donors.")
+    project_visits: Source | None = table(
+        "Project visits",
+        help="Donors' cull, broken tops and small trees then count only if the cruise has them.",
+    )
+    sections: Source | None = polygons(
+        "Ecological sections", help="To check that FIA's tables cover the project's sections."
+    )
+    section_field: str | None = column("Section field", of="sections", advanced=True)
+    alters_fire: bool = flag(
+        "The project aims to make fires rarer or milder",
+        False,
+        help="Only then does Table 2 count methane and nitrous oxide from donors' fires.",
+    )
     other_projects: Source | None = polygons(
         "Other registered projects",
-        help="For rule v. With a start_year column, a matched donor is dropped only from that "
-        "year.",
+        help="With a start_year column, a matched donor is dropped only from that year.",
     )
     min_dbh: float | None = TreeFields.min_dbh
     unknown_species: str | None = TreeFields.unknown_species
@@ -118,8 +144,9 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     """Computes the matching covariates and the visits of a project's sample units.
 
     Units are plots, or stands with plots inside them. One tree table holds all visits: it has a
-    year, a tree number, and a row for each tree that was cut. A column named as in the output,
-    such as stand_age or slope, gives that covariate directly.
+    date or year, a tree number, and a row for each tree that was cut. A plot that was skipped has a
+    row with the status “not visited”. A column named as in the output, such as stand_age or slope,
+    gives that covariate directly.
     """
 
     id = "unitcovariates"
@@ -172,6 +199,13 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
         advanced=True,
         help="Columns plot_id, year and non_tree, in tCO2e an acre or a hectare.",
     )
+    further_pools: Source | None = table(
+        "Lying dead wood, litter and soil",
+        help=(
+            "For version 1.2. Columns plot_id, year, and any of lying_dead, litter and "
+            "soil_carbon, in tCO2e an acre or a hectare."
+        ),
+    )
     dead_roots = False
     components = ()
 
@@ -217,17 +251,23 @@ class MatchBaselines(Versioned, Algorithm):
     extra_covariates: tuple[str, ...] = columns(
         "Further covariates", of="units_layer", help="Numeric columns that the donors have too."
     )
+    leave_out_location: bool = flag(
+        "Leave latitude and longitude out of the test of balance",
+        False,
+        help="A compact tract can seldom balance them. This departs from the methodology.",
+    )
     frozen: Path | None = path("Frozen matches", help="The store that an earlier run wrote.")
     rematch: bool = flag(
         "Discard frozen matches", False, advanced=True, help="Only before validation."
     )
 
 
-class Vm0045Credits(Pools, Algorithm):
+class Vm0045Credits(Pools, IssuedYears, Algorithm):
     """Computes a VM0045 project's VCUs for each year, from its matches and both sets of visits.
 
     A donor that is no longer forest, is overdue, or lies in a project is dropped and its
-    composites are re-weighted. Equation 32 can be read two ways, and both are reported.
+    composites are re-weighted. Equation 32 can be read two ways, and both are reported. A year in
+    which most donors have no rate earns nothing.
     """
 
     id = "vm0045credits"
@@ -246,6 +286,13 @@ class Vm0045Credits(Pools, Algorithm):
         Output("dropped", "Donors that were dropped"),
         Output("working_output", "Working"),
         Output("vcus", "VCUs", "number"),
+        Output(
+            "vcus_carried_forward",
+            "VCUs from today's inputs, with donors' latest rates carried forward",
+            "number",
+        ),
+        Output("significance_output", "Significance of pools and sources"),
+        *ISSUANCE_OUTPUTS,
     )
     matches: Source = table("Matches", required=True)
     project_visits: Source = table("Project visits", required=True)
@@ -254,7 +301,8 @@ class Vm0045Credits(Pools, Algorithm):
         "Start year", minimum=1900, maximum=2150, help="Credits begin in the year after it."
     )
     start_date: dt.date | None = date(
-        "Project start date", advanced=True, help="In place of the start year."
+        "Project start date",
+        help="In place of the start year. It tells which dated visits of that year were before it.",
     )
     acres: float | None = number(
         "Project area (acres)", above=0, help="Not needed with strata or a boundary."
@@ -281,6 +329,35 @@ class Vm0045Credits(Pools, Algorithm):
         "The project's ratio of merchantable to total stocking", above=0, maximum=1
     )
     buffer_pct: float = percent("Non-permanence risk rating (%)", required=True)
+    stands_drawn: str | None = choice(
+        "How sampled stands were drawn",
+        options=("by-area", "equal-chance"),
+        help=(
+            "Stands drawn in proportion to area get equal weights, and those drawn with equal "
+            "chance are weighted by area. So are stands that cover the whole project."
+        ),
+    )
+    carry_rates_forward: bool = flag(
+        "Carry each donor's latest rate forward",
+        False,
+        help=(
+            "Table 3 counts a year without a rate as no change, which can earn credits from "
+            "nothing. This departs from it. Both results are reported."
+        ),
+    )
+    significance: tuple[tuple[str, ...], ...] = rows(
+        "Expected emissions and decreases in pools",
+        options=("Pool or source", "tCO2e"),
+        help=(
+            "For Appendix 2 of version 1.2, over the crediting period: such as lying dead wood "
+            "and 0, litter, soil, fertiliser or fire."
+        ),
+    )
+    expected_credits: float | None = number(
+        "Expected reductions and removals over the crediting period (tCO2e)",
+        above=0,
+        help="For Appendix 2. If empty, those so far.",
+    )
     weight_term: str = choice(
         "Weight term of Equation 32",
         "shared-donors",
@@ -306,7 +383,7 @@ class FiaBuffer(FiaTables, Algorithm):
 
     FIA's public coordinates are moved by up to 1.6 km, so a plot that near may lie inside. Every
     plot visit with coordinates is written, with whether and why it is excluded (Appendix 1, step
-    1a, rules iv and v).
+    1a).
     """
 
     id = "fiabuffer"
@@ -314,6 +391,13 @@ class FiaBuffer(FiaTables, Algorithm):
     group = "Area and strata"
 
     input: Source = polygons("Project area", required=True)
+    # Models filter on the reason, so its number changes only when a user asks.
+    methodology: str = choice(
+        "Version whose rule numbers the reasons give",
+        DRAFT,
+        options=VM0045_TEXTS,
+        help="Rules iv and v of version 1.1 are iii and iv in 1.2. The same plots are excluded.",
+    )
 
     outputs = (
         Output("output", "FIA plots", "layer", Style("categories", ("reason",))),
@@ -337,7 +421,7 @@ SECTIONS = (
         "fiadonors",
         "Donor plots",
         "baseline",
-        {"project": "boundary"},
+        {"project": "boundary", "project_visits": "sample.visits"},
         "sample",
         keeps=_FROZEN,
     ),
@@ -363,6 +447,7 @@ SECTIONS = (
             "strata": "strata",
         },
         "sample",
+        keeps=ISSUED_STORE,
     ),
     Section(
         "eligibility",

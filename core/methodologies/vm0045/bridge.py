@@ -9,6 +9,7 @@ ALIKE = tuple(TEXTS)
 
 
 def steps(tables: Tables) -> dict[str, float]:
+    """Uncertainty includes the years that earn nothing for want of donors' rates."""
     units = tables["composites"]
     sums = tables["output"].sum(numeric_only=True)
     own = units[["change", "hwp", "baseline_change", "baseline_hwp"]].mul(units.acres, axis=0).sum()
@@ -21,5 +22,6 @@ def steps(tables: Tables) -> dict[str, float]:
         sums.reductions + sums.removals - sums.gross - sums.leakage,
         0.0,
         -sums.buffer,
+        -sums.taken_back,
     )
     return dict(zip(STEPS, amounts), net=sums.vcus, years=len(tables["output"]))

@@ -2,40 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from ...errors import refusal
-from ...working import Working
-from . import composites
+from ...working import Figure, Working
+from . import DRAFT
+
+POOL_NAMES = {
+    "non_tree": "non-tree woody biomass",
+    "lying_dead": "lying dead wood",
+    "litter": "litter",
+    "soil_carbon": "soil carbon",
+}
 
 
-def check_alike(methods: Collection[str]) -> None:
-    if len(methods) > 1:
-        raise refusal(
-            f"the visits were not computed alike ({'; '.join(sorted(methods))})",
-            "Section 6 asks for the same equations and size limits for units and donors.",
-        )
+def leave_out_products(project: pd.DataFrame, donors: pd.DataFrame, working: Working) -> None:
+    project["hwp"] = donors["hwp"] = 0.0
+    working.info("Under reduced-impact logging, wood products are left out (Table 1).")
+
+
+def change_by_pool(
+    rates: pd.DataFrame, stratum: pd.Series, size: pd.Series, acres: Mapping[str, Figure]
+) -> pd.Series:
+    """Over the whole area and all credited years, from the units' rates."""
+    own_stratum, own_size = (rates.unit_id.map(values) for values in (stratum, size))
+    area = own_stratum.map({name: figure.value for name, figure in acres.items()})
+    weight = area * own_size / own_size.groupby([rates.year, own_stratum]).transform("sum")
+    return rates[list(POOL_NAMES)].mul(weight, axis=0).sum()
 
 
 def choose_pools(
     project: pd.DataFrame,
     donors: pd.DataFrame,
-    has_non_tree: tuple[bool, bool],
-    reduced_impact_logging: bool,
+    measured: tuple[Collection[str], Collection[str]],
+    methodology: str,
+    change: pd.Series,
     working: Working,
 ) -> None:
-    """Sets the pools that are left out to zero. `has_non_tree` is for each side."""
-    of_project, of_donors = has_non_tree
-    if reduced_impact_logging:
-        project["hwp"] = donors["hwp"] = 0.0
-        working.info("Under reduced-impact logging, wood products are left out (Table 1).")
-    if not of_project:
-        donors["non_tree"] = 0.0
-    elif not of_donors and composites.intervals(project).eval("non_tree * interval").sum() > 0:
-        project["non_tree"] = 0.0
-        working.reading(
-            "Non-tree woody biomass grew and the donors have none recorded, so it is left out "
-            "(Table 1)."
+    """Sets the further pools that are left out to zero.
+
+    `measured` are each side's, and `change` is the project's in each since the start.
+    """
+    of_project, of_donors = measured
+    for pool, name in POOL_NAMES.items():
+        is_new = pool != "non_tree"
+        if pool in of_project and is_new and methodology == DRAFT:
+            project[pool] = donors[pool] = 0.0
+            working.warn(f"Table 1 of version 1.1 leaves {name} out, so {pool} is not counted.")
+        elif pool not in of_project:
+            donors[pool] = 0.0
+        elif pool not in of_donors and change[pool] > 0:
+            project[pool] = 0.0
+            working.reading(
+                f"The project's {name} grew and the donors have none recorded, so it is left out "
+                "(Table 1)."
+            )
+        working.corrected("further-pools", is_new and (project[pool].any() or donors[pool].any()))
+    if methodology != DRAFT and "lying_dead" in set(of_project) - set(of_donors):
+        working.departure(
+            "The donors have no lying dead wood, which Table 1 requires of both sides. The "
+            "project's counts only if it fell."
         )

@@ -1,4 +1,4 @@
-"""Which FIA plots may be donors (Appendix 1, step 1a), and the visits of each."""
+"""Which FIA plots may be donors: section 6, and step 1a of Appendix 1."""
 
 from __future__ import annotations
 
@@ -8,10 +8,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ...errors import listed
 from ...working import Working
+from . import DRAFT
 
 STANDARD_PERIOD = {"east": 5, "west": 10}
 GRACE_YEARS = 2
+OLDEST_YEARS = 10
 REMEASURED = 2
 FOREST = 1
 NOT_SAMPLED = 5
@@ -30,6 +33,7 @@ def with_conditions(plots: pd.DataFrame, conditions: pd.DataFrame) -> pd.DataFra
             {
                 "forest_share": share * (status == FOREST),
                 "unsampled_share": share * (status == NOT_SAMPLED),
+                "down_dead_tons": share * conditions.CARBON_DOWN_DEAD.fillna(0),
                 "harvested": conditions.filter(like="TRTCD").isin(CUTTING).any(axis=1),
                 "burned": conditions.filter(like="DSTRBCD").isin(FIRE).any(axis=1),
             }
@@ -61,26 +65,57 @@ def with_conditions(plots: pd.DataFrame, conditions: pd.DataFrame) -> pd.DataFra
     )
 
 
-def latest_before(rows: pd.DataFrame, start: dt.date | None) -> np.ndarray:
+def _measured_before(rows: pd.DataFrame, start: dt.date | None) -> np.ndarray:
     """A visit whose month is not recorded counts only if its whole year is before the start."""
-    before = rows.MEASYEAR.notna().to_numpy()
-    if start:
-        day = rows.MEASYEAR * 10_000 + rows.MEASMON.fillna(12) * 100 + rows.MEASDAY.fillna(31)
-        before = (day < int(f"{start:%Y%m%d}")).to_numpy()
+    if start is None:
+        return rows.MEASYEAR.notna().to_numpy()
+    day = rows.MEASYEAR * 10_000 + rows.MEASMON.fillna(12) * 100 + rows.MEASDAY.fillna(31)
+    return (day < int(f"{start:%Y%m%d}")).to_numpy()
+
+
+def latest_before(rows: pd.DataFrame, start: dt.date | None) -> np.ndarray:
+    before = _measured_before(rows, start)
     return before & ~np.isin(np.arange(len(rows)), rows.previous[before])
 
 
-def rules(rows: pd.DataFrame, start: dt.date | None) -> dict[str, np.ndarray]:
+def in_recent_cycle(rows: pd.DataFrame, start: dt.date | None) -> np.ndarray:
+    """In or after the state's latest completed cycle: the one before the latest to have begun."""
+    if "CYCLE" not in rows:
+        return np.ones(len(rows), dtype=bool)
+    begun = rows.loc[_measured_before(rows, start), ["STATECD", "CYCLE"]].drop_duplicates()
+    completed = begun[begun.CYCLE.lt(begun.groupby("STATECD").CYCLE.transform("max"))]
+    return ~rows.CYCLE.lt(rows.STATECD.map(completed.groupby("STATECD").CYCLE.max())).to_numpy()
+
+
+def rules(
+    rows: pd.DataFrame, start: dt.date | None, methodology: str = "vm0045-1.2"
+) -> dict[str, np.ndarray]:
     """What each rule keeps. Age comes last, so that a funnel shows the pool before it."""
-    year = start.year if start else rows.MEASYEAR.max()
-    period = np.where(rows.western, STANDARD_PERIOD["west"], STANDARD_PERIOD["east"])
-    return {
+    age = ((start.year if start else rows.MEASYEAR.max()) - rows.MEASYEAR).to_numpy()
+    keeps = {
         "Not the plot's last visit before the start": latest_before(rows, start),
         "Not forest": (rows.forest_share > 0).to_numpy(),
         "i: not remeasured": (rows.KINDCD == REMEASURED).to_numpy(),
-        "iii: more than one condition": (rows.CONDPROP_UNADJ > _WHOLE).to_numpy(),
-        "ii: measured too long ago": (year - rows.MEASYEAR <= period + GRACE_YEARS).to_numpy(),
     }
+    one_condition = (rows.CONDPROP_UNADJ > _WHOLE).to_numpy()
+    if methodology == DRAFT:
+        period = np.where(rows.western, STANDARD_PERIOD["west"], STANDARD_PERIOD["east"])
+        keeps["iii: more than one condition"] = one_condition
+        keeps["ii: measured too long ago"] = age <= period + GRACE_YEARS
+    else:
+        keeps["ii: more than one condition"] = one_condition
+        keeps["i: not measured in the last completed cycle"] = in_recent_cycle(rows, start)
+    return keeps | {"Section 6: measured over ten years ago": age <= OLDEST_YEARS}
+
+
+def is_chosen_otherwise_than_by_draft(
+    rows: pd.DataFrame, start: dt.date | None, keeps: Mapping[str, np.ndarray]
+) -> bool:
+    """Whether `rules` remove other plots, or by more rules, than the draft's Appendix 1 alone."""
+    *shared, by_age, _ = rules(rows, start, DRAFT).values()
+    left = np.logical_and.reduce(shared)
+    own = [keep for keep in list(keeps.values())[len(shared) :] if not keep[left].all()]
+    return len(own) > 1 or bool((np.logical_and.reduce([left, *own]) != (left & by_age)).any())
 
 
 def funnel(keeps: Mapping[str, np.ndarray]) -> pd.DataFrame:
@@ -110,85 +145,15 @@ def plot_ids(rows: pd.DataFrame) -> np.ndarray:
     return ids.where(~older, ids + "_" + rows.CN).to_numpy(object)
 
 
-def histories(rows: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
-    """The `row` of every usable visit of each chosen row, its `donor`, and `nonforest_from`.
-
-    A chain ends where the plot design changes. A visit that was not wholly sampled is passed over.
-    """
-    previous = rows.previous.to_numpy()
-    design = rows.DESIGNCD.fillna(-1).to_numpy()
-    measured = rows.measured.to_numpy()
-    year = rows.MEASYEAR.to_numpy()
-    following = np.full(len(rows), -1)
-    linked = np.flatnonzero(previous >= 0)
-    following[previous[linked]] = linked
-    donors = np.arange(len(chosen))
-    nonforest = np.full(len(chosen), np.nan)
-    found = [(donors, chosen)]
-    seen = np.isin(np.arange(len(rows)), chosen)
-    for step in (previous, following):
-        donor = donors
-        row = chosen
-        while len(row):
-            row = step[row]
-            going = (
-                (row >= 0) & ~seen[row] & ((design[row] == design[chosen[donor]]) | ~measured[row])
-            )
-            donor = donor[going]
-            row = row[going]
-            seen[row] = True
-            lost = measured[row] & ~rows.all_forest.to_numpy()[row] & (step is following)
-            nonforest[donor[lost]] = year[row[lost]]
-            donor = donor[~lost]
-            row = row[~lost]
-            found.append((donor[measured[row]], row[measured[row]]))
-    donor, row = map(np.concatenate, zip(*found))
-    visits = pd.DataFrame(
-        {
-            "donor": donor,
-            "row": row,
-            "year": year[row].astype(int),
-            "nonforest_from": nonforest[donor],
-        }
-    )
-    return visits.drop_duplicates(["donor", "year"]).sort_values(
-        ["donor", "year"], ignore_index=True
-    )
-
-
-def dated_visits(
-    rows: pd.DataFrame,
-    chosen: np.ndarray,
-    history: pd.DataFrame,
-    values: pd.DataFrame,
-    inside: Mapping[str, np.ndarray],
-) -> pd.DataFrame:
-    """Each visit's values, with the year from which its donor is dropped, and why."""
-    table = pd.concat(
-        [
-            pd.DataFrame(
-                {"plot_id": rows.plot_id.to_numpy()[chosen[history.donor]], "year": history.year}
-            ),
-            values,
-        ],
-        axis=1,
-    )
-    ends = pd.DataFrame(
-        {
-            "no longer forest": history.nonforest_from,
-            **{reason: year[chosen[history.donor]] for reason, year in inside.items()},
-        }
-    )
-    table["dropped_from"] = ends.min(axis=1).astype("Int64")
-    table["dropped_because"] = np.where(
-        ends.notna().any(axis=1), ends.fillna(np.inf).idxmin(axis=1), ""
-    )
-    return table
-
-
-def remark(steps: pd.DataFrame, working: Working) -> None:
+def remark(rows: pd.DataFrame, steps: pd.DataFrame, methodology: str, working: Working) -> None:
     for step in steps.itertuples():
         working.note("result", f"{step.rule}: {step.removed:,} removed, {step.remaining:,} left.")
+    uncycled = rows.state[rows.CYCLE.isna().groupby(rows.state).transform("all")].unique()
+    if methodology != DRAFT and len(uncycled):
+        working.reading(
+            f"FIA's PLOT table has no CYCLE for {listed(uncycled)}, so rule i's test of the last "
+            "completed cycle is skipped there."
+        )
     working.reading(
         "Relative densities are multiplied by trees an acre. A plot with no tree over 5 inches "
         "has a quadratic mean diameter of 0."

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ...terms import Amount, larger, ratio, smaller, sqrt, where
+from ...terms import Amount, both, larger, ratio, rounded, smaller, sqrt, where
 from ...units import TCO2E
 from ...working import equation
 
 RATE = "tCO2e/acre/year"
 ALLOWED_UNCERTAINTY_PCT = 15
+MOST_WITHOUT_RATE_PCT = 50  # Table 3 has up to 43.
 
 
 def leakage_factor_pct(
@@ -66,6 +67,13 @@ def standard_error(
 def deduction_pct(t: Amount, error: Amount, benefit: Amount) -> Amount:
     excess = ratio(100 * t * error, benefit) - ALLOWED_UNCERTAINTY_PCT
     return where(benefit > 0, smaller(100, larger(0, excess)), 0)
+
+
+@equation(
+    "counts", "Whether the year counts: a gain needs most donors' rates", "yes or no", "Table 3"
+)
+def counts(as_zero_pct: Amount, benefit: Amount) -> Amount:
+    return where(both(rounded(as_zero_pct, 6) > MOST_WITHOUT_RATE_PCT, benefit > 0), 0, 1)
 
 
 @equation("reductions", "Net emission reductions", TCO2E, "Equation 26")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from shapely.affinity import translate
+from shapely.geometry import box
 
 from ...inventory import example as forest
 from ...inventory.species import find_all
@@ -147,6 +149,11 @@ def matched_baselines(generator: np.random.RandomState) -> dict[str, pd.DataFram
     return {
         "stands.gpkg": stands,
         "plots.gpkg": plots,
+        "sections.gpkg": gpd.GeoDataFrame(
+            {"eco_section": ["M211C"]},
+            geometry=[box(*centre - 0.5, *centre + 0.5)],
+            crs="EPSG:4269",
+        ),
         "trees.csv": trees.drop(columns="tpa"),
         **_as_fia(generator, centre.round(2)),
     }

@@ -1,4 +1,4 @@
-"""Which FIA plots may lie in a project (VM0045 Appendix 1, step 1a, rules iv and v)."""
+"""Which FIA plots may lie in a project (VM0045 Appendix 1, step 1a)."""
 
 from __future__ import annotations
 
@@ -8,11 +8,18 @@ from pyproj import CRS
 
 from ...spatial import ground
 from ...spatial.shapes import exploded, take
+from . import DRAFT
 
 BUFFER_M = 1600
 FIA_CRS = "EPSG:4269"
-IN_PROJECT = "iv: within 1.6 km of the project"
-IN_OTHER_PROJECT = "v: within 1.6 km of another registered project"
+IN_PROJECT = "within 1.6 km of the project"
+IN_OTHER_PROJECT = "within 1.6 km of another registered project"
+
+
+def numbered(reason: str, methodology: str) -> str:
+    """Version 1.2 has one rule fewer before these two."""
+    numbers = ("iv", "v") if methodology == DRAFT else ("iii", "iv")
+    return f"{numbers[reason == IN_OTHER_PROJECT]}: {reason}"
 
 
 def fia_points(longitude: np.ndarray, latitude: np.ndarray) -> gpd.GeoSeries:

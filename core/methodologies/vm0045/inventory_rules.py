@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+import numpy as np
+import pandas as pd
+
 from ...errors import refusal
 from ...inventory.rules import Rules
 from ...working import Working
-from . import TEXTS
+from . import DRAFT, TEXTS
+from .recorded import in_crm_region
 from .visits import CO2_PER_CARBON
 
 
@@ -27,9 +31,6 @@ class Vm0045Rules(Rules):
     def check_filled_heights(self, working: Working) -> None:
         working.departure("Section 9.2 asks for measured heights, and some are filled from curves.")
 
-    def check_lying_dead(self) -> None:
-        raise refusal("VM0045 Table 1 leaves lying dead wood out", "", "LYING_DEAD")
-
     def stores_by_average(self, has_own_mills: bool, working: Working) -> bool:
         if has_own_mills:
             raise refusal(
@@ -39,4 +40,25 @@ class Vm0045Rules(Rules):
         return True
 
 
-RULES = dict.fromkeys(TEXTS, Vm0045Rules)
+class DraftRules(Vm0045Rules):
+    def check_lying_dead(self) -> None:
+        raise refusal("Table 1 of VM0045 1.1 leaves lying dead wood out", "", "LYING_DEAD")
+
+
+RULES = dict.fromkeys(TEXTS, Vm0045Rules) | {DRAFT: DraftRules}
+
+
+def check_snags(trees: pd.DataFrame, equations: str, working: Working) -> None:
+    """Section 9.2 asks for a volume equation, with diameter and remaining stem height."""
+    snags = (trees.counted & trees.dead).to_numpy()
+    by_height = np.zeros(len(trees), dtype=bool)
+    if equations in ("crm", "nsvb", "pnw"):
+        by_height = (trees.height_m.notna() | trees.bole_height_m.notna()).to_numpy()
+    if equations == "crm":  # The North Central volumes go by site index.
+        by_height = by_height & ~in_crm_region(trees, "NC")
+    if (snags & ~by_height).any():
+        working.departure(
+            "Standing dead trees are weighed without a volume equation on their measured, "
+            "remaining height, which section 9.2 asks for. To follow it, record their heights "
+            "and use the crm equations."
+        )

@@ -39,6 +39,8 @@ _MEANS = (
     ),
     Quantity("losses_avoided", "Mean of stock losses, baseline less project", RATE, "Equation 30"),
     Quantity("extra_growth", "Mean of stock gains, project less baseline", RATE, "Equation 31"),
+    Quantity("no_rate_pct", "Share of the composites' weight with no rate", "%", "Table 3"),
+    Quantity("as_zero_pct", "Share of the composites' weight counted as zero", "%", "Table 3"),
 )
 _CUMULATIVE = Quantity(
     "cumulative_change", "Project stock change, summed over units and years", RATE, "Equation 30"
@@ -73,10 +75,14 @@ def _runs(table: pd.DataFrame, by: Any) -> dict[Any, slice]:
 
 
 def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
-    """The paired units also have `stratum`."""
+    """The paired units also have `stratum`, and the `size` that each is weighted by within it."""
     units = paired.units.sort_values(["year", "stratum", "unit_id"], ignore_index=True)
     area = units.stratum.map({name: figure.value for name, figure in terms.acres.items()})
-    units["acres"] = area / units.groupby(["year", "stratum"]).year.transform("size")
+    size = units.pop("size")
+    together = [units.year, units.stratum]
+    units["acres"] = area * size / size.groupby(together).transform("sum")
+    if size.nunique() > 1:
+        units = _with_weights(units, size / size.groupby(together).transform("mean"))
     share = units[["unit_id", "year"]].assign(
         share=units.acres / units.groupby("year").acres.transform("sum")
     )
@@ -109,12 +115,13 @@ def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
         row.apply(eq.removals_share, row["mean_reductions"], row["mean_removals"])
         row.apply(eq.buffer_share, row["losses_avoided"] + row["extra_growth"], terms.buffer_pct)
         _uncertainty(row, parts, donor_rows, terms.weight_term)
+        row.apply(eq.counts, row["as_zero_pct"], row["gross"] + row["leakage"])
         _credits(row, row)
         for name in WEIGHT_TERMS:
             other = row.at(weight_term=name)
             other.record(
                 VCUS,
-                (row["gross"] + row["leakage"]) * (1 - other["deduction_pct"] / 100)
+                row["counts"] * (row["gross"] + row["leakage"]) * (1 - other["deduction_pct"] / 100)
                 - row["buffer"],
             )
         for part in own:
@@ -124,22 +131,45 @@ def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
             _credits(part, row)
 
 
+def _with_weights(units: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
+    """The columns of a ratio estimator. The weights' mean is 1 in each year and stratum."""
+    centre = (weight * units.change).groupby([units.year, units.stratum]).transform("mean")
+    return units.assign(
+        area_weight=weight,
+        loss=units.change.clip(upper=0),
+        baseline_loss=units.baseline_change.clip(upper=0),
+        weighted_deviation=weight * (units.change - centre),
+    )
+
+
 def _stratum_means(part: Row, rows: slice, acres: Figure) -> None:
     def cells(column: str) -> Cells:
         return part.working.cells("units", column, rows)
 
     part.record(ACRES, acres)
     count = part.given(UNITS, rows.stop - rows.start, "the paired units")
-    project = cells("change")
-    baseline = cells("baseline_change")
+    is_weighted = "area_weight" in part.working.tables["units"]
+
+    def average(column: str) -> Amount:
+        if is_weighted:
+            return sum_product(cells("area_weight"), cells(column)) / count
+        return mean(cells(column))
+
+    if is_weighted:
+        losses = average("loss") - average("baseline_loss")
+        gains = average("change") - average("baseline_change") - losses
+    else:
+        project = cells("change")
+        baseline = cells("baseline_change")
+        losses = (sum_below_zero(project) - sum_below_zero(baseline)) / count
+        gains = (sum_above_zero(project) - sum_above_zero(baseline)) / count
     means = (
-        mean(project),
-        mean(baseline),
-        mean(cells("emissions")),
-        mean(cells("baseline_emissions")),
-        mean(cells("removed")) - mean(cells("baseline_removed")),
-        (sum_below_zero(project) - sum_below_zero(baseline)) / count,
-        (sum_above_zero(project) - sum_above_zero(baseline)) / count,
+        *map(average, ("change", "baseline_change", "emissions", "baseline_emissions")),
+        average("removed") - average("baseline_removed"),
+        losses,
+        gains,
+        100 * average("no_rate"),
+        100 * average("as_zero"),
     )
     for quantity, term in zip(_MEANS, means):
         part.record(quantity, term)
@@ -170,8 +200,9 @@ def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: 
         for name in WEIGHT_TERMS:
             year.at(weight_term=name).record(eq.deduction_pct.quantity, where(benefit > 0, 100, 0))
     else:
+        spread = "weighted_deviation" if "area_weight" in working.tables["units"] else "change"
         parts = {
-            year.at(stratum=name): working.cells("units", "change", rows)
+            year.at(stratum=name): working.cells("units", spread, rows)
             for name, rows in strata.items()
         }
         project = year.record(
@@ -199,11 +230,11 @@ def _uncertainty(year: Row, strata: Mapping[str, slice], donors: slice, chosen: 
 
 
 def _credits(part: Row, year: Row) -> None:
-    acres = part["acres"]
+    acres = year["counts"] * part["acres"]
     above = year["above_start"]
     growth = part["extra_growth"]
     share = year["buffer_share"]
-    deductions = part["leakage"], year["removals_share"], year["deduction_pct"]
+    deductions = year["counts"] * part["leakage"], year["removals_share"], year["deduction_pct"]
     from_removals = part.apply(eq.buffer_removals, acres, above, growth, share)
     from_reductions = part.apply(
         eq.buffer_reductions, acres, above, part["losses_avoided"], growth, share
@@ -220,3 +251,10 @@ def _credits(part: Row, year: Row) -> None:
         from_removals,
     )
     part.record(VCUS, reduced + removed)
+
+
+def trial_ledger(paired: Paired, terms: Terms) -> pd.DataFrame:
+    """The gross benefit and the VCUs of another way to count, apart from the run's working."""
+    working = Working()
+    compute_ledger(paired, terms, working)
+    return working.frame(["year"], ["gross", "vcus"]).set_index("year")

@@ -11,10 +11,11 @@ import pandas as pd
 from ...errors import Fault, InputError, listed, refusal
 from ...job import Job
 from ...working import Working
-from . import matching
+from . import DRAFT, matching
 from .covariates import COVARIATES, EXACT, covariate_named
 from .pools import LEAST_POOL, donor_pools
 
+_LOCATION = ("lat", "lon")
 PLACES = ["unit_lon", "unit_lat", "donor_lon", "donor_lat"]
 Match = tuple[dict[str, Any], dict[str, pd.DataFrame]]
 
@@ -23,6 +24,7 @@ class MatchOptions(NamedTuple):
     methodology: str
     min_pool: int
     calipers: Sequence[Sequence[str]]
+    leave_out_location: bool = False
 
 
 def covariates_in_use(
@@ -33,7 +35,7 @@ def covariates_in_use(
     working: Working,
 ) -> list[str]:
     names = [*COVARIATES, *extra]
-    if methodology == "vm0045-1.2" and any(side.elevation.isna().all() for side in (units, donors)):
+    if methodology != DRAFT and any(side.elevation.isna().all() for side in (units, donors)):
         names.remove("elevation")
         working.reading("Elevation is not given, and version 1.2 lets it be left out.")
     return names
@@ -62,7 +64,7 @@ def match_units(
         units, donors, calipers_of(options.calipers, names), options.min_pool
     )
     _check_pools(sizes, units, len(donors), options.min_pool, job)
-    columns = ["lat", "lon", *names]
+    columns = [*_LOCATION, *names]
     u = units[columns].to_numpy(float)
     x = donors[columns].to_numpy(float)
     nearest = np.zeros((len(u), matching.NEIGHBOURS), int)
@@ -75,22 +77,16 @@ def match_units(
         nearest[pool.units] = pool.donors[found]
     most = int(np.isfinite(distance).sum(axis=1).max())
     valid, balance = matching.balanced_k(
-        columns, u, x[nearest[:, :most]], distance[:, :most], matching.SPREADS[options.methodology]
+        columns,
+        u,
+        x[nearest[:, :most]],
+        distance[:, :most],
+        matching.SPREADS[options.methodology],
+        _LOCATION * options.leave_out_location,
     )
     k = valid or most
-    departures = []
-    if options.min_pool < LEAST_POOL:
-        departures.append(
-            f"MIN_POOL is {options.min_pool}, which departs from the methodology's pool of "
-            f"{LEAST_POOL} (Appendix 1, step 1b)."
-        )
-    if valid is None:
-        off = balance[(balance.k == k) & ~balance.balanced].covariate
-        departures.append(
-            f"The match is not valid (Appendix 1, step 3): no k balances it, and at k = {k} the "
-            f"SDM of {listed(off)} is over 0.25."
-        )
-    elif k < most:
+    departures = _departures(options, balance, valid, k)
+    if k < most:
         job.working.note("result", f"k was lowered to {k}, so that every SDM is within 0.25.")
     job.working.reading(
         "Mahalanobis distances use the covariance of each unit's own donor pool, with "
@@ -125,6 +121,32 @@ def match_units(
         "balance": balance.assign(chosen=balance.k == k),
         "pools": sizes,
     }
+
+
+def _departures(
+    options: MatchOptions, balance: pd.DataFrame, valid: int | None, k: int
+) -> list[str]:
+    departures = []
+    if options.min_pool < LEAST_POOL:
+        departures.append(
+            f"MIN_POOL is {options.min_pool}, which departs from the methodology's pool of "
+            f"{LEAST_POOL} (Appendix 1, step 1b)."
+        )
+    if options.leave_out_location:
+        departures.append(
+            "Latitude and longitude are left out of the test of balance (LEAVE_OUT_LOCATION), "
+            "which departs from the methodology (Appendix 1, step 3)."
+        )
+    if valid is None:
+        off = balance[~balance.balanced & balance.tested]
+        by_place_alone = off.covariate.isin(_LOCATION).groupby(off.k).all().any()
+        departures.append(
+            f"The match is not valid (Appendix 1, step 3): no k balances it, and at k = {k} the "
+            f"SDM of {listed(off.covariate[off.k == k])} is over 0.25."
+            + " A compact tract can seldom balance its location: see LEAVE_OUT_LOCATION."
+            * bool(by_place_alone)
+        )
+    return departures
 
 
 def _check_pools(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -167,11 +167,13 @@ def balanced_k(
     matched: np.ndarray,
     distance: np.ndarray,
     spread: Spread,
+    untested: Collection[str] = (),
 ) -> tuple[int | None, pd.DataFrame]:
     """The largest k that balances every covariate, if any does, and the balance of each k tried."""
     tried = []
     for k in range(distance.shape[1], 0, -1):
-        tried.append(balance(names, project, matched[:, :k], weights(distance[:, :k]), spread))
-        if tried[-1].balanced.all():
+        own = balance(names, project, matched[:, :k], weights(distance[:, :k]), spread)
+        tried.append(own.assign(tested=~own.covariate.isin(list(untested))))
+        if (own.balanced | ~tried[-1].tested).all():
             return k, pd.concat(tried, ignore_index=True)
     return None, pd.concat(tried, ignore_index=True)

@@ -1,4 +1,4 @@
-"""Each unit's donor pool: Appendix 1, rules vi to x and step 1b."""
+"""Each unit's donor pool: the last five rules of Appendix 1's step 1a, and step 1b."""
 
 from __future__ import annotations
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from textwrap import fill
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from shapely.geometry import Point
 
 from ...job import Result
@@ -15,6 +17,7 @@ from ...report.drawing import legend_above, plot_area
 from ...report.finished import Finished
 from ...spatial.maps import MapLayer, map_chart
 from ...spatial.shapes import series
+from ..issued_years import shown
 from .matching import MOST_SDM
 
 _CREDITS = {
@@ -22,6 +25,7 @@ _CREDITS = {
     "reductions": ("Reductions", 0),
     "removals": ("Removals", 0),
     "buffer": ("Buffer", 0),
+    "taken_back": ("Taken back", 0),
     "vcus": ("VCUs", 0),
 }
 
@@ -32,12 +36,12 @@ def balance_chart(matches: Result) -> Chart:
     def draw(figure: Any) -> None:
         departure = fill(table.departure.iloc[0], 115)
         axes = figure.add_axes((0.17, 0.14, 0.8, 0.72 if departure else 0.82))
-        edge = max(0.3, table.sdm.fillna(0).max() * 1.1)
+        edge = max(0.3, table.sdm.where(table.get("tested", table.k > 0)).fillna(0).max() * 1.1)
         axes.barh(
             range(len(table)),
             table.sdm.fillna(edge),
             0.6,
-            color=[GREEN if ok else RED for ok in table.balanced],
+            color=np.where(table.get("tested", True), np.where(table.balanced, GREEN, RED), GREY),
         )
         axes.axvline(MOST_SDM, color=GREY, linestyle="--")
         axes.set(
@@ -137,7 +141,10 @@ def period_grid(credits: Result) -> Grid:
         "status": "Status",
     }
     return grid(
-        "Credits by year, which is their vintage (tCO2e)", years, columns, sums(years, *_CREDITS)
+        "Credits by year, which is their vintage (tCO2e)",
+        shown(years),
+        columns,
+        sums(years, *_CREDITS),
     )
 
 
@@ -145,7 +152,7 @@ def stratum_grid(credits: Result) -> Grid:
     strata = credits["strata_output"].groupby("stratum", as_index=False)[list(_CREDITS)].sum()
     return grid(
         "Credits by stratum (tCO2e)",
-        strata,
+        shown(strata),
         {"stratum": "Stratum", **_CREDITS},
         sums(strata, *_CREDITS),
     )
@@ -164,6 +171,45 @@ def change_chart(credits: Result) -> Chart:
     return Chart("Mean stock change, wood products included", draw)
 
 
+def donor_data_grid(years: pd.DataFrame) -> Grid:
+    columns = {
+        "year": "Year",
+        "no_rate_pct": ("Weight with no rate (%)", 0),
+        "vcus_gaps_as_zero": ("VCUs, gaps as zero", 0),
+        "vcus_carried_forward": ("VCUs, latest rates carried forward", 0),
+    }
+    return grid(
+        "Donors without a rate",
+        years,
+        columns,
+        sums(years, "vcus_gaps_as_zero", "vcus_carried_forward"),
+    )
+
+
+def significance_grids(credits: Result) -> list[Grid]:
+    table = credits.tables.get("significance_output", pd.DataFrame())
+    if table.empty:
+        return []
+    columns = {
+        "source": "Pool or source",
+        "tco2e": ("tCO2e", 0),
+        "contribution_pct": ("Share (%)", 1),
+        "must_count": "Must be counted",
+        "counted": "Counted",
+    }
+    words = {name: np.where(table[name], "yes", "no") for name in ("must_count", "counted")}
+    ratio = table.combined_ratio_pct.iloc[0]
+    share = "" if np.isnan(ratio) else f": together {ratio:.1f}% of reductions and removals"
+    return [
+        grid(
+            f"Significance, by Appendix 2{share}",
+            table.assign(**words),
+            columns,
+            sums(table, "tco2e"),
+        )
+    ]
+
+
 def credit_blocks(credits: Result) -> list[Block]:
     years = credits["output"]
     both = {
@@ -178,7 +224,13 @@ def credit_blocks(credits: Result) -> list[Block]:
         {"year": "Year", **both},
         sums(years, "vcus_shared_donors", "vcus_plain_squares"),
     )
-    return [period_grid(credits), stratum_grid(credits), change_chart(credits), readings]
+    blocks: list[Block] = [
+        period_grid(credits),
+        stratum_grid(credits),
+        change_chart(credits),
+        readings,
+    ]
+    return [*blocks, donor_data_grid(years), *significance_grids(credits)]
 
 
 def baseline_section(run: Finished) -> Iterator[Block]:

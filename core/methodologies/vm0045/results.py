@@ -9,6 +9,9 @@ import pandas as pd
 
 from ...errors import listed
 from ...working import Figure, Working
+from ..issued_years import by_year
+from . import DRAFT
+from .gaps import NO_DONOR_DATA
 from .ledger import WEIGHT_TERMS
 
 _AMOUNTS = [
@@ -30,12 +33,13 @@ _READINGS = (
     "the same way.",
     "Equations 33 and 34 are means over units, times area, before leakage and uncertainty.",
 )
+_OF_YEARS = [_AMOUNTS[0], "deduction_pct", *_AMOUNTS[1:], *_RATES, "above_start"]
+_OF_DONOR_DATA = ["no_rate_pct", "vcus_gaps_as_zero", "vcus_carried_forward"]
+RESULTS = [*_OF_YEARS, *_OF_DONOR_DATA, "counts"]
 
 
 def years_table(working: Working, start: int, last: int, chosen: str) -> pd.DataFrame:
-    years = working.frame(
-        ["year"], [_AMOUNTS[0], "deduction_pct", *_AMOUNTS[1:], *_RATES, "above_start"]
-    ).set_index("year")
+    years = by_year(working, ["year"], RESULTS).set_index("year")
     both = working.frame(["year", "weight_term"], ["deduction_pct", "vcus"]).set_index(
         ["weight_term", "year"]
     )
@@ -51,19 +55,29 @@ def years_table(working: Working, start: int, last: int, chosen: str) -> pd.Data
     years = (
         years.reindex(range(start + 1, last + 1), fill_value=0).rename_axis("year").reset_index()
     )
-    status = np.select([years.units == 0, years.vcus < 0], ["no paired units", "loss"], "credited")
+    status = np.select(
+        [years.units == 0, years.pop("counts") == 0, years.vcus < 0],
+        ["no paired units", NO_DONOR_DATA, "loss"],
+        "credited",
+    )
     if (status == "loss").any():
         working.warn(f"VCUs are negative, a loss, in {listed(years.year[status == 'loss'])}.")
-    return years.astype({"units": int}).assign(
-        additional=years.reductions + years.removals > 0, status=status
+    added = [*_OF_DONOR_DATA, "taken_back"]
+    return (
+        years.drop(columns=added)
+        .astype({"units": int})
+        .assign(additional=years.reductions + years.removals > 0, status=status)
+        .join(years[added])
     )
 
 
 def strata_table(working: Working) -> pd.DataFrame:
-    return working.frame(["year", "stratum"], [*_AMOUNTS, *_RATES])
+    return by_year(working, ["year", "stratum"], [*_AMOUNTS, *_RATES])
 
 
-def remark(years: pd.DataFrame, acres: Mapping[str, Figure], working: Working) -> None:
+def remark(
+    years: pd.DataFrame, acres: Mapping[str, Figure], methodology: str, working: Working
+) -> None:
     if (
         years.acres[years.units > 0] < sum(figure.value for figure in acres.values()) * (1 - 1e-9)
     ).any():
@@ -72,3 +86,9 @@ def remark(years: pd.DataFrame, acres: Mapping[str, Figure], working: Working) -
         )
     for text in _READINGS:
         working.reading(text)
+
+    if methodology != DRAFT:
+        working.reading(
+            "Equation 34 keeps the MIN form of version 1.1. Version 1.2 prints MAX there, which "
+            "repeats Equation 33."
+        )

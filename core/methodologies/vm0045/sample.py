@@ -11,6 +11,7 @@ from ...errors import Faults, listed
 from ...units import CM_PER_INCH
 from ...working import Working
 from . import covariates
+from .composites import FURTHER_POOLS, is_after_start
 from .covariates import LEAST_CORES
 from .visits import VISIT_VALUES
 
@@ -18,18 +19,18 @@ from .visits import VISIT_VALUES
 def initial_visits(
     visits: pd.DataFrame, plot_ids: pd.Series, start_date: dt.date | None, working: Working
 ) -> np.ndarray:
-    """Each plot's last visit up to the start year, or else its first."""
-    start = start_date.year if start_date else 0
+    """Each plot's last visit on or before the start date, or else its first."""
     first = ~visits["plot"].duplicated()
-    late = visits["plot"][first & (visits.year > start)]
-    if start and len(late):
+    if start_date is None:
+        return visits.index[first].to_numpy()
+    after = is_after_start(visits, start_date.year, start_date)
+    working.corrected("start-visit", (after & ~first & (visits.year == start_date.year)).any())
+    if (first & after).any():
         working.departure(
-            f"Plots {listed(plot_ids[late])} were first measured after {start}. "
-            "Section 6 matches conditions before the project."
+            f"Plots {listed(plot_ids[visits['plot'][first & after]])} were first measured after "
+            f"{start_date}. Section 6 matches conditions before the project."
         )
-    return (
-        visits[first | (visits.year <= start)].drop_duplicates("plot", keep="last").index.to_numpy()
-    )
+    return visits[first | ~after].drop_duplicates("plot", keep="last").index.to_numpy()
 
 
 def _ages(trees: pd.DataFrame) -> pd.Series:
@@ -50,14 +51,15 @@ def unit_visits(
     name: str,
     faults: Faults,
 ) -> pd.DataFrame:
-    amounts = values.join(visits.filter(["non_tree"])).assign(
+    amounts = values.join(visits.filter([*FURTHER_POOLS, "date"])).assign(
         unit=of_plot[visits["plot"]], year=visits.year
     )
     groups = amounts.groupby(["unit", "year"])
     table = (
-        groups[[*VISIT_VALUES, *amounts.columns.intersection(["non_tree"])]]
+        groups[[*VISIT_VALUES, *amounts.columns.intersection(FURTHER_POOLS)]]
         .mean()
         .join(groups[["harvested", "burned"]].any())
+        .join(groups.date.max())
         .reset_index()
     )
     partial = table.unit[groups.size().to_numpy() < np.bincount(of_plot)[table.unit]].unique()
@@ -68,7 +70,7 @@ def unit_visits(
             name,
         )
     table.insert(0, "plot_id", ids[table.pop("unit")])
-    return table.assign(method=values.method.iloc[0])
+    return table if table.date.notna().any() else table.drop(columns="date")
 
 
 def measured_covariates(

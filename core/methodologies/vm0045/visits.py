@@ -16,6 +16,8 @@ from ...units import CARBON_FRACTION, CM_PER_INCH
 from ...working import Working
 
 CO2_PER_CARBON = 44 / 12
+# Section 9.1 names the Fourth Assessment Report's, unless the VCS Standard directs otherwise.
+GWP_SOURCE = "the IPCC's Fourth Assessment Report, over 100 years"
 GWP_CH4 = 25
 GWP_N2O = 298
 N2O_PER_N = 44 / 28
@@ -31,27 +33,29 @@ VISIT_VALUES = ("lag", "lbg", "dw", "hwp", "removed", "emissions")
 
 
 class Fire(NamedTuple):
-    """The defaults are the IPCC's of 2019 (Tables 2.5 and 2.6) for temperate forest."""
+    """The first three defaults are the IPCC's of 2019 (Tables 2.5 and 2.6) for temperate forest."""
 
     combustion_factor: float = 0.45
     ch4_g_per_kg: float = 4.7
     n2o_g_per_kg: float = 0.26
+    gwp_ch4: float = GWP_CH4
+    gwp_n2o: float = GWP_N2O
 
 
 def fire_emissions(stock_lost: np.ndarray, fire: Fire) -> np.ndarray:
     """Equation 10, from the fall in live aboveground biomass and dead wood."""
     burnt = stock_lost / CO2_PER_CARBON / CARBON_FRACTION * fire.combustion_factor
-    return burnt * (GWP_CH4 * fire.ch4_g_per_kg + GWP_N2O * fire.n2o_g_per_kg) * 1e-3
+    return burnt * (fire.gwp_ch4 * fire.ch4_g_per_kg + fire.gwp_n2o * fire.n2o_g_per_kg) * 1e-3
 
 
 def fertiliser_emissions(
-    synthetic_n: np.ndarray, organic_n: np.ndarray, leaches: bool
+    synthetic_n: np.ndarray, organic_n: np.ndarray, leaches: bool, gwp_n2o: float = GWP_N2O
 ) -> np.ndarray:
     """Equations 16, 17 and 20 to 22, from the tonnes of nitrogen of Equations 18 and 19."""
     direct = (synthetic_n + organic_n) * EF_DIRECT
     volatilised = (synthetic_n * FRAC_GASF + organic_n * FRAC_GASM) * EF_VOLATILISED
     leached = (synthetic_n + organic_n) * FRAC_LEACH * EF_LEACHED * leaches
-    return (direct + volatilised + leached) * N2O_PER_N * GWP_N2O
+    return (direct + volatilised + leached) * N2O_PER_N * gwp_n2o
 
 
 def before_cut(trees: pd.DataFrame, visits: pd.DataFrame) -> np.ndarray:
@@ -126,7 +130,10 @@ def visit_values(
             "dw": dw,
             "hwp": np.bincount(visit[cut] + 1, stored, size).astype(float),
             "removed": fall(lag + lbg) * harvested,
-            "emissions": fire_emissions(fall(lag + dw), fire) * burned,
+            "emissions": fire_emissions(
+                fall(lag + dw + np.asarray(visits.get("lying_dead", 0))), fire
+            )
+            * burned,
             "harvested": harvested,
             "burned": burned,
         }
@@ -148,8 +155,8 @@ def note_readings(values: pd.DataFrame, given: Collection[str], working: Working
             "Equation 10 is a positive amount, from the fall in live aboveground biomass and "
             "dead wood."
         )
-        if len(given) < len(Fire._fields):
-            names = listed(name.upper() for name in Fire._fields if name not in given)
+        names = listed(name.upper() for name in Fire._fields[:3] if name not in given)
+        if names:
             working.stand_in(
                 "The IPCC's 2019 fire factors for temperate forest stand in for those of 2003 "
                 f"that Equation 10 cites. Set {names}."
@@ -158,3 +165,15 @@ def note_readings(values: pd.DataFrame, given: Collection[str], working: Working
         working.reading(
             "Removed biomass is a positive amount: the fall in live stocks on a harvested plot."
         )
+
+
+def note_potentials(fire: Fire, source: str | None, working: Working) -> None:
+    is_usual = (fire.gwp_ch4, fire.gwp_n2o) == (GWP_CH4, GWP_N2O)
+    stated = f"Warming potentials are {fire.gwp_ch4:g} for CH4 and {fire.gwp_n2o:g} for N2O"
+    if source or is_usual:
+        working.default(
+            f"{stated}, from {source or GWP_SOURCE}. Section 9.1 asks for those of the latest VCS "
+            "Standard."
+        )
+    else:
+        working.warn(f"{stated}, from no stated source. Give it in GWP_SOURCE.")

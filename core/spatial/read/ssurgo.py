@@ -131,13 +131,15 @@ class Ssurgo:
         return self._frame("mapunit", columns, ("mukey", mukeys), "mukey", needed=False)
 
     def productivity(self, cokeys: Collection[str]) -> pd.DataFrame:
-        """Cubic feet an acre a year, by component and PLANTS symbol."""
+        """Cubic feet an acre a year, by component and PLANTS symbol. Surveys write 0 for none."""
         columns = {
             "cokey": required("cokey"),
             "symbol": required("plantsym"),
             "ft3": required("fprod_r"),
         }
-        return self._frame("coforprod", columns, ("cokey", cokeys), numbers=("ft3",))
+        rated = self._frame("coforprod", columns, ("cokey", cokeys), numbers=("ft3",))
+        self.job.working.corrected("zero-productivity", (rated.ft3 == 0).any())
+        return rated.assign(ft3=rated.ft3.where(rated.ft3 > 0))
 
     def _frame(
         self,

@@ -60,6 +60,12 @@ def test_table_6():
         ("Hapludox", True, "Oxisol"),
         ("Udorthents", False, "Entisol"),
         ("Portland", False, ""),
+        ("Udands", True, "Andisol"),
+        ("Arents", False, "Entisol"),
+        *(
+            (word, True, "")
+            for word in ("Wetland", "Peatlands", "Hardwoods", "Gravel", "Desert", "Parent", "Humid")
+        ),
     ],
 )
 def test_orders_from_names(name, is_taxon, order):

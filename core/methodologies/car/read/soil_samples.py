@@ -10,12 +10,14 @@ import pandas as pd
 from ....errors import listed, refusal
 from ....inventory.read.cruise import PLOT_NAMES
 from ....io.sources import Source
-from ....io.tables import optional, read_table, required
+from ....io.tables import Table, optional, read_table, required
 from ....job import Job
 from ....spatial.read.layers import COORDINATES, shapes_of
 from ....spatial.shapes import locate
 from ....spatial.soils import DEPTH_CM, soil_carbon
 from .soils import NOT_SOIL, ORDER_NAMES, SoilLand, read_orders
+
+_RING_DEPTHS_CM = (7.5, 22.5)  # Step 2-1eii.
 
 
 class SampleFields(NamedTuple):
@@ -57,11 +59,12 @@ def read_soil_plots(source: Source, fields: SampleFields, land: SoilLand, job: J
             "stratum": order,
             "om_pct": table.percent("om_pct", np.nan),
             "bulk_density": table.number("bulk_density", np.nan, above=0, maximum=2.65),
-            "depth_cm": table.number("depth_cm", DEPTH_CM, above=0, maximum=DEPTH_CM),
+            "depth_cm": table.number("depth_cm", np.nan, above=0, maximum=DEPTH_CM),
         }
     )
     job.faults.check()
     job.working.check_percent("The largest organic matter", rows.om_pct.max())
+    rows["depth_cm"] = _core_depths(rows, table, job)
     plots = rows.groupby(["plot_id", "stratum"], as_index=False).mean()
     for wrong, cause in (
         (plots.plot_id.duplicated(), "lie in two soil orders"),
@@ -74,3 +77,32 @@ def read_soil_plots(source: Source, fields: SampleFields, land: SoilLand, job: J
     return plots.assign(
         soil_per_acre=soil_carbon(plots.om_pct, plots.bulk_density) * plots.depth_cm / DEPTH_CM
     )
+
+
+def _core_depths(rows: pd.DataFrame, table: Table, job: Job) -> pd.Series:
+    """Depth is the probe's, and is recorded where it stopped short (step 2-1dii-2).
+
+    A row with only a density is from the pit. Where cores have rows of their own, the
+    laboratory's row for them adds no core.
+    """
+
+    def on_plot(chosen: pd.Series) -> pd.Series:
+        return chosen.groupby(rows.plot_id).transform("any")
+
+    from_pit = rows.om_pct.isna() & rows.bulk_density.notna()
+    measured = rows.depth_cm.notna() & ~from_pit
+    is_core = rows.om_pct.isna() & rows.bulk_density.isna()
+    cored = is_core.where(on_plot(is_core & measured), rows.om_pct.notna())
+    depths = rows.depth_cm.where(measured, np.where(cored, DEPTH_CM, np.nan))
+    doubtful = from_pit & (rows.depth_cm < DEPTH_CM) & ~rows.depth_cm.isin(_RING_DEPTHS_CM)
+    doubtful &= ~on_plot(measured)
+    if doubtful.any():
+        job.working.warn(
+            f"{table.name}: {table.rows_text(doubtful)} give a depth beside a bulk density only, "
+            "and it is not used. If the probe stopped there, give it beside the organic matter."
+        )
+    now, before = (
+        own.groupby(rows.plot_id).mean() for own in (depths, rows.depth_cm.fillna(DEPTH_CM))
+    )
+    job.working.corrected("soil-depth", not np.allclose(now, before))
+    return depths

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from ....algorithms.stores import kept_store
 from ....job import Job, Result
 from ....terms import total
 from ....working import Quantity
+from ...issued_years import ISSUED_YEARS, Book, by_year, honour_issued
 from .. import TITLE, ledger
 from ..algorithms import CarCredits
 from ..read.years import read_years
@@ -40,11 +42,18 @@ def run(settings: CarCredits, job: Job) -> Result:
     working.check_percent("BUFFER_PCT", settings.buffer_pct)
     risk = project.given(_RISK, settings.buffer_pct, "BUFFER_PCT")
     ledger.compute_ledger(years, discount, risk, working)
-    table = working.frame(["year"], [*_CREDITS, *_COLUMNS])
-    table["status"] = ledger.statuses(table)
+    result = Result({})
+    numbers = sorted(map(int, years.year.unique()))
+    book = Book({"methodology": TITLE}, numbers, "err_net", (), [*_CREDITS, *_COLUMNS])
+    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
+    issued = honour_issued(book, kept, settings.issued_through, working, result)
+    table = by_year(working, ["year"], [*_CREDITS, *_COLUMNS])
+    table = table.assign(status=ledger.statuses(table), issued=table.year.isin(issued))
     ledger.remark(table, discount.value, working)
-    net = project.record(
-        ledger.NET, total(working.at(year=int(year))["err_net"] for year in table.year)
-    )
-    strata = working.frame(["year", "stratum"], [*_CREDITS, *_COLUMNS])
-    return Result({"output": table, "strata_output": strata}, {"err_net": net.value})
+    if issued:
+        ledger.remark_on_issued(table, result["differences"], working)
+    net = project.record(ledger.NET, total(working.at(year=year)["err_net"] for year in numbers))
+    strata = by_year(working, ["year", "stratum"], [*_CREDITS, *_COLUMNS])
+    result.tables = {"output": table, "strata_output": strata, **result.tables}
+    result.numbers["err_net"] = net.value
+    return result

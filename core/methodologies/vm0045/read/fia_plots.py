@@ -29,8 +29,8 @@ _EVENTS = tuple(f"{name}{i}" for name in ("TRTCD", "DSTRBCD") for i in (1, 2, 3)
 
 
 def read_plot_rows(fia: Fia, job: Job) -> pd.DataFrame:
-    plots = fia.plots(_PLOT, ("MEASMON", "MEASDAY", "DESIGNCD", "UNITCD", "ELEV"))
-    conditions = fia.read("COND", _COND, (*_EVENTS, "SICOND", "BALIVE"))
+    plots = fia.plots(_PLOT, ("MEASMON", "MEASDAY", "DESIGNCD", "UNITCD", "ELEV", "CYCLE"))
+    conditions = fia.read("COND", _COND, (*_EVENTS, "SICOND", "BALIVE", "CARBON_DOWN_DEAD"))
     if conditions[list(_EVENTS)].isna().all().all():
         job.working.warn(
             "FIA's COND table has no TRTCD or DSTRBCD, so no fire is found, and harvests only "

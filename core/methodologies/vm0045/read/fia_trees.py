@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ....errors import listed
 from ....inventory.read.fia import Fia
 from ....inventory.read.tree_sites import SiteOptions, add_details, detail_columns
 from ....inventory.read.trees import TreeList, TreeOptions, tree_columns, tree_frame
@@ -32,17 +33,30 @@ _OF_PLOTS = {
 
 
 def read_fia_trees(
-    fia: Fia, visits: pd.DataFrame, options: TreeOptions, site: SiteOptions, job: Job
+    fia: Fia,
+    visits: pd.DataFrame,
+    passed: pd.Series,
+    options: TreeOptions,
+    site: SiteOptions,
+    job: Job,
 ) -> TreeList:
-    """`visits` are rows of PLOT with their conditions. Each tree gets its position as `visit`."""
+    """`visits` are rows of PLOT with their conditions. Each tree gets its position as `visit`.
+
+    `passed` gives, by the CN of each visit that is passed over, the one that takes its cut trees.
+    """
+    of_plot = pd.concat([pd.Series(np.arange(len(visits)), visits.CN), passed])
     trees = fia.read(
-        "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(site.equations, ())), plots=visits.CN
+        "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(site.equations, ())), plots=of_plot.index
     )
-    _mark_felled(trees, visits, job)
-    measured = (trees.DIA > 0) & (trees.TPA_UNADJ > 0)
+    position = of_plot.index.get_indexer(trees.pop("PLT_CN"))
+    visit = of_plot.to_numpy(np.int64)[position]
+    _mark_felled(trees, visits, visit, job)
+    measured = (trees.DIA > 0) & (trees.TPA_UNADJ > 0) & (position < len(visits))
     standing = (trees.STATUSCD == LIVE) | ((trees.STATUSCD == DEAD) & (trees.STANDING_DEAD_CD != 0))
-    trees = trees[(measured & standing) | (trees.STATUSCD == CUT)]
-    visit = pd.Index(visits.CN).get_indexer(trees.pop("PLT_CN"))
+    job.working.corrected("cut-trees", (trees.STATUSCD[position >= len(visits)] == CUT).any())
+    kept = ((measured & standing) | (trees.STATUSCD == CUT)).to_numpy()
+    trees = trees[kept]
+    visit = visit[kept]
     tag = (trees.pop("SUBP") * 1e9 + trees.pop("TREE")).to_numpy()
     trees["DECAYCD"] = trees.DECAYCD.where(trees.STATUSCD == DEAD)
     # FIA's tables are in inches and feet, under its own column names.
@@ -82,20 +96,24 @@ def read_fia_trees(
     return TreeList(frame, table)
 
 
-def _mark_felled(trees: pd.DataFrame, visits: pd.DataFrame, job: Job) -> None:
-    """Some states never use STATUSCD 3, and record a cut tree as dead, down and killed by
-    harvest.
-    """
-    felled = (
-        (trees.pop("AGENTCD") == KILLED_BY_HARVEST)
-        & (trees.STATUSCD == DEAD)
-        & (trees.STANDING_DEAD_CD != 1)
-    )
-    state = visits.set_index("CN").STATECD
-    unmarked = ~trees.PLT_CN[felled].map(state).isin(trees.PLT_CN[trees.STATUSCD == CUT].map(state))
-    if unmarked.any():
-        trees.loc[unmarked.index[unmarked], "STATUSCD"] = CUT
+def _mark_felled(trees: pd.DataFrame, visits: pd.DataFrame, visit: np.ndarray, job: Job) -> None:
+    """Many cut trees are recorded as dead, down and killed by harvest, and not by STATUSCD 3."""
+    agent = trees.pop("AGENTCD")
+    down = ((trees.STATUSCD == DEAD) & (trees.STANDING_DEAD_CD != 1)).to_numpy()
+    felled = down & (agent == KILLED_BY_HARVEST).to_numpy()
+    state = visits.state.to_numpy()
+    doubtful = down & visits.harvested.to_numpy()[visit] & (trees.STANDING_DEAD_CD == 0).to_numpy()
+    uncoded = set(state[visit[doubtful]]) - set(state[visit[agent.notna().to_numpy()]])
+    if uncoded:
+        job.working.warn(
+            f"FIA's TREE table has no AGENTCD for {listed(sorted(uncoded))}, so trees that are "
+            "dead and down on harvested plots cannot be told from cut ones. They give no wood "
+            "products, which lowers the baseline. Download the whole table."
+        )
+    if felled.any():
+        coded = set(state[visit[(trees.STATUSCD == CUT).to_numpy()]])
+        job.working.corrected("cut-trees", coded & set(state[visit[felled]]))
+        trees.loc[felled, "STATUSCD"] = CUT
         job.working.reading(
-            "Where a state's trees never have STATUSCD 3, those that are dead and down with "
-            "AGENTCD 80 count as cut and removed."
+            "Trees that are dead and down with AGENTCD 80 count as cut and removed."
         )

@@ -1,4 +1,4 @@
-"""VM0045's tables: units and donors, visits, and matches."""
+"""VM0045's tables of units, donors and matches."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from ....io.sources import Source
 from ....io.tables import Table, optional, read_table, required
 from ....job import Job
 from ....spatial.read.layers import COORDINATES, shapes_of
-from ....spatial.read.strata import STRATUM_NAMES
 from ....spatial.regions import section_of
 from ..covariates import COVARIATES, NAMES, forest_type_group
 
@@ -115,43 +114,6 @@ def read_points(source: Source, purpose: str, extra: Sequence[str], job: Job) ->
         ),
         table,
     )
-
-
-def read_visits(source: Source, purpose: str, job: Job) -> Rows:
-    amounts = ("lbg", "dw", "non_tree", "hwp", "removed", "emissions")
-    columns = {
-        "plot_id": required(PLOT_ID),
-        "year": required("year measyear"),
-        "lag": required("lag"),
-        "stratum": optional(STRATUM_NAMES),
-    }
-    columns |= {
-        name: optional(name) for name in (*amounts, "dropped_from", "dropped_because", "method")
-    }
-    table = read_table(source, purpose, columns, job)
-    frame = pd.DataFrame(
-        {
-            "plot_id": table.text("plot_id"),
-            "year": table.number("year", minimum=-100, maximum=2200, whole=True),
-            **{
-                name: table.number(name, None if name in table else 0)
-                for name in ("lag", *amounts[:3])
-            },
-            **{name: table.number(name, 0) for name in amounts[3:]},
-            "dropped_from": table.number("dropped_from", np.nan, whole=True),
-            "dropped_because": table.text("dropped_because", blank=True),
-        }
-    )
-    table.refuse(
-        frame.duplicated(["plot_id", "year"]) & frame.year.notna(),
-        "year",
-        "the plot has an earlier row for this year",
-        "Keep one.",
-    )
-    absent = [name for name in amounts if table.is_blank(name) and name != "non_tree"]
-    if absent:
-        job.working.warn(f"{table.name} has no {listed(absent)}, which therefore count as zero.")
-    return Rows(frame.assign(year=frame.year.fillna(0).astype(int)), table)
 
 
 def same_ids(ids: Rows, role: str, visits: Rows, cause: str | None) -> np.ndarray:

@@ -1,16 +1,17 @@
-"""A project's permanent plots: trees over several visits, and what happened between them."""
+"""A project's permanent plots, and their trees over several visits."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import datetime as dt
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ....errors import listed
 from ....inventory.read.cruise import (
     DATE_NAMES,
-    PLOT_NAMES,
     CruiseOptions,
     Plots,
     read_plot_trees,
@@ -19,14 +20,18 @@ from ....inventory.read.cruise import (
 from ....inventory.read.tree_sites import SITE_COLUMNS, SiteOptions, detail_columns
 from ....inventory.read.trees import TREE_NAMES, TreeList
 from ....io.sources import Source
-from ....io.tables import Column, Table, optional, read_table, required
+from ....io.tables import Column, Table, optional
 from ....job import Job
 from ....spatial.read.strata import read_strata
 from ....spelling import id_key, plain
 from ....units import SYSTEMS
+from ..composites import FURTHER_POOLS
 from ..covariates import GROWING_STOCK
+from .plot_records import read_pools, read_treatments
+from .visit_tables import read_days
 
-_FERTILISERS = ("synthetic", "organic")
+NOT_VISITED = ("not visited", "not_visited", "not measured", "not sampled")
+_ONE_VISIT = pd.Timedelta(days=91)
 
 
 class VisitOptions(NamedTuple):
@@ -35,10 +40,12 @@ class VisitOptions(NamedTuple):
     rings_field: str | None
     treatments: Source | None
     non_tree: Source | None
+    further_pools: Source | None
+    start_date: dt.date | None
 
 
 class PermanentPlots(NamedTuple):
-    """`visits` has `plot`, a position in the plots, and `year`. Each tree has its `visit`."""
+    """`visits` has `plot` (a position in the plots), `year` and `date`. Trees have a `visit`."""
 
     plots: Plots
     visits: pd.DataFrame
@@ -69,18 +76,20 @@ def read_permanent_plots(
         "rings": optional("rings bh_age bhage core_age", options.rings_field),
         "tree_class": optional("tree_class treeclcd"),
     }
-    unlimited = cruise._replace(tree=cruise.tree._replace(min_dbh=None))
-    frame, table = trees = read_plot_trees(unlimited, plots, job, more=columns)
-    year = _years(table, plots.frame.date.dt.year.to_numpy(float)[frame["plot"]])
+    gone = (*cruise.tree.cut_values, *NOT_VISITED)
+    unlimited = cruise._replace(tree=cruise.tree._replace(min_dbh=None, cut_values=gone))
+    frame, table = read_plot_trees(unlimited, plots, job, more=columns)
+    when = _when(table, frame["plot"].to_numpy(), plots)
     job.faults.check()
-    visits = _visits(pd.DataFrame({"plot": frame["plot"], "year": year.astype(int)}), plots, job)
-    frame["visit"] = pd.MultiIndex.from_frame(visits).get_indexer(
-        pd.MultiIndex.from_arrays([frame["plot"], year.astype(int)])
+    unvisited = _has_status(table, NOT_VISITED)
+    table.keep(~unvisited)
+    frame = frame[~unvisited].reset_index(drop=True)
+    visits = _visits(when[~unvisited], plots, job)
+    _check_ends(visits, when[unvisited], plots, table.name, job)
+    frame["visit"] = pd.MultiIndex.from_frame(visits[["plot", "year"]]).get_indexer(
+        pd.MultiIndex.from_frame(when.loc[~unvisited, ["plot", "year"]])
     )
-    codes, texts = table.distinct("status")
-    frame["cut"] = np.isin(
-        [id_key(text) for text in texts], [id_key(value) for value in cruise.tree.cut_values]
-    )[codes]
+    frame["cut"] = _has_status(table, cruise.tree.cut_values)
     codes, texts = table.distinct("tag")
     frame["tag"] = (
         table.text("subplot", blank=True)
@@ -107,36 +116,56 @@ def read_permanent_plots(
             "With no tree_class column, every live tree of 5 inches counts as having a sound "
             "8-foot section."
         )
-    visits = visits.join(_treatments(options.treatments, site.units, plots, visits, job))
-    if options.non_tree:
-        visits["non_tree"] = (
-            _non_tree(options.non_tree, plots, visits, job) / SYSTEMS[site.units].acres
-        )
+    visits = visits.join(
+        read_treatments(options.treatments, site.units, plots, visits, options.start_date, job)
+    )
+    for source, names in (
+        (options.non_tree, FURTHER_POOLS[:1]),
+        (options.further_pools, FURTHER_POOLS[1:]),
+    ):
+        if source:
+            visits = visits.join(
+                read_pools(source, names, plots, visits, job) / SYSTEMS[site.units].acres
+            )
     job.faults.check()
-    return PermanentPlots(plots, visits, trees)
+    return PermanentPlots(plots, visits, TreeList(frame, table))
 
 
-def _years(table: Table, of_plots: np.ndarray) -> np.ndarray:
+def _has_status(table: Table, values: Collection[str]) -> np.ndarray:
+    codes, texts = table.distinct("status")
+    return np.isin([id_key(text) for text in texts], [id_key(value) for value in values])[codes]
+
+
+def _when(table: Table, plot: np.ndarray, plots: Plots) -> pd.DataFrame:
+    """The `plot`, `year` and, if known, `date` of each row."""
     if "year" in table and "date" not in plain(table.header("year")):
-        return table.number("year", minimum=1900, maximum=2200, whole=True)
-    if "year" in table or "date" in table:
-        return pd.DatetimeIndex(table.date("year" if "year" in table else "date")).year.to_numpy(
-            float
-        )
-    if np.isnan(of_plots).any():
-        table.job.faults.add(
-            "the year of each visit is not known", "Set YEAR_FIELD, or date the plots.", table.name
-        )
-    return of_plots
+        year = table.number("year", minimum=1900, maximum=2200, whole=True)
+        dates = pd.DatetimeIndex(read_days(table, "date"))
+        # One date for all of a tree's rows, such as its plot's first, is not that of each visit.
+        dates = dates.where(dates.year == year)
+    else:
+        role = next((role for role in ("year", "date") if role in table), None)
+        dates = pd.DatetimeIndex(table.date(role) if role else plots.frame.date.to_numpy()[plot])
+        year = dates.year.to_numpy(float)
+        if role is None and dates.hasnans:
+            table.job.faults.add(
+                "the year of each visit is not known",
+                "Set YEAR_FIELD, or date the plots.",
+                table.name,
+            )
+    return pd.DataFrame(
+        {"plot": plot.astype(np.int64), "year": np.nan_to_num(year).astype(np.int64), "date": dates}
+    )
 
 
 def _visits(of_trees: pd.DataFrame, plots: Plots, job: Job) -> pd.DataFrame:
-    visits = of_trees.drop_duplicates()
+    visits = of_trees.groupby(["plot", "year"]).date.agg(began="min", date="max").reset_index()
+    _check_days(visits, plots, job)
     bare = ~plots.frame.index.isin(visits["plot"])
     years = visits.year.unique()
     if len(visits) and len(visits) == len(years) * (~bare).sum():
         empty = pd.MultiIndex.from_product([np.flatnonzero(bare), years], names=["plot", "year"])
-        visits = pd.concat([visits, empty.to_frame()])
+        visits = pd.concat([visits, empty.to_frame()]) if bare.any() else visits
     else:
         plots.table.refuse(
             bare,
@@ -145,97 +174,44 @@ def _visits(of_trees: pd.DataFrame, plots: Plots, job: Job) -> pd.DataFrame:
             "Add a row with a diameter of 0 for each visit.",
         )
     job.faults.check()
-    return visits.sort_values(["plot", "year"], ignore_index=True).astype(np.int64)
+    return visits.drop(columns="began").sort_values(["plot", "year"], ignore_index=True)
 
 
-def _by_plot(
-    source: Source, purpose: str, columns: Mapping[str, Column], plots: Plots, job: Job
-) -> tuple[Table, pd.DataFrame]:
-    table = read_table(
-        source,
-        purpose,
-        {"plot": required(PLOT_NAMES), "year": required("year"), **columns},
-        job,
-        empty=True,
-    )
-    plot = table.lookup(
-        "plot", plots.frame.plot_id, "the plot has no record", f"Add it to {plots.table.name}."
-    )
-    year = table.number("year", minimum=1900, maximum=2200, whole=True)
-    return table, pd.DataFrame(
-        {"plot": plot.astype(np.int64), "year": np.nan_to_num(year).astype(np.int64)}
-    )
+def _check_days(visits: pd.DataFrame, plots: Plots, job: Job) -> None:
+    """Visits go by calendar years, which must neither join two of them nor part one."""
+    since = visits.began - visits.groupby("plot").date.shift()
+    for wrong, cause, fix in (
+        (
+            visits.date - visits.began > _ONE_VISIT,
+            "were measured twice in one year, and intervals are whole years",
+            "Keep the earlier visit, and give what was cut at the next one.",
+        ),
+        (
+            since <= _ONE_VISIT,
+            "have rows on both sides of a New Year, which would make two visits of one",
+            "Give a visit's rows one date.",
+        ),
+    ):
+        if wrong.any():
+            names = listed(plots.frame.plot_id[visits["plot"][wrong].unique()])
+            job.faults.add(f"plots {names} {cause}", fix, "TREES")
 
 
-def _treatments(
-    source: Source | None, units: str, plots: Plots, visits: pd.DataFrame, job: Job
-) -> pd.DataFrame:
-    """Summed over the interval that each falls in. One in the first visit's year follows it."""
-    names = ["harvested", "burned", *(f"{kind}_n" for kind in _FERTILISERS)]
-    if source is None:
-        return pd.DataFrame(0.0, visits.index, names)
-    roles = [
-        "harvested",
-        "burned",
-        *(f"{kind}_{end}" for kind in _FERTILISERS for end in ("t", "n_pct")),
-    ]
-    table, rows = _by_plot(
-        source, "treatments", {role: optional(role) for role in roles}, plots, job
-    )
-    if not any(role in table for role in roles):
+def _check_ends(
+    visits: pd.DataFrame, unvisited: pd.DataFrame, plots: Plots, name: str, job: Job
+) -> None:
+    """A cleared plot has no trees to list, and would drop out with its loss (section 8.2)."""
+    last = visits.groupby("plot").year.transform("max")
+    goes_on = (last > visits.year).groupby(visits.year).transform("mean") > 0.5
+    following = visits.groupby("plot").year.shift(-1)
+    due = last.groupby(visits.year).transform("max")
+    excused = visits["plot"].map(unvisited.groupby("plot").year.max()) >= due
+    ended = visits[following.isna() & goes_on & ~excused]
+    for (year, latest), own in ended.groupby(["year", due[ended.index]]):
         job.faults.add(
-            "it has no column of a treatment", f"Add one of {', '.join(roles)}.", table.name
+            f"plots {listed(plots.frame.plot_id[own['plot']], 50)} have no rows after {year}, "
+            "though most plots of that year were measured again, so they may have been cleared",
+            "Add their cut trees, or a row with a diameter of 0 for a plot found empty. For one "
+            f"that was not measured, add a row for {latest} with the status “{NOT_VISITED[0]}”.",
+            name,
         )
-    rows["harvested"] = table.flag("harvested")
-    rows["burned"] = table.flag("burned")
-    for kind in _FERTILISERS:
-        tonnes = table.number(f"{kind}_t", 0)
-        nitrogen_pct = table.percent(f"{kind}_n_pct", -1)
-        table.refuse(
-            (tonnes > 0) & (nitrogen_pct == -1),
-            f"{kind}_t",
-            "the fertiliser's nitrogen content is needed",
-            f"Fill in {kind}_n_pct.",
-        )
-        job.working.check_percent(
-            f"{kind}_n_pct", np.nanmax(nitrogen_pct, initial=0) if kind == "synthetic" else None
-        )
-        rows[f"{kind}_n"] = tonnes * np.maximum(nitrogen_pct, 0) / 100 / SYSTEMS[units].acres
-    later = (
-        visits[visits["plot"].duplicated()].rename_axis("visit").reset_index().sort_values("year")
-    )
-    rows = rows[rows.year >= rows["plot"].map(visits.groupby("plot").year.min())]
-    placed = pd.merge_asof(
-        rows.sort_values("year"), later, on="year", by="plot", direction="forward"
-    ).dropna()
-    if len(placed) < len(table):
-        job.working.warn(
-            f"{table.name}: {len(table) - len(placed):,} rows fall outside their plot's visits "
-            "and are not counted."
-        )
-    return (
-        placed.astype({"visit": int})
-        .groupby("visit")[names]
-        .sum()
-        .reindex(visits.index, fill_value=0)
-        .astype(float)
-    )
-
-
-def _non_tree(source: Source, plots: Plots, visits: pd.DataFrame, job: Job) -> np.ndarray:
-    table, rows = _by_plot(
-        source, "non-tree biomass", {"non_tree": required("non_tree")}, plots, job
-    )
-    table.refuse(
-        rows.duplicated(), "year", "the plot has an earlier row for this year", "Keep one."
-    )
-    stocks = visits[["plot", "year"]].merge(
-        rows.assign(stock=table.number("non_tree")).drop_duplicates(["plot", "year"]), how="left"
-    )
-    for visit in stocks[stocks.stock.isna()].head(100).itertuples():
-        job.faults.add(
-            f"plot {plots.frame.plot_id[visit.plot]} has no value for its visit in {visit.year}",
-            "Add it.",
-            table.name,
-        )
-    return stocks.stock.to_numpy()

@@ -13,7 +13,7 @@ from ....job import Job
 from ....spatial import ground
 from ....spatial.read.layers import read_layer
 from ....spatial.shapes import take
-from ..fia_buffer import IN_OTHER_PROJECT, IN_PROJECT, fia_points, within_buffer
+from ..fia_buffer import IN_OTHER_PROJECT, IN_PROJECT, fia_points, numbered, within_buffer
 
 
 def read_project_areas(
@@ -33,12 +33,13 @@ def read_project_areas(
 
 
 def years_inside_projects(
-    rows: pd.DataFrame, project: Source | None, others: Source | None, job: Job
+    rows: pd.DataFrame, project: Source | None, others: Source | None, methodology: str, job: Job
 ) -> dict[str, np.ndarray]:
     """For each rule, the year from which a plot lies in a project: 0 for always, NaN for never."""
     if project is None:
         job.working.warn(
-            "No PROJECT is given, so plots within 1.6 km of it are not excluded (rule iv)."
+            "No PROJECT is given, so plots near it are not excluded (rule "
+            f"{numbered(IN_PROJECT, methodology)})."
         )
     points = fia_points(rows.LON.fillna(0), rows.LAT.fillna(0))
     inside = {}
@@ -57,7 +58,7 @@ def years_inside_projects(
             years = layer.table.number("year", 0, whole=True, maximum=2200)
             flat = ground.on_ground(layer.shapes, layer.name)
             job.faults.check()
-            inside[reason] = np.full(len(rows), np.nan)
+            inside[numbered(reason, methodology)] = first = np.full(len(rows), np.nan)
             for year in np.unique(years)[::-1]:
-                inside[reason][within_buffer(points, take(flat, years == year))] = year
+                first[within_buffer(points, take(flat, years == year))] = year
     return inside

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ....algorithms.topics import title_of
 from ....inventory.read.fia import Fia
 from ....job import Job, Result
 from ....spatial import ground
@@ -16,6 +17,7 @@ from ..fia_buffer import (
     IN_PROJECT,
     exclusion_reasons,
     fia_points,
+    numbered,
 )
 from ..read.project_areas import read_project_areas
 
@@ -25,7 +27,7 @@ _FAR_M = 100_000
 
 
 def run(settings: FiaBuffer, job: Job) -> Result:
-    job.working.methodology = "VM0045"
+    job.working.methodology = title_of(settings.methodology)
     job.step(5, "Reading")
     areas = read_project_areas(settings.input, settings.other_projects, job)
     fia = Fia(settings.fia, job)
@@ -38,7 +40,8 @@ def run(settings: FiaBuffer, job: Job) -> Result:
     plots = plots[located]
     points = fia_points(plots.LON, plots.LAT)
     job.step(50, "Measuring distances")
-    reason = exclusion_reasons(points, areas)
+    rules = {numbered(name, settings.methodology): area for name, area in areas.items()}
+    reason = exclusion_reasons(points, rules)
     if not _is_near(points, areas[IN_PROJECT][1]):
         job.working.warn(
             f"{fia.name} does not overlap {settings.input.name}: it has no plot within 100 km. "
@@ -51,7 +54,7 @@ def run(settings: FiaBuffer, job: Job) -> Result:
     ]
     tables = {
         "output": as_layer(table, points),
-        "buffer": as_layer(pd.DataFrame({"reason": list(areas)}), series(buffers, crs)),
+        "buffer": as_layer(pd.DataFrame({"reason": list(rules)}), series(buffers, crs)),
     }
     return Result(tables, {"excluded_count": int(table.excluded.sum())})
 

@@ -14,46 +14,57 @@ from ....inventory.steps.biomass import checked_rules
 from ....io import sealed
 from ....job import Job, Result
 from ....spatial.shapes import as_layer
+from ....units import TONNES_PER_SHORT_TON
+from .. import DRAFT
 from .. import donors as rules
 from ..algorithms import FiaDonors
 from ..covariates import POINT_COLUMNS, stocking
 from ..fia_buffer import fia_points
+from ..histories import dated_visits, histories, visit_rows
 from ..read.fia_plots import check_trees_are_there, donor_points, read_plot_rows
 from ..read.fia_trees import read_fia_trees
 from ..read.matching_tables import MATCHES
 from ..read.project_areas import years_inside_projects
-from .plot_visits import measure_visits
+from ..read.sections import read_outlines, sections_under
+from ..read.visit_tables import Cruised, read_cruised
+from ..state_coverage import check_by_neighbours, check_by_outline
+from ..visits import CO2_PER_CARBON
+from .plot_visits import described, measure_visits
 
 
 def run(settings: FiaDonors, job: Job) -> Result:
     checked_rules(settings, job)
+    cruised = read_cruised(settings.project_visits, job)
     job.step(2, "Reading plots and conditions")
     fia = Fia(settings.fia, job)
     rows = read_plot_rows(fia, job)
     keeps, eligible, inside = _screened(settings, rows, fia.name, job)
+    _check_states(settings, cruised, rows, job)
 
     job.step(15, "Reading trees")
     chosen = np.flatnonzero(eligible)
-    history = rules.histories(rows, chosen)
-    visits = rows.iloc[history.row].reset_index(drop=True).assign(plot=history.donor)
+    history = histories(rows, chosen, job.working)
+    visits = _with_sources(settings, cruised, visit_rows(rows, history), job)
+    passed = history.passed.visit.set_axis(rows.CN.to_numpy()[history.passed.row])
     trees = read_fia_trees(
-        fia, visits, pick(TreeOptions, settings), pick(SiteOptions, settings), job
+        fia, visits, passed, pick(TreeOptions, settings), pick(SiteOptions, settings), job
     )
     job.faults.check()
     check_trees_are_there(visits, trees.frame, fia.name)
-    job.step(70, "Computing stocks")
-    density = stocking(trees.frame, len(visits)).set_axis(history.row)
-    values = measure_visits(settings, visits, trees, job)
 
+    job.step(70, "Computing stocks")
+    density = stocking(trees.frame, len(visits)).set_axis(history.visits.row)
+    values, weighing = measure_visits(settings, visits, trees, job, cruised.recorded)
+    values = values.join(visits.filter(["lying_dead"]))
+    table = described(dated_visits(rows, chosen, history.visits, values, inside), weighing, job)
     points = donor_points(rows, density.reindex(rows.index))
     keeps["A covariate is not recorded"] = _has_covariates(points, eligible, job)
     points = points[np.logical_and.reduce(list(keeps.values()))].sort_values(
         "plot_id", ignore_index=True
     )
     points = points.astype({"forest_type_group": int, "stand_origin": int})
-    table = rules.dated_visits(rows, chosen, history, values, inside)
     funnel = rules.funnel(keeps)
-    rules.remark(funnel, job.working)
+    rules.remark(rows, funnel, settings.methodology, job.working)
     tables = {
         "output": as_layer(points, fia_points(points.lon, points.lat)),
         "visits": table.assign(plt_cn=visits.CN).sort_values(
@@ -68,17 +79,27 @@ def _screened(
     settings: FiaDonors, rows: pd.DataFrame, name: str, job: Job
 ) -> tuple[dict[str, np.ndarray], np.ndarray, dict[str, np.ndarray]]:
     """What each rule keeps, the rows whose visits are listed, and when each lies in a project."""
-    keeps = rules.rules(rows, settings.start_date)
+    keeps = rules.rules(rows, settings.start_date, settings.methodology)
+    job.working.corrected(
+        "donor-rules", rules.is_chosen_otherwise_than_by_draft(rows, settings.start_date, keeps)
+    )
     if settings.start_date is None:
         job.working.warn(
-            "No START_DATE is set, so each plot's newest visit is used, and rule ii counts from "
+            "No START_DATE is set, so each plot's newest visit is used, and its age counts from "
             f"{rows.MEASYEAR.max():.0f}."
         )
     latest = next(iter(keeps.values()))
     eligible = np.logical_and.reduce(list(keeps.values()))
     rows["plot_id"] = pd.Series(rules.plot_ids(rows[latest]), rows.index[latest], dtype=object)
-    inside = years_inside_projects(rows, settings.project, settings.other_projects, job)
+    inside = years_inside_projects(
+        rows, settings.project, settings.other_projects, settings.methodology, job
+    )
     keeps |= {reason: np.isnan(year) for reason, year in inside.items()}
+    if settings.frozen:
+        job.reads(settings.frozen)
+        eligible |= rows.plot_id.isin(
+            sealed.read_sealed(settings.frozen, MATCHES)[1]["matches"].donor_id
+        ).to_numpy()
     if not eligible.any():
         steps = "; ".join(
             f"{r.rule}: {r.remaining:,} left" for r in rules.funnel(keeps).itertuples()
@@ -86,12 +107,43 @@ def _screened(
         raise refusal(
             f"no plot can be a donor ({steps})", "Check the start date and the states.", name
         )
-    if settings.frozen:
-        job.reads(settings.frozen)
-        eligible |= rows.plot_id.isin(
-            sealed.read_sealed(settings.frozen, MATCHES)[1]["matches"].donor_id
-        ).to_numpy()
     return keeps, eligible, inside
+
+
+def _check_states(settings: FiaDonors, cruised: Cruised, rows: pd.DataFrame, job: Job) -> None:
+    layer, field = settings.sections, settings.section_field
+    sections = set(cruised.sections)
+    if layer and settings.project and not sections:
+        sections = sections_under(settings.project, layer, field, job)
+    outlines = read_outlines(layer, field, sections, job) if layer and sections else {}
+    for section, (outline, states) in outlines.items():
+        check_by_outline(rows, section, outline, states, job.working)
+    if not outlines or sections - set(outlines):
+        check_by_neighbours(rows, sections - set(outlines), cruised.states, job.working)
+
+
+def _with_sources(
+    settings: FiaDonors, cruised: Cruised, visits: pd.DataFrame, job: Job
+) -> pd.DataFrame:
+    """Fires where Table 2 counts them, and lying dead wood where the cruise has it."""
+    if not settings.alters_fire and (visits.burned & visits["plot"].duplicated()).any():
+        job.working.corrected("donor-fires")
+        job.working.default(
+            "Methane and nitrous oxide from donors' fires are left out. Table 2 counts them only "
+            "where the project aims to alter fires: set ALTERS_FIRE if it does."
+        )
+        visits["burned"] = False
+    if (
+        cruised.has_lying_dead
+        and settings.methodology != DRAFT
+        and visits.CARBON_DOWN_DEAD.notna().all()
+    ):
+        visits["lying_dead"] = visits.down_dead_tons * TONNES_PER_SHORT_TON * CO2_PER_CARBON
+        job.working.stand_in(
+            "FIA's modelled CARBON_DOWN_DEAD stands in for the donors' lying dead wood, which "
+            "section 9.2 asks to be measured."
+        )
+    return visits
 
 
 def _has_covariates(points: pd.DataFrame, eligible: np.ndarray, job: Job) -> np.ndarray:

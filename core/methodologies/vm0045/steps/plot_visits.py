@@ -2,40 +2,102 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
-from ....inventory.plots import DIAMETER_TOLERANCE_CM
+from ....inventory.plots import DIAMETER_TOLERANCE_CM, tco2e
 from ....inventory.read.trees import TreeList
-from ....inventory.steps.biomass import compute_biomass
+from ....inventory.rules import rules_of
+from ....inventory.steps.biomass import compute_biomass, method_of
 from ....job import Job
 from ....units import CM_PER_INCH, SYSTEMS
 from ..algorithms import FiaDonors, UnitCovariates
-from ..visits import Fire, least_diameters_cm, note_readings, visit_values
+from ..inventory_rules import check_snags
+from ..read.visit_tables import DEPARTURE_MARK
+from ..recorded import Weighing, as_cruised, check_cruise, one_kind_of_bole_height, recorded_in
+from ..visits import (
+    CO2_PER_CARBON,
+    Fire,
+    fertiliser_emissions,
+    least_diameters_cm,
+    note_potentials,
+    note_readings,
+    visit_values,
+)
+
+_FACTORS = ("density_factors", "roots", "small_conifers", *Fire._fields)
 
 
 def measure_visits(
-    settings: FiaDonors | UnitCovariates, visits: pd.DataFrame, trees: TreeList, job: Job
-) -> pd.DataFrame:
+    settings: FiaDonors | UnitCovariates,
+    visits: pd.DataFrame,
+    trees: TreeList,
+    job: Job,
+    cruised: Collection[str] | None = None,
+) -> tuple[pd.DataFrame, Weighing]:
     """Size limits apply from here on: the covariates have limits of their own.
 
-    `method` lets the ledger see that both sides were computed alike.
+    Donors are held to what the project has `cruised`.
     """
     frame = trees.frame
+    working = job.working
+    equations = settings.equations
     live, dead = least_diameters_cm(
         settings.min_dbh, settings.min_dead_dbh, SYSTEMS[settings.units].cm
     )
     frame["counted"] &= frame.dbh_cm >= np.where(frame.dead, dead, live) - DIAMETER_TOLERANCE_CM
-    given = {
-        name: getattr(settings, name)
-        for name in Fire._fields
-        if getattr(settings, name) is not None
-    }
-    values = visit_values(visits, frame, compute_biomass(settings, trees, job).trees, Fire(**given))
-    note_readings(values, given, job.working)
+    left_out = set() if cruised is None else as_cruised(frame, equations, cruised, working)
+    recorded = recorded_in(frame, equations)
+    check_snags(frame, equations, working)
+    biomass = _weighed(settings, visits, trees, job)
+    given = {name: value for name in Fire._fields if (value := getattr(settings, name)) is not None}
+    fire = Fire(**given)
+    values = visit_values(visits, frame, biomass, fire)
+    if isinstance(settings, UnitCovariates):
+        values["emissions"] += fertiliser_emissions(
+            visits.synthetic_n, visits.organic_n, settings.leaching, fire.gwp_n2o
+        )
+        held = np.nan_to_num(tco2e(biomass.aboveground_kg * frame.trees_per_acre, CO2_PER_CARBON))
+        check_cruise(frame, visits.year.to_numpy(), held, live, equations, working)
+    note_readings(values, given, working)
+    if values.emissions.any():
+        note_potentials(fire, settings.gwp_source, working)
     if settings.reduced_impact_logging:
         values["hwp"] = 0.0
-    return values.assign(
-        method=f"{settings.equations}, live from {live / CM_PER_INCH:.1f} in, dead from "
-        f"{dead / CM_PER_INCH:.1f} in"
+    return values, Weighing(
+        f"{equations}, live from {live / CM_PER_INCH:.1f} in, dead from {dead / CM_PER_INCH:.1f} "
+        "in",
+        _changed_factors(settings),
+        *(", ".join(sorted(names)) for names in (recorded, left_out)),
     )
+
+
+def _weighed(
+    settings: FiaDonors | UnitCovariates, visits: pd.DataFrame, trees: TreeList, job: Job
+) -> pd.DataFrame:
+    method = method_of(settings, rules_of(settings.methodology), job)
+    # FIA stopped measuring bole heights, so donors' are estimated whatever the setting.
+    if method.equations == "crm" and (
+        method.estimate_bole_height or isinstance(settings, FiaDonors)
+    ):
+        method = method._replace(estimate_bole_height=True)
+        one_kind_of_bole_height(trees.frame, visits["plot"].to_numpy(), job.working)
+    return compute_biomass(settings, trees, job, method=method).trees
+
+
+def _changed_factors(settings: FiaDonors | UnitCovariates) -> str:
+    declared = settings.parameters()
+    changed = [
+        f"{name.upper()}={value}"
+        for name in _FACTORS
+        if (value := getattr(settings, name)) != declared[name].default
+    ]
+    return ", ".join(changed) or "the defaults"
+
+
+def described(visits: pd.DataFrame, weighing: Weighing, job: Job) -> pd.DataFrame:
+    """With what the ledger must know of how they were made, and repeat in its own results."""
+    departures = (note.text for note in job.working.notes if note.kind == "departure")
+    return visits.assign(**weighing._asdict(), departure=DEPARTURE_MARK.join(departures))

@@ -12,20 +12,21 @@ from ....inventory.read.tree_sites import SiteOptions, add_details, stated_place
 from ....inventory.states import find_state, state_table
 from ....inventory.steps.biomass import checked_rules
 from ....job import Job, Result
+from ....spatial import ground
 from ....spatial.shapes import as_layer
 from ....units import CM_PER_INCH
-from .. import covariates
+from .. import DRAFT, covariates
 from ..algorithms import UnitCovariates
-from ..composites import overdue_units
 from ..covariates import COVARIATES, LEAST_CORES, POINT_COLUMNS
 from ..fia_buffer import FIA_CRS
+from ..gaps import overdue_units
 from ..read.matching_tables import check_conterminous
 from ..read.permanent_plots import PermanentPlots, VisitOptions, read_permanent_plots
 from ..read.sample_units import GIVEN, SampleUnits, only_value, read_sample_units
 from ..read.unit_sites import SiteMaps, mapped_covariates
 from ..sample import initial_visits, measured_covariates, unit_visits
-from ..visits import before_cut, fertiliser_emissions
-from .plot_visits import measure_visits
+from ..visits import before_cut
+from .plot_visits import described, measure_visits
 
 _SOURCES = {
     "stand_age": f"{LEAST_CORES} cored trees over 5 inches",
@@ -66,12 +67,15 @@ def run(settings: UnitCovariates, job: Job) -> Result:
     # Equations that work by plot must see each visit as a plot of its own.
     add_details(frame, trees.table, site, plots.table, frame.visit)
     frame["plot"] = frame.visit
-    values = measure_visits(settings, visits, trees, job)
-    values["emissions"] += fertiliser_emissions(
-        visits.synthetic_n, visits.organic_n, settings.leaching
-    )
+    if settings.methodology == DRAFT and settings.further_pools:
+        raise refusal("Table 1 of VM0045 1.1 leaves these pools out", "", "FURTHER_POOLS")
+    values, weighing = measure_visits(settings, visits, trees, job)
     history = unit_visits(values, visits, units.ids, units.of_plot, trees.table.name, job.faults)
+    if settings.stands:
+        table["stand_acres"] = ground.acres(units.shapes)
     _mark_units(table, history, sample, units, bool(settings.strata), job)
+    places = table.set_index("plot_id").filter(["stand_acres", "eco_section", "state"])
+    history = described(history.join(places, on="plot_id"), weighing, job)
     return Result(
         {"output": as_layer(table, units.shapes.centroid.to_crs(FIA_CRS)), "visits": history}
     )
@@ -173,7 +177,7 @@ def _completed(table: pd.DataFrame, settings: UnitCovariates, name: str, job: Jo
     for column in POINT_COLUMNS:
         blank = table[column].isna()
         if blank.any() and not (
-            column == "elevation" and blank.all() and settings.methodology == "vm0045-1.2"
+            column == "elevation" and blank.all() and settings.methodology != DRAFT
         ):
             fix = f"Give {_SOURCES.get(column, column.upper())}, or a {column} column."
             job.faults.add(f"units {listed(table.plot_id[blank])} have no {column}", fix, name)

@@ -2,26 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ....algorithms.base import pick
+from ....algorithms.stores import kept_store
 from ....algorithms.topics import title_of
 from ....errors import listed, refusal
 from ....job import Job, Result
 from ....spatial.read.layers import shapes_of
 from ....spatial.shapes import as_layer, take
 from ....terms import total
+from ....units import TCO2E
 from ....working import Quantity, Working
-from .. import composites
+from ...issued_years import ISSUED_YEARS, Book, honour_issued
+from .. import DRAFT, composites, gaps
 from ..algorithms import Vm0045Credits
-from ..carbon_pools import check_alike, choose_pools
+from ..carbon_pools import change_by_pool, choose_pools, leave_out_products
+from ..composites import Paired
 from ..leakage import Supply, leakage_in_use
-from ..ledger import VCUS, Terms, compute_ledger
-from ..read.matching_tables import Rows, read_matches, read_visits, same_ids
+from ..ledger import VCUS, Terms, compute_ledger, trial_ledger
+from ..read.listed_sources import read_listed_sources
+from ..read.matching_tables import Rows, read_matches, same_ids
 from ..read.unit_strata import AreaOptions, read_unit_layer, read_unit_strata
-from ..results import remark, strata_table, years_table
+from ..read.visit_tables import pools_in, read_visits, weighings
+from ..recorded import check_alike
+from ..results import RESULTS, remark, strata_table, years_table
+from ..significance import checked_significance
+from ..stand_weights import Sizes, unit_sizes, warn_of_equal_weights
 
 _RISK = Quantity("buffer_pct", "Non-permanence risk rating", "%", "Section 8.6")
+_PARTS = ("vcu_reductions", "vcu_removals")
+_BOTH_WAYS = {
+    False: Quantity("vcus_gaps_as_zero", "VCUs with donors' gaps as zero", TCO2E, "Table 3"),
+    True: Quantity("vcus_carried_forward", "VCUs with donors' latest rates carried forward", TCO2E),
+}
 
 
 def run(settings: Vm0045Credits, job: Job) -> Result:
@@ -32,30 +48,119 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     pairs, project, donors = _read(settings, job)
     layer = read_unit_layer(settings.units_layer, project, job)
     acres, stratum = read_unit_strata(pick(AreaOptions, settings), project, layer, job)
+    sources = read_listed_sources(settings.significance, job)
     job.faults.check()
     last = _last_year(project, start)
-    _choose_pools(settings, project, donors, working)
+    stand_acres = project.frame.groupby("plot_id").stand_acres.first()
+    sizes = unit_sizes(stand_acres, stratum, acres, settings.stands_drawn, working)
+    rates = composites.unit_rates(project.frame, start, settings.start_date)
+    _choose_pools(
+        settings, project, donors, change_by_pool(rates, stratum, sizes.chosen, acres), working
+    )
 
     job.step(40, "Building composites")
-    used = donors.frame[donors.frame.plot_id.isin(pairs.donor_id)]
-    dropped = composites.dropped_donors(used, start, last)
-    paired = composites.pair(pairs, project.frame, used, dropped, start)
-    composites.report_gaps(paired, project.frame, used, dropped, start, working)
-    paired.units["stratum"] = paired.units.unit_id.map(stratum)
+    ways, dropped = _paired(settings, pairs, project.frame, donors.frame, start, working)
     working.check_percent("BUFFER_PCT", settings.buffer_pct)
     leakage = leakage_in_use(pick(Supply, settings), working)
     risk = working.at().given(_RISK, settings.buffer_pct, "BUFFER_PCT")
-    compute_ledger(paired, Terms(acres, leakage, risk, settings.weight_term), working)
+    terms = Terms(acres, leakage, risk, settings.weight_term)
+    sums = _compute(settings, ways, stratum, sizes, terms, working)
+
+    result = Result()
+    identity = {"methodology": "VM0045", "start year": start}
+    book = Book(identity, range(start + 1, last + 1), "vcus", _PARTS, RESULTS)
+    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
+    issued = honour_issued(book, kept, settings.issued_through, working, result)
     years = years_table(working, start, last, settings.weight_term)
-    vcus = working.at().record(
-        VCUS, total(working.at(year=int(year))["vcus"] for year in years.year[years.units > 0])
-    )
-    remark(years, acres, working)
-    return Result(_tables(years, dropped, layer, working), {"vcus": vcus.value})
+    years["issued"] = years.year.isin(issued)
+    gaps.report_missing_rates(years, sums[False], sums[True], settings.carry_rates_forward, working)
+    remark(years, acres, settings.methodology, working)
+    if settings.methodology != DRAFT:
+        result.tables["significance_output"] = _significance(
+            settings, sources, project, years, working
+        )
+    result.tables = _tables(years, dropped, layer, result.tables, working)
+    vcus = total(working.at(year=int(year))["vcus"] for year in years.year[years.units > 0])
+    result.numbers["vcus"] = working.at().record(VCUS, vcus).value
+    result.numbers["vcus_carried_forward"] = float(sums[True].vcus)
+    return result
+
+
+def _paired(
+    settings: Vm0045Credits,
+    pairs: pd.DataFrame,
+    project: pd.DataFrame,
+    donors: pd.DataFrame,
+    start: int,
+    working: Working,
+) -> tuple[dict[bool, Paired], pd.DataFrame]:
+    """The composites without and with rates carried forward, and the donors that are dropped."""
+    used = donors[donors.plot_id.isin(pairs.donor_id)]
+    dropped = composites.dropped_donors(used, start, project.year.max())
+    day = settings.start_date
+    ways = {
+        carry: composites.pair(pairs, project, used, dropped, start, day, carry)
+        for carry in _BOTH_WAYS
+    }
+    gaps.report_gaps(ways[False], project, used, dropped, start, working)
+    gaps.report_left_out(ways[False], project, start, day, working)
+    gaps.report_timing(project, start, day, working)
+    return ways, dropped
+
+
+def _compute(
+    settings: Vm0045Credits,
+    ways: Mapping[bool, Paired],
+    stratum: pd.Series,
+    sizes: Sizes,
+    terms: Terms,
+    working: Working,
+) -> dict[bool, pd.Series]:
+    """Records the ledger, and gives its sums without and with donors' rates carried forward."""
+
+    def placed(carry: bool, size: pd.Series = sizes.chosen) -> Paired:
+        units = ways[carry].units
+        return ways[carry]._replace(
+            units=units.assign(stratum=units.unit_id.map(stratum), size=units.unit_id.map(size))
+        )
+
+    chosen = settings.carry_rates_forward
+    compute_ledger(placed(chosen), terms, working)
+    other = trial_ledger(placed(not chosen), terms)
+    for year, vcus in other.vcus.items():
+        row = working.at(year=int(year))
+        row.record(_BOTH_WAYS[chosen], 1 * row["vcus"])
+        row.given(_BOTH_WAYS[not chosen], vcus, "the same ledger, with CARRY_RATES_FORWARD changed")
+    own = working.frame(["year"], list(other))[list(other)].sum()
+    if sizes.by_area is not None:
+        warn_of_equal_weights(
+            own, trial_ledger(placed(chosen, sizes.by_area), terms).sum(), working
+        )
+    return {chosen: own, not chosen: other.sum()}
+
+
+def _significance(
+    settings: Vm0045Credits,
+    sources: pd.DataFrame,
+    project: Rows,
+    years: pd.DataFrame,
+    working: Working,
+) -> pd.DataFrame:
+    credits = settings.expected_credits or float((years.reductions + years.removals).sum())
+    if len(sources) and settings.expected_credits is None:
+        working.default(
+            f"With no EXPECTED_CREDITS, Appendix 2 tests against the {credits:,.0f} tCO2e so far."
+        )
+    emitted = ["fire", "fertiliser"] * bool(project.frame.emissions.any())
+    return checked_significance(sources, credits, [*pools_in(project.table), *emitted], working)
 
 
 def _tables(
-    years: pd.DataFrame, dropped: pd.DataFrame, layer: Rows | None, working: Working
+    years: pd.DataFrame,
+    dropped: pd.DataFrame,
+    layer: Rows | None,
+    more: Mapping[str, pd.DataFrame],
+    working: Working,
 ) -> dict[str, pd.DataFrame]:
     tables = {
         "output": years,
@@ -63,6 +168,7 @@ def _tables(
         "composites": working.tables["units"],
         "units_output": _unit_results(working.tables["units"], layer),
         "dropped": dropped,
+        **more,
     }
     departure = " ".join(note.text for note in working.notes if note.kind == "departure")
     if departure:
@@ -70,15 +176,14 @@ def _tables(
     return tables
 
 
-def _choose_pools(settings: Vm0045Credits, project: Rows, donors: Rows, working: Working) -> None:
-    methods = {
-        method for side in (project, donors) for method in side.table.text("method", blank=True)
-    }
-    check_alike(methods - {""})
-    has_non_tree = ("non_tree" in project.table, "non_tree" in donors.table)
-    choose_pools(
-        project.frame, donors.frame, has_non_tree, settings.reduced_impact_logging, working
-    )
+def _choose_pools(
+    settings: Vm0045Credits, project: Rows, donors: Rows, change: pd.Series, working: Working
+) -> None:
+    check_alike(weighings(project.table), weighings(donors.table), working)
+    if settings.reduced_impact_logging:
+        leave_out_products(project.frame, donors.frame, working)
+    measured = (pools_in(project.table), pools_in(donors.table))
+    choose_pools(project.frame, donors.frame, measured, settings.methodology, change, working)
 
 
 def _read(settings: Vm0045Credits, job: Job) -> tuple[pd.DataFrame, Rows, Rows]:

@@ -5,7 +5,7 @@ from harness import ROOT
 from pytest import approx
 from scipy import stats
 from shapely.geometry import Point
-from support import ACRE, boxes, layer, refused, run
+from support import ACRE, boxes, layer, notes, refused, run
 
 VALUES = {"ALTERNATIVE_VALUE": 2, "FOREST_VALUE": 1, "BUFFER_PCT": 20}
 FOREST = {
@@ -274,3 +274,44 @@ def test_bad_input_names_the_rule():
     assert "section 1.2" in refused(
         "carcredits", YEARS=years([1], [1], confidence_deduction_pct=120), **VALUES
     )
+
+
+def test_each_share_loses_soil_from_the_year_it_is_cleared():
+    schedule = pd.DataFrame({"year": [2, 10], "converted_pct": [25, 50]})
+    soil = run(
+        "conversionbaseline", **FOREST, CONVERSION="agriculture", SOIL=TABLE_3, SCHEDULE=schedule
+    )["TOTALS"].soil
+    a_year = 500 * 22 + 0.03 * 30_000
+    assert list(172_500 - soil[[1, 2, 10, 100]]) == approx(
+        [0, 0.25 * a_year, (0.25 * 9 + 0.5) * a_year, 0.75 * (0.8 * 142_500 + 0.3 * 30_000)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "depth", "warns"),
+    [
+        ([(5, None, 15), (None, 1.2, None)], 15, False),
+        ([(5, 1.2, 15), (5, None, None)], 22.5, False),  # A core that went all the way.
+        ([(5, None, None), (None, 1.2, 7.5), (None, 1.2, 22.5)], 30, False),
+        ([(None, None, 10), (None, None, 30), (5, 1.2, None)], 20, False),
+        ([(None, None, 10), (None, None, None), (5, 1.2, None)], 20, False),
+        ([(5, None, None), (None, 1.2, 15)], 30, True),
+    ],
+)
+def test_depth_is_that_of_the_probes_cores(rows, depth, warns):
+    samples = pd.DataFrame(rows, columns=["om_pct", "bulk_density", "depth_cm"])
+    result = run(
+        "soilcarbon",
+        SOILS=pd.DataFrame({"soil_order": ["Alfisol"], "acres": 1}),
+        SAMPLES=pd.concat([samples.assign(plot_id=plot, soil_order="Alfisol") for plot in "ab"]),
+    )
+    assert result["SOIL_TCO2E"] == approx(155.05 * depth / 30, abs=0.01)
+    assert bool(notes(result, "warning")) == warns
+
+
+def test_landfills_are_warned_of_only_above_the_baselines_harvest():
+    def warning(harvest):
+        table = years([9, 9], [5, 4], hwp_actual=[0, harvest], hwp_baseline=1, sampling_error_pct=5)
+        return notes(run("carcredits", YEARS=table, **VALUES), "warning")
+
+    assert warning(1) == "" and "in years 2. Protocol 5.1" in warning(1.1)

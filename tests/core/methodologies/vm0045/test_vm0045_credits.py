@@ -4,8 +4,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 from support import notes, refused, run
-
-TERMS = {"START_YEAR": 2020, "ACRES": 5000, "LEAKAGE_PCT": 10, "BUFFER_PCT": 15}
+from vm0045_support import TERMS, small, visits
 
 
 def keyed(folder):
@@ -13,28 +12,6 @@ def keyed(folder):
         name.upper(): folder / f"{name}.csv"
         for name in ("matches", "project_visits", "donor_visits")
     } | TERMS
-
-
-def visits(**plots):
-    rows = [(name, year, lag) for name, stocks in plots.items() for year, lag in stocks.items()]
-    return pd.DataFrame(rows, columns=["plot_id", "year", "lag"]).assign(
-        lbg=0, dw=0, hwp=0, removed=0, emissions=0
-    )
-
-
-def small(**changes):
-    """Units grow 4 and 6 a year. Both have donors that grow 1 and 2, weighted 3 to 1."""
-    return (
-        {
-            "MATCHES": pd.DataFrame(
-                {"unit_id": list("aabb"), "donor_id": list("xyxy"), "weight": [0.75, 0.25] * 2}
-            ),
-            "PROJECT_VISITS": visits(a={2020: 100, 2023: 112}, b={2020: 100, 2023: 118}),
-            "DONOR_VISITS": visits(x={2015: 50, 2020: 55}, y={2015: 50, 2020: 60}),
-        }
-        | TERMS
-        | changes
-    )
 
 
 @pytest.mark.parametrize("case", ["", "thinned"])

@@ -3,10 +3,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from shapely.geometry import LineString, Point
+from shapely.geometry import LineString
 from support import boxes, layer, notes, raster, red_maple_kg, refused, run
-
-TCO2E_PER_KG = 0.5 * 44 / 12 / 1000
+from vm0045_support import TCO2E_PER_KG, project
 
 
 def left_after(result, rule):
@@ -15,7 +14,7 @@ def left_after(result, rule):
 
 def test_rhode_island_funnel(shared):
     result = run("fiadonors", FIA=shared / "data/fia/ri-nsvb-2025")
-    assert left_after(result, "iii:") == 52
+    assert left_after(result, "more than one condition") == 52
     assert len(result["OUTPUT"].query("ownership == 'private' and forest_type_group == 500")) == 20
 
 
@@ -46,7 +45,7 @@ def test_loblolly_pool_with_plots_held_out(shared):
     folder = shared / "data/fia/se-232j-2025"
     donors = run("fiadonors", FIA=folder, START_DATE="2025-12-31")
     everything = pd.read_csv(folder / "SE_COND.csv.gz").query("OWNGRPCD == 40")
-    assert left_after(donors, "iii:") >= len(everything) == 242
+    assert left_after(donors, "more than one condition") >= len(everything) == 242
     pool = donors["OUTPUT"].query("ownership == 'private'")
     result = run("matchbaselines", UNITS_LAYER=pool[::6], DONORS=pool.drop(pool.index[::6]))
     assert set(result["POOLS"].level) == {"section"} and result["OUTPUT"].unit_id.nunique() == len(
@@ -103,6 +102,7 @@ def test_donors_by_hand(fia):
         "fiadonors",
         FIA=fia,
         START_DATE="2020-01-01",
+        ALTERS_FIRE=True,
         OTHER_PROJECTS=boxes((-10, 22_000, 10, 22_400), start_year=[2022]),
     )
     donor, visits = result["OUTPUT"].iloc[0], result["VISITS"].set_index("plt_cn")
@@ -131,7 +131,7 @@ def test_donors_by_hand(fia):
         2022,
     ] and "2019" in notes(result, "stand-in")
     assert "ii: measured too long ago: 0 left" in refused(
-        "fiadonors", FIA=fia, START_DATE="2031-01-01"
+        "fiadonors", FIA=fia, START_DATE="2031-01-01", METHODOLOGY="vm0045-1.1"
     )
 
 
@@ -140,36 +140,6 @@ def test_missing_tables_and_columns_are_named(fia):
     assert "TREE table has no column DIA" in refused("fiadonors", FIA=fia, START_DATE="2020-01-01")
     (fia / "VT_COND.csv").unlink()
     assert "no COND table" in refused("fiadonors", FIA=fia)
-
-
-def project(**changes):
-    first = pd.DataFrame(
-        {
-            "tree": [1, 2, 3, 4],
-            "dbh": [12, 8, 10, 2],
-            "rings": [60, 40, 50, None],
-            "year": 2020,
-            "status": "live",
-        }
-    )
-    later = first.assign(year=2024, status=["cut", "live", "live", "live"], rings=None)
-    trees = pd.concat(
-        [visit.assign(plot=plot, species="red maple") for plot in "ab" for visit in (first, later)]
-    )
-    plots = layer(
-        [Point(45, 45), Point(145, 45)],
-        plot=["a", "b"],
-        site_class=[4, 5],
-        slope=[None, 30],
-        road_class=2,
-    )
-    stated = {
-        "STATE": "VT",
-        "ECO_SECTION": "M211C",
-        "FOREST_TYPE_GROUP": "maple/beech/birch",
-        "OWNERSHIP": "private",
-    }
-    return {"PLOTS": plots, "TREES": trees, "PLOT_SIZE": 0.1, **stated} | changes
 
 
 def test_units_by_hand(tmp_path):

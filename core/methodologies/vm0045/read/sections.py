@@ -1,0 +1,54 @@
+"""The whole outlines of the project's ecological sections."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import geopandas as gpd
+import numpy as np
+
+from ....inventory.states import find_state
+from ....io.sources import Source
+from ....io.tables import optional, read_table, required
+from ....job import Job
+from ....spatial import ground
+from ....spatial.read.layers import read_layer, shapes_of
+from ....spatial.read.regions import NAME_FIELDS, region_shares
+from ....spatial.regions import section_of
+from ....spatial.shapes import take
+
+
+def sections_under(project: Source, sections: Source, field: str | None, job: Job) -> set[str]:
+    land = read_layer(project, "project area", "Polygon", {}, job)
+    flat = ground.on_ground(land.shapes, land.name)
+    regions = region_shares(flat, sections, field, land.name, job)[1].region.dropna()
+    return set(map(section_of, regions)) - {""}
+
+
+def read_outlines(
+    source: Source, field: str | None, wanted: Collection[str], job: Job
+) -> dict[str, tuple[gpd.GeoSeries, set[str]]]:
+    """For each wanted section that the layer has: its polygons on the ground, and their states."""
+    columns = {
+        "section": required(f"{NAME_FIELDS['eco_section']} region name", field),
+        "state": optional("state state_name stusps statecd"),
+    }
+    table = read_table(source, "sections", columns, job, geometry=True)
+
+    def codes() -> np.ndarray:
+        return np.array([section_of(text) for text in table.text("section", blank=True)], object)
+
+    table.keep(np.isin(codes(), list(wanted)))
+    if not len(table):
+        return {}
+    shapes = shapes_of(table, "Polygon")
+    job.faults.check()
+    own = codes()
+    states = table.text("state", blank=True)
+    return {
+        code: (
+            ground.on_ground(take(shapes, own == code), table.name),
+            set(map(find_state, states[own == code])) - {""},
+        )
+        for code in sorted(set(own))
+    }

@@ -1,0 +1,89 @@
+"""Whether FIA's tables may lack a state that the project's sections reach."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from scipy.spatial import cKDTree
+
+from ...errors import listed
+from ...inventory.states import state_table
+from ...spatial import ground
+from ...spatial.regions import section_of
+from ...spatial.shapes import locate
+from ...working import Working
+from .fia_buffer import FIA_CRS, fia_points
+
+# FIA has a plot about every 5 km, on all land. Ground much farther from one is in another state.
+_NEAR_M = 10_000
+_NEAR_SPACINGS = 3
+_MOST_BARE = 0.02
+_GRID = 80
+_WHY = "Choosing states chooses the donor pool, which Appendix 1 draws from the whole section."
+
+
+def absent_neighbours(states: Collection[str], plots: pd.DataFrame) -> list[str]:
+    beside = " ".join(state_table().neighbours.reindex(list(states)).dropna()).split()
+    return sorted({*states, *beside} - {*plots.state, ""})
+
+
+def _reached(plots: pd.DataFrame, sections: Collection[str]) -> set[str]:
+    places = plots[["state", "ECOSUBCD"]].drop_duplicates()
+    return set(places.state[places.ECOSUBCD.map(section_of).isin(list(sections))])
+
+
+def check_by_neighbours(
+    plots: pd.DataFrame, sections: Collection[str], states: Collection[str], working: Working
+) -> None:
+    """`sections` and `states` are the project's, as far as they are known."""
+    absent = absent_neighbours({*_reached(plots, sections), *states} or set(plots.state), plots)
+    if absent:
+        named = f"section {listed(sorted(sections))}" if sections else "the project's section"
+        working.warn(
+            f"FIA's tables lack the neighbouring states {listed(absent, 20)}, which {named} may "
+            f"reach. {_WHY} Add them, or give SECTIONS to have it checked."
+        )
+
+
+def check_by_outline(
+    plots: pd.DataFrame,
+    section: str,
+    outline: gpd.GeoSeries,
+    named: Collection[str],
+    working: Working,
+) -> None:
+    """`outline` is on the ground. `named` are the section's states, if its layer gives them."""
+    absent = sorted(set(named) - set(plots.state))
+    if absent:
+        working.warn(f"Section {section} reaches {listed(absent)}, which FIA's tables lack. {_WHY}")
+    if named:
+        return
+    bare = _share_without_plots(plots, outline)
+    if bare > _MOST_BARE:
+        absent = absent_neighbours(_reached(plots, [section]) or set(plots.state), plots)
+        working.warn(
+            f"{bare:.0%} of section {section} is far from every plot in FIA's tables, so they may "
+            f"lack a state that it reaches, or part of one. Neighbours that are absent: "
+            f"{listed(absent, 20) or 'none'}. {_WHY}"
+        )
+
+
+def _share_without_plots(plots: pd.DataFrame, outline: gpd.GeoSeries) -> float:
+    west, south, east, north = outline.total_bounds
+    x, y = np.meshgrid(np.linspace(west, east, _GRID), np.linspace(south, north, _GRID))
+    grid = gpd.GeoSeries(gpd.points_from_xy(x.ravel(), y.ravel()), crs=outline.crs)
+    grid = grid[locate(grid, outline) >= 0]
+    west, south, east, north = ground.bounds_in(outline, CRS(FIA_CRS), 10 * _NEAR_M)
+    near = plots[plots.LON.between(west, east) & plots.LAT.between(south, north)]
+    near = near.drop_duplicates(["STATECD", "COUNTYCD", "PLOT"])
+    if len(near) < 2 or grid.empty:
+        return float(len(near) < 2)
+    flat = fia_points(near.LON, near.LAT).to_crs(outline.crs)
+    tree = cKDTree(np.column_stack([flat.x, flat.y]))
+    spacing = np.median(tree.query(tree.data, 2)[0][:, 1])
+    metres = tree.query(np.column_stack([grid.x, grid.y]))[0]
+    return float(np.mean(metres > max(_NEAR_M, _NEAR_SPACINGS * spacing)))
