@@ -137,6 +137,9 @@ class Working:
     def departure(self, text: str) -> None:
         self.note("departure", text)
 
+    def departures(self) -> list[str]:
+        return [note.text for note in self.notes if note.kind == "departure"]
+
     def corrected(self, correction: str, applies: object = True) -> None:
         """An earlier release gave another figure here. See resources/tables/corrections.csv."""
         if applies:

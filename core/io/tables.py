@@ -298,6 +298,14 @@ def read_table(
     return table
 
 
+def read_rows(rows: Iterable[Sequence[str]], name: str, columns: Sequence[str], job: Job) -> Table:
+    """The rows that a user typed into the parameter `name`, as a table."""
+    source = FrameSource(name.upper(), pd.DataFrame(list(rows), columns=columns, dtype=object))
+    return read_table(
+        source, name, {column: required(column) for column in columns}, job, empty=True
+    )
+
+
 def _from_features(features: FeatureSource, job: Job) -> Table:
     table = Table(features.name, features.uri, list(features.columns), job)
     columns = {i: _series(values) for i, values in enumerate(features.columns.values())}

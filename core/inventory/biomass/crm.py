@@ -97,12 +97,16 @@ def needs_heights(trees: pd.DataFrame, context: Context) -> np.ndarray:
         usual = crm_volume.region_species(region).form.mode()[0]
         needed[rows] = ~np.isin(np.where(pd.isna(form), usual, form), list(crm_volume.NEEDS))
     if context.method.estimate_bole_height:
-        needed |= trees.bole_height_m.isna().to_numpy() & _by_bole_height(trees)
+        needed |= trees.bole_height_m.isna().to_numpy() & in_crm_region(trees, "NE")
     return needed & (_inches(trees) >= 5)
 
 
-def _by_bole_height(trees: pd.DataFrame) -> np.ndarray:
-    return np.isin(trees.state, state_table().query("crm_region == 'NE'").index)
+def in_crm_region(trees: pd.DataFrame, region: str) -> np.ndarray:
+    """NE's volumes go by bole height, and those of the regions that begin NC by site index."""
+    states = state_table()
+    return trees.state.isin(
+        states.index[states.crm_region.str.startswith(region, na=False)]
+    ).to_numpy()
 
 
 def _inches(trees: pd.DataFrame) -> np.ndarray:
@@ -153,7 +157,7 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
     if (
         context.method.dead_trees == "bole"
     ):  # Its cull is not used. A bole height ends at the break.
-        loses_top |= trees.dead & ~_by_bole_height(trees)
+        loses_top |= trees.dead & ~in_crm_region(trees, "NE")
     sound = sound_share(
         trees.assign(cull_stem=0.0, actual_height_m=trees.actual_height_m.where(loses_top))
     )

@@ -14,7 +14,7 @@ from .parts import Context, Parts, above_ground, by_code
 # Table 5: the shares of a tree's biomass in its bottom, middle and top thirds by height.
 THIRDS = np.array([0.645, 0.286, 0.069])
 THIRD_COLUMNS = ("cull_bottom", "cull_middle", "cull_top")
-_GROWING_STOCK = 2  # The tree class whose volume has no cull in it.
+GROWING_STOCK = 2  # FIA's TREECLCD of a sound tree, whose volume has no cull in it.
 # ACR Canada section 3.3.1.2.1, step 4, by decomposition class.
 CANADIAN_REMAINING = np.array([1, 0.97, 0.95, 0.90, 0.80, np.nan])
 
@@ -56,7 +56,7 @@ def with_rot_in_density(trees: pd.DataFrame, context: Context) -> pd.DataFrame:
     context.working.corrected("snag-rot", by_volume or trees.cull_stem[dead].any())
     sound = {"cull_stem": trees.cull_stem.mask(dead, 0)}
     if by_volume:
-        sound["tree_class"] = trees.tree_class.mask(dead, _GROWING_STOCK)
+        sound["tree_class"] = trees.tree_class.mask(dead, GROWING_STOCK)
     return trees.assign(**sound)
 
 

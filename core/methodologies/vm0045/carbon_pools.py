@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...working import Figure, Working
 from . import DRAFT
+from .stand_weights import unit_acres
 
 POOL_NAMES = {
     "non_tree": "non-tree woody biomass",
@@ -26,9 +27,7 @@ def change_by_pool(
     rates: pd.DataFrame, stratum: pd.Series, size: pd.Series, acres: Mapping[str, Figure]
 ) -> pd.Series:
     """Over the whole area and all credited years, from the units' rates."""
-    own_stratum, own_size = (rates.unit_id.map(values) for values in (stratum, size))
-    area = own_stratum.map({name: figure.value for name, figure in acres.items()})
-    weight = area * own_size / own_size.groupby([rates.year, own_stratum]).transform("sum")
+    weight = unit_acres(rates.year, rates.unit_id.map(stratum), rates.unit_id.map(size), acres)
     return rates[list(POOL_NAMES)].mul(weight, axis=0).sum()
 
 

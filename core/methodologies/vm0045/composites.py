@@ -39,6 +39,11 @@ def intervals(visits: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def stock_change(rates: pd.DataFrame) -> pd.Series:
+    """Equations 11 and 23."""
+    return rates[[*STOCKS, "hwp"]].sum(axis=1)
+
+
 def annual(measured: pd.DataFrame, looks_back: bool) -> pd.DataFrame:
     """A unit's rate covers its own interval. A donor's runs as long from its remeasurement on."""
     repeated = measured.loc[measured.index.repeat(measured.interval)]
@@ -49,7 +54,7 @@ def annual(measured: pd.DataFrame, looks_back: bool) -> pd.DataFrame:
         .groupby(["plot_id", "year"], as_index=False)
         .sum()
     )
-    return rates.assign(change=rates[[*STOCKS, "hwp"]].sum(axis=1))  # Equations 11 and 23.
+    return rates.assign(change=stock_change(rates))
 
 
 def dropped_donors(visits: pd.DataFrame, start: int, last: int) -> pd.DataFrame:
@@ -91,9 +96,7 @@ def uncounted_losses(project: pd.DataFrame, start: int, start_date: dt.date | No
     measured = intervals(project)
     early = (start - measured.year + measured.interval).clip(0, measured.interval)
     early = early.where(is_after_start(project, start, start_date)[measured.index], 0)
-    amounts = measured[list(RATES)].mul(
-        early * (measured[[*STOCKS, "hwp"]].sum(axis=1) < 0), axis=0
-    )
+    amounts = measured[list(RATES)].mul(early * (stock_change(measured) < 0), axis=0)
     amounts["emissions"] = measured.emissions * early
     year = measured.year.clip(lower=start + 1)
     spread = amounts.div(year - start, axis=0)

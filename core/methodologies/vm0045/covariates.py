@@ -51,7 +51,6 @@ NAMES = {
     "slope": "slope slope_pct",
     "road_class": "road_class rddistcd",
 }
-GROWING_STOCK = 2  # FIA's TREECLCD.
 LEAST_CORES = 3
 # FIA's class limits: SITECLCD in ft³ an acre a year, and RDDISTCD in feet.
 _SITE_LIMITS = (20, 50, 85, 120, 165, 225)

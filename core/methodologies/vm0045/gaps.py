@@ -11,11 +11,11 @@ from ...errors import listed, refusal
 from ...working import Working
 from .composites import (
     OVERDUE,
-    STOCKS,
     Paired,
     intervals,
     is_after_start,
     remeasured,
+    stock_change,
     uncounted_losses,
     unit_rates,
 )
@@ -119,7 +119,7 @@ def report_timing(
         )
     measured = intervals(project)
     undated = project.date.isna()[measured.index] | (start_date is None)
-    doubtful = (measured.year == start) & undated & (measured[[*STOCKS, "hwp"]].sum(axis=1) < 0)
+    doubtful = (measured.year == start) & undated & (stock_change(measured) < 0)
     if doubtful.any() and start_date != dt.date(start, 12, 31):
         working.warn(
             f"Units {listed(measured.plot_id[doubtful])} lost carbon up to their visit of {start}, "

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import refusal
+from ...inventory.biomass.crm import in_crm_region
 from ...inventory.rules import Rules
 from ...working import Working
 from . import DRAFT, TEXTS
-from .recorded import in_crm_region
 from .visits import CO2_PER_CARBON
 
 

@@ -25,6 +25,7 @@ from ...working import Figure, Quantity, Row, Working
 from . import equations as eq
 from .composites import STOCKS, Paired
 from .equations import RATE
+from .stand_weights import unit_acres
 
 WEIGHT_TERMS = {"shared-donors": "weight", "plain-squares": "root_of_squares"}
 UNITS = Quantity("units", "Paired units", "units")
@@ -77,12 +78,12 @@ def _runs(table: pd.DataFrame, by: Any) -> dict[Any, slice]:
 def compute_ledger(paired: Paired, terms: Terms, working: Working) -> None:
     """The paired units also have `stratum`, and the `size` that each is weighted by within it."""
     units = paired.units.sort_values(["year", "stratum", "unit_id"], ignore_index=True)
-    area = units.stratum.map({name: figure.value for name, figure in terms.acres.items()})
     size = units.pop("size")
-    together = [units.year, units.stratum]
-    units["acres"] = area * size / size.groupby(together).transform("sum")
+    units["acres"] = unit_acres(units.year, units.stratum, size, terms.acres)
     if size.nunique() > 1:
-        units = _with_weights(units, size / size.groupby(together).transform("mean"))
+        units = _with_weights(
+            units, size / size.groupby([units.year, units.stratum]).transform("mean")
+        )
     share = units[["unit_id", "year"]].assign(
         share=units.acres / units.groupby("year").acres.transform("sum")
     )

@@ -10,13 +10,12 @@ import pandas as pd
 
 from ...errors import listed, refusal
 from ...inventory.basis import SMALL_TREE_CM
-from ...inventory.biomass.cull import sound_share
+from ...inventory.biomass.crm import in_crm_region
+from ...inventory.biomass.cull import GROWING_STOCK, sound_share
 from ...inventory.plots import DIAMETER_TOLERANCE_CM
-from ...inventory.states import state_table
 from ...terms import ratio
 from ...units import CM_PER_INCH
 from ...working import Working
-from .covariates import GROWING_STOCK
 
 DIAMETERS = "diameters"
 CULL = "cull"
@@ -54,13 +53,6 @@ def items(text: str) -> set[str]:
     return set(filter(None, text.split(", ")))
 
 
-def in_crm_region(trees: pd.DataFrame, region: str) -> np.ndarray:
-    states = state_table()
-    return trees.state.isin(
-        states.index[states.crm_region.str.startswith(region, na=False)]
-    ).to_numpy()
-
-
 def _holders(trees: pd.DataFrame, equations: str) -> dict[str, np.ndarray]:
     """The counted trees that have each thing, where it bears on their weight."""
     counted = trees.counted.to_numpy()
@@ -90,12 +82,16 @@ def recorded_in(trees: pd.DataFrame, equations: str) -> set[str]:
     return {DIAMETERS, *(name for name, has in _holders(trees, equations).items() if has.any())}
 
 
+def _with_snag_tops(cruised: set[str]) -> set[str]:
+    """A cruise that notes broken tops on live trees would note them on snags, had it any."""
+    return cruised | {BROKEN_SNAGS} if BROKEN_TOPS in cruised else cruised
+
+
 def as_cruised(
     trees: pd.DataFrame, equations: str, cruised: Collection[str], working: Working
 ) -> set[str]:
     """Takes from the donors' trees what the cruise lacks, and says what that was."""
-    # A cruise that notes broken tops on live trees would note them on snags, had it any.
-    allowed = {*cruised, *[BROKEN_SNAGS] * (BROKEN_TOPS in cruised)}
+    allowed = _with_snag_tops(set(cruised))
     left_out = set()
     for name, has in _holders(trees, equations).items():
         if name not in allowed and has.any():
@@ -193,8 +189,7 @@ def check_alike(
             "that units and donors are weighed alike. Compute it again, if it is from release 0.1.",
         )
         return
-    cruised = set().union(*(items(own.recorded) for own in project))
-    cruised |= {BROKEN_SNAGS} if BROKEN_TOPS in cruised else set()
+    cruised = _with_snag_tops(set().union(*(items(own.recorded) for own in project)))
     unlike = set().union(
         *((items(own.recorded) - cruised) | (items(own.left_out) & cruised) for own in donors)
     )

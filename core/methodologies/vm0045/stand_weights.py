@@ -53,6 +53,14 @@ def unit_sizes(
     return Sizes(chosen, own if drawn is None and (unequal & ~covers).any() else None)
 
 
+def unit_acres(
+    year: pd.Series, stratum: pd.Series, size: pd.Series, acres: Mapping[str, Figure]
+) -> pd.Series:
+    """The area that a unit stands for in a year: its share, by size, of its stratum's."""
+    area = stratum.map({name: figure.value for name, figure in acres.items()})
+    return area * size / size.groupby([year, stratum]).transform("sum")
+
+
 def warn_of_equal_weights(equal: pd.Series, by_area: pd.Series, working: Working) -> None:
     """Each is the sums of a ledger."""
     working.warn(

@@ -11,7 +11,7 @@ import pandas as pd
 from ...errors import listed
 from ...inventory.read.scenarios import read_scenario
 from ...io.sources import FrameSource, Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import Table, optional, read_rows, read_table, required
 from ...job import Job
 
 
@@ -125,18 +125,8 @@ def read_facts(sources: Evidence, job: Job) -> dict[str, Any]:
 def read_listed_facts(
     self_imposed: Sequence[Sequence[str]], left_out: Sequence[Sequence[str]], job: Job
 ) -> dict[str, Any]:
-    def table(name: str, rows: Sequence[Sequence[str]], columns: list[str]) -> Table:
-        frame = pd.DataFrame(list(rows), columns=columns, dtype=object)
-        return read_table(
-            FrameSource(name.upper(), frame),
-            name,
-            {column: required(column) for column in columns},
-            job,
-            empty=True,
-        )
-
-    imposed = table("self_imposed", self_imposed, ["name", "enacted", "modelled"])
-    omitted = table("omitted", left_out, ["name", "tco2e"])
+    imposed = read_rows(self_imposed, "self_imposed", ["name", "enacted", "modelled"], job)
+    omitted = read_rows(left_out, "omitted", ["name", "tco2e"], job)
     return {
         "constraints": list(
             zip(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed
+from ....inventory.biomass.cull import GROWING_STOCK
 from ....inventory.read.fia import Fia
 from ....inventory.read.tree_sites import SiteOptions, add_details, detail_columns
 from ....inventory.read.trees import TreeList, TreeOptions, tree_columns, tree_frame
@@ -13,7 +14,6 @@ from ....io.sources import FrameSource
 from ....io.tables import read_table
 from ....job import Job
 from ....units import CM_PER_INCH
-from ..covariates import GROWING_STOCK
 
 LIVE = 1
 DEAD = 2

@@ -6,13 +6,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ....io.sources import FrameSource
-from ....io.tables import read_table, required
+from ....io.tables import read_rows
 from ....job import Job
 
 
 def read_listed_sources(rows: Sequence[Sequence[str]], job: Job) -> pd.DataFrame:
-    names = ["source", "tco2e"]
-    source = FrameSource("SIGNIFICANCE", pd.DataFrame(list(rows), columns=names, dtype=object))
-    table = read_table(source, "sources", {name: required(name) for name in names}, job, empty=True)
+    table = read_rows(rows, "significance", ["source", "tco2e"], job)
     return pd.DataFrame({"source": table.ids("source"), "tco2e": table.number("tco2e")})

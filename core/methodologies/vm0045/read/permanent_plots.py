@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed
+from ....inventory.biomass.cull import GROWING_STOCK
 from ....inventory.read.cruise import (
     DATE_NAMES,
     CruiseOptions,
@@ -26,7 +27,6 @@ from ....spatial.read.strata import read_strata
 from ....spelling import id_key, plain
 from ....units import SYSTEMS
 from ..composites import FURTHER_POOLS
-from ..covariates import GROWING_STOCK
 from .plot_records import read_pools, read_treatments
 from .visit_tables import read_days
 

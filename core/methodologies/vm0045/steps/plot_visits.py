@@ -99,5 +99,6 @@ def _changed_factors(settings: FiaDonors | UnitCovariates) -> str:
 
 def described(visits: pd.DataFrame, weighing: Weighing, job: Job) -> pd.DataFrame:
     """With what the ledger must know of how they were made, and repeat in its own results."""
-    departures = (note.text for note in job.working.notes if note.kind == "departure")
-    return visits.assign(**weighing._asdict(), departure=DEPARTURE_MARK.join(departures))
+    return visits.assign(
+        **weighing._asdict(), departure=DEPARTURE_MARK.join(job.working.departures())
+    )

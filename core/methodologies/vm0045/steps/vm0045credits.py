@@ -170,7 +170,7 @@ def _tables(
         "dropped": dropped,
         **more,
     }
-    departure = " ".join(note.text for note in working.notes if note.kind == "departure")
+    departure = " ".join(working.departures())
     if departure:
         tables = {name: table.assign(departure=departure) for name, table in tables.items()}
     return tables
