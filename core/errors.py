@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 SHOWN_PER_CAUSE = 100
@@ -95,3 +96,17 @@ def missing_package(error: ModuleNotFoundError) -> InputError:
         f"Install python3-{module} with the system's package manager, or with the OSGeo4W setup "
         "on Windows, and restart QGIS. Outside QGIS, use pip.",
     )
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Turn a want of a package or of memory into a message."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise missing_package(error) from None
+    except MemoryError:
+        raise refusal(
+            "the computer ran out of memory",
+            "Close other programs, or run on fewer rows or a coarser raster. Nothing was changed.",
+        ) from None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,7 @@ class Dialect:
     decimal_mark: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    ignore_columns: Sequence[str] = ()
 
 
 class Job:
@@ -60,7 +61,9 @@ class Job:
         self.dialect = dialect or Dialect()
         self.working = Working(self.monitor.note)
         self.faults = Faults()
+        self.country = ""  # That of the methodology, where the run has one.
         self.files_read: list[Path] = []
+        self.layers_read: dict[Path, set[str | None]] = {}  # None stands for the whole file.
         self.destinations: Mapping[str, Path] = {}  # Where outputs will be written, by name.
         self._wanted = wanted
 
@@ -71,8 +74,10 @@ class Job:
         """Whether an output that is costly to make was asked for."""
         return self._wanted is None or output in self._wanted
 
-    def reads(self, *paths: Path) -> None:
+    def reads(self, *paths: Path, layer: str | None = None) -> None:
         self.files_read += [path for path in paths if path not in self.files_read]
+        for path in paths:
+            self.layers_read.setdefault(path, set()).add(layer)
 
 
 @dataclass

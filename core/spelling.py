@@ -5,33 +5,22 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
 WHOLE_PROJECT = "project"  # The one stratum of a project that has none.
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0*)?", re.ASCII)
-_UNIT_SUFFIX = re.compile(
-    r"\s*[(\[]\s*(in|inch|inches|cm|ft|feet|m|%|t ?co2-?e?|ac|acres?|ha|yrs?|years?)\s*[)\]]\s*$",
-    re.IGNORECASE,
-)
+
+
+_SIGNS = {"%": "pct", "$": "usd", "/": "per", "#": "number", "°": "degrees"}
 
 
 @lru_cache(4096, typed=True)
 def plain(text: object) -> str:
     """Letters and digits only, without case or accents: ``Plot ID`` is ``plotid``."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(text)).casefold()))
-
-
-def find_header(headers: Sequence[str], names: Iterable[str]) -> list[int]:
-    """The positions of the first of `names` that any header spells."""
-    spellings = [{plain(header), plain(_UNIT_SUFFIX.sub("", header))} for header in headers]
-    for name in map(plain, names):
-        positions = [i for i, spelling in enumerate(spellings) if name and name in spelling]
-        if positions:
-            return positions
-    return []
 
 
 def id_key(text: str) -> str:
@@ -56,3 +45,19 @@ def match_ids(ids: Iterable[str], known: Iterable[str]) -> np.ndarray:
         loose = {key: exact[text] if counts[key] == 1 else AMBIGUOUS for text, key in keys.items()}
         positions[missed] = [loose.get(id_key(texts[i]), UNKNOWN) for i in missed]
     return positions
+
+
+@lru_cache(4096)
+def words_of(text: str) -> tuple[str, ...]:
+    """``TreeCount``, ``tree_count`` and ``Tree count`` are two words, and ``%`` is one."""
+    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    for sign, word in _SIGNS.items():
+        text = text.replace(sign, f" {word} ")
+    return tuple(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", text).casefold()))
+
+
+def one_spelling(names: np.ndarray, *others: np.ndarray) -> np.ndarray:
+    """``Oak`` and ``oak`` are one, unless both have a row that is the same in all the `others`."""
+    first: dict[str, str] = {}
+    spelled = np.array([first.setdefault(name.casefold(), name) for name in names], dtype=object)
+    return spelled if len(set(zip(spelled, *others))) == len(set(zip(names, *others))) else names

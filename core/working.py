@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .receipts import Receipt
 from .terms import Cells, Leaf, formula, leaves, value_of
 
 Scope = tuple[tuple[str, Any], ...]
@@ -93,7 +94,7 @@ class Note(NamedTuple):
         return self.kind in ("warning", "departure", "stand-in")
 
     def __str__(self) -> str:
-        plain = self.kind in ("info", "columns", "result")
+        plain = self.kind in ("info", "columns", "receipt", "result")
         return self.text if plain else f"{self.kind.capitalize()}: {self.text}"
 
 
@@ -107,6 +108,7 @@ class Working:
             tuple[str, str], Sequence[str]
         ] = {}  # A table's columns that add up others.
         self.notes: list[Note] = []
+        self.receipts: list[Receipt] = []
         self.pinned: Mapping[Key, float] = {}  # Issued figures, which no recomputation changes.
         self.corrections: set[str] = set()  # Those that changed a figure here, by id.
         self._listener = listener
@@ -137,6 +139,13 @@ class Working:
     def departure(self, text: str) -> None:
         self.note("departure", text)
 
+    def show_receipts(self) -> None:
+        for receipt in self.receipts:
+            kind = "receipt" if receipt.left_out or receipt.passed_over else "columns"
+            self.note(kind, f"{receipt.name}: {receipt.columns_text()} {receipt.rows_text()}")
+            for role in dict.fromkeys(role for role, _ in receipt.codes):
+                self.note("columns", f"{receipt.name}: {role} {receipt.codes_text(role)}.")
+
     def departures(self) -> list[str]:
         return [note.text for note in self.notes if note.kind == "departure"]
 
@@ -150,7 +159,8 @@ class Working:
             self.warn("BUFFER_PCT is 0, so nothing is set aside for reversals.")
         if value is not None and 0 < value < 1:
             self.warn(
-                f"{name} is {value:g}%, which looks like a fraction. Write 18% as 18, not 0.18."
+                f"{name} is {value:g}%, which looks like a fraction. Write {100 * value:g}% "
+                f"as {100 * value:g}, not {value:g}."
             )
 
     def at(self, **scope: Any) -> Row:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,9 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from ..core.algorithms.base import Algorithm
 from ..core.algorithms.parameters import Output
 from ..core.errors import Cancelled, InputError
+from ..core.io.sources import FileSource
 from . import core_thread, definitions
+from .destinations import core_file, may_show_files, require_unedited, sink_file, target_of
 from .inputs import core_value, plain, with_features
 from .outputs import PlainTable, fill_sink, plain_table
 from .styles import Styler
@@ -20,8 +21,6 @@ from .styles import Styler
 if TYPE_CHECKING:
     from ..core.job import Monitor
     from ..core.working import Note
-
-_FILES_OF_THE_CORE = (".csv", ".gpkg")
 
 
 class CoreAlgorithm(QgsProcessingAlgorithm):
@@ -82,6 +81,11 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         try:
             self.values = self._core_values(parameters, context)
+            targets = [
+                target_of(parameters.get(o.name.upper())) for o in self.declaration.all_outputs()
+            ]
+            files = [core_file(target) or sink_file(target) for target in targets if target]
+            require_unedited([file.path for file in files if file], context.project())
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         return True
@@ -102,26 +106,25 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
     def _process(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         settings = self.declaration({k: with_features(v, feedback) for k, v in self.values.items()})
         outputs = {o.name: o for o in self.declaration.all_outputs() if not o.is_value}
-        targets = {name: _target(parameters.get(name.upper())) for name in outputs}
+        targets = {name: target_of(parameters.get(name.upper())) for name in outputs}
         wanted = [name for name, target in targets.items() if target]
-        files = {
-            name: Path(self._file(outputs[name], parameters, context))
-            for name in wanted
-            if outputs[name].kind in ("file", "folder") or _is_plain_file(targets[name])
-        }
+        files = {n: file for n in wanted if (file := self._file(outputs[n], parameters, context))}
+        sinks = [file for n in wanted if n not in files and (file := sink_file(targets[n]))]
+        # An input that QGIS had to read for us is open here too.
+        is_open = may_show_files() or any(map(_has_features, self.values.values()))
 
-        def work(monitor: Monitor) -> tuple[dict[str, PlainTable], dict[str, Any], set[str]]:
-            from ..core.algorithms.dispatch import run_to
+        def work(monitor: Monitor) -> tuple[dict[str, PlainTable], dict[str, Any], dict[str, str]]:
+            from ..core.algorithms.dispatch import Host, run_to
 
-            result = run_to(settings, files, monitor, wanted)
+            result = run_to(settings, files, monitor, wanted, Host(sinks, is_open))
             rest = [name for name in wanted if name in result.tables and name not in files]
             made = {*result.tables, *result.files, "output"}
-            return {name: plain_table(result.tables[name]) for name in rest}, result.numbers, made
+            written = {name: _loadable(file) for name, file in files.items() if name in made}
+            return {n: plain_table(result.tables[n]) for n in rest}, result.numbers, written
 
-        tables, numbers, made = core_thread.call(
+        tables, numbers, results = core_thread.call(
             work, _progress_to(feedback), lambda note: _log(note, feedback), feedback.isCanceled
         )
-        results = {name: str(path) for name, path in files.items() if name in made}
         for name, table in tables.items():
             results[name] = fill_sink(self, name.upper(), table, parameters, context)
         for name in results:
@@ -130,10 +133,12 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         feedback.setProgress(100)
         return {name.upper(): value for name, value in {**results, **numbers}.items()}
 
-    def _file(self, output: Output, parameters: dict[str, Any], context: Any) -> str:
+    def _file(self, output: Output, parameters: dict[str, Any], context: Any) -> FileSource | None:
         if output.kind in ("file", "folder"):
-            return self.parameterAsFileOutput(parameters, output.name.upper(), context)
-        return _target(parameters[output.name.upper()])
+            return FileSource(
+                Path(self.parameterAsFileOutput(parameters, output.name.upper(), context))
+            )
+        return core_file(target_of(parameters[output.name.upper()]))
 
     def _on_load(
         self,
@@ -144,7 +149,11 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         context: Any,
     ) -> None:
         if is_file:  # Marks it for loading, as making a sink would have.
-            self.parameterAsOutputLayer(parameters, output.name.upper(), context)
+            marked = self.parameterAsOutputLayer(parameters, output.name.upper(), context)
+            if marked != destination and context.willLoadLayerOnCompletion(marked):
+                loads = context.layersToLoadOnCompletion()
+                loads[destination] = loads.pop(marked)
+                context.setLayersToLoadOnCompletion(loads)
         if output.style and context.willLoadLayerOnCompletion(destination):
             context.layerToLoadOnCompletionDetails(destination).setPostProcessor(
                 Styler(output.style)
@@ -158,16 +167,17 @@ def _without_features(value: Any) -> Any:
     return value.name if hasattr(value, "read") else value
 
 
-def _target(value: Any) -> str:
-    if hasattr(value, "sink"):
-        value = value.sink.staticValue() or value.sink.asExpression()
-    return plain(value) or ""
+def _has_features(value: Any) -> bool:
+    return any(map(_has_features, value)) if isinstance(value, list) else hasattr(value, "read")
 
 
-def _is_plain_file(target: str) -> bool:
-    """The core writes these itself, which is faster and leaves no half-written file."""
-    provider = ":" in os.path.splitdrive(target)[1].split("/")[0]
-    return target.lower().endswith(_FILES_OF_THE_CORE) and not provider and "|" not in target
+def _loadable(file: FileSource) -> str:
+    """A GeoPackage of several layers needs the layer's name. Runs on the core thread."""
+    from ..core.io.geopackages import descriptions
+    from ..core.io.writing import is_geopackage, layer_of
+
+    shared = is_geopackage(file.path) and len(descriptions(file.path)) > 1
+    return file._replace(layer=layer_of(file)).uri if shared else file.uri
 
 
 def _progress_to(feedback: Any) -> Any:

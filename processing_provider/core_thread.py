@@ -14,7 +14,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..core.errors import Cancelled, InputError, missing_package
+from ..core.errors import Cancelled, InputError, explained
 
 if TYPE_CHECKING:
     from ..core.job import Monitor
@@ -41,17 +41,16 @@ def call(
 
     def on_core_thread() -> T | Exception:
         try:
-            from ..core.job import Monitor
+            with explained():
+                from ..core.job import Monitor
 
-            return work(
-                Monitor(
-                    lambda percent, text: events.put(lambda: progress(percent, text)),
-                    lambda message: events.put(lambda: note(message)),
-                    stop.is_set,
+                return work(
+                    Monitor(
+                        lambda percent, text: events.put(lambda: progress(percent, text)),
+                        lambda message: events.put(lambda: note(message)),
+                        stop.is_set,
+                    )
                 )
-            )
-        except ModuleNotFoundError as error:
-            return missing_package(error)
         except InputError as error:
             return InputError(
                 *error.faults

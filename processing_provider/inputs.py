@@ -37,6 +37,7 @@ class Features(NamedTuple):
     source: Any
     name: str
     uri: str
+    file: FileSource | None
 
     def read(self, feedback: Any) -> FeatureSource:
         source = self.source
@@ -56,7 +57,9 @@ class Features(NamedTuple):
         names = source.fields().names()
         columns = {name: [plain(row[i]) for row in rows] for i, name in enumerate(names)}
         crs = source.sourceCrs().toWkt(_WKT) or None
-        return FeatureSource(self.name, columns, ids, wkb if spatial else None, crs, self.uri)
+        return FeatureSource(
+            self.name, columns, ids, wkb if spatial else None, crs, self.uri, self.file
+        )
 
 
 def _flat_wkb(geometry: Any) -> bytes | None:
@@ -99,6 +102,15 @@ def file_behind(layer: QgsVectorLayer, filtered: bool = False) -> FileSource | N
     return FileSource(Path(parts["path"]), plain(parts.get("layerName")) or None, None, crs)
 
 
+def stored_in(layer: QgsVectorLayer) -> FileSource | None:
+    """The file that a layer of any provider shows, with whatever filter or edits."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path = plain(parts.get("path"))
+    if not path or not os.path.exists(path):
+        return None
+    return FileSource(Path(path), plain(parts.get("layerName")) or None)
+
+
 def _static(value: Any, context: QgsProcessingContext) -> Any:
     return value.value(context.expressionContext())[0] if isinstance(value, QgsProperty) else value
 
@@ -131,7 +143,7 @@ def _source(
     if file:
         return file
     source = QgsProcessingUtils.variantToSource(value if narrowed else layer, context)
-    return Features(source, layer.name() or definition.name(), layer.id())
+    return Features(source, layer.name() or definition.name(), layer.id(), stored_in(layer))
 
 
 def plain_or_layer(value: Any) -> Any:

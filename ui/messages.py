@@ -58,7 +58,7 @@ class MessageList(QListWidget):
         if fault.row_kind == "feature" and zoom_to(fault.uri, fault.row, self.canvas):
             return
         try:
-            rows = ask("overview.preview", file_source(fault.uri), self.project, fault.row)
+            rows = ask("previews.preview", file_source(fault.uri), self.project, fault.row)
         except InputError as error:
             item.setText(str(error))
         else:

@@ -27,6 +27,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.about import NAME
 from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import Cancelled, Fault, InputError
+from ..processing_provider.destinations import require_unedited
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
 from .messages import MessageList, loud_notes
@@ -284,7 +285,13 @@ class Panel(QgsDockWidget):
             self._load_layers()
             self.status.setText(success)
 
-        layers.remove_results(self.project.results_folder / "results.gpkg")
+        package = self.project.results_folder / "results.gpkg"
+        try:
+            require_unedited([package], QgsProject.instance())
+        except InputError as error:
+            self.status.setText(str(error))
+            return
+        layers.remove_results(package)
         self._start(
             self.project.name, algorithm, {"project_file": self.project.path, **values}, done
         )

@@ -212,6 +212,7 @@ class StepDialog(FormDialog):
             save,
         )
         self.project = project
+        self.section = section
         self.popup = None
         for name, editor in self.editors.items():
             if isinstance(editor, SourceEditor) and editor.parameter.kind != "raster":
@@ -255,13 +256,15 @@ class StepDialog(FormDialog):
             if isinstance(e, FieldEditor) and e.parameter.of == name
         }
         source = self._source(name) if fields else None
-        headers = ask("overview.preview", source, self.project, None, 1).headers if source else []
+        headers = ask("previews.preview", source, self.project, None, 1).headers if source else []
         for own, editor in fields.items():
-            editor.offer(headers, ask("overview.guessed_field", own, headers))
+            editor.offer(headers, ask("previews.guessed_field", own, headers))
 
     def preview(self, name: str) -> None:
         source = self._chosen(name)
-        self._show(show_preview(self, source.name, ask("overview.preview", source, self.project)))
+        rows = ask("previews.preview", source, self.project)
+        reading = ask("previews.receipt_of", source, self.project, self.section, self.values())
+        self._show(show_preview(self, source.name, rows, reading=reading))
 
     def _show(self, popup: Any) -> None:
         self.popup = popup
@@ -279,7 +282,7 @@ class StepDialog(FormDialog):
         headers = list(columns)
         rows = []
         if source is not None:
-            read = ask("overview.preview", source, self.project, None, _MOST_TYPED_ROWS)
+            read = ask("previews.preview", source, self.project, None, _MOST_TYPED_ROWS)
             if read.total > _MOST_TYPED_ROWS:
                 raise refusal(
                     "it is too long to edit here", "Edit it in a spreadsheet.", source.name
@@ -307,7 +310,7 @@ class StepDialog(FormDialog):
         def save() -> None:
             complete = [row for row in editor.rows() if added is None or any(row[1:])]
             if complete:
-                ask("overview.save_table", path, headers, complete)
+                ask("previews.save_table", path, headers, complete)
             self.editors[name].set_value(project_path(path, self.folder) if complete else None)
 
         popup = TableDialog(
@@ -322,7 +325,7 @@ class StepDialog(FormDialog):
 
     def edit_species(self) -> None:
         unknown = ask(
-            "overview.unknown_species",
+            "previews.unknown_species",
             self._chosen("trees"),
             self.editors["species_field"].value(),
             self.project,
@@ -339,7 +342,7 @@ class StepDialog(FormDialog):
         self.edit_table(
             "species_map",
             "species",
-            {"code": (), "species": ["shrub", *ask("overview.species_names")]},
+            {"code": (), "species": ["shrub", *ask("previews.species_names")]},
             text,
             [[code] for code in unknown],
         )

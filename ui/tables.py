@@ -153,7 +153,10 @@ class TableDialog(QDialog):
         self.resize(780, 440)
 
 
-def show_preview(parent: QWidget, name: str, preview: Any, row: int | None = None) -> TableDialog:
+def show_preview(
+    parent: QWidget, name: str, preview: Any, row: int | None = None, reading: Any = None
+) -> TableDialog:
+    """The rows, and under them the table's receipt if there is one."""
     table = ReadOnlyTable()
     table.fill(preview.headers, preview.rows, preview.numbers)
     dialog = TableDialog(
@@ -161,5 +164,11 @@ def show_preview(parent: QWidget, name: str, preview: Any, row: int | None = Non
     )
     if row in preview.numbers:
         table.selectRow(preview.numbers.index(row))
+    if reading is not None:
+        receipt = ReadOnlyTable()
+        receipt.fill(reading.headers, reading.rows)
+        for widget in (label(reading.text), receipt)[: 1 + bool(reading.rows)]:
+            dialog.layout().insertWidget(dialog.layout().count() - 1, widget)
+        dialog.resize(780, 640)
     dialog.open()
     return dialog

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from ..errors import Fault, InputError
-from .parameters import Output, Parameter, choice, encoding, is_unset
+from .parameters import Output, Parameter, choice, encoding, is_unset, texts
 
 RECORD = Output("record", "Record of inputs, settings and working", "file", suffix="json")
 
@@ -40,6 +40,11 @@ class Algorithm:
         "Code page of text files that are not Unicode",
         advanced=True,
         help="Windows-1252 is assumed otherwise.",
+    )
+    ignore_columns: tuple[str, ...] = texts(
+        "Columns to leave unread",
+        advanced=True,
+        help="Comma-separated headers, in any table. They get no role and no warning.",
     )
 
     def __init__(self, values: Mapping[str, Any], base: Path | None = None) -> None:

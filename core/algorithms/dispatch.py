@@ -2,31 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import missing_package, refusal
-from ..io.sources import local_path
-from ..io.writing import TABLE_SUFFIXES, write_all
+from ..errors import InputError, explained, listed, refusal
+from ..io.sources import FileSource, file_source
+from ..io.writing import TABLE_SUFFIXES, is_geopackage, write_all
 from ..job import Dialect, Job, Monitor, Result
+from ..receipts import Receipt
 from .base import RECORD, Algorithm, suggestion
+from .guards import check_inputs_stay, check_layer, check_targets, inputs_read, named_inputs
 from .record import describe, record_json
-from .topics import algorithms, step_of
+from .topics import METHODOLOGIES, algorithms, country_of, step_of
+
+
+class Host(NamedTuple):
+    """What QGIS knows of a run's outputs."""
+
+    sinks: Sequence[FileSource] = ()  # Those that it writes itself.
+    has_them_open: bool = False  # It may show a GeoPackage, and has seen that it edits none.
+
+
+_ALONE = Host()
+_FEW_COLUMNS = 5
 
 
 def new_job(settings: Algorithm, monitor: Monitor | None, wanted: Collection[str] | None) -> Job:
-    dialect = Dialect(settings.decimal_mark, settings.date_order, settings.encoding)
-    return Job(monitor, dialect, wanted)
+    dialect = Dialect(
+        settings.decimal_mark, settings.date_order, settings.encoding, settings.ignore_columns
+    )
+    job = Job(monitor, dialect, wanted)
+    methodology = getattr(settings, "methodology", "")
+    job.country = country_of(methodology) if methodology in METHODOLOGIES else ""
+    return job
 
 
 def execute(settings: Algorithm, job: Job) -> Result:
     """Run the step of the same name. Nothing is written, but by steps that fill a folder."""
+    for name, parameter in settings.parameters().items():
+        if parameter.kind == "number" and name.endswith("_pct"):
+            job.working.check_percent(name.upper(), getattr(settings, name) or None)
     try:
-        result = step_of(settings.id).run(settings, job)
-    except ModuleNotFoundError as error:
-        raise missing_package(error) from None
-    job.faults.check()
+        with explained():
+            result = step_of(settings.id).run(settings, job)
+        job.faults.check()
+    except InputError as error:
+        raise _with_unread(error, job.working.receipts) from None
+    finally:
+        job.working.show_receipts()
     result.working = job.working
     if any(output.name == "working_output" for output in settings.outputs) and job.wants(
         "working_output"
@@ -35,32 +59,52 @@ def execute(settings: Algorithm, job: Job) -> Result:
     return result
 
 
+def _with_unread(error: InputError, receipts: Sequence[Receipt]) -> InputError:
+    """A column under an unknown name is often why a table is refused."""
+    unread = {r.name: r.passed_over for r in receipts if 0 < len(r.passed_over) <= _FEW_COLUMNS}
+    faults = []
+    for fault in error.faults:
+        names = unread.pop(fault.source, None)
+        hint = f" Not read: {listed(names)}." if names else ""
+        faults.append(fault._replace(fix=(fault.fix + hint).strip()))
+    return InputError(*faults)
+
+
 def run_to(
     settings: Algorithm,
-    destinations: Mapping[str, Path],
+    destinations: Mapping[str, Path | FileSource],
     monitor: Monitor | None = None,
     wanted: Collection[str] | None = None,
+    host: Host = _ALONE,
 ) -> Result:
     """Run, and write the outputs that have a destination: all of them or none."""
+    targets = {
+        name: own if isinstance(own, FileSource) else FileSource(own)
+        for name, own in destinations.items()
+    }
     job = new_job(settings, monitor, wanted)
-    job.destinations = destinations
+    job.destinations = {name: target.path for name, target in targets.items()}
     if settings.outputs[0].kind == "folder":
         return execute(settings, job)
-    if len({path.resolve() for path in destinations.values()}) < len(destinations):
-        raise refusal("two outputs have the same file", "Give each its own.")
+    everywhere = [*targets.values(), *host.sinks]
+    check_targets(everywhere)
+    check_inputs_stay(everywhere, named_inputs(settings))
+    for target in targets.values():
+        check_layer(target)
     result = execute(settings, job)
-    if job.wants(RECORD.name):
-        result.files[RECORD.name] = record_json(settings, job, result)
-    job.step(95, "Writing")
-    inputs = {path.resolve() for path in job.files_read}
-    for name, path in destinations.items():
-        if path.resolve() in inputs:
-            raise refusal("the output would replace an input", "Choose another file.", path.name)
-        if name in result.tables and path.suffix.lower() not in TABLE_SUFFIXES:
-            raise refusal("tables are written as .gpkg or .csv", "", path.name)
-    contents = {**result.tables, **result.files}
-    files = {path: contents[name] for name, path in destinations.items() if name in contents}
-    write_all(files, describe(settings, job))
+    with explained():
+        if job.wants(RECORD.name):
+            result.files[RECORD.name] = record_json(settings, job, result)
+        job.step(95, "Writing")
+        check_inputs_stay(everywhere, inputs_read(job))
+        for name, target in targets.items():
+            if name in result.tables and target.path.suffix.lower() not in TABLE_SUFFIXES:
+                raise refusal("tables are written as .gpkg or .csv", "", target.name)
+            if name in result.files and is_geopackage(target.path):
+                raise refusal(f"{name.upper()} is no layer", "Give it its own file.", target.name)
+        contents = {**result.tables, **result.files}
+        files = {target: contents[name] for name, target in targets.items() if name in contents}
+        write_all(files, describe(settings, job), host.has_them_open)
     return result
 
 
@@ -73,6 +117,15 @@ def run_by_id(
         raise refusal(f"there is no algorithm {name}", suggestion(name, algorithms()))
     outputs = {output.name for output in algorithms()[name].all_outputs() if not output.is_value}
     values = {key.lower(): value for key, value in parameters.items()}
-    destinations = {key: local_path(values.pop(key)) for key in list(values) if key in outputs}
+    destinations = {
+        key: _destination(key, values.pop(key)) for key in list(values) if key in outputs
+    }
     wanted = outputs if RECORD.name in destinations else outputs - {RECORD.name}
     return run_to(algorithms()[name](values), destinations, monitor, wanted)
+
+
+def _destination(name: str, value: Any) -> FileSource:
+    try:
+        return file_source(value)
+    except (ValueError, TypeError) as error:
+        raise refusal(str(error), "", name.upper()) from None

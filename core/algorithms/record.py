@@ -13,6 +13,7 @@ from ..about import NAME, version
 from ..io.limits import GB, MB
 from ..io.sources import FeatureSource, FileSource, FrameSource
 from ..job import Job, Result
+from ..receipts import RECEIPT_COLUMNS
 from .base import Algorithm
 from .parameters import is_unset
 
@@ -80,6 +81,11 @@ def record_json(settings: Algorithm, job: Job, result: Result) -> bytes:
             "files": {str(path): fingerprint(path) for path in job.files_read},
             "results": {name.upper(): value for name, value in result.numbers.items()},
             "notes": [note._asdict() for note in job.working.notes],
+            "receipts": [
+                dict(zip(RECEIPT_COLUMNS, line))
+                for receipt in job.working.receipts
+                for line in receipt.lines()
+            ],
             "figures": figures.to_dict("records"),
         }
     )

@@ -17,6 +17,7 @@ SHARED_SETTINGS = (
     "decimal_mark",
     "date_order",
     "encoding",
+    "ignore_columns",
 )
 
 

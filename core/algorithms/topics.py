@@ -17,6 +17,7 @@ TOPICS = (
     "methodologies.car",
     "project",
 )
+UNITED_STATES = "the United States"
 _CORE = __name__.rsplit(".", 2)[0]
 
 
@@ -36,6 +37,10 @@ def part_of(methodology: str, name: str = "") -> Any:
 
 def title_of(methodology: str) -> str:
     return part_of(methodology).TEXTS[methodology]
+
+
+def country_of(methodology: str) -> str:
+    return getattr(part_of(methodology), "COUNTRIES", {}).get(methodology, UNITED_STATES)
 
 
 @cache

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Faults, listed
+from ..receipts import in_words
 from ..units import CM_PER_INCH
 from ..working import Working
 from .biomass.parts import Method
@@ -40,6 +41,7 @@ class Recorded(NamedTuple):
     cull_tco2e: float
     heights_tco2e: float
     small_trees_tco2e: float
+    roles: str = ""  # Those of COMPARED_ROLES that its tables had. Empty if it does not say.
 
     def columns(self) -> dict[str, Any]:
         return {f"basis_{name}": value for name, value in self._asdict().items()}
@@ -49,6 +51,19 @@ _RECORDED = {
     "cull_tco2e": "cull or broken tops",
     "heights_tco2e": "heights",
     "small_trees_tco2e": "trees under 5 inches (12.7 cm)",
+}
+
+
+COMPARED_ROLES = {
+    "status": "every tree counts as live",
+    "count": "every row counts as one tree",
+    "decay_class": "dead trees take the default class, or are not counted",
+    "bole_height": "bole heights are estimated",
+    "crown_ratio_pct": "crown ratios are the usual ones",
+    "tree_class": "every tree counts as growing stock",
+    "site_index": "every tree takes SITE_INDEX",
+    "section": "every tree takes ECO_SECTION",
+    "planted": "every tree takes STAND_ORIGIN",
 }
 
 
@@ -117,7 +132,14 @@ def check_bases(
 def compare_recorded(
     first: Recorded, first_name: str, other: Recorded, name: str, stock: float, working: Working
 ) -> None:
-    for (field, what), before, now in zip(_RECORDED.items(), first, other):
+    for role, then in COMPARED_ROLES.items():
+        if other.roles and role in first.roles.split(", ") and role not in other.roles.split(", "):
+            working.warn(
+                f"The cruise of {first_name} has a {in_words(role)} column, and that of {name} has "
+                f"none, so {then} there. Look for it under another header."
+            )
+    for field, what in _RECORDED.items():
+        before, now = getattr(first, field), getattr(other, field)
         size = now if np.isnan(before) else before if np.isnan(now) else 0
         if abs(size) > NOTICED_SHARE * stock:
             has, lacks = (name, first_name) if np.isnan(before) else (first_name, name)

@@ -36,7 +36,7 @@ class TreeFields(Measured):
     species_field: str | None = column(
         "Species field",
         of="trees",
-        help="FIA codes, PLANTS symbols, or Latin or common names, in any mix.",
+        help="FIA, PLANTS, FVS or provincial codes, or Latin, common or trade names.",
     )
     dbh_field: str | None = column("Diameter field", of="trees")
     height_field: str | None = column("Total height field", of="trees")
@@ -47,7 +47,17 @@ class TreeFields(Measured):
     status_field: str | None = column("Status field", of="trees")
     dead_values: tuple[str, ...] = texts(
         "Statuses that mean dead",
-        help="Comma-separated; any other status is live. If empty: dead, D, snag and FIA's 2.",
+        help="Comma-separated. If empty: D, FIA's 2 and FVS's 6 to 9. Words such as dead and snag "
+        "need no listing.",
+    )
+    removed_values: tuple[str, ...] = texts(
+        "Statuses that mean cut or gone",
+        help="Comma-separated. Words such as cut, harvested and stump need no listing.",
+    )
+    live_values: tuple[str, ...] = texts(
+        "Statuses that mean live",
+        advanced=True,
+        help="Comma-separated. If set, a status in no list stops the run; if not, it is live.",
     )
     decay_field: str | None = column(
         "Decay class field", of="trees", help="A dead tree counts only if it has a decay class."
@@ -104,7 +114,8 @@ class BiomassMethod(Measured):
     )
     state: str | None = text(
         "State",
-        help="Such as RI. For the Pacific equations: CA, OR-west, OR-east, WA-west or WA-east.",
+        help="Such as RI, or a province. It also tells what species codes mean. For the Pacific "
+        "equations: CA, OR-west, OR-east, WA-west or WA-east.",
     )
     eco_section: str | None = text(
         "Ecological section", help="Such as 221A. Used by nsvb, and by crm in the Rocky Mountains."

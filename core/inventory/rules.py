@@ -16,7 +16,6 @@ class Rules:
     co2_per_carbon = ACR_CO2_PER_CARBON
     least_dbh_cm = CM_PER_INCH
     dead_trees = "whole"
-    in_united_states = True
     equations_section = "section 4.3.2.1 of ACR 2.1"
     # For logs whose mill is not described, with the words that say so.
     mill_efficiency: float | None = None

@@ -91,10 +91,14 @@ def _names() -> dict[str, int]:
         for row in canadian.itertuples()
         for name in (row.english, row.french)
     }
+    # "Douglas-fir" is a species' whole name, and only a part of "Douglas-fir spp.".
+    commons = table.common[table.index < ISLAND_CODES].map(plain).drop_duplicates(keep=False)
+    whole = {name: int(code) for code, name in commons.items() if names.get(name) == AMBIGUOUS}
     return (
         {"softwood": 299, "hardwood": 998}
         | others
         | names
+        | whole
         | dict(zip(map(plain, table.latin), table.index.tolist()))
     )
 

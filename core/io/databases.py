@@ -29,7 +29,7 @@ def is_sqlite(path: Path) -> bool:
         return file.read(len(_MAGIC)) == _MAGIC
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -55,7 +55,7 @@ class Database:
             table
         )
         # Only quoted names from the database's own schema go into the statement.
-        statement = " ".join(["SELECT", ", ".join(map(_quoted, columns)), "FROM", _quoted(table)])
+        statement = " ".join(["SELECT", ", ".join(map(quoted, columns)), "FROM", quoted(table)])
         cursor = self._connection.execute(statement)
         while True:
             found = cursor.fetchmany(rows)

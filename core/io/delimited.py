@@ -19,6 +19,7 @@ HEADER_SEARCH_ROWS = 50
 _BLOCK_BYTES = 1 << 20
 _FIRST_BYTES = np.array([(1 << 8 * size) - 1 for size in range(9)], "<u8")
 _SAMPLE_BYTES = 1 << 16
+_SAMPLE_PLACES = 24
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -106,6 +107,22 @@ class DelimitedFile:
         position = header_position(rows[:HEADER_SEARCH_ROWS], score)
         rank = (score(rows[position]), len(rows[position]))
         return rank, separator, position, ends[position], rows
+
+    @property
+    def size(self) -> int:
+        return len(self._data)
+
+    def sample(self) -> pd.DataFrame:
+        """Every column, in rows from all through the file."""
+        lines = []
+        for start in np.linspace(self._start, self.size, _SAMPLE_PLACES, endpoint=False, dtype=int):
+            piece = self._data[start : start + _SAMPLE_BYTES // 16]
+            lines += piece.decode("utf-8", "ignore").split("\n")[int(start > self._start) : -1]
+        width = len(self.headers)
+        rows = (next(csv.reader([line], delimiter=self.separator), []) for line in lines)
+        return pd.DataFrame(
+            [row for row in rows if len(row) == width], columns=range(width), dtype=object
+        )
 
     def read(self, positions: Sequence[int]) -> pd.DataFrame:
         """The columns at these positions, as categories of text, by row number."""

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .databases import is_sqlite
 from .sources import FeatureSource
 
 _HAS_PYOGRIO = find_spec("pyogrio") is not None
@@ -79,9 +82,8 @@ def read_features(
     geometry: bool = True,
     where: str | None = None,
     bounds: tuple[float, ...] | None = None,
-    options: dict[str, str] | None = None,
 ) -> FeatureSource:
-    with _gdal(options) as backend:
+    with _gdal() as backend:
         if not _HAS_PYOGRIO:
             return _read_with_osgeo(backend, path, layer, geometry, where, bounds)
         meta, ids, wkb, values = backend.raw.read(
@@ -100,7 +102,9 @@ def read_features(
 
 
 def _has_key(path: str) -> bool:
-    return path.lower().rstrip("/").endswith((".gpkg", ".gdb", ".sqlite", ".db"))
+    if os.path.isfile(path):
+        return is_sqlite(Path(path))
+    return path.lower().rstrip("/").endswith((".gpkg", ".gdb"))
 
 
 def _with_key(columns: dict[str, Any], key: str | None, ids: Any) -> dict[str, Any]:
@@ -189,8 +193,12 @@ def storable(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_geopackage(path: str, layers: dict[str, pd.DataFrame], description: str = "") -> None:
+    """Adds the layers to the file, if there is one. No one else may have it open."""
     with _gdal({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "OFF"}) as backend:
-        dataset = None if _HAS_PYOGRIO else backend.GetDriverByName("GPKG").CreateDataSource(path)
+        dataset = None
+        if not _HAS_PYOGRIO:
+            create = backend.GetDriverByName("GPKG").CreateDataSource
+            dataset = _open(backend, path, update=True) if os.path.exists(path) else create(path)
         for name, frame in layers.items():
             taken = {str(column).lower() for column in frame}
             options = {"FID": _free("fid", taken), "DESCRIPTION": description}

@@ -1,56 +1,84 @@
-"""Sheets of .xlsx and .ods workbooks, read by GDAL since QGIS may lack openpyxl."""
+"""Finding a table among the sheets of a workbook."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import listed, refusal
-from . import ogr
+from ..job import Job
+from ..spelling import plain
 from .delimited import HEADER_SEARCH_ROWS, header_position
-from .limits import TABLE_BYTES, open_zip
+from .limits import TABLE_BYTES, TABLE_COLUMNS, open_zip, reading
 from .sources import FileSource
-from .vectors import choose_layer, gdal_faults
+from .texts import as_text
+from .workbooks import Sheet, Workbook, open_workbook
 
 SUFFIXES = (".xlsx", ".xlsm", ".ods")
-_AS_TEXT = {
-    f"OGR_{driver}_{option}": value
-    for driver in ("XLSX", "ODS")
-    for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
-}
+
+
+@contextmanager
+def workbook_of(path: Path) -> Iterator[Workbook]:
+    with open_zip(path, TABLE_BYTES) as archive, reading(path.name):
+        try:
+            yield open_workbook(archive)
+        except (ValueError, LookupError, OverflowError) as error:
+            fix = "Open it in a spreadsheet, and save it again."
+            raise refusal(f"it cannot be read ({error})", fix, path.name) from None
 
 
 def read_sheet(
-    source: FileSource, score: Callable[[Sequence[str]], int]
+    source: FileSource, score: Callable[[Sequence[str]], int], job: Job
 ) -> tuple[list[str], pd.DataFrame]:
     """The headers and rows of the named sheet, or of the one with the most known columns."""
-    open_zip(source.path, TABLE_BYTES).close()
-    path = os.path.abspath(source.path)
-    with gdal_faults(source.name):
-        names = [choose_layer(source, "")[1]] if source.layer else ogr.layer_names(path)
-        sheets = {name: sheet for name in names if (sheet := _read(path, name, score))}
+    with workbook_of(source.path) as book:
+        names = [_named(source, book.names)] if source.layer else book.names
+        sheets = {name: sheet for name in names if (sheet := book.read(name))}
     if not sheets:
         raise refusal("it has no rows", "The first rows should name the columns.", source.name)
-    best = max(score(headers) for headers, _ in sheets.values())
-    fitting = [name for name, (headers, _) in sheets.items() if score(headers) == best]
+    headers = {name: _header(sheet, score, source.name) for name, sheet in sheets.items()}
+    scores = {name: score(texts) for name, (_, texts) in headers.items()}
+    fitting = [name for name in sheets if scores[name] == max(scores.values())]
     if len(fitting) > 1:
         fix = f"Name one of {listed(fitting)}, as {source.name}|layername=SHEET."
         raise refusal("several sheets could be the table", fix, source.name)
-    return sheets[fitting[0]]
+    (name,) = fitting
+    if book.hidden_rows[name]:
+        job.working.warn(
+            f"{source.name}: {book.hidden_rows[name]:,} rows are hidden in the spreadsheet, or by "
+            "its filter, and were read like the others. To leave them out, delete them."
+        )
+    first, texts = headers[name]
+    rows = {number: cells for number, cells in sorted(sheets[name].items()) if number > first}
+    columns = {i: _column([cells.get(i) for cells in rows.values()]) for i in range(len(texts))}
+    return texts, pd.DataFrame(columns, index=pd.Index(list(rows), dtype=np.int64))
 
 
-def _read(
-    path: str, sheet: str, score: Callable[[Sequence[str]], int]
-) -> tuple[list[str], pd.DataFrame] | None:
-    features = ogr.read_features(path, sheet, geometry=False, options=_AS_TEXT)
-    cells = pd.DataFrame(dict(enumerate(features.columns.values())), dtype=object)
-    if cells.empty:
-        return None
-    cells = cells.where(cells.notna(), "").set_index(pd.Index(features.ids))
-    cells = cells[[bool("".join(row).strip()) for row in cells.to_numpy()]]
-    if cells.empty:
-        return None
-    position = header_position(cells.head(HEADER_SEARCH_ROWS).to_numpy().tolist(), score)
-    return [header.strip() for header in cells.iloc[position]], cells.iloc[position + 1 :]
+def _named(source: FileSource, names: list[str]) -> str:
+    found = [name for name in names if plain(name) == plain(source.layer)]
+    if source.layer in names or len(found) == 1:
+        return source.layer if source.layer in names else found[0]
+    fix = f"Name one of {listed(names)}, as {source.path.name}|layername=NAME."
+    raise refusal(f"it has no one sheet named “{source.layer}”", fix, source.path.name)
+
+
+def _header(
+    sheet: Sheet, score: Callable[[Sequence[str]], int], name: str
+) -> tuple[int, list[str]]:
+    """Its row number and its texts."""
+    width = max(map(max, sheet.values())) + 1
+    if width > TABLE_COLUMNS:
+        raise refusal(f"it has more than the limit of {TABLE_COLUMNS:,} columns", "", name)
+    numbers = sorted(sheet)[:HEADER_SEARCH_ROWS]
+    rows = [[as_text(sheet[number].get(i)) for i in range(width)] for number in numbers]
+    position = header_position(rows, score)
+    return numbers[position], rows[position]
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    return np.array(values, object if str in set(map(type, values)) else float)

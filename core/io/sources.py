@@ -38,12 +38,14 @@ class FeatureSource(NamedTuple):
     wkb: list[bytes | None] | None = None
     crs: str | None = None
     uri: str = ""
+    file: FileSource | None = None  # Where QGIS read them from, which no output may replace.
 
 
 class FrameSource(NamedTuple):
     name: str
     frame: Any
     uri: str = ""
+    is_ours: bool = False  # Made by this plugin in this run, so it needs no receipt.
 
 
 Source = Union[FileSource, FeatureSource, FrameSource]

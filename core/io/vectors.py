@@ -18,7 +18,7 @@ from .limits import open_zip, require
 from .sources import FeatureSource, FileSource
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb")
+LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".fgb")
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def datasets_in(path: Path) -> list[str]:
         return [os.path.abspath(path)]
     with open_zip(path) as archive:
         members = [name for name in archive.namelist() if "__MACOSX" not in name]
-    inside = {name for name in members if name.lower().endswith(_LAYER_SUFFIXES)}
+    inside = {name for name in members if name.lower().endswith(LAYER_SUFFIXES)}
     inside |= {n[: n.lower().index(".gdb/") + 4] for n in members if ".gdb/" in n.lower()}
     return [f"/vsizip/{{{os.path.abspath(path)}}}/{name}" for name in sorted(inside)]
 
@@ -88,7 +88,7 @@ def read_vector(
         (source.dataset, source.layer or "") if source.dataset else choose_layer(source, purpose)
     )
     source = source._replace(layer=layer)
-    job.reads(*files_of(source.path))
+    job.reads(*files_of(source.path), layer=layer)
     with gdal_faults(source.name):
         crs = near and (source.crs or ogr.layer_crs(dataset, layer))
         bounds = near(crs) if near and crs else None

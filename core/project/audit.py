@@ -7,83 +7,35 @@ import os
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from copy import deepcopy
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..algorithms.parameters import SOURCE_KINDS, Parameter
 from ..algorithms.record import json_bytes, sha256, versions
 from ..algorithms.sections import store_names
 from ..errors import refusal
 from ..io.limits import MB, open_zip, read_bytes, reading
-from ..io.sources import FileSource
+from ..io.references import require_self_contained
 from ..io.writing import write_faults
 from .file import Project, read_project
+from .paths import absolute, named_paths, with_paths
 from .results import read_manifest
 from .run import Run
 from .yaml_text import dump_yaml
 
 PACKAGE_FORMAT = 1
 MANIFEST, PROJECT, RESULTS = "package.json", "project", "results"
-_PATH_KINDS = (*SOURCE_KINDS, "path", "paths", "raster", "rasters")
-
-
-def _absolute(path: Path) -> Path:
-    return Path(os.path.abspath(path))
-
-
-def _with_paths(project: Project, change: Callable[[Path], Any]) -> dict[str, Any]:
-    """The project's content, with each path that `change` gives a new text for replaced."""
-
-    def changed(parameter: Parameter, value: Any) -> Any:
-        if isinstance(value, list):
-            return [changed(parameter, item) for item in value]
-        if not value or (isinstance(value, dict) and "from" in value):
-            return value
-        parsed = parameter.parse(value, project.folder)
-        source = parsed if isinstance(parsed, (FileSource, Path)) else parsed[0]
-        text = change(_absolute(source.path if isinstance(source, FileSource) else source))
-        if text is None or isinstance(source, Path):
-            return text or value
-        return {
-            name: part
-            for name, part in (
-                ("path", text),
-                ("layer", source.layer),
-                ("where", source.where),
-                ("crs", source.crs),
-            )
-            if part
-        }
-
-    content = deepcopy(project.content)
-    for section in project.recipe:
-        parameters = {**section.algorithm.parameters(), "table": Parameter("table", "")}
-        entries = content.get(section.key)
-        for entry in entries if isinstance(entries, list) else [entries]:
-            entry = entry or {}
-            for name, value in entry.items():
-                if parameters[name.lower()].kind in _PATH_KINDS:
-                    entry[name] = changed(parameters[name.lower()], value)
-    return content
-
-
-def named_paths(project: Project) -> list[Path]:
-    paths: list[Path] = []
-    _with_paths(project, paths.append)
-    return paths
 
 
 def write_package(run: Run, results: Path, target: Path) -> None:
     """Inputs keep their places beside the project file. Those from elsewhere go under outside/."""
     project = run.project
-    home = _absolute(run.project.folder)
-    results = _absolute(results)
+    home = absolute(run.project.folder)
+    results = absolute(results)
     inputs = [
         path
-        for path in map(_absolute, run.files_read())
+        for path in map(absolute, run.files_read())
         if path not in [results / name for name in store_names()]
     ]
     elsewhere = [path for path in (*inputs, *named_paths(project)) if not path.is_relative_to(home)]
@@ -111,7 +63,7 @@ def write_package(run: Run, results: Path, target: Path) -> None:
             path.is_relative_to(Path(home.anchor, "elsewhere", "x")) for path in moved
         ):
             files[name] = Path(scratch, "project.yaml")
-            files[name].write_bytes(dump_yaml(_with_paths(project, inside)).encode())
+            files[name].write_bytes(dump_yaml(with_paths(project, inside)).encode())
         manifest = {
             "format": PACKAGE_FORMAT,
             "project_file": name,
@@ -168,6 +120,7 @@ def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
                     "It was not run.",
                     path.name,
                 )
+        require_self_contained(sorted(folder / name for name in names), folder)
         altered = [
             name
             for name in sorted({*hashes, *names} - {MANIFEST})

@@ -6,7 +6,10 @@ import argparse
 import os
 import sys
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
+
+import pandas as pd
 
 from ..errors import InputError, listed, refusal
 from ..io.limits import require
@@ -43,6 +46,17 @@ def _check_results_are_apart(files: list[str]) -> None:
             )
 
 
+def _check_are_summaries(tables: Mapping[Path, pd.DataFrame]) -> None:
+    """A user's own mills.csv may lie in the folder. Ours is known by its columns."""
+    for path, table in tables.items():
+        if path.is_file():
+            with path.open(encoding="utf-8-sig", errors="replace") as file:
+                headers = file.readline().strip().split(",")
+            if not set(headers) <= set(table.columns) or len(headers) < len(table.columns) / 2:
+                cause = "it is not an earlier summary, and would be replaced"
+                raise refusal(cause, "Choose another folder with -o.", str(path))
+
+
 def run_batch(arguments: argparse.Namespace) -> int:
     files = project_files(arguments.projects)
     outcomes = []
@@ -62,7 +76,9 @@ def run_batch(arguments: argparse.Namespace) -> int:
             flush=True,
         )
     tables = summary(outcomes)
-    write_all({Path(arguments.output, f"{name}.csv"): table for name, table in tables.items()})
+    summaries = {Path(arguments.output, f"{name}.csv"): table for name, table in tables.items()}
+    _check_are_summaries(summaries)
+    write_all(summaries)
     totals = tables["vintages"].groupby(["basis", "vintage"], as_index=False).net_credits.sum()
     print(
         as_text(

@@ -11,7 +11,9 @@ from typing import Any
 from ..about import NAME, version
 from ..algorithms.parameters import LIST_KINDS
 from ..algorithms.topics import algorithms
-from ..errors import InputError, missing_package, refusal
+from ..errors import InputError, explained, refusal
+
+_LISTS = ("parameters", "projects", "project_files")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -73,6 +75,21 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    """argparse ends a list of values at the first flag, so those after it are added here."""
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    flags = [word for word in rest if word in ("-v", "--verbose")]
+    rest = [word for word in rest if word not in flags]
+    arguments.verbose = getattr(arguments, "verbose", False) or bool(flags)
+    name = next((name for name in _LISTS if hasattr(arguments, name)), None)
+    if rest and (name is None or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if name:
+        setattr(arguments, name, [*getattr(arguments, name), *rest])
+    return arguments
+
+
 def _parameters(algorithm: str, pairs: Sequence[str]) -> dict[str, Any]:
     declared = algorithms()[algorithm].parameters()
     values: dict[str, Any] = {}
@@ -107,7 +124,7 @@ def _run(arguments: argparse.Namespace) -> int:
     def show(note: Note) -> None:
         if note.kind == "result":
             print(note)
-        elif note.is_loud or arguments.verbose:
+        elif note.is_loud or note.kind == "receipt" or arguments.verbose:
             print(note, file=sys.stderr)
 
     if arguments.command == "process":
@@ -128,21 +145,22 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _arguments(argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        if arguments.command == "describe":
-            print(_describe(arguments.algorithm))
-        elif arguments.command == "batch":
-            from .batch import run_batch
+        with explained():
+            if arguments.command == "describe":
+                print(_describe(arguments.algorithm))
+            elif arguments.command == "batch":
+                from .batch import run_batch
 
-            return run_batch(arguments)
-        else:
-            return _run(arguments)
-    except (InputError, ModuleNotFoundError) as error:
-        print(error if isinstance(error, InputError) else missing_package(error), file=sys.stderr)
+                return run_batch(arguments)
+            else:
+                return _run(arguments)
+    except InputError as error:
+        print(error, file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Stopped. Earlier results are as they were.", file=sys.stderr)

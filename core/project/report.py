@@ -30,6 +30,7 @@ from ..report.document import (
     grid,
     number,
 )
+from ..report.receipts import receipt_blocks
 from ..spatial.report import area_blocks, area_text
 from .bridge_charts import waterfall
 
@@ -70,6 +71,7 @@ def compose(run: Run) -> Document:
         else [unassessed],
         "Resampling": _of_step(run, "resampling"),
         "Notes": _notes(run),
+        "What was read": _receipts(run),
     }
     blocks: list[Block] = []
     for title, content in parts.items():
@@ -149,6 +151,22 @@ def _notes(run: Run) -> Iterator[Block]:
                     for step, note in zip(own.step, own.note)
                 ]
             )
+
+
+def _receipts(run: Run) -> list[Block]:
+    """They name the owner's files and columns."""
+    blocks = [Private(block) for block in receipt_blocks(run.receipts())]
+    return (
+        [
+            Paragraph(
+                "Each table that was given has a receipt, which the full report and the "
+                "results hold."
+            ),
+            *blocks,
+        ]
+        if blocks
+        else []
+    )
 
 
 def eligibility_blocks(result: Result) -> list[Block]:

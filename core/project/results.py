@@ -5,15 +5,17 @@ from __future__ import annotations
 import json
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..algorithms.guards import same_file
 from ..algorithms.record import fingerprint, json_bytes, settings_of, versions
 from ..algorithms.sections import store_names
-from ..errors import missing_package, refusal
+from ..errors import InputError, missing_package, refusal
 from ..io import ogr
 from ..io.folders import locked, replacing
+from ..io.geopackages import copy_database, descriptions, drop_layers
 from ..io.limits import read_bytes
 from ..io.writing import csv_bytes
 from ..job import Monitor
@@ -22,12 +24,14 @@ from ..report.drawing import image
 from ..report.html import html_report
 from ..working import Note
 from .file import Link, Project
+from .paths import named_paths
 from .report import compose
 from .run import Run
 from .status import listing, signature
 
 RESULTS_FORMAT = 1
 MANIFEST, GEOPACKAGE, REPORT = "results.json", "results.gpkg", "report.html"
+_OURS = "Results format"  # How the description of each layer that a run writes begins.
 WORKBOOK, CHART = "workbook.xlsx", "baseline.png"
 _BASELINE_CHARTS = ("Baseline", "Mean stock change", "Projected stocks")
 
@@ -72,25 +76,71 @@ def run_project(
     """The folder's results stay whole unless this succeeds. `then` is called while it is locked."""
     with locked(folder):
         previous = read_manifest(folder)
+        check_stores(folder, previous)
         run = Run(project, monitor.part(0, 75), folder)
         monitor.step(75, "Writing results")
-        with replacing(folder, [*previous.get("files", ()), *store_names()]) as staged:
+        inputs = _inputs_among(run, folder, previous)
+        ours = [name for name in previous.get("files", ()) if name not in inputs]
+        with replacing(folder, [*ours, *store_names()]) as staged:
             for name in store_names():  # They outlive a run that leaves their step out.
                 if (folder / name).is_file():
                     shutil.copyfile(folder / name, staged / name)
+            _carry_users_layers(folder / GEOPACKAGE, staged / GEOPACKAGE, run)
             _write_tables(run, staged)
             _write_documents(run, staged, html_only, monitor)
+            for name in inputs:
+                if (staged / name).exists():
+                    cause = "it is an input of the project, and a result would replace it"
+                    raise refusal(cause, "Move it out of the results folder.", str(folder / name))
             (staged / MANIFEST).write_bytes(json_bytes(_manifest(run, staged, folder)))
             monitor.step(99)
         then(run)
     return run
 
 
+def check_stores(folder: Path, manifest: Mapping[str, Any]) -> None:
+    """Without its store, a run would match or issue afresh."""
+    for name in sorted(store_names().intersection(manifest.get("files", ()))):
+        if not (folder / name).is_file() or not (folder / name).stat().st_size:
+            raise refusal(
+                "the last results list this store, which binds later runs, and it is gone",
+                "Restore it from your copy or from an audit package. To start afresh, as only a "
+                "project that was never validated may, move the whole results folder away.",
+                str(folder / name),
+            )
+
+
+def _inputs_among(run: Run, folder: Path, manifest: Mapping[str, Any]) -> list[str]:
+    """The earlier results that the project now names, which makes them the user's."""
+    inputs = [*run.files_read(), *named_paths(run.project)]
+    return [
+        name
+        for name in manifest.get("files", ())
+        if name not in store_names() and any(same_file(folder / name, path) for path in inputs)
+    ]
+
+
+def _carry_users_layers(old: Path, new: Path, run: Run) -> None:
+    """Those that they added to the results, and the styles that they saved there."""
+    try:
+        layers = descriptions(old)
+    except InputError:
+        return  # It is damaged, and is written anew.
+    theirs = [name for name, description in layers.items() if not description.startswith(_OURS)]
+    for name in theirs:
+        if name.casefold() in run.tables:
+            cause = f"its layer {name} is not an earlier result, and would be replaced"
+            raise refusal(cause, "Rename it, or move it to another file.", str(old))
+    if theirs:
+        copy_database(old, new)
+        drop_layers(new, [name for name in layers if name not in theirs])
+
+
 def _write_tables(run: Run, folder: Path) -> None:
     tables = run.tables
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes(csv_bytes(table))
-    ogr.write_geopackage(str(folder / GEOPACKAGE), tables, f"Results format {RESULTS_FORMAT}")
+    ogr.write_geopackage(str(folder / GEOPACKAGE), tables, f"{_OURS} {RESULTS_FORMAT}")
     for key, done in run.done.items():
         for output in done.settings.outputs:
             if output.name in done.result.files:

@@ -11,10 +11,11 @@ import pandas as pd
 
 from ..algorithms.base import RECORD, Algorithm
 from ..algorithms.dispatch import execute, new_job
+from ..algorithms.topics import UNITED_STATES, country_of
 from ..errors import InputError, refusal
-from ..inventory.rules import rules_of
 from ..io.sources import FrameSource
 from ..job import Monitor, Result
+from ..receipts import Receipt, receipt_table
 from ..working import Working
 from .file import Link, Project, Step
 
@@ -56,7 +57,9 @@ class Run:
         for link in step.links():
             chosen = self._latest(link)
             table = self.done[chosen.step].result.tables.get(link.output)
-            sources[link] = None if table is None else FrameSource(chosen.table_name, table)
+            sources[link] = (
+                None if table is None else FrameSource(chosen.table_name, table, is_ours=True)
+            )
         stores = {
             name: self.previous / file for name, file in step.section.keeps.items() if self.previous
         }
@@ -95,7 +98,7 @@ class Run:
     @property
     def in_hectares(self) -> bool:
         """Canadian and other metric work reports hectares."""
-        abroad = not rules_of(self.project.methodology).in_united_states
+        abroad = country_of(self.project.methodology) != UNITED_STATES
         return abroad or self.project.content.get("units") == "metric"
 
     def workings(self) -> list[Working]:
@@ -116,7 +119,10 @@ class Run:
         figures = [working.figure_table() for working in self.workings() if working.figures]
         if figures:
             tables["working"] = pd.concat(figures, ignore_index=True)
-        return tables | {"notes": self.notes()}
+        return tables | {"notes": self.notes(), "receipts": receipt_table(self.receipts())}
+
+    def receipts(self) -> list[Receipt]:
+        return [receipt for working in self.workings() for receipt in working.receipts]
 
     def _credits_map(self) -> dict[str, pd.DataFrame]:
         """The strata's polygons with their credits over all periods."""

@@ -65,7 +65,7 @@ def check_package(path: Path, most_gb: float | None, job: Job) -> Checked:
         rows = [
             row
             for name in sorted(run.tables, key=lambda name: name != "working")
-            if name != "notes"
+            if name not in ("notes", "receipts")
             for row in _differences(name, run.tables[name], package.results, is_older)
         ]
         corrections = corrections_since(release, run.workings() if rows else ())

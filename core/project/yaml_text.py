@@ -11,7 +11,12 @@ from ..errors import Fault, InputError
 
 MOST_DEPTH = 20
 MOST_VALUES = 100_000
-_QUOTED_PATH = re.compile(r'((?:: |- |\[|, )\s*)("[^"\n]*\\[^"\n]*")')
+_QUOTED_PATH = re.compile(
+    r'((?:: |- |\[|, )\s*)("[^"\n]*\\[^"\n]*")(?=[ \t]*(?:[,\]}#]|$))', re.MULTILINE
+)
+_ESCAPED_QUOTES = re.compile(
+    r'"(?:[^"\\\n]|\\.)*\\"(?:[^"\\\n]|\\.)*"(?=[ \t]*(?:[,\]}#]|$))', re.MULTILINE
+)
 
 Lines = dict[tuple[Any, ...], int]
 
@@ -23,7 +28,7 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
     # Notepad indents with tabs, which YAML forbids.
     text = re.sub(r"(?m)^[ \t]+", lambda found: found[0].replace("\t", "  "), text)
     # In double quotes YAML would read the \t of "data\trees.csv" as a tab.
-    text = _QUOTED_PATH.sub(lambda m: m[1] + re.sub(r"\\\\?", r"\\\\", m[2]), text)
+    text = _QUOTED_PATH.sub(_as_path, text)
     builder = _Builder(name)
     try:
         _check_depth(text, name)
@@ -38,6 +43,13 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
         )
         cause = f"it is not valid YAML ({problem or 'it holds a character that is not text'})"
         raise _fault(name, mark.line + 1 if mark else None, cause, fix) from None
+
+
+def _as_path(found: re.Match[str]) -> str:
+    """A text that goes on after an escaped quote is YAML's own, and no path that ends in one."""
+    if _ESCAPED_QUOTES.match(found.string, found.start(2)):
+        return found[0]
+    return found[1] + re.sub(r"\\\\?", r"\\\\", found[2])
 
 
 def _fault(name: str, line: int | None, cause: str, fix: str = "") -> InputError:

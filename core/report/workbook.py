@@ -216,7 +216,7 @@ def workbook(title: str, workings: Sequence[Working]) -> bytes:
             f"{working.step}: {note}"
             for working in workings
             for note in working.notes
-            if note.kind not in ("info", "columns", "result")
+            if note.kind not in ("info", "columns", "receipt", "result")
         ]
         for row, line in enumerate([*_GUIDE, "", *notes], 1):
             guide.write_string(row, 0, line, file.add_format({"text_wrap": True}))

@@ -27,6 +27,7 @@ from ..algorithms.parameters import (
     text,
 )
 from ..algorithms.sections import Section
+from ..algorithms.topics import METHODOLOGIES
 from ..io.sources import Source
 
 GROUP = "Area and strata"
@@ -83,11 +84,18 @@ class Boundary(Algorithm):
     min_acres: float = number("Least patch size (acres)", 1)
     other_projects: Source | None = polygons("Other projects")
 
+    methodology: str | None = choice(
+        "Methodology",
+        options=METHODOLOGIES,
+        advanced=True,
+        help="Land outside its country gets a warning.",
+    )
     outputs = (
         Output("output", "Project area", "layer", Style("outline")),
         Output("excluded", "Excluded land", "layer", Style("categories", ("reason",)), usual=True),
         Output("statement", "Area statement", usual=True),
         Output("overlaps", "Overlaps", "layer", Style("categories", ("kind",))),
+        Output("land_cover_output", "Acres taken out by each land-cover class"),
         Output("acres", "Net acres", "number"),
         Output("gross_acres", "Gross acres", "number"),
     )

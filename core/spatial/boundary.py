@@ -29,6 +29,7 @@ class Screen(NamedTuple):
 
     eligible: Surface
     reason: str
+    classes: Surface | None = None  # Where acres are wanted by the class that took them out.
 
 
 class Removal(NamedTuple):
@@ -45,6 +46,7 @@ class Delineation:
         self.parcels = np.arange(len(parcels))
         self.gross_acres = float(acres(parcels).sum())
         self.removals: list[Removal] = []
+        self.by_class = pd.DataFrame({"land_cover_class": [], "acres": []})
 
     def remove(
         self,
@@ -65,7 +67,9 @@ class Delineation:
     def screen(self, screens: Sequence[Screen], allow_gaps: bool, working: Working) -> None:
         if not screens or not acres(self.shapes).any():
             return
-        faces = Partition(self.shapes, segments=[screen.eligible.edges() for screen in screens])
+        faces = Partition(
+            self.shapes, segments=[(s.classes or s.eligible).edges() for s in screens]
+        )
         reasons = ["", *(r for s in screens for r in (s.reason, f"no data in {s.eligible.name}"))]
         fate = np.zeros(len(faces), dtype=int)
         for i, screen in enumerate(screens):
@@ -81,6 +85,11 @@ class Delineation:
             fate = np.select(
                 [fate > 0, np.isnan(eligible), eligible == 0], [fate, 2 * i + 2, 2 * i + 1]
             )
+            if screen.classes:
+                taken = fate == 2 * i + 1
+                classes = screen.classes.at_points(faces.points)[taken]
+                sums = pd.Series(acres(faces.faces)[taken]).groupby(classes).sum()
+                self.by_class = sums.rename_axis("land_cover_class").reset_index(name="acres")
         labels = faces.owner * len(reasons) + fate
         shapes = faces.dissolve(labels)
         (owner, fates) = np.divmod(np.unique(labels), len(reasons))

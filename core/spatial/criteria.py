@@ -26,9 +26,7 @@ class Criterion(NamedTuple):
 
 
 def by_class(surface: Surface) -> Criterion:
-    values = np.unique(
-        np.concatenate([np.unique(tile[~np.isnan(tile)]) for tile in surface.tiles.values()])
-    )
+    values = surface.values()
     if len(values) > MOST_RASTER_CLASSES:
         raise refusal(
             f"it has {len(values):,} values, so they are not classes",

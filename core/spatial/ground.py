@@ -10,6 +10,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
+from shapely.ops import transform
 
 from ..errors import refusal
 from ..units import M2_PER_ACRE
@@ -45,7 +46,32 @@ def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
 
 def projected(shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
     """In another CRS and still valid: moving vertices can make a thin shape cross itself."""
-    return shapes if shapes.crs == crs else repaired(_straight(shapes).to_crs(crs))
+    return shapes if shapes.crs == crs else repaired(unwrapped(_straight(shapes).to_crs(crs)))
+
+
+def unwrapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    """In degrees, a shape across 180° runs on past it, and not the long way round the earth."""
+    if not shapes.crs.is_geographic or not len(shapes):
+        return shapes
+    west, _, east, _ = shapes.bounds.to_numpy().T
+    across = (east - west > 180) & (west < -90) & (east > 90)
+    if not across.any():
+        return shapes
+    moved = [
+        transform(lambda x, y, z=None: (np.mod(x, 360), y), shape) for shape in take(shapes, across)
+    ]
+    # One that does go round the earth stays as it is.
+    narrow = np.array([shape.bounds[2] - shape.bounds[0] < 180 for shape in moved])
+    across[across] = narrow
+    return replaced(shapes, across, [shape for shape, kept in zip(moved, narrow) if kept])
+
+
+def beside(points: gpd.GeoSeries, land: gpd.GeoSeries) -> gpd.GeoSeries:
+    """Points in the land's CRS, past 180° where the land runs on past it."""
+    if not land.crs.is_geographic or not land.total_bounds[2] > 180:
+        return points
+    west = (points.bounds.minx < land.total_bounds[2] - 360).to_numpy()
+    return replaced(points, west, list(take(points, west).translate(360)))
 
 
 def _straight(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
@@ -57,7 +83,7 @@ def _straight(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
 
 def returned(ground_shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
     """Polygons back in the CRS that their layer came in."""
-    return only(repaired(ground_shapes.to_crs(crs)), "Polygon")
+    return only(repaired(unwrapped(ground_shapes.to_crs(crs))), "Polygon")
 
 
 def transformer(source: CRS, target: CRS | None) -> Transformer:
@@ -71,6 +97,8 @@ def bounds_in(ground_shapes: gpd.GeoSeries, crs: CRS, margin_m: float = 0) -> tu
     x, y = np.nan_to_num(
         transformer(ground_shapes.crs, crs).transform(*grid), posinf=1e12, neginf=-1e12
     )
+    if crs.is_geographic and np.ptp(x) > 180:  # Across 180°, where longitudes may run past it.
+        x = np.array([-360, 360])
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 

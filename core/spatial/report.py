@@ -75,6 +75,16 @@ def area_blocks(run: Finished) -> Iterator[Block]:
             run["boundary"]["statement"],
             {"item": "Item", "acres": ("Acres", 2), "hectares": ("Hectares", 2)},
         )
+        if len(run["boundary"]["land_cover_output"]):
+            yield grid(
+                "Of that, taken out by land cover",
+                run["boundary"]["land_cover_output"],
+                {
+                    "land_cover_class": ("Class", 0),
+                    "acres": ("Acres", 2),
+                    "hectares": ("Hectares", 2),
+                },
+            )
     strata = layers.get("inventory", layers.get("strata"))
     if strata is not None:
         yield from strata_blocks(strata.assign(hectares=strata.acres * HA_PER_ACRE))
@@ -115,7 +125,7 @@ def stratification_record(
             "todo",
         ),
         Heading("Rules and what they did"),
-        Bullets([str(note) for note in notes if note.kind != "columns"]),
+        Bullets([str(note) for note in notes if note.kind not in ("columns", "receipt")]),
         Paragraph(
             "Areas are measured on the ellipsoid. The strata tile the project area with no gap "
             "or overlap."

@@ -95,6 +95,11 @@ class Surface(NamedTuple):
         tiles = {w: np.where(np.isnan(v), np.nan, function(v)) for w, v in self.tiles.items()}
         return self._replace(tiles=tiles)
 
+    def values(self) -> np.ndarray:
+        """Distinct, and in order."""
+        tiles = self.tiles.values()
+        return np.unique(np.concatenate([np.unique(tile[~np.isnan(tile)]) for tile in tiles]))
+
     def centres(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         """Ground coordinates of a tile's cells, halo included."""
         row, column, rows, columns = window.padded()

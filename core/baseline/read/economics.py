@@ -7,8 +7,10 @@ import pandas as pd
 
 from ...errors import listed, refusal
 from ...inventory.read.tickets import UNIT_SPELLINGS
+from ...io.columns import optional, optionals, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import optional, read_table, required
+from ...io.tables import YES_OR_NO
 from ...job import Job
 from ...published import published
 from ...spatial.read.strata import STRATUM_NAMES
@@ -24,10 +26,11 @@ def read_prices(source: Source, basis: str, job: Job) -> pd.DataFrame:
         source,
         "prices",
         {
-            "product": required("product"),
+            "product": required("product", words=PRODUCTS),
             "unit": required("unit units"),
             "market": optional("market mill"),
-            **{name: optional(name) for name in numbers},
+            **optionals(*numbers[:3], unit="$"),
+            **optionals(*numbers[3:]),
         },
         job,
     )
@@ -108,7 +111,8 @@ def read_alternatives(source: Source | None, units: str, names: pd.Index, job: J
             "alternatives",
             {
                 "alternative": required(ALTERNATIVE_NAMES),
-                **{name: optional(name) for name in frame},
+                **optionals("light", "substantiated", words=YES_OR_NO),
+                "cost": optional("cost", unit=f"$ per {SYSTEMS[units].per_area}"),
             },
             job,
         )
@@ -147,7 +151,10 @@ def read_intensities(source: Source, system: str, strata: pd.Index, job: Job) ->
         columns
         | {
             "max_area": optional(
-                "max_area max_hectares" if system == "metric" else "max_area max_acres"
+                "max_area max_hectares max_acres"
+                if system == "metric"
+                else "max_area max_acres max_hectares",
+                unit=SYSTEMS[system].area,
             )
         },
         job,

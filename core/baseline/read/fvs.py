@@ -14,15 +14,20 @@ import pandas as pd
 from ...errors import listed, refusal
 from ...inventory.species import find_all, is_sawtimber, is_softwood, trait
 from ...inventory.woodproducts import LOG_CLASSES
+from ...io.columns import WRITTEN, Column, optional, required
 from ...io.databases import is_sqlite, open_database
+from ...io.reading import read_table
+from ...io.sheets import SUFFIXES, workbook_of
 from ...io.sources import FileSource, FrameSource
-from ...io.tables import Column, Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
+from ...spelling import plain
 
 # Gives the first of FVS's tables by these names that the output has.
 Reader = Callable[[tuple[str, ...], Mapping[str, Column]], Optional[Table]]
 
 CARBON = ("Carbon", "Carbon_Metric")
+_SUMMARIES = ("Summary2", "Summary2_East", "Summary2_Metric", "Summary", "Summary_East")
 _HARVESTED = ("Hrv_Carbon", "Hrv_Carbon_Metric")
 _TABLE_IN_NAME = re.compile(
     r"(hrv_carbon|carbon|cases|summary2?|cutlist)(_east)?(_metric)?(?=\.(csv|txt)(\.gz)?$)",
@@ -50,7 +55,7 @@ _POOLS = {
 @contextmanager
 def open_output(path: Path, job: Job) -> Iterator[Reader]:
     if not is_sqlite(path):
-        yield _csv_reader(path, job)
+        yield _sheet_reader(path, job) if is_workbook(path) else _csv_reader(path, job)
         return
     job.reads(path)
     with open_database(path) as database:
@@ -61,9 +66,33 @@ def open_output(path: Path, job: Job) -> Iterator[Reader]:
                 return None
             frame = database.read(name, [n for c in columns.values() for n in c.candidates()])
             source = FrameSource(f"{path.name} ({name})", frame)
-            return read_table(source, name, columns, job, empty=True)
+            return read_table(source, name, columns, job, layout=WRITTEN, empty=True)
 
         yield read
+
+
+def _sheets(path: Path) -> dict[str, str]:
+    with workbook_of(path) as book:
+        return {plain(name): name for name in book.names}
+
+
+def is_workbook(path: Path) -> bool:
+    """FVS's interface saves a run with a sheet for each table."""
+    return path.suffix.lower() in SUFFIXES and any(
+        plain(f"FVS_{name}") in _sheets(path) for name in (*CARBON, "Cases")
+    )
+
+
+def _sheet_reader(path: Path, job: Job) -> Reader:
+    sheets = _sheets(path)
+
+    def read(names: tuple[str, ...], columns: Mapping[str, Column]) -> Table | None:
+        name = next((sheets[key] for n in names if (key := plain(f"FVS_{n}")) in sheets), None)
+        if name is None:
+            return None
+        return read_table(FileSource(path, name), name, columns, job, layout=WRITTEN, empty=True)
+
+    return read
 
 
 def _csv_reader(path: Path, job: Job) -> Reader:
@@ -86,7 +115,9 @@ def _csv_reader(path: Path, job: Job) -> Reader:
         name = next((name for name in names if name.lower() in files), None)
         if name is None:
             return None
-        return read_table(FileSource(files[name.lower()]), f"FVS_{name}", columns, job, empty=True)
+        return read_table(
+            FileSource(files[name.lower()]), f"FVS_{name}", columns, job, layout=WRITTEN, empty=True
+        )
 
     return read
 
@@ -176,10 +207,7 @@ def _with_summary(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
         "age": optional("Age"),
         "trees_cut": optional("RTpa"),
     }
-    table = read(
-        ("Summary2", "Summary2_East", "Summary2_Metric", "Summary", "Summary_East"),
-        {**KEYS, **columns},
-    )
+    table = read(_SUMMARIES, {**KEYS, **columns})
     if table is None:
         return runs
     summary = keyed(table).assign(**{name: table.number(name, np.nan) for name in columns})
@@ -228,7 +256,30 @@ def read_cut_list(read: Reader, job: Job) -> pd.DataFrame | None:
     cut["wood"] = np.where(is_softwood(spcd.clip(0)), "softwood", "hardwood")
     cut["log"] = np.where(is_sawtimber(spcd.clip(0), table.number("dbh")), "sawlog", "pulpwood")
     job.faults.check()
-    return cut[cut.cubic_feet > 0]
+    table.receipt.leave_out((cut.cubic_feet <= 0).sum(), "no merchantable wood")
+    return _as_removed(cut[cut.cubic_feet > 0], read, table.name, job)
+
+
+def _as_removed(cut: pd.DataFrame, read: Reader, name: str, job: Job) -> pd.DataFrame:
+    """A cut list also has the trees that a yarding loss leaves in the woods. A summary has not."""
+    table = read(_SUMMARIES, {**KEYS, "cubic_feet": optional("RMCuFt")})
+    if table is None or "cubic_feet" not in table:
+        job.working.default(f"With no summary beside it, all wood of {name} is taken as removed.")
+        return cut
+    summary = keyed(table).assign(removed=table.number("cubic_feet", np.nan))
+    job.faults.check()
+    removed = cut.join(summary.groupby(["case", "year"]).max(), on=["case", "year"]).removed
+    felled = cut.groupby(["case", "year"]).cubic_feet.transform("sum")
+    # Older summaries are in whole cubic feet.
+    short = felled - removed > 1 + 0.002 * felled
+    cubic_feet = cut.cubic_feet * (removed / felled).where(short, 1)
+    job.working.corrected("yarding-loss", short.any())
+    if short.any():
+        job.working.reading(
+            f"FVS's summary removes {cubic_feet.sum() / cut.cubic_feet.sum():.0%} of the wood in "
+            f"{name}. The rest stays in the woods, and each cut's logs are scaled down alike."
+        )
+    return cut.assign(cubic_feet=cubic_feet)[cubic_feet > 0]
 
 
 def _with_cases(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:

@@ -10,12 +10,19 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
+from ...inventory.read.gains import check_gains
+from ...inventory.read.scenarios import OF_SCENARIOS
+from ...io.columns import LIST, Layout, optional, optionals
 from ...io.databases import is_sqlite
+from ...io.habits import check_sum_among_groups
+from ...io.leftovers import check_unread
+from ...io.measures import ANY_UNIT
+from ...io.reading import read_table
 from ...io.sources import FileSource, Source
-from ...io.tables import Table, optional, read_table
+from ...io.tables import Table
 from ...job import Job
 from ...spatial.read.strata import STRATUM_NAMES
-from ...spelling import WHOLE_PROJECT
+from ...spelling import WHOLE_PROJECT, one_spelling
 from ..before_cuts import with_stocks_before_cuts
 from ..carbon_units import MODEL_UNITS, UNITS_HELP
 from ..stands import ModelOutput
@@ -26,16 +33,16 @@ ALTERNATIVE_NAMES = "alternative mgmtid prescription scenario regime rx"
 _PLAIN_COLUMNS = {
     "stand": optional(f"{STAND_NAMES} {STRATUM_NAMES}"),
     "alternative": optional(ALTERNATIVE_NAMES),
-    "year": optional("year project_year"),
-    "live": optional("live live_tco2e live_carbon"),
-    "dead": optional("dead dead_tco2e dead_carbon"),
-    "standing_dead": optional("standing_dead"),
-    "lying_dead": optional("lying_dead"),
-    "harvest": optional("harvest harvested"),
-    "hwp": optional("hwp"),
-    "slash_burned": optional("slash_burned"),
+    "year": optional("year project_year", ranked=True),
     "fvs": optional("Aboveground_Total_Live"),
 }
+_CARBON_COLUMNS = {
+    "live": optional("live live_tco2e live_carbon"),
+    "dead": optional("dead dead_tco2e dead_carbon"),
+    "harvest": optional("harvest harvested"),
+    **optionals("standing_dead", "lying_dead", "hwp", "slash_burned"),
+}
+_PLAIN = Layout(besides=OF_SCENARIOS, sums=False)
 
 
 class ModelOptions(NamedTuple):
@@ -57,13 +64,19 @@ def _as_written(options: ModelOptions, job: Job) -> ModelOutput:
     source = options.model_table
     if (path is None) == (source is None):
         raise refusal("give the model's output once", "Set either MODEL or MODEL_TABLE.")
-    if path is not None and not (path.is_dir() or is_sqlite(path)):
+    if path is not None and not (path.is_dir() or is_sqlite(path) or fvs.is_workbook(path)):
         source = FileSource(path)
     if source is not None:
-        table = read_table(source, "model output", _PLAIN_COLUMNS | cbm.COLUMNS, job)
+        unit = (options.model_units or ANY_UNIT).replace("-", " ")
+        carbon = {role: column._replace(unit=unit) for role, column in _CARBON_COLUMNS.items()}
+        columns = _PLAIN_COLUMNS | carbon | cbm.COLUMNS
+        table = read_table(source, "model output", columns, job, layout=LIST)
         if cbm.is_cbm(table):
             return _from_cbm(table, options, job)
-        if "fvs" not in table:
+        if "fvs" in table:
+            job.working.receipts[-1:] = []  # It is read again, as one of FVS's.
+        else:
+            check_unread(table, _PLAIN, _CARBON_COLUMNS)
             return ModelOutput(
                 table.name, _plain_runs(table, job), _units(options, table.name), False
             )
@@ -102,8 +115,9 @@ def _from_cbm(table: Table, options: ModelOptions, job: Job) -> ModelOutput:
 
 
 def _file_of(source: Source | None) -> Path:
-    if not isinstance(source, FileSource):
-        raise refusal("FVS output is read from its files", "Give it as MODEL.", "MODEL_TABLE")
+    if not isinstance(source, FileSource) or source.where:
+        cause = "FVS output is read from its files, whole and with no filter"
+        raise refusal(cause, "Give it as MODEL.", "MODEL_TABLE")
     return source.path
 
 
@@ -122,6 +136,11 @@ def _plain_runs(table: Table, job: Job) -> pd.DataFrame:
     job.faults.check()
     stand = table.text("stand") if "stand" in table else np.full(len(table), WHOLE_PROJECT, object)
     alternative = table.text("alternative", blank=True)
+    year = table.text("year", blank=True)
+    stand = one_spelling(stand, alternative, year)
+    alternative = one_spelling(alternative, stand, year)
+    if not alternative.any():
+        check_sum_among_groups(table, "stand", "year", "live")
     runs = pd.DataFrame(
         {"case": stand + "\t" + alternative, "stand": stand, "alternative": alternative}
     )
@@ -144,4 +163,5 @@ def _plain_runs(table: Table, job: Job) -> pd.DataFrame:
         twice, "year", "the stand has this year twice", "Name each run in an alternative column."
     )
     job.faults.check()
+    check_gains(table, runs.case, runs.year, runs.live)
     return runs.assign(weight=np.nan).sort_values(["case", "year"], ignore_index=True)

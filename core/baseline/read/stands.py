@@ -10,8 +10,10 @@ import pandas as pd
 
 from ...errors import listed, refusal
 from ...inventory.read.inventories import Inventory
+from ...io.columns import LIST, WIDE, Column, optional, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Column, Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
 from ...spatial import ground
 from ...spatial.overlaps import intersections
@@ -93,7 +95,7 @@ def _from_table(
     job: Job,
 ) -> tuple[pd.DataFrame, gpd.GeoSeries | None]:
     columns = _stand_columns(options)
-    table = read_table(source, "stands", columns, job, geometry=True)
+    table = read_table(source, "stands", columns, job, layout=WIDE, geometry=True)
     position = table.lookup("stand", modelled, None)
     _report_unmatched(table, position, modelled, job)
     shapes = None if table.shapes is None else shapes_of(table, None)
@@ -207,7 +209,7 @@ def _schedule_rows(
         "stand": optional(STAND_NAMES),
         "stratum": optional(STRATUM_NAMES),
         "alternative": required(ALTERNATIVE_NAMES),
-        "share": optional("share fraction"),
+        "share": optional("share fraction", unit="fraction"),
         "share_pct": optional("share_pct percent"),
         **AREA_COLUMNS,
     }
@@ -248,9 +250,9 @@ def read_ages(
         "stand": required(f"{STAND_NAMES} {STRATUM_NAMES}", stand_field),
         "age": required("age stand_age stdage", age_field),
     }
-    table = read_table(source, "stands", columns, job)
+    table = read_table(source, "stands", columns, job, layout=LIST)
     position = table.lookup("stand", known, None)
-    table.keep(position >= 0)
+    table.keep(position >= 0, "not modelled")
     ages = (
         pd.Series(table.number("age", maximum=5000))
         .groupby(np.asarray(known)[position[position >= 0]])
@@ -264,7 +266,7 @@ def read_listed_stands(options: StandOptions, one_stratum: bool, job: Job) -> pd
     """By stand, its stratum. Where only a map would tell, each stands for a stratum of its own."""
     if options.stands is None:
         return pd.Series([], dtype=object)
-    table = read_table(options.stands, "stands", _stand_columns(options), job)
+    table = read_table(options.stands, "stands", _stand_columns(options), job, layout=LIST)
     ids = table.text("stand")
     strata = pd.Series(stratum_names(table) if "stratum" in table or one_stratum else ids, ids)
     return strata[~strata.index.duplicated()]

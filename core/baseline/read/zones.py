@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...io.columns import LIST, WIDE, optional, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
 from ...spatial import ground
 from ...spatial.overlaps import intersections, subtract
@@ -32,6 +34,7 @@ def read_decision_units(pieces: Pieces, zones: Source | None, job: Job) -> Units
         "zones",
         {"harvest": required("harvest"), "stratum": optional(STRATUM_NAMES), **AREA_COLUMNS},
         job,
+        layout=WIDE,
         geometry=True,
     )
     harvest = table.choice("harvest", _HARVESTS)
@@ -125,5 +128,5 @@ def _overlaid(
 
 
 def limits_harvest(zones: Source, job: Job) -> bool:
-    table = read_table(zones, "zones", {"harvest": required("harvest")}, job)
+    table = read_table(zones, "zones", {"harvest": required("harvest")}, job, layout=LIST)
     return bool((table.choice("harvest", _HARVESTS) != ANY).any())

@@ -68,14 +68,15 @@ def component_ratio_parts(spcd: np.ndarray, dbh_in: np.ndarray, sound_ft3: np.nd
     wood_kg_ft3, bark_kg_ft3 = (
         p[f"{part}_gravity"] * WATER_LB_FT3 / LB_PER_KG for part in ("wood", "bark")
     )
-    wood = sound_ft3 * wood_kg_ft3
+    # A woodland tree's volume is the whole tree's, bark included.
+    timber = p["woodland"] == 0
+    wood = sound_ft3 * wood_kg_ft3 * np.where(timber, 1, 1 - p["bark_pct"] / 100)
     bark = sound_ft3 * bark_kg_ft3 * p["bark_pct"] / 100
     scale = (wood + bark) / (ratios.bole + ratios.bark)
     inside = raile_stump_ft3(dbh_in, p["stump_inside_a"], p["stump_inside_b"])
     outside = raile_stump_ft3(dbh_in, 1.0, p["stump_outside"])
     stump = inside * wood_kg_ft3 + (outside - inside) * bark_kg_ft3
-    # A woodland tree's volume is the whole tree's. A sapling has none, and is Jenkins's, adjusted.
-    timber = p["woodland"] == 0
+    # A sapling has no volume, and is Jenkins's, adjusted.
     sapling = dbh_in < 5
     adjusted = p["sapling_factor"]
     return Parts(
@@ -146,6 +147,7 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
         )
         sound_ft3[rows] = _sound_volume(region, trees.iloc[rows].assign(spcd=spcd[rows]), context)
     woodland = by_code(published("crm_species", "spcd"), "woodland", spcd) > 0
+    context.working.corrected("woodland-bark", (woodland & ~saplings).any())
     context.note_species(
         "reading",
         "The report gives woodland trees no roots; they are scaled like other trees'",

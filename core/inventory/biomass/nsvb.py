@@ -210,11 +210,14 @@ def _with_woodland(parts: Parts, trees: pd.DataFrame, context: Context) -> Parts
         if context.method.use_substitutes:
             context.note_species(
                 "stand-in",
-                "NSVB has no woodland models; Jenkins's equation, less foliage, stands in for",
+                "NSVB has no woodland models. Jenkins's equation, less foliage, gives about "
+                "double FIA's own masses, and stands in for",
                 own.spcd.to_numpy(),
             )
         else:
-            fix = "Set USE_SUBSTITUTES to use Jenkins's woodland equation."
+            fix = (
+                "Use crm, or set USE_SUBSTITUTES for Jenkins's equation: about double FIA's masses."
+            )
             context.refuse(
                 own.drop_duplicates("spcd").index,
                 "species",

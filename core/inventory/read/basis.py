@@ -8,7 +8,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...io.tables import Table, optional
+from ...io.columns import optional
+from ...io.tables import Table
 from ...job import Job
 from ..basis import Basis, Recorded, check_same_basis
 from ..sighting import Sighting
@@ -36,10 +37,11 @@ def read_basis(table: Table, job: Job) -> Basis | None:
 
 
 def read_recorded(table: Table) -> Recorded | None:
-    roles = [f"basis_{name}" for name in Recorded._fields]
+    roles = [f"basis_{name}" for name in Recorded._fields[:-1]]
     if not all(role in table for role in roles):
         return None
-    return Recorded(*(table.number(role, np.nan, minimum=None)[0] for role in roles))
+    cull, heights, small = (table.number(role, np.nan, minimum=None)[0] for role in roles)
+    return Recorded(cull, heights, small, table.text("basis_roles", blank=True)[0])
 
 
 def read_sightings(table: Table) -> list[Sighting | None]:

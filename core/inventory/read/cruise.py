@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -11,25 +11,44 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...io.columns import LIST, Column, Sign, optional
+from ...io.reading import read_table
+from ...io.samples import ColumnSample, by_header
 from ...io.sources import Source
-from ...io.tables import Column, Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
+from ...spatial import ground
 from ...spatial.read.layers import COORDINATES, shapes_of
 from ...spatial.read.strata import STRATUM_NAMES, Strata, read_strata
-from ...spatial.shapes import pairs
-from ...units import CM_PER_INCH, SYSTEMS, UnitSystem
+from ...spatial.shapes import pairs, take
+from ...spelling import match_ids, plain
+from ...units import CM_PER_INCH, SYSTEMS
+from ..basis import COMPARED_ROLES
 from ..big_baf import nominal_diameters
-from ..plots import nested, prism_trees_per_acre
+from .plot_design import (
+    Design,
+    design_columns,
+    expansion_column,
+    is_fvs,
+    tally_columns,
+    trees_per_acre,
+)
+from .plot_ids import (
+    PLOT_NAMES,
+    id_columns,
+    is_by_stand,
+    joining_columns,
+    plot_ids,
+    plots_of_trees,
+    point_numbers,
+    points_of,
+)
+from .tree_checks import check_mixed_units, check_one_visit
+from .tree_signs import visit_sign
 from .tree_sites import SITE_COLUMNS, SiteOptions, add_details, detail_columns
 from .trees import TreeList, TreeOptions, read_trees
 
-PLOT_NAMES = "plot_id plot plot_no plot_number plot_name pid plt_cn placette"
 DATE_NAMES = "date measured measurement_date plot_date inventory_date cruise_date meas_date fp_date"
-EXPANSION_NAMES = (
-    "tpa trees_per_acre tpa_unadj tph trees_per_ha trees_per_hectare expansion expansion_factor"
-)
-_DESIGN_COLUMNS = {"baf": optional("baf basal_area_factor"), "plot_size": optional("plot_size")}
-_ONE_DESIGN = "Give one of BAF, PLOT_SIZE and EXPANSION_FIELD."
 
 
 class CruiseOptions(NamedTuple):
@@ -43,12 +62,8 @@ class CruiseOptions(NamedTuple):
     plot_stratum_field: str | None
     plot_date_field: str | None
     tree_plot_field: str | None
-    expansion_field: str | None
-    count_field: str | None
     measured: dt.date | None
-    baf: float | None
-    plot_size: float | None
-    nested_plots: Sequence[Sequence[str]]
+    design: Design = Design()
     tree: TreeOptions = TreeOptions()
 
 
@@ -77,7 +92,14 @@ def read_cruise(
     job.step(2, "Reading strata and plots")
     strata = read_strata(options.strata, options.stratum_field, job)
     plots = read_plots(options, strata, {k: v for k, v in more.items() if k in SITE_COLUMNS}, job)
-    return Cruise(strata, plots, read_plot_trees(options, plots, job, least_dbh_cm, more))
+    visit = {"visit": optional("", sign=visit_sign)}
+    trees = read_plot_trees(options, plots, job, least_dbh_cm, {**more, **visit})
+    if is_by_stand(plots.table):
+        plots = _as_points(plots, trees)
+    check_one_visit(trees.table, trees.frame["plot"].to_numpy())
+    check_plot_counts(plots, strata, job)
+    _report_empty(plots, trees, job)
+    return Cruise(strata, plots, trees)
 
 
 def read_plot_trees(
@@ -89,66 +111,110 @@ def read_plot_trees(
 ) -> TreeList:
     job.step(15, "Reading trees")
     columns = {
-        "plot": required(PLOT_NAMES, options.tree_plot_field),
-        "count": optional("tree_count count tally stems", options.count_field),
-        **_DESIGN_COLUMNS,
+        **joining_columns(plots.table, options.tree_plot_field),
+        **tally_columns(options.design),
         **more,
     }
-    if options.expansion_field or not (options.baf or options.plot_size):
-        columns["expansion"] = optional(EXPANSION_NAMES, options.expansion_field)
     trees = read_trees(options.trees, options.tree, job, columns, least_dbh_cm=least_dbh_cm)
-    fix = f"Add the plot to {plots.table.name}, or correct the id."
-    plot = trees.table.lookup("plot", plots.frame.plot_id, "the tree's plot has no record", fix)
-    trees.frame["plot"] = np.maximum(plot, 0)
-    unmeasured = (trees.frame.counted & (trees.frame.dbh_cm == 0)).to_numpy()
-    if unmeasured.any() and options.tree.big_baf:
-        stratum = plots.frame.stratum.to_numpy()[trees.frame["plot"]]
-        trees.frame["dbh_cm"] = nominal_diameters(
-            trees.frame.dbh_cm.to_numpy(), unmeasured, stratum
+    frame, table = trees
+    frame["plot"] = plots_of_trees(table, plots.table, plots.frame.plot_id).clip(min=0)
+    if options.tree.big_baf:
+        frame["unmeasured"] = frame.counted & (frame.dbh_cm == 0)
+        stratum = plots.frame.stratum.to_numpy()[frame["plot"]]
+        frame["dbh_cm"] = nominal_diameters(
+            frame.dbh_cm.to_numpy(), frame.unmeasured.to_numpy(), stratum
         )
-    trees.frame["trees_per_acre"] = _expansion(options, plots.table, trees, job)
+    stems = trees_per_acre(options.design, plots.table, trees, job)
+    if "points" in plots.table or is_by_stand(plots.table):
+        stems /= points_of(plots.table, trees)[frame["plot"]]
+    frame["trees_per_acre"] = stems
+    job.working.corrected("fvs-design", plain(table.header("actual_height")) == "httopk")
+    return trees
+
+
+def _as_points(stands: Plots, trees: TreeList) -> Plots:
+    """FVS's stands as their plots, the empty ones too. The trees are moved to those."""
+    frame = trees.frame
+    counts = points_of(stands.table, trees)
+    stand = frame["plot"].to_numpy()
+    frame["trees_per_acre"] *= counts[stand]
+    frame["plot"] = (np.cumsum(counts) - counts)[stand] + point_numbers(trees).clip(
+        max=counts[stand] - 1
+    )
+    rows = np.repeat(np.arange(len(counts)), counts)
+    plots = stands.frame.iloc[rows].reset_index(drop=True)
+    numbers = "_" + (plots.groupby(rows).cumcount() + 1).astype(str)
+    plots["plot_id"] += numbers.where(counts[rows] > 1, "")
+    stands.table.take(rows)
+    shapes = None if stands.shapes is None else take(stands.shapes, rows)
+    return Plots(plots, shapes, stands.table)
+
+
+def _report_empty(plots: Plots, trees: TreeList, job: Job) -> None:
     empty = np.bincount(trees.frame["plot"], trees.frame.counted, len(plots.frame)) == 0
     if empty.all():
         job.working.warn(f"{trees.table.name} has no tree that counts, so every stock is zero.")
     elif empty.any():
         names = listed(plots.frame.plot_id[empty])
         job.working.reading(f"Plots with no counted tree count as zero ({empty.sum():,}): {names}.")
-    return trees
 
 
 def read_plots(
     options: CruiseOptions, strata: Strata | None, more: Mapping[str, Column], job: Job
 ) -> Plots:
+    units = SYSTEMS[options.tree.units]
     columns = {
-        "plot": required(f"{PLOT_NAMES} cn id name", options.plot_field),
+        **id_columns(options.plot_field),
         "stratum": optional(STRATUM_NAMES, options.plot_stratum_field),
-        "date": optional(DATE_NAMES, options.plot_date_field),
-        "transect_length": optional("transect_length"),
+        "date": optional(
+            DATE_NAMES, options.plot_date_field, sign=_date_sign, setting="PLOT_DATE_FIELD"
+        ),
+        "transect_length": optional(
+            "transect_length", unit=units.length, sign=by_header("transect", "id no")
+        ),
         **more,
         **COORDINATES,
-        **_DESIGN_COLUMNS,
+        **design_columns(units),
     }
-    table = read_table(options.plots, "plots", columns, job, geometry=True)
-    by_coordinates = "latitude" in table and "longitude" in table and "stratum" not in table
+    table = read_table(options.plots, "plots", columns, job, layout=LIST, geometry=True)
+    ids = plot_ids(table)
+    stands = set(table.distinct("stand")[1]) - {""} if is_fvs(table) else set()
+    if (
+        strata
+        and stands
+        and "stratum" not in table
+        and min(match_ids(stands, strata.frame.stratum)) >= 0
+    ):
+        table.positions["stratum"] = table.positions["stand"]
+    # FVS's longitudes have no sign, and its stands need no place.
+    by_coordinates = {"latitude", "longitude"} <= set(table.positions) and not (
+        "stratum" in table or is_fvs(table)
+    )
     shapes = (
         shapes_of(table, None, missing=True) if table.shapes is not None or by_coordinates else None
     )
-    frame = pd.DataFrame({"plot_id": table.ids("plot"), "date": table.date("date", blank=True)})
+    frame = pd.DataFrame({"plot_id": ids, "date": table.date("date", blank=True)})
     if options.measured:
         frame["date"] = frame.date.fillna(pd.Timestamp(options.measured))
-    if strata is None:
-        return Plots(frame, shapes, table)
-    position = _place(table, shapes, strata, bool(options.plot_stratum_field), job)
-    names = strata.frame.stratum.to_numpy()
-    frame["stratum"] = names[np.maximum(position, 0)]
-    counts = np.bincount(position[position >= 0], minlength=len(names))
-    for name, count in zip(names[counts < 2], counts[counts < 2]):
+    if strata is not None:
+        position = _place(table, shapes, strata, bool(options.plot_stratum_field), job)
+        frame["stratum"] = np.append(strata.frame.stratum, "")[position.clip(min=-1)]
+    return Plots(frame, shapes, table)
+
+
+def _date_sign(sample: ColumnSample) -> Sign:
+    is_other = sample.says("created modified edited updated")
+    return Sign.MAYBE if not is_other and sample.is_dates else Sign.NONE
+
+
+def check_plot_counts(plots: Plots, strata: Strata, job: Job) -> None:
+    counts = plots.frame.stratum.value_counts().reindex(strata.frame.stratum, fill_value=0)
+    for name, count in counts[counts < 2].items():
         cause = (
             f"stratum {name} has {count} plot{'' if count == 1 else 's'}, and its error needs "
             "at least two"
         )
         job.faults.add(cause, "Measure more, or merge it with a like stratum.", strata.table.name)
-    return Plots(frame, shapes, table)
 
 
 def _place(
@@ -159,7 +225,7 @@ def _place(
     names = strata.frame.stratum
     if shapes is not None and strata.shapes is not None:
         located = np.full(len(table), -1)
-        centres = shapes.to_crs(strata.shapes.crs)
+        centres = ground.beside(shapes.to_crs(strata.shapes.crs), strata.shapes)
         if not centres.geom_type.dropna().eq("Point").all():
             centres = centres.representative_point()
         stratum, plot = pairs(strata.shapes, centres)
@@ -195,90 +261,6 @@ def _place(
     return position
 
 
-def _expansion(options: CruiseOptions, plots: Table, trees: TreeList, job: Job) -> np.ndarray:
-    """The trees an acre that each row stands for."""
-    units = SYSTEMS[options.tree.units]
-    table = trees.table
-    frame = trees.frame
-    dbh_cm = frame.dbh_cm.to_numpy()
-    counted = frame.counted.to_numpy()
-    if sum(map(bool, (options.baf, options.plot_size, options.expansion_field))) > 1:
-        job.faults.add(
-            "more than one plot design is given",
-            f"{_ONE_DESIGN} For small trees on a plot of their own, use NESTED_PLOTS.",
-        )
-    if "expansion" in table:
-        if options.nested_plots:
-            job.faults.add(
-                "NESTED_PLOTS does not apply to trees that are already expanded", _ONE_DESIGN
-            )
-        expansion = table.number("expansion", -1)
-        table.refuse(counted & (expansion == -1), "expansion", "a value is needed", "Fill it in.")
-        count = table.number("count", 1) if options.count_field else 1
-        return np.maximum(expansion, 0) * count / units.acres
-    baf, size = (_design_value(role, options, plots, trees) for role in _DESIGN_COLUMNS)
-    if baf is None and size is None:
-        job.faults.add("the plot design is not given", _ONE_DESIGN)
-        return np.zeros(len(frame))
-    stems = (
-        np.full(len(frame), np.nan) if size is None else np.ones(len(frame)) / (size * units.acres)
-    )
-    if baf is not None:
-        prism = prism_trees_per_acre(baf, dbh_cm, units)
-        if size is not None:
-            table.refuse(
-                counted & (prism > 0) & (stems > 0),
-                None,
-                "it has both a BAF and a plot size",
-                "Keep one.",
-            )
-        stems = np.where(np.isnan(prism), stems, prism)
-    stems = nested(stems, dbh_cm, _nests(options, units, job))
-    table.refuse(counted & np.isnan(stems), None, "it has no BAF or plot size", "Fill one in.")
-    if size is not None and np.nanmax(size, initial=0) * units.acres > 2.5:
-        job.working.warn(
-            f"A plot size of {np.nanmax(size):g} {units.area} is very large. A tenth is written "
-            "0.1."
-        )
-    return np.nan_to_num(stems) * table.number("count", 1)
-
-
-def _design_value(
-    role: str, options: CruiseOptions, plots: Table, trees: TreeList
-) -> np.ndarray | float | None:
-    """The basal area factor or plot size: as set, or else from a column of the trees or plots."""
-    stated = getattr(options, role)
-    table = trees.table if role in trees.table else plots
-    if role not in table or (stated is None and (options.baf or options.plot_size)):
-        return stated
-    values = table.number(role, np.nan, above=0)
-    if stated is not None:
-        fix = f"Leave {role.upper()} empty to use the column."
-        table.refuse(
-            np.abs(values - stated) > 1e-9,
-            role,
-            f"it differs from the {stated:g} that was set",
-            fix,
-        )
-        return stated
-    return values if table is trees.table else values[trees.frame["plot"].to_numpy()]
-
-
-def _nests(options: CruiseOptions, units: UnitSystem, job: Job) -> list[tuple[float, float]]:
-    try:
-        nests = [
-            (float(dbh) * units.cm, float(size) * units.acres) for dbh, size in options.nested_plots
-        ]
-    except ValueError:
-        nests = [(0, 0)]
-    if all(0 < value < 1e6 for nest in nests for value in nest) and len(dict(nests)) == len(nests):
-        return nests
-    job.faults.add(
-        "each row needs its own diameter and a plot size, both above 0", "", "NESTED_PLOTS"
-    )
-    return []
-
-
 def read_lone_trees(
     source: Source,
     options: TreeOptions,
@@ -292,12 +274,22 @@ def read_lone_trees(
     columns = detail_columns(site)
     if site.equations in ("crm", "pnw", "canada", "own"):
         columns["plot"] = optional(PLOT_NAMES, plot_field)
-        columns["expansion"] = optional(EXPANSION_NAMES, expansion_field)
+        columns["expansion"] = expansion_column(expansion_field, SYSTEMS[options.units])
     trees = read_trees(source, options, job, columns, least_dbh_cm=least_dbh_cm, everything=True)
     frame, table = trees
     frame["plot"] = table.distinct("plot")[0].astype(np.int64) + 1
     expansion = table.number("expansion", np.nan) / SYSTEMS[options.units].acres
     frame["trees_per_acre"] = expansion if "plot" in table else np.nan
     add_details(frame, table, site)
+    check_mixed_units(table, SYSTEMS[options.units], ())
     job.faults.check()
     return trees
+
+
+def roles_given(cruise: Cruise) -> str:
+    """Those that change a stock without a word when a later cruise lacks them."""
+    tables = (cruise.trees.table, cruise.plots.table)
+    given = [role for role in COMPARED_ROLES if any(role in table for table in tables)]
+    if "expansion" in cruise.trees.table and "count" not in given:
+        given.append("count")
+    return ", ".join(given) or "none"

@@ -11,9 +11,11 @@ import pandas as pd
 
 from ...errors import Fault, InputError, listed, refusal
 from ...io.collections import Member, members_of
-from ...io.databases import open_database
+from ...io.columns import WRITTEN, optional
+from ...io.databases import is_sqlite, open_database
+from ...io.reading import read_table
 from ...io.sources import FileSource
-from ...io.tables import as_text, optional, read_table
+from ...io.texts import as_text
 from ...job import Job
 
 CHUNK_ROWS = 200_000
@@ -24,6 +26,12 @@ _DATABASE = re.compile(r".*\.(db|sqlite3?)(\.gz)?", re.IGNORECASE)
 def _is_text(column: str) -> bool:
     """CNs overflow 64 bits, and lose digits as floats."""
     return column == "CN" or column.endswith("_CN") or column in ("ECOSUBCD", "VOL_LOC_GRP")
+
+
+def _is_database(member: Member) -> bool:
+    if _DATABASE.fullmatch(member.name) or member.inside or _CSV.fullmatch(member.name):
+        return bool(_DATABASE.fullmatch(member.name))
+    return member.file.suffix.lower() != ".gz" and is_sqlite(member.file)
 
 
 class Fia:
@@ -51,9 +59,7 @@ class Fia:
             for m in sorted(named, key=lambda m: not m.inside)
         }
         databases = {
-            m.name: m
-            for m in sorted(self.members, key=lambda m: not m.inside)
-            if _DATABASE.fullmatch(m.name)
+            m.name: m for m in sorted(self.members, key=lambda m: not m.inside) if _is_database(m)
         }
         return sorted(distinct.values()) or sorted(databases.values())
 
@@ -72,7 +78,7 @@ class Fia:
         kept = None if plots is None else pd.Index(list(set(plots)), dtype=object)
         for member in self._files(table):
             self.job.reads(member.file)
-            reader = self._from_database if _DATABASE.fullmatch(member.name) else self._from_csv
+            reader = self._from_database if _is_database(member) else self._from_csv
             for chunk in reader(member, table, columns):
                 self.job.monitor.stop_if_cancelled()
                 found = True
@@ -128,7 +134,12 @@ class Fia:
         """For a table that has been through a spreadsheet."""
         with member.on_disk() as path:
             table = read_table(
-                FileSource(path), name, {c: optional(c) for c in columns}, self.job, empty=True
+                FileSource(path),
+                name,
+                {c: optional(c) for c in columns},
+                self.job,
+                layout=WRITTEN,
+                empty=True,
             )
         self.job.files_read[:] = [file for file in self.job.files_read if file.exists()]
         frame = {

@@ -8,16 +8,22 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...io.columns import Layout, optional, optionals, required
+from ...io.reading import read_table
 from ...io.sources import FrameSource, Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import YES_OR_NO, Table
 from ...job import Job
 from ...spatial.read.strata import STRATUM_NAMES
 from ...spelling import match_ids
+from ...units import TCO2E
 from ..measurements import Measurement, by_home
 from ..plot_growth import PlotHarvest
-from .cruise import PLOT_NAMES
+from .plot_ids import PLOT_NAMES
 
 _OF_LOGS = ("harvest", "wood_products", "hwp")
+# One table serves both readers.
+_FOR_PLOTS = Layout(besides="slash_burned|(hwp_)?measured")
+_FOR_STRATA = Layout(besides="plot(_id)?|removed_pct", sums=False)
 
 
 def read_plot_harvests(
@@ -33,14 +39,16 @@ def read_plot_harvests(
         "date": required("date harvest_date"),
         "plot": optional(PLOT_NAMES),
         "stratum": optional(STRATUM_NAMES),
-        **{name: optional(name) for name in ("removed", "removed_pct", *_OF_LOGS)},
+        "removed_pct": optional("removed_pct"),
+        **optionals("removed", *_OF_LOGS, unit=TCO2E),
     }
-    table = read_table(source, "harvests", columns, job, empty=True)
+    table = read_table(source, "harvests", columns, job, layout=_FOR_PLOTS, empty=True)
     dates = table.date("date")
     days = plots.date.to_numpy("datetime64[D]")
     table.keep(
         (dates >= min(days.min(), np.datetime64(day)))
-        & (dates <= max(days.max(), np.datetime64(day)))
+        & (dates <= max(days.max(), np.datetime64(day))),
+        "not between the plots' dates and the stock's",
     )
     of_plot = table.text("plot", blank=True) != ""
     plot = table.lookup("plot", plots.plot_id, None)
@@ -97,12 +105,14 @@ def read_harvests(
     columns = {
         "date": required("date harvest_date"),
         "stratum": (required if several else optional)(STRATUM_NAMES),
-        "measured": optional("hwp_measured measured"),
-        **{name: optional(name) for name in ("removed", "slash_burned", *_OF_LOGS)},
-        "hwp": required("hwp"),
+        "measured": optional("hwp_measured measured", words=YES_OR_NO),
+        **optionals("removed", "slash_burned", *_OF_LOGS, unit=TCO2E),
+        "hwp": required("hwp", unit=TCO2E),
     }
-    source = source or FrameSource("harvests", pd.DataFrame(columns=["date", "stratum", "hwp"]))
-    table = read_table(source, "harvests", columns, job, empty=True)
+    source = source or FrameSource(
+        "harvests", pd.DataFrame(columns=["date", "stratum", "hwp"]), is_ours=True
+    )
+    table = read_table(source, "harvests", columns, job, layout=_FOR_STRATA, empty=True)
     position = table.lookup("stratum", homes, "the harvest is in no stratum" if several else None)
     made = table.number("wood_products", np.nan)
     stored = table.number("hwp")

@@ -10,16 +10,24 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ...io.columns import Layout, optional, optionals, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
 from ...spatial.read.layers import shapes_of
 from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
+from ...units import TCO2E
 from ..basis import Basis, Recorded
 from ..measurements import Measurement, in_order
 from ..sighting import seen_on
 from .basis import BASIS_COLUMNS, CRUISE_COLUMNS, read_basis, read_recorded, read_sightings
 
+# What Stocks writes beside the columns that later steps need.
+OF_STOCKS = (
+    r"acres|hectares|(more_)?plots|total\w*|live_(above|below)|\w+_(per_(acre|ha)|pct)|basis_\w+"
+)
+_STOCKS = Layout(besides=OF_STOCKS, sums=False)
 ERROR_COLUMNS = ("live_ci90_pct", "dead_ci90_pct")
 _OPTIONAL = (
     "dead",
@@ -48,13 +56,14 @@ class Inventory(NamedTuple):
 def read_inventory(source: Source, job: Job) -> Inventory:
     columns = {
         "stratum": optional(STRATUM_NAMES),
-        "live": required("live"),
+        "live": required("live", unit=TCO2E),
         **AREA_COLUMNS,
         **BASIS_COLUMNS,
         **CRUISE_COLUMNS,
-        **{name: optional(name) for name in (*_OPTIONAL, "date", "oldest_plot_date", "parent")},
+        **optionals(*_OPTIONAL, "date", "oldest_plot_date", "parent"),
+        **optionals("dead", "standing_dead", "lying_dead", unit=TCO2E),
     }
-    table = read_table(source, "inventory", columns, job, geometry=True)
+    table = read_table(source, "inventory", columns, job, layout=_STOCKS, geometry=True)
     acres = stated_acres(table)
     names = stratum_names(table)
     table.refuse(

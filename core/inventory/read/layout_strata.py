@@ -8,8 +8,10 @@ import geopandas as gpd
 import numpy as np
 
 from ...errors import refusal
+from ...io.columns import optional
+from ...io.measures import ANY_UNIT
 from ...io.sources import Source
-from ...io.tables import Table, optional
+from ...io.tables import Table
 from ...job import Job
 from ...spatial import ground
 from ...spatial.read.land import read_land
@@ -35,15 +37,17 @@ def read_layout_strata(
 ) -> LayoutStrata:
     columns = {
         "stratum": optional(f"{STRATUM_NAMES} soil_order", stratum_field),
-        "mean": optional("total_per_ha total_per_acre mean", mean_field),
-        "sd": optional("total_sd sd", sd_field),
+        "mean": optional(
+            "total_per_ha total_per_acre mean", mean_field, unit=ANY_UNIT, ranked=True
+        ),
+        "sd": optional("total_sd sd", sd_field, unit=ANY_UNIT, ranked=True),
     }
     layer, land = read_land(source, columns, job, "strata")
     table = layer.table
     used = ground.acres(land) > 0
     if table.header("stratum") == "soil_order":
         used &= ~np.isin(stratum_names(table), [WATER, NO_SOIL, UNSURVEYED])
-    table.keep(used)
+    table.keep(used, "no land to sample")
     if not len(table):
         raise refusal("it has no land to sample", "", table.name)
     names, first, member = np.unique(stratum_names(table), return_index=True, return_inverse=True)
@@ -61,7 +65,6 @@ def expected_variation(
     if not mean.any():
         raise refusal("every stratum's mean is zero", "", table.name)
     if cv_pct:
-        job.working.check_percent("CV_PCT", cv_pct)
         return mean, mean * cv_pct / 100
     if deviation is not None and "mean" not in table:
         raise refusal("it has standard deviations and no means", "Set MEAN_FIELD.", table.name)

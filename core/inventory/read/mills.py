@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
+from ...io.columns import WIDE, Layout, optional, required
+from ...io.measures import ANY_UNIT
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import Table
 from ...job import Job
 from ...published import published
 from ...spelling import plain
@@ -22,7 +25,10 @@ WOOD_SPELLINGS = {
     "hardwood": ("hw", "h", "hardwoods"),
 }
 LOG_SPELLINGS = {"sawlog": ("saw", "sawlogs", "sawtimber", "veneer"), "pulpwood": ("pulp", "chips")}
-_CLASS_COLUMNS = {"wood": optional("wood wood_type"), "log": optional("log log_class log_type")}
+_CLASS_COLUMNS = {
+    "wood": optional("wood wood_type", words=(*WOOD_SPELLINGS, "all")),
+    "log": optional("log log_class log_type", words=(*LOG_SPELLINGS, "all")),
+}
 _PRODUCTS = {
     "softwood_lumber": "softwood_lumber",
     "hardwood_lumber": "hardwood_lumber",
@@ -75,7 +81,6 @@ def _efficiencies(
     if settings.mill_efficiency_pct is not None:
         if settings.mill_efficiencies is not None:
             raise refusal("both a mill efficiency and a table of them are given", "Keep one.")
-        job.working.check_percent("MILL_EFFICIENCY_PCT", settings.mill_efficiency_pct)
         return dict.fromkeys(classes, settings.mill_efficiency_pct / 100), "MILL_EFFICIENCY_PCT"
     rules = rules_of(settings.methodology)
     if settings.mill_efficiencies is None and rules.mill_efficiency:
@@ -93,8 +98,10 @@ def _efficiencies(
         "region": optional("region state"),
         **_CLASS_COLUMNS,
     }
-    table = read_table(settings.mill_efficiencies, "mill efficiencies", columns, job)
-    values = table.percent("efficiency_pct")
+    table = read_table(
+        settings.mill_efficiencies, "mill efficiencies", columns, job, layout=Layout(sums=False)
+    )
+    values = table.percent("efficiency_pct", small=True)
     table.refuse(values <= 1, "efficiency_pct", "it looks like a fraction", "Write 0.6 as 60.")
     here = np.array(
         [plain(r) in ("", plain(settings.mill_region)) for r in table.text("region", blank=True)]
@@ -158,8 +165,10 @@ def _share_table(
         f"{product}_pct": optional(f"{names} {product}_pct") for product, names in _PRODUCTS.items()
     }
     columns |= {"supersection": optional(_SUPERSECTION), **_CLASS_COLUMNS}
-    table = read_table(source, "product shares", columns, job)
-    shares = pd.DataFrame({product: table.percent(f"{product}_pct", 0) for product in _PRODUCTS})
+    table = read_table(source, "product shares", columns, job, layout=Layout(sums=False))
+    shares = pd.DataFrame(
+        {product: table.percent(f"{product}_pct", 0, small=True) for product in _PRODUCTS}
+    )
     sums = shares.sum(axis=1).to_numpy()
     whole = 1 if np.nanmax(sums) < 1.5 else 100
     fix = f"The product columns are {listed(_PRODUCTS)}."
@@ -184,9 +193,9 @@ def _share_table(
 def _area_weights(source: Source, job: Job) -> dict[str, float]:
     columns = {
         "supersection": required(_SUPERSECTION),
-        "acres": required("acres hectares share_pct share"),
+        "acres": required("acres hectares share_pct share", unit=ANY_UNIT, ranked=True),
     }
-    table = read_table(source, "area by supersection", columns, job)
+    table = read_table(source, "area by supersection", columns, job, layout=WIDE)
     names = table.text("supersection", blank=True)
     area = table.number("acres")
     job.faults.check()

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...io.columns import Layout, optional, optionals, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import optional, read_table, required
 from ...job import Job
 from ..biomass.own import ALL, FORMS, HARDWOODS, SOFTWOODS
 from ..species import find_species
@@ -30,8 +31,12 @@ _UNITS = {
 
 def read_own_equations(source: Source, job: Job) -> pd.DataFrame:
     columns = {name: required(name) for name in ("species", "form", "a", "b")}
-    columns |= {name: optional(name) for name in ("component", "c", "min_dbh", "max_dbh", *_UNITS)}
-    table = read_table(source, "equations", columns, job)
+    columns |= optionals("c", "min_dbh", "max_dbh")
+    columns["species"] = required("species", words=_GROUPS)
+    for name, spellings in {"component": _COMPONENTS, **_UNITS}.items():
+        words = [word for key, others in spellings.items() for word in (key, *others)]
+        columns[name] = optional(name, words=words)
+    table = read_table(source, "equations", columns, job, layout=Layout(sums=False))
     spcd = np.array(
         [
             _GROUPS.get(text.lower().rstrip("s")) or max(find_species(text), 0)

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+import datetime as dt
+
 import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...io.columns import Layout, optional, optionals, required
+from ...io.habits import check_sum_among_groups
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import YES_OR_NO, Table
 from ...job import Job
 from ...spatial.read.strata import STRATUM_NAMES, stratum_names
-from ...spelling import WHOLE_PROJECT, id_key
+from ...spelling import WHOLE_PROJECT, id_key, one_spelling
+from ...units import TCO2E
 from ..scenarios import DEAD_POOLS, SCENARIO_TERMS, Baseline, Monitoring, combined_error
 from ..timeline import CREDITING_YEARS
 from .basis import BASIS_COLUMNS, read_basis
-from .inventories import ERROR_COLUMNS
+from .gains import check_gains
+from .inventories import ERROR_COLUMNS, OF_STOCKS
 
 _AMOUNTS = {
     "stratum": optional(STRATUM_NAMES),
-    "live": required("live live_tco2e"),
-    "dead": optional("dead dead_tco2e"),
-    "hwp": optional("hwp hwp_tco2e"),
-    "slash_burned": optional("slash_burned"),
-    "wood_products": optional("wood_products"),
-    **{name: optional(name) for name in ERROR_COLUMNS},
+    "live": required("live live_tco2e", unit=TCO2E),
+    "dead": optional("dead dead_tco2e", unit=TCO2E),
+    "hwp": optional("hwp hwp_tco2e", unit=TCO2E),
+    **optionals("slash_burned", "wood_products", unit=TCO2E),
+    **optionals(*ERROR_COLUMNS),
     **BASIS_COLUMNS,
 }
+OF_SCENARIOS = f"{OF_STOCKS}|harvest|growth|felled|uncut_live|wood_products"
+_STOCKS = Layout(besides=OF_SCENARIOS, sums=False)
 FLOWS = ["hwp", "slash_burned", "wood_products"]
 # What this plugin's own tables have besides.
 _OF_MODELS = ("felled", "uncut_live", *DEAD_POOLS)
@@ -33,11 +41,9 @@ _OF_MONITORING = ("measured_live", "hwp_only", *DEAD_POOLS)
 
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:
-    frame = pd.DataFrame({"stratum": stratum_names(table), "live": table.number("live")})
-    spelled = frame.stratum.groupby(frame.stratum.str.casefold()).transform("first")
     when = table.text("date" if "date" in table else "year", blank=True)
-    if not pd.MultiIndex.from_arrays([spelled, when]).has_duplicates:
-        frame["stratum"] = spelled  # Oak and oak are one, unless both have rows for one date.
+    strata = one_spelling(stratum_names(table), when)
+    frame = pd.DataFrame({"stratum": strata, "live": table.number("live")})
     frame["dead"] = table.number("dead") if "dead" in table else 0.0
     for flow in FLOWS:
         if flow in table or flow != "wood_products":
@@ -64,10 +70,11 @@ def read_scenario(
     }
     if validated:
         columns |= {
-            "live": optional(_AMOUNTS["live"].names),
-            "change": optional("baseline_change delta_baseline"),
+            "live": _AMOUNTS["live"]._replace(required=False),
+            "change": optional("baseline_change delta_baseline", unit=TCO2E),
         }
-    table = read_table(source, purpose, columns, job)
+    table = read_table(source, purpose, columns, job, layout=_STOCKS)
+    check_sum_among_groups(table, "stratum", "year", "live")
     before = len(job.faults)
     if "live" not in table and "change" not in table:
         job.faults.add("it has no live or baseline_change column", "Add one.", table.name)
@@ -90,6 +97,7 @@ def read_scenario(
     twice = frame.duplicated(["stratum", "year"]) & frame.year.notna()
     table.refuse(twice, "year", "the year is given twice for this stratum", "Keep one row.")
     if len(job.faults) == before:
+        check_gains(table, frame.stratum, frame.year, frame.live)
         if "change" in frame and frame.year.min() == 1:
             frame = pd.concat(
                 [
@@ -157,11 +165,12 @@ def read_monitoring(source: Source, job: Job, needs_errors: bool = True) -> Moni
         **_AMOUNTS,
         "live_ci90_pct": (required if needs_errors else optional)("live_ci90_pct"),
         "total_ci90_pct": optional("total_ci90_pct"),
-        "hwp_measured": optional("hwp_measured"),
+        "hwp_measured": optional("hwp_measured", words=YES_OR_NO),
         **{name: optional(name) for name in _OF_MONITORING},
         "oldest_plot_date": optional("oldest_plot_date inventory_date plot_date"),
     }
-    table = read_table(source, "monitoring", columns, job)
+    table = read_table(source, "monitoring", columns, job, layout=_STOCKS)
+    check_sum_among_groups(table, "stratum", "date", "live")
     before = len(job.faults)
     frame = _amounts(table, job).assign(date=table.date("date").astype(object))
     frame = frame.assign(
@@ -181,6 +190,8 @@ def read_monitoring(source: Source, job: Job, needs_errors: bool = True) -> Moni
     if len(job.faults) > before:
         return Monitoring(table.name, frame, shared)
     _check_dates(frame, table, job)
+    years = frame.date.map(dt.date.toordinal) / 365.25
+    check_gains(table, frame.stratum, years, frame.live)
     dates = _project_wide(shared, frame, table, job)
     dates["oldest_plot_date"] = oldest.groupby(frame.date).min()
     flows = [flow for flow in FLOWS if flow in frame]

@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...io.columns import LIST, optional, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
 from ...job import Job
 from ...spelling import id_key
-from ..species import find_species
-from .cruise import PLOT_NAMES
-from .species_codes import SPECIES_NAMES
-from .trees import DBH_NAMES, STATUS_NAMES, TREE_NAMES
+from ...units import SYSTEMS
+from ..code_systems import Place, read_codes
+from .plot_ids import PLOT_NAMES
+from .species_codes import SPECIES_NAMES, species_columns, species_texts
+from .statuses import listed_among, status_column
+from .trees import DBH_NAMES, TREE_NAMES
 
 
 class TagOptions(NamedTuple):
@@ -26,11 +29,7 @@ class TagOptions(NamedTuple):
     dbh_field: str | None
     status_field: str | None
     live_values: Sequence[str]
-
-
-def _keys(table: Table, role: str) -> np.ndarray:
-    codes, texts = table.distinct(role)
-    return np.array([id_key(text) for text in texts], object)[codes]
+    units: str
 
 
 def read_tagged_trees(source: Source, options: TagOptions, job: Job) -> pd.DataFrame:
@@ -38,26 +37,29 @@ def read_tagged_trees(source: Source, options: TagOptions, job: Job) -> pd.DataF
         "plot": optional(PLOT_NAMES, options.plot_field),
         "subplot": optional("subp subplot"),
         "tree": required(TREE_NAMES, options.tree_field),
-        "species": required(SPECIES_NAMES, options.species_field),
-        "dbh": required(DBH_NAMES, options.dbh_field),
-        "status": optional(STATUS_NAMES, options.status_field),
+        **species_columns(SPECIES_NAMES, options.species_field),
+        "dbh": required(DBH_NAMES, options.dbh_field, unit=SYSTEMS[options.units].diameter),
+        "status": status_column(options.status_field, "its STATUS_FIELD"),
     }
-    table = read_table(source, "trees", columns, job)
-    table.keep(table.number("dbh", np.nan) != 0)  # The marker of an empty plot.
-    codes, names = table.distinct("species")
-    kinds = np.array(
-        [str(code) if (code := find_species(name)) > 0 else id_key(name) for name in names], object
+    table = read_table(source, "trees", columns, job, layout=LIST._replace(group="plot"))
+    table.keep(table.number("dbh", np.nan) != 0, "no tree")
+    codes, names = species_texts(table)
+    spcd = read_codes(names, names != "", {}, Place()).spcd
+    kinds = np.array([str(n) if n > 0 else id_key(name) for n, name in zip(spcd, names)], object)
+    status_codes, statuses = table.distinct("status")
+    live = listed_among(options.live_values, statuses)[0]
+    table.receipt.add_codes(
+        "status",
+        statuses,
+        table.counts("status") * ("status" in table),
+        np.where(live, "live", "not live"),
     )
     dbh = table.number("dbh", np.nan)
-    status = _keys(table, "status")
+    status = table.keys("status")
     blank = pd.Index(status).isin(["", "na"])
     frame = pd.DataFrame(
         {
-            "key": _keys(table, "plot")
-            + "\t"
-            + _keys(table, "subplot")
-            + "\t"
-            + _keys(table, "tree"),
+            "key": table.keys("plot") + "\t" + table.keys("subplot") + "\t" + table.keys("tree"),
             "plot_id": table.text("plot", blank=True),
             "tree": table.text("tree"),
             "species": names[codes],
@@ -66,8 +68,7 @@ def read_tagged_trees(source: Source, options: TagOptions, job: Job) -> pd.DataF
             "status": table.text("status", blank=True),
             "row": table.cells.index.to_numpy(),
             "seen": ~blank | (dbh > 0),
-            "live": pd.Index(status).isin([id_key(value) for value in options.live_values])
-            | (blank & (dbh > 0)),
+            "live": live[status_codes] | (blank & (dbh > 0)),
         }
     )
     table.refuse(
@@ -79,4 +80,4 @@ def read_tagged_trees(source: Source, options: TagOptions, job: Job) -> pd.DataF
             "Set LIVE_VALUES.",
             table.name,
         )
-    return frame
+    return frame.assign(has_status="status" in table)

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...algorithms.topics import UNITED_STATES, country_of
 from ...errors import listed, refusal
+from ...io.columns import Layout, optional, optionals, required
+from ...io.measures import ANY_UNIT, split_header
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table, required
+from ...io.tables import YES_OR_NO, Table
 from ...job import Job
 from ...published import published
 from ...spatial.read.strata import STRATUM_NAMES, stratum_names
-from ...spelling import plain
-from ...units import CM_PER_INCH, KG_PER_LB
+from ...spelling import plain, words_of
+from ...units import CM_PER_INCH, KG_PER_LB, TCO2E
+from ..code_systems import place_of
 from ..rules import rules_of
 from ..species import is_sawtimber, is_softwood, trait
 from ..woodproducts import dry_kg_from_volume, dry_share
 from .mills import LOG_SPELLINGS
-from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
+from .species_codes import SPECIES_NAMES, SpeciesRules, read_species, species_columns
 
 _GREEN_KG = {
     "green-lb": KG_PER_LB,
@@ -45,6 +51,10 @@ UNIT_SPELLINGS = {
 _CANADIAN = {"bone-dry-tons": ("bone dry tonnes",), "oven-dried-tons": ("oven dried tonnes",)}
 
 
+_UNIT_WORDS = [word for unit, others in UNIT_SPELLINGS.items() for word in (unit, *others)]
+_TICKETS = Layout(besides=r"(?i).*\b(price|rate|value|paid|payment|stumpage|cost)\b.*")
+
+
 class TicketOptions(NamedTuple):
     methodology: str
     unit: str | None
@@ -52,30 +62,35 @@ class TicketOptions(NamedTuple):
     bark_pct: float
     species_map: Source | None
     unknown_species: str | None
+    mill_region: str | None
 
 
 def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFrame:
     """A row for each ticket: when, stratum, spcd, wood, log, dry_kg, and what monitoring needs."""
     columns = {
-        "species": required(f"{SPECIES_NAMES} wood"),
-        "quantity": required("quantity amount volume weight"),
-        "unit": optional("unit units"),
-        "log": optional("log log_class product"),
+        **species_columns(f"{SPECIES_NAMES} wood"),
+        "quantity": required("quantity amount volume weight", unit=ANY_UNIT),
+        "unit": optional("unit units", words=_UNIT_WORDS),
+        "log": optional("log log_class product", words=LOG_SPELLINGS),
         "dbh_in": optional("dbh_in"),
         "dbh_cm": optional("dbh_cm"),
         "moisture_pct": optional("moisture_pct moisture moisture_content"),
         "stratum": optional(STRATUM_NAMES),
         "date": optional("date harvest_date"),
-        "measured": optional("measured hwp_measured"),
-        **{
-            name: optional(name) for name in ("year", "specific_gravity", "removed", "slash_burned")
-        },
+        "measured": optional("measured hwp_measured", words=YES_OR_NO),
+        **optionals("year", "specific_gravity"),
+        **optionals("removed", "slash_burned", unit=TCO2E),
     }
-    table = read_table(source, "scale tickets", columns, job)
+    table = read_table(source, "scale tickets", columns, job, layout=_TICKETS)
+    _check_amount(table)
     spcd = read_species(
         table,
         np.ones(len(table), bool),
-        SpeciesRules(options.species_map, options.unknown_species),
+        SpeciesRules(
+            options.species_map,
+            options.unknown_species,
+            place=place_of(options.mill_region, country_of(options.methodology) != UNITED_STATES),
+        ),
         job,
     ).clip(0)
     frame = pd.DataFrame(
@@ -96,6 +111,41 @@ def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFra
         frame["year"] = np.nan_to_num(table.number("year", whole=True)).astype(int)
     job.faults.check()
     return frame
+
+
+def _check_amount(table: Table) -> None:
+    """On a mill's statement the amount is what was paid, with or without a dollar sign."""
+    if "amount" not in words_of(table.header("quantity")):
+        return
+    for sample in table.unread():
+        if sample.says("volume weight") and len(sample.amounts):
+            raise refusal(
+                f"{table.header('quantity')} may be money, and {sample.header} the wood",
+                "List the one that is not the wood's quantity in IGNORE_COLUMNS.",
+                table.name,
+            )
+
+
+def _units(table: Table, setting: str | None, spellings: Mapping[str, Sequence[str]]) -> np.ndarray:
+    """Each ticket's: by its own cell, else by the quantity's header or the setting."""
+    known = {plain(word): unit for unit, others in spellings.items() for word in (unit, *others)}
+    fix = f"Use {listed(spellings, 30)}."
+    if setting and plain(setting) not in known:
+        raise refusal(f"“{setting}” is not a unit", fix, "UNIT")
+    header = table.header("quantity")
+    unit = table.stated_unit(table.positions["quantity"])
+    stated = unit.text if unit else split_header(header).bracketed
+    default = known.get(plain(setting or stated))
+    if default is None and "unit" not in table:
+        cause = f"“{stated}” in {header} is not one unit" if stated else "the tickets have no unit"
+        raise refusal(cause, fix, "UNIT")
+    units = table.choice("unit", spellings, default)
+    if unit or plain(stated) in known:
+        # A header's "tons" or "MBF" is any of the units that have the word.
+        fitting = [own for word, own in known.items() if plain(stated).rstrip("s") in word]
+        cause = f"its unit is not the {stated} of the header {header}"
+        table.refuse(~np.isin(units, [*fitting, ""]), "quantity", cause, "Correct one of them.")
+    return units
 
 
 def _log_classes(table: Table, spcd: np.ndarray) -> np.ndarray:
@@ -125,21 +175,7 @@ def _dry_kg(table: Table, spcd: np.ndarray, options: TicketOptions, job: Job) ->
     if rules_of(options.methodology).tons_are_metric:
         spellings |= _CANADIAN
         cubic_feet["green-tonnes"] = cubic_feet["green-tons"]
-    default = next(
-        (
-            u
-            for u, others in spellings.items()
-            if plain(options.unit or "") in map(plain, (u, *others))
-        ),
-        None,
-    )
-    if default is None and (options.unit or "unit" not in table):
-        raise refusal(
-            f"“{options.unit}” is not a unit" if options.unit else "the tickets have no unit",
-            f"Use {listed(spellings, 30)}.",
-            "UNIT",
-        )
-    unit = pd.Series(table.choice("unit", spellings, default))
+    unit = pd.Series(_units(table, options.unit, spellings))
     quantity = table.number("quantity")
     moisture = table.number(
         "moisture_pct", np.nan, maximum=99 if options.moisture_basis == "green" else 400

@@ -5,15 +5,19 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...io.columns import Layout, optional, required
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import optional, read_table, required
 from ...job import Job
 from ...units import CM_PER_INCH, SYSTEMS, US
 from ..lying_dead import LEAST_TRANSECT_M, STATES
 from ..species import is_softwood, trait
-from .cruise import PLOT_NAMES, Plots
-from .species_codes import SPECIES_NAMES, SpeciesRules, read_species
+from .cruise import Plots
+from .plot_ids import PLOT_NAMES
+from .species_codes import SPECIES_NAMES, read_species, species_columns
 from .trees import TreeOptions
+
+_PIECES = Layout(alike=True, group="plot", tag="piece", besides=r"(?i)transect\w*|length|azimuth")
 
 
 def read_transects(
@@ -23,12 +27,13 @@ def read_transects(
     units = SYSTEMS[trees.units]
     columns = {
         "plot": required(f"{PLOT_NAMES} {plots.table.header('plot').replace(' ', '_')}"),
-        "diameter": required("diameter dia diameter_in diameter_cm transdia"),
-        "species": required(f"{SPECIES_NAMES} wood"),
+        "diameter": required("diameter dia diameter_in diameter_cm transdia", unit=units.diameter),
+        **species_columns(f"{SPECIES_NAMES} wood"),
+        "piece": optional("piece piece_id piece_no"),
         "state": required("density_class density_state decay_class decay"),
         "specific_gravity": optional("specific_gravity"),
     }
-    table = read_table(source, "lying dead wood", columns, job, empty=True)
+    table = read_table(source, "lying dead wood", columns, job, layout=_PIECES, empty=True)
     diameter_cm = table.number("diameter", maximum=5000) * units.cm
     counted = diameter_cm >= (3.9 * CM_PER_INCH if units is US else 10) - 1e-9
     if not counted.all():
@@ -36,11 +41,11 @@ def read_transects(
             f"{table.name}: {(~counted).sum():,} pieces under 10 cm (3.9 inches) are not counted."
         )
     plot = table.lookup("plot", plots.frame.plot_id, "the piece's plot has no record")[counted]
-    table.keep(counted)
+    table.keep(counted, "under 10 cm (3.9 inches)")
     spcd = read_species(
         table,
         np.ones(len(table), bool),
-        SpeciesRules(trees.species_map, trees.unknown_species),
+        trees.species_rules()._replace(shrubs=()),
         job,
     ).clip(0)
     state = table.choice("state", {name: (str(i + 1),) for i, name in enumerate(STATES)})

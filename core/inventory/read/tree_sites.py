@@ -9,20 +9,35 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...algorithms.topics import UNITED_STATES, country_of
 from ...errors import refusal
-from ...io.tables import Column, Table, optional
+from ...io.columns import Column, Sign, optional
+from ...io.samples import ColumnSample, by_header
+from ...io.tables import Table
 from ...spatial.regions import division_of, province_of, section_of
 from ...units import SYSTEMS, US
+from ..code_systems import place_of
 from ..plots import basal_area, square_feet_an_acre
-from ..rules import rules_of
 from ..states import find_state
+
+
+def _origin_sign(sample: ColumnSample) -> Sign:
+    is_origin = sample.holds_only(("natural", "planted", "plantation"))
+    return Sign.MAYBE if is_origin else Sign.NONE
+
 
 SITE_COLUMNS = {
     "state": optional("statecd"),
     "survey_unit": optional("unitcd"),
-    "section": optional("eco_section ecosubcd"),
-    "planted": optional("stand_origin stdorgcd planted"),
-    "site_index": optional("site_index sicond"),
+    "section": optional(
+        "eco_section ecosubcd", sign=by_header("ecoregion ecosection subsection eco")
+    ),
+    "planted": optional("stand_origin stdorgcd planted", sign=_origin_sign),
+    "site_index": optional(
+        "site_index sitree sicond",
+        ranked=True,
+        sign=by_header("si site", "id name class species prep no"),
+    ),
     "basal_area": optional("basal_area balive"),
 }
 ORIGINS = {"natural": ("0", "no", "false"), "planted": ("1", "yes", "true", "plantation")}
@@ -44,14 +59,23 @@ class SiteOptions(NamedTuple):
 
 def detail_columns(site: SiteOptions) -> dict[str, Column]:
     """Only those that the chosen equations use, so that no other column can be a fault."""
+    units = SYSTEMS[site.units]
     columns = {
         "bole_height": optional(
-            "bole_height boleht bole_height_ft bole_height_m", site.bole_height_field
+            "bole_height boleht bole_height_ft bole_height_m",
+            site.bole_height_field,
+            unit=units.length,
+            sign=by_header("bole merch merchantable", "logs vol volume lb kg"),
+            setting="BOLE_HEIGHT_FIELD",
         ),
-        "crown_ratio_pct": optional("crown_ratio crown_ratio_pct cr"),
+        "crown_ratio_pct": optional("crown_ratio crown_ratio_pct cr", sign=by_header("lcr ratio")),
         "tree_class": optional("tree_class treeclcd"),
         "stems": optional("woodland_stems wdldstem"),
         **SITE_COLUMNS,
+        "site_index": SITE_COLUMNS["site_index"]._replace(unit=units.length),
+        "basal_area": SITE_COLUMNS["basal_area"]._replace(
+            unit=f"{units.basal_area} per {units.per_area}"
+        ),
     }
     used = {
         "crm": "bole_height tree_class stems state section site_index basal_area",
@@ -116,9 +140,12 @@ def add_details(
             else np.full(len(t), site.stand_origin == "planted")
         ),
     )
+    site_index = table.number("site_index", np.nan)
+    if plots is not None and "site_index" in plots:
+        of_plots = plots.number("site_index", np.nan)[frame["plot"].to_numpy()]
+        site_index = np.where(np.isnan(site_index), of_plots, site_index)
     frame["site_index_m"] = (
-        column("site_index", lambda t: t.number("site_index", site.site_index or np.nan))
-        * units.metres
+        np.where(np.isnan(site_index), site.site_index or np.nan, site_index) * units.metres
     )
     frame["bole_height_m"] = table.number("bole_height", np.nan) * units.metres
     frame["crown_ratio"] = table.percent("crown_ratio_pct", np.nan) / 100
@@ -153,7 +180,8 @@ def stated_place(site: SiteOptions) -> tuple[str, str]:
         site.state
         and not state
         and site.equations != "canada"
-        and (not site.methodology or rules_of(site.methodology).in_united_states)
+        and not (place_of(site.state).name and not site.methodology)
+        and (not site.methodology or country_of(site.methodology) == UNITED_STATES)
     ):
         raise refusal(
             f"“{site.state}” is no US state",

@@ -20,6 +20,11 @@ def run(settings: CheckRemeasurement, job: Job) -> Result:
         )
     )
     job.faults.check()
+    if before.has_status.any() and not after.has_status.any():
+        job.working.warn(
+            f"{settings.before.name} has a status column and {settings.after.name} has none, so "
+            "all its measured trees are live. Set AFTER_STATUS_FIELD."
+        )
     usual = SHRINKAGE_ALLOWED[settings.units]
     tolerance = usual if settings.tolerance is None else settings.tolerance
     findings = odd_trees(before, after, tolerance, job.working)

@@ -29,10 +29,11 @@ from ..plot_growth import (
     sightings_table,
 )
 from ..plots import plot_values, tco2e
-from ..read.cruise import Cruise, CruiseOptions, read_cruise
+from ..read.cruise import Cruise, CruiseOptions, read_cruise, roles_given
 from ..read.harvests import read_plot_harvests
 from ..read.scenarios import read_scenario
 from ..read.transects import read_transects
+from ..read.tree_checks import check_large_shares
 from ..read.tree_sites import SiteOptions, add_details, detail_columns
 from ..read.trees import SKIPPED, TreeOptions
 from ..recorded import recorded_effects
@@ -163,7 +164,11 @@ def _basis(
         tco2e(acres, rules.co2_per_carbon)[trees["plot"].to_numpy()]
         * trees.trees_per_acre.to_numpy()
     )
-    return basis.columns() | recorded_effects(trees, biomass, a_kg, method).columns()
+    check_large_shares(
+        cruise.trees.table, np.where(trees.counted, a_kg * biomass.aboveground_kg, 0)
+    )
+    recorded = recorded_effects(trees, biomass, a_kg, method)
+    return basis.columns() | recorded._replace(roles=roles_given(cruise)).columns()
 
 
 def _subsampled(
@@ -174,10 +179,10 @@ def _subsampled(
         settings.plot_size
         or settings.nested_plots
         or "expansion" in cruise.trees.table
-        or trees.height_m.isna().all()
+        or (trees.height_m.isna().all() and not trees.unmeasured.any())
     ):
         raise refusal(
-            "it needs prism plots, and heights on the measure trees",
+            "it needs prism plots, and heights or diameters on the measure trees alone",
             "See ACR Canada section 3.3.1.1.",
             "BIG_BAF",
         )
@@ -188,7 +193,8 @@ def _subsampled(
     job.working.reading(
         "The error of the mean biomass ratio is added to the plots' (Bruce's formula)."
     )
-    return spread_ratios(trees, biomass, trees.height_m.notna().to_numpy(), group)
+    measured = ~trees.unmeasured & (trees.height_m.notna() | trees.height_m.isna().all())
+    return spread_ratios(trees, biomass, measured.to_numpy(), group)
 
 
 def _dates(settings: Stocks, cruise: Cruise, job: Job) -> dict[str, pd.Timestamp]:

@@ -5,3 +5,4 @@ TEXTS = {
     "acr-us-1.3": "ACR IFM US 1.3",
     "acr-canada-1.0": "ACR IFM Canada 1.0",
 }
+COUNTRIES = {"acr-canada-1.0": "Canada"}

@@ -70,7 +70,6 @@ def check_price_basis(basis: str, states: Iterable[str | None]) -> None:
 
 
 def rate_in_use(prescribed: float | None, stated: float | None, working: Working) -> float:
-    working.check_percent("DISCOUNT_PCT", stated)
     if stated is None:
         if prescribed is None:
             raise refusal(

@@ -49,7 +49,6 @@ class Us13Rules(UsRules):
 class CanadaRules(Rules):
     least_dbh_cm = 2.0
     dead_trees = "canada"
-    in_united_states = False
     mill_efficiency = 0.75
     mill_efficiency_note = "Mills lose 25% of the carbon delivered (section 3.3.2, step 2)."
     product_shares = "canada"

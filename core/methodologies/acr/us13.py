@@ -93,7 +93,6 @@ class Us13(canada.Canada):
         name = equation.quantity.name
         value = getattr(self.terms, name)
         if value is not None:
-            self.working.check_percent(name.upper(), value)
             row.given(equation.quantity._replace(reference="Equation 19"), value, name.upper())
         return value is not None
 

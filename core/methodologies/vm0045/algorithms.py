@@ -32,7 +32,7 @@ from ...inventory.parameters import BiomassMethod, Cruise, TreeFields
 from ...io.sources import Source
 from ...spatial.algorithms import AREA_SECTIONS, Terrain
 from ..parameters import ISSUANCE_OUTPUTS, ISSUED_STORE, IssuedYears
-from . import DRAFT, TEXTS
+from . import DRAFT, TEXTS, USUALLY_CUT
 
 VM0045_TEXTS = tuple(TEXTS)
 GROUP = "Verra VM0045"
@@ -160,9 +160,7 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     strata: Source = table("Strata", help="For a stratified sample.")
     year_field: str | None = column("Visit year field", of="trees")
     tree_field: str | None = column("Tree number field", of="trees")
-    cut_values: tuple[str, ...] = texts(
-        "Statuses that mean cut and removed", ("cut", "harvested", "removed", "3")
-    )
+    cut_values: tuple[str, ...] = texts("Statuses that mean cut and removed", USUALLY_CUT)
     rings_field: str | None = column(
         "Rings at breast height field",
         of="trees",

@@ -33,7 +33,6 @@ def leakage_in_use(supply: Supply, working: Working) -> Figure:
         if supply.timber_supply and (all(ratios) or not permanent)
         else None
     )
-    working.check_percent("LEAKAGE_PCT", stated)
     if stated is not None and stated not in ((derived,) if derived else (10, 20, 40, 70)):
         working.departure(
             f"LEAKAGE_PCT is {stated:g}, and section 8.3 gives {derived or '10, 20, 40 or 70'}."

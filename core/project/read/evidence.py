@@ -10,8 +10,10 @@ import pandas as pd
 
 from ...errors import listed
 from ...inventory.read.scenarios import read_scenario
+from ...io.columns import LIST, WRITTEN, optional, required
+from ...io.reading import read_rows, read_table
 from ...io.sources import FrameSource, Source
-from ...io.tables import Table, optional, read_rows, read_table, required
+from ...io.tables import Table
 from ...job import Job
 
 
@@ -32,6 +34,7 @@ def read_answers(source: Source | None, conditions: pd.Series, job: Job) -> dict
             "answers",
             {name: required(name) for name in ("condition", *found)},
             job,
+            layout=LIST,
             empty=True,
         )
         table.ids("condition")
@@ -53,10 +56,11 @@ def read_answers(source: Source | None, conditions: pd.Series, job: Job) -> dict
 def _table(source: Source | None, purpose: str, names: str, job: Job) -> Table:
     """An absent table reads as one blank row."""
     return read_table(
-        source or FrameSource(purpose, pd.DataFrame({"none": [0]})),
+        source or FrameSource(purpose, pd.DataFrame({"none": [0]}), is_ours=True),
         purpose,
         {name: optional(name) for name in names.split()},
         job,
+        layout=WRITTEN,
     )
 
 

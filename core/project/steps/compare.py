@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from ...report.drawing import image
 from ..algorithms import Compare
 from ..bridge_charts import comparison_chart, comparison_grid
 from ..file import Project, read_project
+from ..paths import named_paths
 from ..run import Run
 from ..variants import changed_to, variants_of
 
@@ -63,7 +65,7 @@ def _outcome(
         return {"not_run": cause}
     if "credits" not in done:
         raise refusal("it has no credits section", "Add one.", project.path.name)
-    job.reads(project.path, *done.files_read())
+    job.reads(project.path, *done.files_read(), *filter(Path.is_file, named_paths(project)))
     steps = steps_to_credits(methodology, done["credits"])
     notes = done.notes()
     caveats = " ".join(notes.note[notes.kind.isin(["departure", "stand-in"])].unique())

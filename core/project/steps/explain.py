@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import pandas as pd
 
 from ...io.limits import UNPACKED_BYTES
@@ -10,6 +12,8 @@ from ..algorithms import Explain
 from ..audit import unpacked
 from ..explanation import beneath, find_figure, story
 from ..file import read_project
+from ..paths import named_paths
+from ..results import check_stores, read_manifest
 from ..run import Run
 
 _COLUMNS = [
@@ -32,7 +36,14 @@ def run(settings: Explain, job: Job) -> Result:
             done = Run(package.project, quiet, package.results)
     else:
         project = read_project(settings.project_file, job)
-        done = Run(project, quiet, project.results_folder)
+        folder = project.results_folder
+        manifest = read_manifest(folder)
+        check_stores(folder, manifest)
+        done = Run(project, quiet, folder)
+        job.reads(*done.files_read(), *filter(Path.is_file, named_paths(project)))
+        job.reads(
+            *(folder / name for name in manifest.get("files", ()) if (folder / name).exists())
+        )
     top = find_figure(settings.figure, done)
     rows, plots, tree_rows = beneath(top, done)
     for line in story(top, settings.plot, done):

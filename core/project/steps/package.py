@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 import secrets
 
+from ...algorithms.guards import check_inputs_stay
 from ...errors import refusal
+from ...io.sources import FileSource
 from ...io.writing import require_closed, write_faults
 from ...job import Job, Monitor, Result
 from ..algorithms import Package
 from ..audit import write_package
 from ..file import read_project
+from ..paths import named_paths
 from ..results import run_project
 from ..verification import check_package
 
@@ -32,8 +35,8 @@ def run(settings: Package, job: Job) -> Result:
             job.monitor.part(0, 60),
             then=lambda run: write_package(run, project.results_folder, staged),
         )
-        if target.resolve() in {path.resolve() for path in done.files_read()}:
-            raise refusal("the package would replace an input", "Choose another file.", target.name)
+        inputs = [*done.files_read(), *named_paths(project)]
+        check_inputs_stay([FileSource(target)], map(FileSource, inputs))
         job.step(65, "Checking that the package is whole")
         found = check_package(
             staged, None, Job(Monitor(cancelled=job.monitor.cancelled))

@@ -13,7 +13,11 @@ from ..results import REPORT, run_project
 def run(settings: RunProject, job: Job) -> Result:
     content, lines = read_content(settings.project_file, job)
     if isinstance(content, dict):
-        content = {name: value for name, value in vars(job.dialect).items() if value} | content
+        content = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in vars(job.dialect).items()
+            if value
+        } | content
     project = Project(settings.project_file, content, lines)
     folder = job.destinations.get("output", project.results_folder).absolute()
     done = run_project(project, folder, job.monitor, settings.html_only)

@@ -8,8 +8,8 @@ import geopandas as gpd
 import numpy as np
 
 from ...errors import refusal
+from ...io.columns import Column, optional
 from ...io.sources import Source
-from ...io.tables import Column, optional
 from ...job import Job
 from .. import ground
 from ..overlaps import without_overlaps
@@ -45,7 +45,13 @@ def read_buffers(
     """A layer near the land, and its features grown by their own distance or else by `metres`."""
     reach = max(metres or 0, WIDEST_BUFFER_M if field else 0)
     layer = read_nearby(
-        source, "features", None, {"width": field or optional("")}, job, land, reach
+        source,
+        "features",
+        None,
+        {"width": (field or optional(""))._replace(unit="metres")},
+        job,
+        land,
+        reach,
     )
     polygon = (layer.shapes.area > 0).to_numpy()
     distance = layer.table.number("width", -1, maximum=WIDEST_BUFFER_M)

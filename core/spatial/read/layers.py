@@ -11,16 +11,22 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ...errors import InputError, refusal
+from ...io.columns import LIST, WRITTEN, Column, optional
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Column, Table, optional, read_table
+from ...io.tables import Table
 from ...job import Job
 from .. import ground
 from ..shapes import clipped, only, repaired
+from .positions import check_coordinates, check_place, points_from_columns
 
 # What GeoPackage calls a missing CRS.
 _UNDEFINED = ("undefined geographic srs", "undefined cartesian srs", "undefined srs", "unknown srs")
 # With these among its columns, a plain table serves as points.
-COORDINATES = {"longitude": optional("longitude lon long"), "latitude": optional("latitude lat")}
+COORDINATES = {
+    "longitude": optional("longitude lon long", unit="degrees"),
+    "latitude": optional("latitude lat", unit="degrees"),
+}
 
 
 class Layer(NamedTuple):
@@ -42,7 +48,9 @@ def read_layer(
     everything: bool = False,
 ) -> Layer:
     """`kind` is Point, LineString, Polygon, or None for any."""
-    table = read_table(source, purpose, columns, job, geometry=True, everything=everything)
+    table = read_table(
+        source, purpose, columns, job, layout=LIST, geometry=True, everything=everything
+    )
     shapes = shapes_of(table, kind)
     job.faults.check()
     return Layer(table, shapes)
@@ -62,14 +70,17 @@ def read_nearby(
     def near(crs: Any) -> tuple[float, ...]:
         return ground.bounds_in(project, crs_of(crs, source.name), metres + 100)
 
-    table = read_table(source, purpose, columns, job, geometry=True, empty=True, near=near)
+    table = read_table(
+        source, purpose, columns, job, layout=WRITTEN, geometry=True, empty=True, near=near
+    )
     if table.shapes is not None and len(table):
         west, south, east, north = near(table.crs)
         box = _parse(table).bounds.to_numpy()
         table.keep(
-            (box[:, 0] <= east) & (box[:, 2] >= west) & (box[:, 1] <= north) & (box[:, 3] >= south)
+            (box[:, 0] <= east) & (box[:, 2] >= west) & (box[:, 1] <= north) & (box[:, 3] >= south),
+            "far from the project",
         )
-    shapes = shapes_of(table, kind)
+    shapes = shapes_of(table, kind, is_land=False)
     job.faults.check()
     trimmed = clipped(shapes, near(table.crs))
     return Layer(table, ground.projected(only(trimmed, kind) if kind else trimmed, project.crs))
@@ -94,15 +105,15 @@ def crs_of(definition: Any, name: str) -> CRS:
     return crs.sub_crs_list[0] if crs.is_compound else crs
 
 
-def shapes_of(table: Table, kind: str | None, *, missing: bool = False) -> gpd.GeoSeries:
-    """A table's geometry, valid and of one kind. `missing` allows rows without any."""
+def shapes_of(
+    table: Table, kind: str | None, *, missing: bool = False, is_land: bool = True
+) -> gpd.GeoSeries:
+    """A table's geometry, valid and of one kind. `missing` allows rows without any.
+
+    `is_land` is false for a map that reaches far past the project.
+    """
     if table.shapes is None and {"longitude", "latitude"} <= set(table.positions):
-        x, y = (
-            table.number(role, minimum=None, maximum=m)
-            for role, m in (("longitude", 180), ("latitude", 90))
-        )
-        table.job.faults.check()
-        table.shapes = gpd.points_from_xy(x, y)
+        table.shapes = points_from_columns(table)
         table.crs = "EPSG:4326"
     if table.shapes is None:
         raise refusal("it has no geometry", "Choose a map layer.", table.name)
@@ -111,7 +122,10 @@ def shapes_of(table: Table, kind: str | None, *, missing: bool = False) -> gpd.G
     absent = (shapes.is_empty | shapes.values.isna()).to_numpy()
     if not missing:
         table.refuse(absent, None, "it has no geometry", "Draw or delete the feature.")
-    _check_position(table, shapes, absent)
+    check_coordinates(table, shapes, absent)
+    shapes = ground.unwrapped(shapes)
+    if is_land:
+        check_place(table, shapes)
     invalid = ~shapes.is_valid.to_numpy() & ~absent
     if invalid.any():
         shapes = repaired(shapes, invalid)
@@ -145,16 +159,6 @@ def _parses(wkb: bytes | None) -> bool:
     except Exception:
         return False
     return True
-
-
-def _check_position(table: Table, shapes: gpd.GeoSeries, absent: np.ndarray) -> None:
-    bounds = np.abs(shapes.bounds.to_numpy())
-    limits = (360, 90, 360, 90) if shapes.crs.is_geographic else (1e9,) * 4
-    outside = ~(bounds <= limits).all(axis=1) & ~absent
-    if outside.any():
-        cause = f"its coordinates cannot be in {shapes.crs.name}"
-        table.refuse(outside, None, cause, "Assign the CRS that the layer was made in.")
-        table.job.faults.check()
 
 
 def raw_shapes(table: Table) -> gpd.GeoSeries | None:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+from pyproj import CRS
 
-from ...errors import refusal
+from ...errors import listed, refusal
 from ...io.limits import require
 from ...io.rasters import Raster, open_raster
 from ...job import Job
@@ -18,6 +19,8 @@ from ..surfaces import Grid, Surface, Window, windows_over
 from .layers import crs_of, no_overlap
 
 MOST_CELLS = 100_000_000
+# What rasters often hold for no data, without declaring it.
+_FILLS = (-99999, -32768, -32767, -9999, 32767, 65535)
 
 
 def read_surface(path: Path, land: gpd.GeoSeries, project: str, job: Job, band: int = 1) -> Surface:
@@ -28,6 +31,8 @@ def read_surface(path: Path, land: gpd.GeoSeries, project: str, job: Job, band: 
 def read_bands(
     path: Path, land: gpd.GeoSeries, project: str, job: Job, band: int | None = None
 ) -> Iterator[Surface]:
+    if path.suffix.lower() in (".kml", ".kmz"):  # GDAL would follow its links.
+        raise refusal("it is a picture for Google Earth", "Give the raster itself.", path.name)
     try:
         with closing(open_raster(os.path.abspath(require(path)))) as raster:
             job.reads(*(Path(name) for name in raster.files or [path] if os.path.isfile(name)))
@@ -39,10 +44,30 @@ def read_bands(
             for number in [band] if band else range(1, raster.bands + 1):
                 tiles = {window: _tile(raster, number, window.padded(), job) for window in windows}
                 name = f"{path.name} (band {number})" if raster.bands > 1 else path.name
-                surfaces.append(Surface(name, grid, tiles, raster.scaling(number)[2]))
+                unit = raster.scaling(number)[2] or _vertical_unit(raster.crs)
+                surfaces.append(without_fill(Surface(name, grid, tiles, unit), _FILLS, job))
     except (OSError, RuntimeError, np.linalg.LinAlgError) as error:
         raise refusal(f"it cannot be read as a raster ({error})", "", path.name) from None
     return iter(surfaces)
+
+
+def _vertical_unit(wkt: str) -> str:
+    return next(
+        (own.axis_info[0].unit_name for own in CRS(wkt).sub_crs_list if own.is_vertical), ""
+    )
+
+
+def without_fill(surface: Surface, fills: Iterable[float], job: Job) -> Surface:
+    tiles = surface.tiles.values()
+    found = [fill for fill in fills if any((tile == fill).any() for tile in tiles)]
+    if not found:
+        return surface
+    job.working.corrected("fill-values")
+    job.working.warn(
+        f"{surface.name} holds {listed((f'{fill:g}' for fill in found), 4)}, which looks like a "
+        "fill value, and is taken as no data."
+    )
+    return surface.map(lambda values: np.where(np.isin(values, found), np.nan, values))
 
 
 def _windows(boxes: np.ndarray, size: tuple[int, int], name: str, project: str) -> list[Window]:

@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ...io.columns import required
 from ...io.sources import Source
-from ...io.tables import required
 from ...job import Job
 from ...spelling import plain
 from .. import ground

@@ -15,9 +15,11 @@ import pandas as pd
 from ...errors import listed, refusal
 from ...io import ogr
 from ...io.collections import Member, members_of
+from ...io.columns import WRITTEN, Column, optional, required
 from ...io.limits import TABLE_BYTES
+from ...io.reading import read_table
 from ...io.sources import FileSource, FrameSource, Source
-from ...io.tables import Column, Table, optional, read_table, required
+from ...io.tables import Table
 from ...io.vectors import gdal_faults
 from ...job import Job
 from ...spelling import id_key
@@ -152,9 +154,9 @@ class Ssurgo:
     ) -> pd.DataFrame:
         frames = []
         for source in self._sources(name):
-            table = read_table(source, name, columns, self.job, empty=True)
+            table = read_table(source, name, columns, self.job, layout=WRITTEN, empty=True)
             table.decimal_mark = "point" if isinstance(source, FrameSource) else table.decimal_mark
-            table.keep(pd.Index(_keys(table, among[0])).isin(among[1]))
+            table.keep(pd.Index(_keys(table, among[0])).isin(among[1]), "of another soil")
             frames.append(
                 pd.DataFrame({role: _values(table, role, role in numbers) for role in columns})
             )

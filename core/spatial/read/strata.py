@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Fault, listed
+from ...io.columns import WIDE, optional
+from ...io.reading import read_table
 from ...io.sources import Source
-from ...io.tables import Table, optional, read_table
+from ...io.tables import Table
 from ...job import Job
 from ...spelling import WHOLE_PROJECT, id_key
 from ...units import HA_PER_ACRE
@@ -39,7 +41,16 @@ class Strata(NamedTuple):
 def stated_acres(table: Table, default: float | None = None) -> np.ndarray | None:
     """From an acres or hectares column, if there is one."""
     if "acres" in table:
-        return table.number("acres", default)
+        acres = table.number("acres", default)
+        differs = (
+            np.abs(table.number("hectares", np.nan) / HA_PER_ACRE - acres) > 0.02 * acres + 1.3
+        )
+        if differs.any():
+            table.warn(
+                f"{table.header('hectares')} differs from {table.header('acres')}, which was "
+                f"used, in {table.rows_text(differs)}."
+            )
+        return acres
     return table.number("hectares", default) / HA_PER_ACRE if "hectares" in table else None
 
 
@@ -55,7 +66,7 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
         "parent": optional("parent"),
         **AREA_COLUMNS,
     }
-    table = read_table(source, "strata", columns, job, geometry=True)
+    table = read_table(source, "strata", columns, job, layout=WIDE, geometry=True)
     if "stratum" not in table:
         job.working.warn(f"{table.name} has no stratum field, so it is taken as one stratum.")
     row_names = stratum_names(table)
@@ -69,6 +80,8 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
         job.faults.check()
         acres, shapes = _measure(table, pieces, member, names)
         origin = f"ground area of {table.name}"
+        for role in AREA_COLUMNS:
+            table.positions.pop(role, None)
     else:
         stated = stated_acres(table)
         if stated is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
-from ...io.tables import optional
+from ...io.columns import optional
 from ...job import Job, Result
 from ...units import HA_PER_ACRE
 from .. import ground
@@ -20,6 +21,7 @@ from ..read.land import read_buffers
 from ..read.layers import Layer, read_layer, read_nearby
 from ..read.rasters import read_surface
 from ..shapes import as_layer, series, take, with_attributes
+from ..surfaces import Surface
 
 # Smaller overlaps are digitising slivers: they are taken out and accounted for, but not listed.
 REPORTED_ACRES = 0.001
@@ -52,6 +54,7 @@ def run(settings: Boundary, job: Job) -> Result:
         "output": _areas(area, parcels),
         "statement": statement.assign(hectares=statement.acres * HA_PER_ACRE),
         "overlaps": _overlaps(settings, area, between, parcels, job),
+        "land_cover_output": _by_class(area.by_class, settings.forest_classes, job),
     }
     if job.wants("excluded"):
         tables["excluded"] = _excluded(area, parcels)
@@ -84,23 +87,12 @@ def _screens(settings: Boundary, flat: gpd.GeoSeries, project: str, job: Job) ->
         cover = read_surface(settings.land_cover, flat, project, job)
         classes = settings.forest_classes
         reason = f"not forest (classes {listed(f'{c:g}' for c in classes)}) in {cover.name}"
-        screens.append(Screen(cover.map(lambda values: np.isin(values, classes)), reason))
-        if 41 in classes and _NLCD_WOODY_WETLANDS not in classes:
-            job.working.default(
-                "NLCD's woody wetlands (90) may be shrubs, and do not count as forest unless "
-                "listed."
-            )
+        forest = cover.map(lambda values: np.isin(values, classes))
+        others = cover.map(lambda values: np.where(np.isin(values, classes), classes[0], values))
+        screens.append(Screen(forest, reason, others))
     if settings.canopy_cover:
         canopy = read_surface(settings.canopy_cover, flat, project, job, settings.canopy_band)
-        if (
-            not any((tile > 1).any() for tile in canopy.tiles.values())
-            and settings.min_canopy_pct > 1
-        ):
-            raise refusal(
-                "it has no value over 1, so it is not in percent",
-                "Multiply it by 100.",
-                canopy.name,
-            )
+        _check_percentages(canopy, settings.min_canopy_pct)
         # NLCD's canopy cover marks unmapped land with 254 and 255.
         enough = canopy.map(
             lambda v: np.where((v < 0) | (v > 100), np.nan, v >= settings.min_canopy_pct)
@@ -109,6 +101,32 @@ def _screens(settings: Boundary, flat: gpd.GeoSeries, project: str, job: Job) ->
             Screen(enough, f"under {settings.min_canopy_pct:g}% canopy cover in {canopy.name}")
         )
     return screens
+
+
+def _check_percentages(canopy: Surface, least_pct: float) -> None:
+    values = canopy.values()
+    codes = values[(values > 100.5) & (values < 250)]
+    if len(codes) or (values > 255).sum() > 1:
+        shown = listed((f"{value:g}" for value in values[values > 100.5]), 5)
+        fix = "They may be codes, such as LANDFIRE's. Convert them to percent cover, from 0 to 100."
+        raise refusal(f"it holds {shown}, which are not percentages", fix, canopy.name)
+    if not (values > 1).any() and least_pct > 1:
+        cause = "it has no value over 1, so it is not in percent"
+        raise refusal(cause, "Multiply it by 100.", canopy.name)
+
+
+def _by_class(removed: pd.DataFrame, forest: Sequence[float], job: Job) -> pd.DataFrame:
+    """The acres that each land-cover class took out."""
+    acres = dict(zip(removed.land_cover_class, removed.acres))
+    if acres:
+        lines = (f"class {number:g}: {area:,.2f}" for number, area in acres.items())
+        job.working.note("result", f"Acres taken out by land cover: {listed(lines, 30)}.")
+    if 41 in forest and acres.get(_NLCD_WOODY_WETLANDS, 0) >= 0.005:
+        job.working.warn(
+            f"{acres[_NLCD_WOODY_WETLANDS]:,.2f} acres of NLCD's class 90, woody wetlands, were "
+            "taken out. If they are forest and not shrubs, add 90 to FOREST_CLASSES."
+        )
+    return removed.assign(hectares=removed.acres * HA_PER_ACRE)
 
 
 def _of_parcels(parcels: Layer, rows: np.ndarray) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import refusal
-from ...io.tables import optional, required
+from ...io.columns import optional, required
 from ...job import Job, Result
 from .. import ground
 from ..algorithms import Constraints

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ...algorithms.record import fingerprint, settings_of
 from ...errors import listed, refusal
-from ...io.tables import Column, Table, optional, required
+from ...io.columns import Column, optional, required
+from ...io.tables import Table
 from ...job import Job, Result
 from ...spelling import WHOLE_PROJECT
 from ...units import HA_PER_ACRE

@@ -136,10 +136,10 @@ def test_every_equation_gives_a_plausible_volume(source):
         assert ((share_of_cylinder > 0.1) & (share_of_cylinder < 0.9)).all(), region
 
 
-def test_woodland_volume_is_the_whole_tree(source):
+def test_woodland_volume_is_the_whole_tree_with_its_bark(source):
     juniper = source("crm/species_crm_parameters", index_col="SPCD").loc[65]
     density = 62.4 * (
-        juniper.WOOD_SPGR_GREENVOL_DRYWT
+        juniper.WOOD_SPGR_GREENVOL_DRYWT * (1 - juniper.BARK_VOL_PCT / 100)
         + juniper.BARK_SPGR_GREENVOL_DRYWT * juniper.BARK_VOL_PCT / 100
     )
     result = run("treebiomass", TREES=trees(65, 12, height=18), EQUATIONS="crm", STATE="NV")[

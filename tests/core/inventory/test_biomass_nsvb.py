@@ -111,7 +111,7 @@ def test_origin_thirds_and_domke():
 
 def test_woodland_species_is_named_with_its_substitute():
     juniper = trees(65, 10, height=15)
-    assert "Jenkins's woodland equation" in refused("treebiomass", TREES=juniper, EQUATIONS="nsvb")
+    assert "about double FIA's" in refused("treebiomass", TREES=juniper, EQUATIONS="nsvb")
     ours = run("treebiomass", TREES=juniper, EQUATIONS="nsvb", USE_SUBSTITUTES=True)[
         "OUTPUT"
     ].aboveground_kg[0]

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ....io.columns import required
+from ....io.reading import read_table
 from ....io.sources import FrameSource
-from ....io.tables import read_table, required
 from ....job import Job
 from ..finance import Owner
 
@@ -21,7 +22,7 @@ _OWNERS = {
 def read_owners(rows: tuple[tuple[str, ...], ...], job: Job) -> list[Owner]:
     names = ["kind", "share", "acquired", "previous"]
     table = read_table(
-        FrameSource("OWNERS", pd.DataFrame(rows, columns=names)),
+        FrameSource("OWNERS", pd.DataFrame(rows, columns=names), is_ours=True),
         "owners",
         {name: required(name) for name in names},
         job,

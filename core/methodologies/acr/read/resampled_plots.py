@@ -5,9 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from ....errors import refusal
-from ....inventory.read.cruise import PLOT_NAMES
+from ....inventory.read.plot_ids import PLOT_NAMES
+from ....io.columns import LIST, optional, required
+from ....io.measures import ANY_UNIT
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table, required
+from ....io.tables import Table
 from ....job import Job
 from ....spatial.read.strata import STRATUM_NAMES, stratum_names
 
@@ -19,12 +22,13 @@ _STOCK_NAMES = (
 def read_plot_stocks(
     source: Source, purpose: str, field: str | None, needs_stock: bool, job: Job
 ) -> tuple[Table, pd.DataFrame]:
-    stock = (required if needs_stock else optional)(_STOCK_NAMES, field)
+    stock = (required if needs_stock else optional)(_STOCK_NAMES, field, unit=ANY_UNIT, ranked=True)
     table = read_table(
         source,
         purpose,
         {"plot": required(PLOT_NAMES), "stratum": optional(STRATUM_NAMES), "stock": stock},
         job,
+        layout=LIST,
         geometry=True,
     )
     frame = pd.DataFrame(

@@ -116,7 +116,6 @@ def _terms(settings: AcrCredits, baseline: Baseline, job: Job) -> Terms:
         if getattr(terms, name) is not None and getattr(terms, name) is not False:
             raise refusal(f"it is no part of {text.title}", "Leave it empty.", name.upper())
     job.working.check_percent("BUFFER_PCT", settings.buffer_pct)
-    job.working.check_percent("LEAKAGE_PCT", settings.leakage_pct)
     return terms
 
 

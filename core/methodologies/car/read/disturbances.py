@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ....errors import refusal
+from ....io.columns import optional
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table
+from ....io.tables import Table
 from ....job import Job
 from ....spatial import ground
 from ....spatial.overlaps import intersections
@@ -25,7 +27,7 @@ _COLUMNS = {
     "date": optional("date harvest_date"),
     "soil_order": optional(ORDER_NAMES),
     **AREA_COLUMNS,
-    "wood": optional("wood forest_type"),
+    "wood": optional("wood forest_type", words=("conifer", "softwood", "hardwood", "mixed")),
     "site_prep_pct": optional("site_prep_pct site_preparation_pct"),
     **{
         name: optional(name)

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed, refusal
-from ....inventory.read.cruise import PLOT_NAMES
+from ....inventory.read.plot_ids import PLOT_NAMES
+from ....io.columns import Layout, optional, required
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table, required
+from ....io.tables import Table
 from ....job import Job
 from ....spatial.read.layers import COORDINATES, shapes_of
 from ....spatial.shapes import locate
@@ -30,12 +32,14 @@ def read_soil_plots(source: Source, fields: SampleFields, land: SoilLand, job: J
     columns = {
         "plot": required(f"{PLOT_NAMES} id", fields.plot_field),
         "om_pct": required("om_pct organic_matter_pct organic_matter om som", fields.om_field),
-        "bulk_density": required("bulk_density bd density", fields.density_field),
+        "bulk_density": required("bulk_density bd density", fields.density_field, unit="g per cm3"),
         "depth_cm": optional("depth_cm depth"),
         "soil_order": optional(f"{ORDER_NAMES} stratum"),
         **COORDINATES,
     }
-    table = read_table(source, "soil samples", columns, job, geometry=True)
+    table = read_table(
+        source, "soil samples", columns, job, layout=Layout(alike=True, group="plot"), geometry=True
+    )
     if "soil_order" in table:
         order = read_orders(table)
     else:
@@ -63,7 +67,6 @@ def read_soil_plots(source: Source, fields: SampleFields, land: SoilLand, job: J
         }
     )
     job.faults.check()
-    job.working.check_percent("The largest organic matter", rows.om_pct.max())
     rows["depth_cm"] = _core_depths(rows, table, job)
     plots = rows.groupby(["plot_id", "stratum"], as_index=False).mean()
     for wrong, cause in (

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....io.columns import Layout, optional, optionals, required
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table, required
+from ....io.tables import Table
 from ....job import Job
 from ....spatial import ground, soils
 from ....spatial.read.layers import shapes_of
@@ -60,9 +62,12 @@ def read_soil_land(source: Source, job: Job) -> SoilLand:
     columns = {
         "soil_order": required(ORDER_NAMES),
         **AREA_COLUMNS,
-        **{name: optional(name) for name in ("share", "tco2e_per_acre", "source", "ci90_pct")},
+        "share": optional("share", unit="fraction"),
+        **optionals("tco2e_per_acre", "source", "ci90_pct"),
     }
-    table = read_table(source, "soils", columns, job, geometry=True)
+    table = read_table(
+        source, "soils", columns, job, layout=Layout(besides="tco2e|plots"), geometry=True
+    )
     share = table.number("share", 1, maximum=1)
     acres = stated_acres(table)
     if acres is None:

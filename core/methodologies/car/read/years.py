@@ -9,29 +9,33 @@ import pandas as pd
 
 from ....inventory.basis import Basis
 from ....inventory.read.basis import BASIS_COLUMNS, read_basis
+from ....inventory.read.gains import check_gains
+from ....io.columns import Layout, optional, optionals, required
+from ....io.habits import check_sum_among_groups
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import optional, read_table, required
 from ....job import Job
 from ....spatial.read.strata import STRATUM_NAMES, stratum_names
+from ....units import TCO2E
 from .. import ledger
 from ..conversion import SOIL_PREFIX
 from ..years import project_years
 from .soils import ORDER_NAMES, read_orders
 
+_BY_YEAR = Layout(sums=False)
 _PRECISION = ("confidence_deduction_pct", "sampling_error_pct")
 
 
 def read_years(source: Source, job: Job) -> pd.DataFrame:
     columns = {
         "stratum": optional(STRATUM_NAMES),
-        **{name: optional(name) for name in (*ledger.AMOUNTS, *_PRECISION)},
+        **optionals(*ledger.AMOUNTS, unit=TCO2E),
+        **optionals(*_PRECISION),
+        "year": required("year"),
+        **{name: required(name, unit=TCO2E) for name in ("actual", "baseline")},
     }
-    table = read_table(
-        source,
-        "years",
-        columns | {name: required(name) for name in ("year", "actual", "baseline")},
-        job,
-    )
+    table = read_table(source, "years", columns, job, layout=_BY_YEAR)
+    check_sum_among_groups(table, "stratum", "year", "actual")
     frame = pd.DataFrame(
         {
             "stratum": stratum_names(table),
@@ -93,6 +97,7 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
         "Fill it in.",
     )
     job.faults.check()
+    check_gains(table, frame.stratum, frame.year, frame.actual)
     for name in ("hwp_actual", "hwp_baseline"):
         if table.is_blank(name):
             job.working.warn(f"{table.name} has no {name}, which therefore counts as zero.")
@@ -110,9 +115,11 @@ def read_baseline(source: Source, job: Job) -> tuple[pd.DataFrame, Basis | None]
         "pool": optional("pool"),
         **BASIS_COLUMNS,
         "soil_ci90_pct": optional("soil_ci90_pct"),
-        **{name: required(name) for name in ("year", "baseline", "hwp_baseline")},
+        "year": required("year"),
+        **{name: required(name, unit=TCO2E) for name in ("baseline", "hwp_baseline")},
     }
-    table = read_table(source, "baseline", columns, job)
+    table = read_table(source, "baseline", columns, job, layout=_BY_YEAR)
+    check_sum_among_groups(table, "stratum", "year", "baseline")
     frame = pd.DataFrame(
         {
             "stratum": stratum_names(table),
@@ -152,7 +159,7 @@ def read_soil_emissions(source: Source | None, dates: list[dt.date], job: Job) -
             "year": optional("year"),
             "date": optional("date"),
             "soil_order": required(ORDER_NAMES),
-            "soil_emissions": required("soil_emissions"),
+            "soil_emissions": required("soil_emissions", unit=TCO2E),
         },
         job,
     )

@@ -10,8 +10,8 @@ from ....inventory.biomass.cull import GROWING_STOCK
 from ....inventory.read.fia import Fia
 from ....inventory.read.tree_sites import SiteOptions, add_details, detail_columns
 from ....inventory.read.trees import TreeList, TreeOptions, tree_columns, tree_frame
+from ....io.reading import read_table
 from ....io.sources import FrameSource
-from ....io.tables import read_table
 from ....job import Job
 from ....units import CM_PER_INCH
 
@@ -66,7 +66,7 @@ def read_fia_trees(
     site = site._replace(units="us", bole_height_field=None)
     details = detail_columns(site)
     table = read_table(
-        FrameSource("FIA's TREE rows of the donor plots", trees),
+        FrameSource("FIA's TREE rows of the donor plots", trees, is_ours=True),
         "trees",
         {
             **tree_columns(fields),
@@ -77,7 +77,7 @@ def read_fia_trees(
     )
     plots = (
         read_table(
-            FrameSource("FIA's donor plots", visits[list(_OF_PLOTS.values())]),
+            FrameSource("FIA's donor plots", visits[list(_OF_PLOTS.values())], is_ours=True),
             "plots",
             {role: c for role, c in details.items() if role in _OF_PLOTS},
             job,
@@ -88,7 +88,6 @@ def read_fia_trees(
     frame = tree_frame(table, fields, job, CM_PER_INCH)
     frame["plot"] = frame["visit"] = visit
     frame["tag"] = tag
-    frame["cut"] = (trees.STATUSCD == CUT).to_numpy()
     frame["trees_per_acre"] = np.nan_to_num(trees.TPA_UNADJ.to_numpy())
     frame["well_formed"] = (trees.TREECLCD == GROWING_STOCK).to_numpy()
     frame["western"] = visits.western.to_numpy()[visit]

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ....errors import listed
 from ....inventory.read.tree_sites import ORIGINS
 from ....inventory.states import find_state
+from ....io.columns import LIST, Column, optional, required
+from ....io.reading import read_table
 from ....io.sealed import Store
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table, required
+from ....io.tables import Table
 from ....job import Job
 from ....spatial.read.layers import COORDINATES, shapes_of
+from ....spatial.read.positions import check_coordinates, points_from_columns
 from ....spatial.regions import section_of
+from ....units import US, UnitSystem
 from ..covariates import COVARIATES, NAMES, forest_type_group
 
 # Table 3's rounded weights add up to 0.99.
@@ -39,6 +44,11 @@ _ONLY_CONTERMINOUS = "VM0045's Appendix 1 covers only the conterminous United St
 class Rows(NamedTuple):
     frame: pd.DataFrame
     table: Table
+
+
+def covariate_columns(units: UnitSystem) -> dict[str, Column]:
+    stated = {"qmd": units.diameter, "elevation": units.length, "slope": "%"}
+    return {role: optional(names, unit=stated.get(role, "")) for role, names in NAMES.items()}
 
 
 def covariate(table: Table, name: str) -> np.ndarray:
@@ -87,9 +97,9 @@ def check_conterminous(frame: pd.DataFrame, name: str, job: Job) -> None:
 
 def coordinates(table: Table) -> tuple[np.ndarray, np.ndarray]:
     if "latitude" in table and "longitude" in table:
-        return table.number("latitude", minimum=-90, maximum=90), table.number(
-            "longitude", minimum=-180, maximum=180
-        )
+        points = gpd.GeoSeries(points_from_columns(table), crs="EPSG:4269")
+        check_coordinates(table, points, np.zeros(len(table), bool))
+        return points.y.to_numpy(), points.x.to_numpy()
     points = shapes_of(table, None).representative_point().to_crs("EPSG:4269")
     return points.y.to_numpy(), points.x.to_numpy()
 
@@ -97,15 +107,15 @@ def coordinates(table: Table) -> tuple[np.ndarray, np.ndarray]:
 def read_points(source: Source, purpose: str, extra: Sequence[str], job: Job) -> Rows:
     """Units or donors. A blank covariate is NaN, for the caller to judge."""
     columns = {
-        role: optional(names) if role in ("elevation", "state") else required(names)
-        for role, names in NAMES.items()
+        role: column._replace(required=role not in ("elevation", "state"))
+        for role, column in covariate_columns(US).items()
     }
     columns |= {
         "plot_id": required(PLOT_ID),
         **COORDINATES,
         **{name: required("", name) for name in extra},
     }
-    table = read_table(source, purpose, columns, job, geometry=True)
+    table = read_table(source, purpose, columns, job, layout=LIST, geometry=True)
     lat, lon = coordinates(table)
     values = {name: covariate(table, name) for name in (*COVARIATES, *extra)}
     return Rows(
@@ -129,10 +139,10 @@ def read_matches(source: Source, job: Job) -> Rows:
     columns = {
         "unit_id": required("unit_id unit"),
         "donor_id": required("donor_id donor"),
-        "weight": required("weight w"),
+        "weight": required("weight w", unit="fraction"),
         "departure": optional("departure"),
     }
-    table = read_table(source, "matches", columns, job)
+    table = read_table(source, "matches", columns, job, layout=LIST)
     frame = pd.DataFrame(
         {
             "unit_id": table.text("unit_id"),

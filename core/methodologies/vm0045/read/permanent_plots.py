@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +15,22 @@ from ....inventory.read.cruise import (
     DATE_NAMES,
     CruiseOptions,
     Plots,
+    check_plot_counts,
     read_plot_trees,
     read_plots,
 )
+from ....inventory.read.statuses import listed_among, warn_of_unmatched
 from ....inventory.read.tree_sites import SITE_COLUMNS, SiteOptions, detail_columns
 from ....inventory.read.trees import TREE_NAMES, TreeList
+from ....io.columns import Column, optional
+from ....io.samples import by_header
 from ....io.sources import Source
-from ....io.tables import Column, Table, optional
+from ....io.tables import Table
 from ....job import Job
 from ....spatial.read.strata import read_strata
-from ....spelling import id_key, plain
+from ....spelling import plain
 from ....units import SYSTEMS
+from .. import USUALLY_CUT
 from ..composites import FURTHER_POOLS
 from .plot_records import read_pools, read_treatments
 from .visit_tables import read_days
@@ -71,32 +76,35 @@ def read_permanent_plots(
         **details,
         "year": optional("year measyear visit_year", options.year_field),
         "date": optional(DATE_NAMES),
-        "tag": optional(TREE_NAMES, options.tree_field),
-        "subplot": optional("subp subplot"),
-        "rings": optional("rings bh_age bhage core_age", options.rings_field),
+        "tree": optional(TREE_NAMES, options.tree_field, setting="TREE_FIELD"),
+        "rings": optional(
+            "rings bh_age bhage core_age",
+            options.rings_field,
+            sign=by_header("rings ring core"),
+            setting="RINGS_FIELD",
+        ),
         "tree_class": optional("tree_class treeclcd"),
     }
-    gone = (*cruise.tree.cut_values, *NOT_VISITED)
-    unlimited = cruise._replace(tree=cruise.tree._replace(min_dbh=None, cut_values=gone))
+    if strata is not None:
+        check_plot_counts(plots, strata, job)
+    statuses = cruise.tree.statuses._replace(gone_values=NOT_VISITED)
+    unlimited = cruise._replace(tree=cruise.tree._replace(min_dbh=None, statuses=statuses))
     frame, table = read_plot_trees(unlimited, plots, job, more=columns)
     when = _when(table, frame["plot"].to_numpy(), plots)
     job.faults.check()
-    unvisited = _has_status(table, NOT_VISITED)
-    table.keep(~unvisited)
+    codes, texts = table.distinct("status")
+    if tuple(statuses.cut_values) != USUALLY_CUT:
+        warn_of_unmatched(table, "CUT_VALUES", listed_among(statuses.cut_values, texts)[1])
+    unvisited = listed_among(NOT_VISITED, texts)[0][codes]
+    table.take(np.flatnonzero(~unvisited))
     frame = frame[~unvisited].reset_index(drop=True)
     visits = _visits(when[~unvisited], plots, job)
     _check_ends(visits, when[unvisited], plots, table.name, job)
     frame["visit"] = pd.MultiIndex.from_frame(visits[["plot", "year"]]).get_indexer(
         pd.MultiIndex.from_frame(when.loc[~unvisited, ["plot", "year"]])
     )
-    frame["cut"] = _has_status(table, cruise.tree.cut_values)
-    codes, texts = table.distinct("tag")
-    frame["tag"] = (
-        table.text("subplot", blank=True)
-        + "/"
-        + np.array([id_key(text) for text in texts], object)[codes]
-    )
-    tagged = (texts != "")[codes]
+    frame["tag"] = table.text("subplot", blank=True) + "/" + table.keys("tree")
+    tagged = table.keys("tree") != ""
     table.refuse(
         frame.cut & ~tagged,
         "status",
@@ -105,7 +113,7 @@ def read_permanent_plots(
     )
     table.refuse(
         tagged & frame.duplicated(["visit", "tag"]),
-        "tag",
+        "tree",
         "the plot has this tree twice at one visit",
         "Give each its own number.",
     )
@@ -125,15 +133,11 @@ def read_permanent_plots(
     ):
         if source:
             visits = visits.join(
-                read_pools(source, names, plots, visits, job) / SYSTEMS[site.units].acres
+                read_pools(source, names, site.units, plots, visits, job)
+                / SYSTEMS[site.units].acres
             )
     job.faults.check()
     return PermanentPlots(plots, visits, TreeList(frame, table))
-
-
-def _has_status(table: Table, values: Collection[str]) -> np.ndarray:
-    codes, texts = table.distinct("status")
-    return np.isin([id_key(text) for text in texts], [id_key(value) for value in values])[codes]
 
 
 def _when(table: Table, plot: np.ndarray, plots: Plots) -> pd.DataFrame:

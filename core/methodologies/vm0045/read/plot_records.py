@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed
-from ....inventory.read.cruise import PLOT_NAMES, Plots
+from ....inventory.read.cruise import Plots
+from ....inventory.read.plot_ids import PLOT_NAMES
+from ....io.columns import Column, optional, optionals, required
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Column, Table, optional, read_table, required
+from ....io.tables import YES_OR_NO, Table
 from ....job import Job
 from ....units import SYSTEMS
 from ..composites import is_after_start
@@ -59,9 +62,11 @@ def read_treatments(
         "burned",
         *(f"{kind}_{end}" for kind in _FERTILISERS for end in ("t", "n_pct")),
     ]
-    table, rows = _by_plot(
-        source, "treatments", {role: optional(role) for role in roles}, plots, job
+    columns = {role: optional(role, words=YES_OR_NO) for role in roles[:2]} | optionals(*roles[2:])
+    columns |= optionals(
+        *(f"{kind}_t" for kind in _FERTILISERS), unit=f"t per {SYSTEMS[units].per_area}"
     )
+    table, rows = _by_plot(source, "treatments", columns, plots, job)
     if not any(role in table for role in roles):
         job.faults.add(
             "it has no column of a treatment", f"Add one of {', '.join(roles)}.", table.name
@@ -70,15 +75,12 @@ def read_treatments(
     rows["burned"] = table.flag("burned")
     for kind in _FERTILISERS:
         tonnes = table.number(f"{kind}_t", 0)
-        nitrogen_pct = table.percent(f"{kind}_n_pct", -1)
+        nitrogen_pct = table.percent(f"{kind}_n_pct", -1, small=kind == "organic")
         table.refuse(
             (tonnes > 0) & (nitrogen_pct == -1),
             f"{kind}_t",
             "the fertiliser's nitrogen content is needed",
             f"Fill in {kind}_n_pct.",
-        )
-        job.working.check_percent(
-            f"{kind}_n_pct", np.nanmax(nitrogen_pct, initial=0) if kind == "synthetic" else None
         )
         rows[f"{kind}_n"] = tonnes * np.maximum(nitrogen_pct, 0) / 100 / SYSTEMS[units].acres
     later = (
@@ -94,6 +96,7 @@ def read_treatments(
     placed = pd.merge_asof(
         rows.sort_values("year"), later, on="year", by="plot", direction="forward"
     ).dropna(subset=["visit"])
+    table.receipt.leave_out(len(table) - len(placed), "outside its plot's visits")
     if len(placed) < len(table):
         job.working.warn(
             f"{table.name}: {len(table) - len(placed):,} rows fall outside their plot's visits "
@@ -109,10 +112,10 @@ def read_treatments(
 
 
 def read_pools(
-    source: Source, names: Sequence[str], plots: Plots, visits: pd.DataFrame, job: Job
+    source: Source, names: Sequence[str], units: str, plots: Plots, visits: pd.DataFrame, job: Job
 ) -> pd.DataFrame:
     """Those of the named pools that the table has, at each visit."""
-    columns = {name: optional(name) for name in names}
+    columns = optionals(*names, unit=f"tCO2e per {SYSTEMS[units].per_area}")
     table, rows = _by_plot(source, "further pools", columns, plots, job)
     given = [name for name in names if name in table]
     if not given:

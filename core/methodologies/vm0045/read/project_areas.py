@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from ....io.columns import optional
 from ....io.sources import Source
-from ....io.tables import optional
 from ....job import Job
 from ....spatial import ground
 from ....spatial.read.layers import read_layer

@@ -8,18 +8,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ....io.columns import required
 from ....io.sources import Source
-from ....io.tables import Table, optional, required
+from ....io.tables import Table
 from ....job import Job
 from ....spatial import ground
 from ....spatial.read.layers import read_layer, shapes_of
 from ....spatial.shapes import locate, take
 from ....units import CM_PER_INCH, M_PER_FOOT, SYSTEMS
-from ..covariates import COVARIATES, NAMES
-from .matching_tables import categories, covariate
+from ..covariates import COVARIATES
+from .matching_tables import categories, covariate, covariate_columns
 from .permanent_plots import PermanentPlots
-
-GIVEN = {role: optional(names) for role, names in NAMES.items()}
 
 
 class SampleUnits(NamedTuple):
@@ -63,7 +62,10 @@ def read_sample_units(
         source,
         "stands",
         "Polygon",
-        {"stand": required("stand stand_id unit_id id name", field), **GIVEN},
+        {
+            "stand": required("stand stand_id unit_id id name", field),
+            **covariate_columns(SYSTEMS[system]),
+        },
         job,
     )
     shapes = ground.projected(stands.shapes, points.crs)

@@ -8,8 +8,9 @@ import geopandas as gpd
 import numpy as np
 
 from ....inventory.states import find_state
+from ....io.columns import WRITTEN, optional, required
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import optional, read_table, required
 from ....job import Job
 from ....spatial import ground
 from ....spatial.read.layers import read_layer, shapes_of
@@ -33,15 +34,15 @@ def read_outlines(
         "section": required(f"{NAME_FIELDS['eco_section']} region name", field),
         "state": optional("state state_name stusps statecd"),
     }
-    table = read_table(source, "sections", columns, job, geometry=True)
+    table = read_table(source, "sections", columns, job, layout=WRITTEN, geometry=True)
 
     def codes() -> np.ndarray:
         return np.array([section_of(text) for text in table.text("section", blank=True)], object)
 
-    table.keep(np.isin(codes(), list(wanted)))
+    table.keep(np.isin(codes(), list(wanted)), "another section")
     if not len(table):
         return {}
-    shapes = shapes_of(table, "Polygon")
+    shapes = shapes_of(table, "Polygon", is_land=False)
     job.faults.check()
     own = codes()
     states = table.text("state", blank=True)

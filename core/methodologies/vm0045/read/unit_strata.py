@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from ....errors import listed, refusal
+from ....io.columns import LIST, optional, required
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import optional, read_table, required
 from ....job import Job
 from ....spatial import ground
 from ....spatial.read.land import read_land
@@ -36,6 +37,7 @@ def read_unit_layer(source: Source | None, project: Rows, job: Job) -> Rows | No
         "units",
         {"plot_id": required(PLOT_ID), "stratum": optional(STRATUM_NAMES), **COORDINATES},
         job,
+        layout=LIST,
         geometry=True,
     )
     rows = Rows(pd.DataFrame({"plot_id": table.ids("plot_id")}), table)

@@ -9,9 +9,11 @@ import pandas as pd
 
 from ....errors import listed
 from ....inventory.states import find_state
+from ....io.columns import WRITTEN, Layout, optional, optionals, required
 from ....io.dates import parse_dates
+from ....io.reading import read_table
 from ....io.sources import Source
-from ....io.tables import Table, optional, read_table, required
+from ....io.tables import YES_OR_NO, Table
 from ....job import Job
 from ....spatial.read.strata import STRATUM_NAMES
 from ....spatial.regions import section_of
@@ -20,6 +22,8 @@ from ..recorded import Weighing, items
 from .matching_tables import PLOT_ID, Rows
 
 DEPARTURE_MARK = " | "
+_AN_ACRE = "tCO2e per acre"
+_VISITS = Layout(sums=False, besides="recorded|eco_section|state|plt_cn|weight|harvested|burned")
 
 
 class Cruised(NamedTuple):
@@ -48,16 +52,17 @@ def read_days(table: Table, role: str) -> np.ndarray:
 
 
 def read_visits(source: Source, purpose: str, job: Job) -> Rows:
-    others = ["lbg", "dw", *FURTHER_POOLS, *FLOWS, "date", "stand_acres", "after_nonforest"]
-    others += ["dropped_from", "dropped_because", "departure", *Weighing._fields]
+    others = ["date", "stand_acres", "dropped_from", "dropped_because", "departure"]
     columns = {
         "plot_id": required(PLOT_ID),
         "year": required("year measyear"),
-        "lag": required("lag"),
+        "lag": required("lag", unit=_AN_ACRE),
         "stratum": optional(STRATUM_NAMES),
-        **{name: optional(name) for name in others},
+        "after_nonforest": optional("after_nonforest", words=YES_OR_NO),
+        **optionals("lbg", "dw", *FURTHER_POOLS, *FLOWS, unit=_AN_ACRE),
+        **optionals(*others, *Weighing._fields),
     }
-    table = read_table(source, purpose, columns, job)
+    table = read_table(source, purpose, columns, job, layout=_VISITS)
     stocks = ("lag", *(name for name in ("lbg", "dw") if name in table), *pools_in(table))
     frame = pd.DataFrame(
         {
@@ -110,7 +115,7 @@ def read_cruised(source: Source | None, job: Job) -> Cruised:
         return Cruised()
     names = ("recorded", "lying_dead", "eco_section", "state")
     columns = {"lag": required("lag"), **{name: optional(name) for name in names}}
-    table = read_table(source, "project visits", columns, job)
+    table = read_table(source, "project visits", columns, job, layout=WRITTEN)
     recorded = items(", ".join(table.distinct("recorded")[1]))
     if not recorded:
         job.working.warn(

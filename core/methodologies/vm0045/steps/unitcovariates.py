@@ -14,15 +14,15 @@ from ....inventory.steps.biomass import checked_rules
 from ....job import Job, Result
 from ....spatial import ground
 from ....spatial.shapes import as_layer
-from ....units import CM_PER_INCH
+from ....units import CM_PER_INCH, SYSTEMS
 from .. import DRAFT, covariates
 from ..algorithms import UnitCovariates
 from ..covariates import COVARIATES, LEAST_CORES, POINT_COLUMNS
 from ..fia_buffer import FIA_CRS
 from ..gaps import overdue_units
-from ..read.matching_tables import check_conterminous
+from ..read.matching_tables import check_conterminous, covariate_columns
 from ..read.permanent_plots import PermanentPlots, VisitOptions, read_permanent_plots
-from ..read.sample_units import GIVEN, SampleUnits, only_value, read_sample_units
+from ..read.sample_units import SampleUnits, only_value, read_sample_units
 from ..read.unit_sites import SiteMaps, mapped_covariates
 from ..sample import initial_visits, measured_covariates, unit_visits
 from ..visits import before_cut
@@ -42,7 +42,11 @@ def run(settings: UnitCovariates, job: Job) -> Result:
     checked_rules(settings, job)
     site = pick(SiteOptions, settings)
     sample = read_permanent_plots(
-        pick(CruiseOptions, settings), site, pick(VisitOptions, settings), GIVEN, job
+        pick(CruiseOptions, settings),
+        site,
+        pick(VisitOptions, settings),
+        covariate_columns(SYSTEMS[settings.units]),
+        job,
     )
     plots, visits, trees = sample
     units = read_sample_units(sample, settings.stands, settings.stand_field, settings.units, job)

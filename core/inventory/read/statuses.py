@@ -1,0 +1,229 @@
+"""Whether each tree is live, dead or removed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import listed
+from ...io.columns import Column, Sign, optional
+from ...io.numbers import BLANKS
+from ...io.samples import ColumnSample
+from ...io.tables import NO, YES, YES_OR_NO, Table
+from ...job import Job
+from ...spelling import id_key, plain, words_of
+
+LIVE, DEAD, CUT, GONE = range(4)
+_TAKEN_AS = np.array(["live", "dead", "removed", "removed"], dtype=object)
+STATUS_NAMES = "status statuscd tree_status live_dead history tr_hlth"
+# Words that mean one thing in every cruise.
+_WORDS = {
+    LIVE: "live,alive,living,healthy,live tree,vivant,ingrowth,recruit,leave,keep,retain",
+    DEAD: "dead,snag,snags,standing dead,dead standing,dead tree,dead snag,died,mortality,mort",
+    CUT: "cut,harvested,harvest,removed,felled,logged,thinned,stump,cut stump,coupe,recolte",
+    GONE: "gone,not found,down,fallen,dead down,down dead,dead and down,dead fallen,downed,"
+    "windthrow,windthrown,blowdown",
+}
+_MEANINGS = {word: kind for kind, words in _WORDS.items() for word in words.split(",")}
+_LETTERS = {"": LIVE, "l": LIVE, "1": LIVE, "d": DEAD, "2": DEAD}
+_CODES = {
+    "statuscd": {"0": GONE, "1": LIVE, "2": DEAD, "3": CUT},
+    "history": {"": LIVE, **dict.fromkeys("012345", LIVE), **dict.fromkeys("6789", DEAD)},
+}
+_MARKED_TO_STAY = ("leave", "keep", "retain")
+_OF_STATUS = "status stat cond condition health hlth vigor vigour mort mortality live dead etat"
+
+
+class Statuses(NamedTuple):
+    """The user's own lists."""
+
+    live_values: Sequence[str] = ()
+    dead_values: Sequence[str] = ()
+    removed_values: Sequence[str] = ()
+    cut_values: Sequence[str] = ()  # These two have defaults, which need match nothing.
+    gone_values: Sequence[str] = ()
+
+
+def status_column(chosen: str | None, setting: str = "STATUS_FIELD") -> Column:
+    return optional(STATUS_NAMES, chosen, sign=_status_sign, setting=setting, words=_MEANINGS)
+
+
+def _parts(text: str) -> tuple[str, ...]:
+    return tuple(id_key(part.strip()) for part in re.split("[,;]", text))
+
+
+def listed_among(values: Sequence[str], texts: Collection[str]) -> tuple[np.ndarray, list[str]]:
+    """Which texts a list names, and its values that name none.
+
+    A list was split at its commas, so neighbours that make up a text are joined again.
+    """
+    known = [_parts(text) for text in texts]
+    named = np.zeros(len(known), bool)
+    unmatched = []
+    start = 0
+    while start < len(values):
+        for end in range(min(len(values), start + 6), start, -1):
+            joined = _parts(",".join(values[start:end]))
+            if joined in known:
+                named |= [parts == joined for parts in known]
+                break
+        else:
+            unmatched.append(values[start])
+        start = end
+    return named, unmatched
+
+
+def _plain_meaning(text: str) -> int | None:
+    """By the whole text, or by its first clause: ``Dead, top out``, ``2 - dead``."""
+    text = re.sub(r"^\w\s*[-=:]\s*", "", text)
+    clause = re.split(r"[,;:(/]| - ", text)[0]
+    found = (_MEANINGS.get(" ".join(words_of(own))) for own in (text, clause))
+    return next((kind for kind in found if kind is not None), None)
+
+
+def _as_flag(header: str, texts: Collection[str]) -> dict[str, int]:
+    """Under a header such as Dead or Alive, what yes and no mean."""
+    words = set(words_of(header)) - {"is", "tree", "standing", "y", "n", "per", "flag"}
+    if len(words) != 1 or not {id_key(text) for text in texts} <= {"", *YES_OR_NO}:
+        return {}
+    if words <= {"dead", "snag", "mort", "mortality"}:
+        return {"": LIVE, **dict.fromkeys(NO, LIVE), **dict.fromkeys(YES, DEAD)}
+    if words <= {"live", "alive", "living"}:
+        return {"": LIVE, **dict.fromkeys(YES, LIVE), **dict.fromkeys(NO, DEAD)}
+    return {}
+
+
+def _usual_meanings(header: str, texts: Collection[str], letters: bool = True) -> list[int | None]:
+    keys = ["" if text.casefold() in BLANKS else id_key(text) for text in texts]
+    codes = _CODES.get(plain(header)) or _as_flag(header, keys) or _LETTERS
+    if set(keys) - {""} == {"a", "d"}:
+        codes = {**codes, "a": LIVE}
+    if not letters:
+        codes = {key: kind for key, kind in codes.items() if kind != DEAD}
+    meanings = [
+        codes.get(key, _plain_meaning(text) if key else LIVE) for key, text in zip(keys, texts)
+    ]
+    # In a marking cruise, the trees to cut still stand.
+    is_marking = any(key in _MARKED_TO_STAY for key in keys)
+    return [None if is_marking and kind == CUT else kind for kind in meanings]
+
+
+def _status_sign(sample: ColumnSample) -> Sign:
+    values = sample.values
+    if not 0 < len(values) <= 20:
+        return Sign.NONE
+    keys = set(map(id_key, values))
+    words = [_plain_meaning(text) for text in values]
+    meanings = _usual_meanings(sample.header, values)
+    if not set(meanings) & {DEAD, CUT, GONE}:
+        return Sign.NONE
+    if _as_flag(sample.header, values) or keys in ({"l", "d"}, {"a", "d"}):
+        return Sign.PLAIN
+    if set(words) & {DEAD, CUT, GONE}:
+        is_plain = LIVE in words or sample.says(_OF_STATUS) or set(words) == {DEAD}
+        return Sign.PLAIN if is_plain else Sign.LIKELY if DEAD in words else Sign.MAYBE
+    if "d" in keys:
+        is_crown_class = sample.says("crown canopy can cl class")
+        return (
+            Sign.LIKELY
+            if "l" in keys or (sample.says(_OF_STATUS) and not is_crown_class)
+            else Sign.NONE
+        )
+    if sample.says("status live dead alive mort mortality"):
+        return Sign.LIKELY
+    return Sign.MAYBE if sample.says(_OF_STATUS) else Sign.NONE
+
+
+def read_statuses(table: Table, lists: Statuses, job: Job) -> np.ndarray:
+    """LIVE, DEAD, CUT or GONE for each row."""
+    given = {name: values for name, values in zip(lists._fields[:3], lists) if values}
+    if "status" not in table:
+        if given:
+            cause = f"{next(iter(given)).upper()} is set but no status column was found"
+            job.faults.add(cause, "Set STATUS_FIELD.", table.name)
+        elif len(table):
+            job.working.default(f"{table.name} has no status column, so every tree is live.")
+        return np.zeros(len(table), np.int8)
+    codes, texts = table.distinct("status")
+    counts = table.counts("status")
+    usual = _usual_meanings(table.header("status"), texts, letters=not lists.dead_values)
+    kinds = np.array([-1 if kind is None else kind for kind in usual], np.int8)
+    stated = _by_lists(table, lists, texts)
+    job.working.corrected(
+        "statuses",
+        ((kinds > LIVE) & (stated < 0) & (counts > 0) & _is_new(table, texts, lists)).any(),
+    )
+    unlisted_dead = (kinds == DEAD) & (stated < 0) & (counts > 0) & bool(lists.dead_values)
+    kinds = np.where(stated >= 0, stated, kinds)
+    unclear = (kinds < 0) & (counts > 0)
+    if lists.live_values and unclear.any():
+        fix = "List it in LIVE_VALUES, DEAD_VALUES or REMOVED_VALUES."
+        table.refuse(unclear[codes], "status", "the status is in no list", fix)
+    kinds = kinds.clip(min=LIVE)
+    table.receipt.add_codes("status", texts, counts, _TAKEN_AS[kinds])
+    any_dead = (counts[kinds == DEAD] > 0).any()
+    doubtful = unlisted_dead.any() or (unclear.any() and not (lists.dead_values and any_dead))
+    _tell(table, texts[counts > 0], kinds[counts > 0], bool(doubtful))
+    _check_others(table, kinds[codes])
+    return kinds[codes]
+
+
+def _is_new(table: Table, texts: np.ndarray, lists: Statuses) -> np.ndarray:
+    """Where release 0.1.0 took a tree for live that is dead or removed."""
+    header = plain(table.header("status"))
+    known = () if lists.dead_values else ("dead", "d", "snag", "standing dead", "mort", "2")
+    is_named = "status" not in table.by_content
+    return ~(np.isin([id_key(text) for text in texts], known) & is_named) & (header not in _CODES)
+
+
+def _by_lists(table: Table, lists: Statuses, texts: np.ndarray) -> np.ndarray:
+    """-1 for a text that is in none."""
+    stated = np.full(len(texts), -1, np.int8)
+    for kind, values in ((GONE, lists.gone_values), (CUT, lists.cut_values)):
+        stated[listed_among(values, texts)[0]] = kind
+    seen = np.zeros(len(texts), bool)
+    for name, kind in zip(lists._fields, (LIVE, DEAD, CUT)):
+        named, unmatched = listed_among(getattr(lists, name), texts)
+        if (named & seen).any():
+            cause = f"{listed(texts[named & seen])} is in {name.upper()} and in another list"
+            table.job.faults.add(cause, "Keep it in one.", table.name)
+        warn_of_unmatched(table, name.upper(), unmatched)
+        stated[named] = kind
+        seen |= named
+    return stated
+
+
+def warn_of_unmatched(table: Table, setting: str, unmatched: Sequence[str]) -> None:
+    if unmatched:
+        statuses = listed(sorted(filter(None, table.distinct("status")[1])), 20)
+        table.warn(f"no tree has the status {listed(unmatched)} of {setting}. It has {statuses}.")
+
+
+def _tell(table: Table, texts: np.ndarray, kinds: np.ndarray, doubtful: bool) -> None:
+    names = {
+        taken_as: listed(sorted({text or "blank" for text in texts[_TAKEN_AS[kinds] == taken_as]}))
+        for taken_as in ("dead", "live", "removed")
+    }
+    text = f"dead is {names['dead'] or 'no status'}; live is {names['live'] or 'no status'}"
+    text += f"; removed is {names['removed']}." if names["removed"] else "."
+    if doubtful:
+        table.warn(f"{text} Check DEAD_VALUES, LIVE_VALUES and REMOVED_VALUES.")
+    else:
+        table.job.working.info(f"{table.name}: {text}")
+
+
+def _check_others(table: Table, kinds: np.ndarray) -> None:
+    """Another column may call a tree dead that its status does not."""
+    for sample in [] if table.columns["status"].chosen else table.unread():
+        if _status_sign(sample) == Sign.PLAIN:
+            codes, texts = table.distinct_at(sample.position)
+            not_live = np.array([bool(kind) for kind in _usual_meanings(sample.header, texts)])
+            differs = not_live[codes] & (kinds == LIVE)
+            if differs.any():
+                table.warn(
+                    f"{table.rows_text(differs)} are live by {table.header('status')}, and not by "
+                    f"{sample.header}, which was not read. Set STATUS_FIELD to the right one."
+                )

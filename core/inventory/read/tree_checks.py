@@ -1,0 +1,179 @@
+"""Trees that cannot be, and lists that are more than one cruise."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listed
+from ...io.measures import is_metric
+from ...io.samples import SAMPLE_ROWS
+from ...io.tables import Table
+from ...io.texts import count_codes
+from ...job import Job
+from ...units import US, UnitSystem
+from ..species import trait
+from .tree_signs import visit_sign, years_of
+
+# The tallest tree is 116 m, and the stoutest under 12 m across.
+TALLEST_M = 122
+BREAST_HEIGHT_M = 1.3
+STOUTEST_CM = 1200
+# Few trees pass this, but for those of the Pacific coast and the swamps.
+_VERY_STOUT_CM = 250
+_GIANTS = (41, 42, 81, 98, 117, 202, 211, 212, 221, 242)
+# Even an open-grown oak is more times as tall as it is thick.
+_LEAST_SLENDERNESS = 7
+_LONGEST_CRUISE_YEARS = 10
+
+
+def possible_heights(
+    table: Table, frame: Mapping[str, np.ndarray], sized: np.ndarray, units: UnitSystem
+) -> np.ndarray:
+    """The heights in metres, blank where they cannot be a tree's."""
+    height_m = frame["height_m"]
+    if "height" not in table:
+        return height_m
+    header = table.header("height")
+    some = np.s_[:: len(height_m) // SAMPLE_ROWS + 1]
+    timber = sized[some] & ~frame["dead"][some] & (frame["dbh_cm"][some] >= 20)
+    timber &= trait(frame["spcd"][some], "woodland") != 1
+    typed = height_m[some][timber & ~np.isnan(height_m[some])] / units.metres
+    if (
+        len(typed)
+        and typed.max() <= 8
+        and np.median(typed) < 4.5
+        and not (typed.round(6) % 0.25).any()
+    ):
+        table.warn(
+            f"{header} is {typed.min():g} to {typed.max():g}, which looks like a count of logs and "
+            f"is no total height in {units.length}. The heights were not used."
+        )
+        table.job.working.corrected("impossible-heights")
+        return np.full(len(height_m), np.nan)
+    impossible = sized & (height_m > TALLEST_M)
+    low = np.flatnonzero(height_m < BREAST_HEIGHT_M)
+    # A woodland tree's diameter is taken at the ground.
+    impossible[low] = sized[low] & (trait(frame["spcd"][low], "woodland") != 1)
+    if impossible.any():
+        values = listed(f"{value:g}" for value in np.unique(height_m[impossible] / units.metres))
+        table.warn(
+            f"no tree with a diameter is {values} {units.length} tall, so {header} counts as not "
+            f"measured in {table.rows_text(impossible)}."
+        )
+        table.job.working.corrected("impossible-heights")
+    return np.where(impossible, np.nan, height_m)
+
+
+def check_diameters(
+    table: Table, frame: Mapping[str, np.ndarray], sized: np.ndarray, units: UnitSystem
+) -> None:
+    dbh_cm = frame["dbh_cm"]
+    fix = "Correct it, or leave the tree out."
+    table.refuse(sized & (dbh_cm > STOUTEST_CM), "dbh", "no tree is this thick", fix)
+    rows = np.flatnonzero(sized & (dbh_cm > 100))
+    stout = (dbh_cm[rows] > _VERY_STOUT_CM) & ~np.isin(frame["spcd"][rows], _GIANTS)
+    stout |= dbh_cm[rows] > 3 * _VERY_STOUT_CM
+    squat = 100 * frame["height_m"][rows] / dbh_cm[rows] < _LEAST_SLENDERNESS
+    whole = ~frame["dead"][rows] & (trait(frame["spcd"][rows], "woodland") != 1)
+    odd = rows[stout | (squat & whole)]
+    if len(odd):
+        values = listed((f"{value:g}" for value in np.unique(dbh_cm[odd] / units.cm)[::-1]), 5)
+        where = table.rows_text(np.isin(np.arange(len(table)), odd))
+        table.warn(
+            f"a diameter of {values} {units.diameter} is hardly possible for the tree's species "
+            f"or height ({where}). Look for a lost decimal point."
+        )
+
+
+def check_units(
+    table: Table, dbh_cm: np.ndarray, height_m: np.ndarray, units: UnitSystem, job: Job
+) -> None:
+    if not len(dbh_cm):
+        return
+    signs = []
+    if np.median(dbh_cm) > 90 or np.mean(dbh_cm > 180) > 0.01:
+        signs.append(
+            f"the median is {np.median(dbh_cm) / units.cm:g} and the largest "
+            f"{dbh_cm.max() / units.cm:g}"
+        )
+    if units is not US and "dbh" not in table.converted and len(dbh_cm) >= 30 and dbh_cm.max() < 30:
+        signs.append(f"the largest is only {dbh_cm.max():g}")
+    slenderness = (100 * height_m / dbh_cm)[np.isfinite(height_m)]
+    if len(slenderness) and not 25 < np.median(slenderness) < 170:
+        signs.append(f"trees would be {np.median(slenderness):.0f} times as tall as they are thick")
+    if signs:
+        job.working.warn(
+            f"{table.name}: diameters were read as {units.diameter} and look like another unit: "
+            f"{'; '.join(signs)}. Check UNITS."
+        )
+
+
+def check_mixed_units(table: Table, units: UnitSystem, unlabelled: Sequence[str]) -> None:
+    """A header in the other system casts doubt on the figures that name no unit."""
+    heights = "height" in table and not table.stated_unit(table.positions["height"])
+    bare = [table.header(role) for role in ("dbh",) if not table.stated_unit(table.positions[role])]
+    bare += [table.header("height")] * heights + list(unlabelled)
+    other = [
+        table.header(role)
+        for role in ("dbh", "height", "expansion")
+        if role in table.converted
+        and (unit := table.stated_unit(table.positions[role]))
+        and is_metric(unit) == (units is US)
+    ]
+    if other and bare:
+        table.warn(
+            f"{listed(other)} was converted from the unit in its header, and {listed(bare)} was "
+            f"read in {'US' if units is US else 'metric'} units. Check UNITS."
+        )
+
+
+def check_one_visit(table: Table, plot: np.ndarray) -> None:
+    """A stock stands for one date, and a list of several visits would add them up."""
+    for sample in table.unread():
+        if not visit_sign(sample):
+            continue
+        codes, texts = table.distinct_at(sample.position)
+        years = years_of(texts)
+        visits = years if years.any() else np.where(texts != "", np.arange(1, len(texts) + 1), 0)
+        seen = np.unique(visits[(visits > 0) & (count_codes(codes, len(texts)) > 0)])
+        if len(seen) < 2:
+            continue
+        rows = pd.DataFrame({"plot": plot, "visit": visits[codes]})
+        tags, numbers = table.distinct("tree")
+        rows = rows.assign(tree=tags, subplot=table.distinct("subplot")[0])
+        dated = rows[rows.visit > 0]
+        again = (dated.groupby("plot").visit.nunique() > 1).mean()
+        trees = rows[(rows.visit > 0) & (numbers != "")[tags]].groupby(["plot", "subplot", "tree"])
+        names = listed(seen if years.any() else texts[seen - 1])
+        fix = f'Keep one, as with the filter |subset="{sample.header}"=VALUE.'
+        if len(numbers) > 2 and (trees.visit.nunique() > 1).mean() > 0.2:
+            cause = f"it holds the same trees at several visits ({sample.header}: {names})"
+            table.job.faults.add(cause, f"They would be added up. {fix}", table.name)
+        elif again > 0.2:
+            table.warn(
+                f"{again:.0%} of the plots have trees of several years or visits "
+                f"({sample.header}: {names}), and all are added up. {fix}"
+            )
+        elif np.ptp(np.percentile(dated.visit, [5, 95])) > _LONGEST_CRUISE_YEARS and years.any():
+            table.warn(
+                f"{sample.header} runs from {seen[0]} to {seen[-1]}, so it may hold several "
+                f"inventories, which are taken as one. {fix}"
+            )
+
+
+def check_large_shares(table: Table, weights: np.ndarray) -> None:
+    """`weights` are what each row adds to the stock."""
+    whole = weights.sum()
+    if np.count_nonzero(weights) < 5 or weights.max() < 0.05 * whole:
+        return
+    # In a small cruise every tree is a large share, so it must also dwarf the next largest.
+    next_largest = np.median(np.sort(weights[weights > 0])[::-1][1:6])
+    large = (weights >= 0.05 * whole) & (weights > 5 * next_largest)
+    for row in np.flatnonzero(large):
+        table.warn(
+            f"one tree, in {table.row_kind} {table.cells.index[row]}, holds "
+            f"{weights[row] / whole:.0%} of the stock. Check its size and what it stands for."
+        )

@@ -1,0 +1,139 @@
+"""How a tree list's columns show what they hold, whatever their headers."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...io.columns import Sign
+from ...io.dates import parse_dates
+from ...io.leftovers import LABELS
+from ...io.samples import ColumnSample
+from ...spelling import id_key, plain
+
+# A header with one of these is known to hold something else.
+_OTHER_THINGS = """class cl cls code cd grade crown cr ratio canopy cover product prod value age log
+    logs rings damage severity plot subplot subp point stand cond position quality vigor vigour form
+    prescription slope aspect azimuth az angle bearing distance dist site prep topo visit zone block
+    stratum unit type layer origin species status health tag year date growth length width
+    height ht dbh dia diameter volume vol ba basal tpa tph baf"""
+_COUNTING = "count counts cnt tally qty quantity freq frequency many multiplier reps ntrees nstems"
+_COUNTING_OR_NUMBERING = "trees stems n nb nombre tiges arbres number num no nr"
+_FILLERS = "of tree stem per row record total in class how de d"
+_DEFECTS = "cull defect defects def dfct rot rotten missing sound soundness deduct deduction hollow"
+_FVS_DEFECT_CODES = (25, 26, 27)
+
+
+def _is_unknown(sample: ColumnSample) -> bool:
+    is_code = sample.header.upper().endswith("CD")
+    return not (is_code or sample.says(_OTHER_THINGS) or sample.says(LABELS))
+
+
+def count_sign(sample: ColumnSample) -> Sign:
+    """How many trees a row stands for. "Tree No." numbers them, and "No. of Trees" counts them."""
+    words = sample.words - set(_FILLERS.split())
+    is_named = bool(words) and words <= {*_COUNTING.split(), *_COUNTING_OR_NUMBERING.split()}
+    if "expansion" in sample.table or not (
+        is_named or sample.says(_COUNTING) or _is_unknown(sample)
+    ):
+        return Sign.NONE
+    amounts = sample.amounts
+    if not len(amounts) or (amounts == 1).all() or amounts.min() < 0:
+        return Sign.NONE
+    counts_up = np.mean(np.diff(amounts, prepend=0) == 1) >= 0.5
+    if is_named and (sample.says(f"{_COUNTING} of") or ("trees" in words and len(words) > 1)):
+        return Sign.PLAIN
+    if counts_up or sample.says("tree stem") or not sample.is_whole:
+        return Sign.MAYBE if sample.says(_COUNTING) and _is_unknown(sample) else Sign.NONE
+    repeats = len(set(amounts)) <= 0.7 * len(amounts)
+    if is_named and repeats and np.median(amounts) <= 10:
+        return Sign.PLAIN if sample.says("trees stems tiges arbres") else Sign.LIKELY
+    if sample.says(_COUNTING):
+        return Sign.LIKELY if _is_unknown(sample) else Sign.NONE
+    ones = np.mean(amounts == 1)
+    is_filled = len(amounts) > len(sample.texts) / 2
+    return Sign.MAYBE if ones >= 0.3 and is_filled and 1 < amounts.max() <= 200 else Sign.NONE
+
+
+def defect_sign(sample: ColumnSample) -> Sign:
+    if plain(sample.table.header("status")) == "statuscd" and "cull_pct" in sample.table:
+        return Sign.NONE  # FIA's other kinds of cull are parts of CULL, or no loss of wood.
+    if sample.says(_DEFECTS):
+        has_any = sample.amounts.any() if len(sample.amounts) else bool(sample.values)
+        return Sign.MAYBE if has_any else Sign.NONE
+    if sample.says("damage") and "history" in plain(sample.table.header("status")):
+        return Sign.MAYBE if np.isin(sample.amounts, _FVS_DEFECT_CODES).any() else Sign.NONE
+    if not _is_unknown(sample) or not 5 <= sample.amounts.max(initial=0) <= 100:
+        return Sign.NONE
+    # Defect is judged in fives, and most trees have none.
+    is_percent = sample.says("pct percent") or any("%" in text for text in sample.values)
+    sound = 1 - np.count_nonzero(sample.amounts) / len(sample.texts)
+    in_fives = not (sample.amounts % 5).any()
+    return (
+        Sign.MAYBE
+        if is_percent or (in_fives and (sound >= 0.2 or sample.amounts.mean() <= 30))
+        else Sign.NONE
+    )
+
+
+def decay_sign(sample: ColumnSample) -> Sign:
+    if sample.says("decay decomposition decomp dc"):
+        return Sign.MAYBE if sample.values else Sign.NONE
+    if "status" not in sample.table or not _is_unknown(sample) or not sample.is_whole:
+        return Sign.NONE
+    statuses = sample.table.sample("status").texts
+    with_class = sample.numbers > 0
+    follows_status = with_class.any() and not set(statuses[with_class]) & set(statuses[~with_class])
+    return Sign.MAYBE if follows_status and sample.amounts.max() <= 5 else Sign.NONE
+
+
+def height_sign(sample: ColumnSample) -> Sign:
+    if sample.says("merch merchantable bole saw crown base live broken break logs"):
+        return Sign.NONE
+    if sample.says("height ht hgt hauteur"):
+        return Sign.MAYBE if len(sample.amounts) else Sign.NONE
+    pairs = pd.DataFrame(
+        {"own": sample.numbers, "dbh": sample.table.sample("dbh").numbers}
+    ).dropna()
+    if not _is_unknown(sample) or (pairs.nunique() < 4).any():
+        return Sign.NONE
+    # Feet to the inch, or metres to the centimetre.
+    is_tall = 0.3 < (pairs.own / pairs.dbh).median() < 12
+    return Sign.MAYBE if is_tall and pairs.own.corr(pairs.dbh) > 0.5 else Sign.NONE
+
+
+def break_sign(sample: ColumnSample) -> Sign:
+    """The height to a broken top: few trees have one, and it is under their height."""
+    if sample.says("broken break snapped") and not sample.says("dbh dia diameter"):
+        return Sign.MAYBE if sample.amounts.any() else Sign.NONE
+    if "height" not in sample.table or not _is_unknown(sample):
+        return Sign.NONE
+    given = sample.numbers > 0
+    shares = sample.numbers[given] / sample.table.sample("height").numbers[given].clip(min=1)
+    is_lower = 0 < given.mean() <= 0.5 and ((shares > 0.2) & (shares < 1)).all()
+    return Sign.MAYBE if is_lower else Sign.NONE
+
+
+def years_of(texts: np.ndarray) -> np.ndarray:
+    """Of years or dates. 0 for any other text."""
+    dates = parse_dates(texts.tolist(), "month-first").values
+    others = parse_dates(texts.tolist(), "day-first").values
+    years = pd.DatetimeIndex(np.where(np.isnat(dates), others, dates)).year.to_numpy(float)
+    typed = [
+        int(key) if re.fullmatch(r"19[5-9]\d|20\d\d", key := id_key(text)) else 0 for text in texts
+    ]
+    return np.where(np.isnan(years), typed, years).astype(int)
+
+
+def visit_sign(sample: ColumnSample) -> Sign:
+    """Years, dates or the numbers of visits."""
+    if sample.says(
+        "origin orig planted planting established birth created modified edited cut dead died"
+    ):
+        return Sign.NONE
+    if sample.says("visit cycle census measurement remeasurement inventory") and sample.values:
+        return Sign.WATCH
+    some = np.array(sample.values[:20], dtype=object)
+    return Sign.WATCH if len(some) and years_of(some).all() else Sign.NONE

@@ -1,0 +1,108 @@
+"""The cells of a table, from whatever it is stored in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..job import Job
+from . import sheets
+from .databases import is_sqlite
+from .delimited import DelimitedFile
+from .limits import MB, read_bytes
+from .sources import FeatureSource, FileSource, FrameSource, Source
+from .vectors import read_vector
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".psv", ".dat", ".gz", "")
+# A larger text file is looked at in a sample, and only the columns that matter are read whole.
+WHOLE_BYTES = 4 * MB
+
+
+class Cells(NamedTuple):
+    """`frame` has columns by position, and rows by the number that faults give."""
+
+    name: str
+    headers: list[str]
+    frame: pd.DataFrame
+    row_kind: str = "row"
+    decimal_mark: str | None = "point?"
+    shapes: Any = None  # WKB or a GeoSeries; see layers.py.
+    crs: Any = None
+    where: str | None = None  # A filter that is still to be applied.
+    read_whole: Callable[[Sequence[int]], pd.DataFrame] | None = None  # If `frame` is a sample.
+
+
+def cells_of(
+    source: Source,
+    purpose: str,
+    score: Callable[[Sequence[str]], int],
+    job: Job,
+    geometry: bool,
+    near: Callable[[Any], tuple[float, ...]] | None,
+) -> Cells:
+    if isinstance(source, FeatureSource):
+        return _from_features(source)
+    if not isinstance(source, FileSource):
+        return _from_frame(source)
+    suffix = source.path.suffix.lower()
+    if suffix in sheets.SUFFIXES:
+        headers, frame = sheets.read_sheet(source, score, job)
+        job.reads(source.path)
+        return Cells(source.name, headers, frame, where=source.where)
+    is_database = suffix != ".gz" and is_sqlite(source.path)
+    if suffix in TEXT_SUFFIXES and not source.path.is_dir() and not is_database:
+        return _from_text(source, score, job)
+    return _from_features(read_vector(source, purpose, job, geometry, near))
+
+
+def _from_text(source: FileSource, score: Callable[[Sequence[str]], int], job: Job) -> Cells:
+    file = DelimitedFile(read_bytes(source.path), source.name, job, score)
+    job.reads(source.path)
+    whole = file.size <= WHOLE_BYTES or bool(source.where)
+    return Cells(
+        source.name,
+        file.headers,
+        file.read(range(len(file.headers))) if whole else file.sample(),
+        decimal_mark=file.decimal_mark,
+        where=source.where,
+        read_whole=None if whole else file.read,
+    )
+
+
+def _from_features(features: FeatureSource) -> Cells:
+    columns = {i: _series(values) for i, values in enumerate(features.columns.values())}
+    frame = pd.DataFrame(columns, index=range(len(features.ids)))
+    frame.index = pd.Index(features.ids, dtype=np.int64)
+    shapes = None if features.wkb is None else np.asarray(features.wkb, dtype=object)
+    return Cells(
+        features.name, list(features.columns), frame, "feature", shapes=shapes, crs=features.crs
+    )
+
+
+def _series(values: Any) -> pd.Series:
+    if isinstance(values, np.ndarray):
+        return pd.Series(values, dtype=values.dtype)
+    column = pd.Series(values, dtype=object)
+    kind = pd.api.types.infer_dtype(column, skipna=True)
+    # Long ids with gaps would lose digits as floats, so whole numbers get a nullable type.
+    types = {"integer": "Int64", "floating": "float64", "mixed-integer-float": "float64"}
+    return column.astype(types[kind]) if kind in types else column
+
+
+def _from_frame(source: FrameSource) -> Cells:
+    frame = source.frame
+    shapes = None
+    if hasattr(frame, "set_geometry") and "geometry" in map(str, frame.dtypes):
+        frame, shapes = pd.DataFrame(frame.drop(columns=frame.geometry.name)), frame.geometry.values
+    columns = (column.reset_index(drop=True) for _, column in frame.items())
+    typed = {i: _series(c) if c.dtype == object else c for i, c in enumerate(columns)}
+    return Cells(
+        source.name,
+        [str(name) for name in frame.columns],
+        pd.DataFrame(typed, index=range(len(frame))).set_axis(range(1, len(frame) + 1)),
+        shapes=shapes,
+        crs=None if shapes is None else shapes.crs,
+    )

@@ -1,0 +1,77 @@
+"""A GeoPackage that may hold the user's own layers beside ours."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from ..errors import refusal
+from .databases import is_sqlite, open_database, quoted
+
+_WAIT_SECONDS = 0.5
+_LISTINGS = (
+    "gpkg_contents", "gpkg_geometry_columns", "gpkg_ogr_contents", "gpkg_extensions",
+    "gpkg_data_columns", "gpkg_metadata_reference",
+)  # fmt: skip
+_IN_USE = "Stop editing it and close it, or choose another file. Nothing was changed."
+
+
+def descriptions(path: Path) -> dict[str, str]:
+    """Of each layer and table, by name. Empty if there is no such database."""
+    if not path.is_file() or not is_sqlite(path):
+        return {}
+    with open_database(path) as database:
+        tables = [
+            name for name in database.tables.values() if not re.match(r"gpkg_|rtree_|sqlite_", name)
+        ]
+        found = dict.fromkeys(tables, "")
+        if database.find("gpkg_contents"):
+            contents = database.read("gpkg_contents", ("table_name", "description")).fillna("")
+            found |= dict(zip(contents.table_name, contents.description))
+    return found
+
+
+def require_idle(path: Path, is_open_here: bool) -> None:
+    """QGIS keeps a log beside a file that it edits, and before 3.26 beside one that it shows."""
+    try:
+        with closing(
+            sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
+        ) as database:
+            database.execute("BEGIN IMMEDIATE")
+            database.execute("ROLLBACK")
+    except sqlite3.Error as error:
+        raise refusal(f"it is open for editing, or damaged ({error})", _IN_USE, path.name) from None
+    # The last program to close it takes the log away.
+    if not is_open_here and Path(f"{path}-wal").exists():
+        raise refusal("it is open for editing in another program", _IN_USE, path.name)
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """In one transaction, and in place, so that a program that shows the target still can."""
+
+    def stop_if_busy(status: int, remaining: int, total: int) -> None:
+        if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, for which Python would wait for ever.
+            raise OSError("it is open for editing")
+
+    try:
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new, progress=stop_if_busy)
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from None
+
+
+def drop_layers(path: Path, names: Iterable[str]) -> None:
+    """From a copy that no one else has open."""
+    with closing(sqlite3.connect(path)) as database, database:
+        tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+        for name in names:
+            columns = database.execute("SELECT name FROM pragma_table_info(?)", (name,)).fetchall()
+            for table in (name, *(f"rtree_{name}_{column}" for (column,) in columns)):
+                database.execute(" ".join(["DROP TABLE IF EXISTS", quoted(table)]))
+            for listing in tables.intersection(_LISTINGS):
+                database.execute(
+                    " ".join(["DELETE FROM", listing, "WHERE table_name = ?"]), (name,)
+                )

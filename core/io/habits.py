@@ -1,0 +1,204 @@
+"""Rows that people put among their data: units, totals, notes and the header again."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .measures import unit_named
+from .numbers import BLANKS, parse_numbers
+from .samples import ColumnSample
+from .texts import as_text
+
+if TYPE_CHECKING:
+    from .tables import Table
+
+_TOTAL = r"(?:grand|sub)?[ -]?(?:totals?|totaux)|sums?|somme"
+_WHOLE = r"all|all \w+|overall|combined|project|property|whole \w+|entire \w+"
+_MEAN = r"average|avg|mean|moyenne"
+_ANY_LABEL = re.compile(rf"\b(?:{_TOTAL}|{_WHOLE}|{_MEAN})\b", re.IGNORECASE)
+# How surely a cell labels a row that is no data. "Average" and "Total Creek" may name a stratum.
+_LABELS = (
+    re.compile(rf"(?:{_MEAN})\W*", re.IGNORECASE),
+    re.compile(rf"(?:{_WHOLE})\W*|(?:{_TOTAL})\b.+|.+\b(?:{_TOTAL})\W*", re.IGNORECASE),
+    re.compile(rf"\W*(?:(?:project|overall) )?(?:{_TOTAL})\W*", re.IGNORECASE),
+)
+MEAN, PERHAPS_TOTAL, TOTAL = 1, 2, 3
+_NOTE_WORDS = 4
+
+
+def drop_other_rows(table: Table) -> None:
+    _drop_units_row(table)
+    _drop_headers(table)
+    if table.shapes is None:
+        _drop_notes(table)
+        _drop_totals(table)
+
+
+def _row(table: Table, number: int) -> dict[int, str]:
+    """The cells that are filled, by position."""
+    texts = {i: as_text(table.cells[i].iloc[number]) for i in table.cells.columns}
+    return {i: text for i, text in texts.items() if text.casefold() not in BLANKS}
+
+
+def _drop_units_row(table: Table) -> None:
+    if len(table) < 2 or table.shapes is not None:
+        return
+    cells = _row(table, 0)
+    units = {i: unit for i, text in cells.items() if (unit := unit_named(text))}
+    over_numbers = [i for i in units if not np.isnan(ColumnSample(table, i).numbers).all()]
+    has_number = any(re.fullmatch(r"[-+\d.,/ ]*\d", text) for text in cells.values())
+    if over_numbers and not has_number:
+        table.unit_row = {i: units[i] for i in over_numbers}
+        table.keep(np.arange(len(table)) > 0, "a row of units")
+
+
+def _text_columns(table: Table, positions: Iterable[int]) -> list[int]:
+    return [i for i in positions if table.cells[i].dtype.kind not in "fiubM"]
+
+
+def _drop_headers(table: Table) -> None:
+    """Files that were pasted under one another each bring theirs."""
+    positions = sorted(set(table.positions.values()))
+    if len(positions) < 2 or _text_columns(table, positions) != positions:
+        return
+    again = np.ones(len(table), bool)
+    for position in positions[::-1]:
+        codes, texts = table.distinct_at(position)
+        same = texts == table.headers[position]
+        if not same.any():
+            return
+        again &= same[codes]
+    table.keep(~again, "the header again")
+
+
+def _drop_notes(table: Table) -> None:
+    """A sentence alone in a row under the table."""
+    end = len(table)
+    while end > 1 and len(table.positions) > 1:
+        texts = list(_row(table, end - 1).values())
+        if len(texts) != 1 or len(texts[0].split()) < _NOTE_WORDS:
+            break
+        end -= 1
+    if sum(column.required for column in table.columns.values()) > 1:
+        table.keep(np.arange(len(table)) < end, "a note under the table")
+
+
+def _labels(table: Table) -> np.ndarray | None:
+    """For each row, how surely one of its cells calls it a total."""
+    words = {table.positions[role]: table.columns[role].words for role in table.positions}
+    found = None
+    for position in _text_columns(table, {*words, *table.cells.columns[:1]}):
+        codes, texts = table.distinct_at(position)
+        joined = "\n".join(texts)
+        if joined.lower() == joined.upper() or not _ANY_LABEL.search(joined):
+            continue
+        levels = np.zeros(len(texts), np.int8)
+        for level, label in enumerate(_LABELS, 1):
+            levels[[bool(label.fullmatch(text)) for text in texts]] = level
+        levels[np.isin([text.casefold() for text in texts], list(words.get(position, ())))] = 0
+        found = levels[codes] if found is None else np.maximum(found, levels[codes])
+    return found
+
+
+def _drop_totals(table: Table) -> None:
+    levels = _labels(table)
+    if levels is None:
+        _drop_bare_sum(table)
+        return
+    labelled = levels > 0
+    if labelled.all() or not labelled.any():
+        return
+    needed = [role for role in table.positions if table.columns[role].required]
+    dropped = labelled & _lack_what_data_have(table, ~labelled, needed)
+    sums = levels > MEAN
+    doubtful = (levels == PERHAPS_TOTAL) & ~dropped
+    # A total of one row is that row, as a stratum of the same size would be.
+    is_enough = (levels == TOTAL).any() or (~labelled).sum() >= 2 * sums.sum()
+    if is_enough and any(_add_up(table, sums, ~labelled).values()):
+        dropped |= sums
+        if doubtful.any():
+            table.warn(f"{table.rows_text(doubtful)} hold the sums of others, and were left out.")
+    table.refuse(
+        (levels == TOTAL) & ~dropped,
+        None,
+        "it is named as a total, and is not the sum of the other rows",
+        "Delete it, or give it another name if it is no total.",
+    )
+    table.keep(~dropped, "a row of totals")
+
+
+def _drop_bare_sum(table: Table) -> None:
+    """A last row with nothing but sums."""
+    filled = set(_row(table, -1)) if len(table) > 2 else set(table.positions.values())
+    roles = [role for role, position in table.positions.items() if position in filled]
+    if roles and len(roles) < len(table.positions):
+        last = np.arange(len(table)) == len(table) - 1
+        is_bare = _lack_what_data_have(table, ~last, table.positions)[-1]
+        if is_bare and all(_add_up(table, last, ~last)[role] for role in roles):
+            table.keep(~last, "a row of totals")
+
+
+def _lack_what_data_have(table: Table, data: np.ndarray, roles: Iterable[str]) -> np.ndarray:
+    """The rows that are blank in one of the roles where no row of data is."""
+    lacking = np.zeros(len(table), bool)
+    for role in roles:
+        codes, texts = table.distinct(role)
+        blank = (texts == "")[codes]
+        if not blank[data].any():
+            lacking |= blank
+    return lacking
+
+
+def _add_up(table: Table, sums: np.ndarray, data: np.ndarray) -> dict[str, bool]:
+    """By role, whether its sums are those of the data. Subtotals and a total make it twice."""
+    found = {}
+    for role in table.positions:
+        codes, texts = table.distinct(role)
+        values = parse_numbers(texts.tolist(), "point", table.decimal_mark, True).values[codes]
+        whole = np.nansum(values[data])
+        times = (1, 2) if sums.sum() > 1 else (1,)
+        found[role] = (
+            whole > 0
+            and "year" not in role
+            and bool(np.isclose(np.nansum(values[sums]) / whole, times, 0.002).any())
+        )
+    return found
+
+
+def fill_down(table: Table, role: str) -> None:
+    """On a tally sheet, or in merged cells, an id stands only on the first row of its group."""
+    codes, texts = table.distinct(role)
+    if role not in table or not table.counts(role)[texts == ""].any():
+        return
+    named = (texts != "")[codes]
+    # An id that was written on two rows in a row shows that the blanks are mere gaps.
+    if not named[0] or (np.diff(codes[named]) == 0).any():
+        return
+    above = np.maximum.accumulate(np.where(named, np.arange(len(table)), 0))
+    cells = table.cells.copy()
+    cells[table.positions[role]] = cells[table.positions[role]].iloc[above].set_axis(cells.index)
+    table.set_cells(cells)
+    table.warn(
+        f"{table.header(role)} stands only on the first row of each group, so it was filled down "
+        f"to {table.rows_text(~named)}. That is wrong if the rows were sorted since."
+    )
+
+
+def check_sum_among_groups(table: Table, group: str, when: str, amount: str) -> None:
+    """A group that is the sum of the others at every time is a total under another name."""
+    rows = pd.DataFrame({role: table.text(role, blank=True) for role in (group, when)})
+    values = pd.Series(table.number(amount, np.nan))
+    whole = values.groupby(rows[when]).transform("sum")
+    is_half = (
+        pd.Series(np.isclose(2 * values, whole, 1e-4) & (whole > 0)).groupby(rows[group]).all()
+    )
+    if is_half.sum() == 1 and len(is_half) > 2:
+        table.warn(
+            f"{is_half.idxmax()} is the sum of the other rows at every {when}. If it is their "
+            "total, delete its rows: all is counted twice."
+        )

@@ -1,0 +1,116 @@
+"""One reader for every table, whatever it is stored in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ..errors import Fault, InputError, listed, refusal
+from ..job import Job
+from ..spelling import plain
+from .cells import cells_of
+from .columns import Column, Layout, find_roles, required, score
+from .filters import rows_that_pass
+from .habits import drop_other_rows, fill_down
+from .leftovers import check_unread, is_version_of, take_by_content
+from .repeats import check_repeats
+from .samples import ColumnSample
+from .sources import FrameSource, Source
+from .tables import Table
+
+_TYPED = Layout()
+
+
+def read_table(
+    source: Source,
+    purpose: str,
+    columns: Mapping[str, Column],
+    job: Job,
+    *,
+    layout: Layout = _TYPED,
+    geometry: bool = False,
+    everything: bool = False,
+    empty: bool = False,
+    near: Callable[[Any], tuple[float, ...]] | None = None,
+) -> Table:
+    """Read the wanted columns, by role. `purpose` names the table in messages: ``trees``.
+
+    `near` gives, for a CRS, the bounds outside which a file's features need not be read.
+    """
+    cells = cells_of(source, purpose, partial(score, columns=columns), job, geometry, near)
+    table = Table(cells, source.uri, purpose, job)
+    table.columns = columns
+    _find_columns(table, purpose)
+    if cells.read_whole:
+        whole = everything or not layout.wide
+        table.set_cells(cells.read_whole(table.cells.columns if whole else _worth_reading(table)))
+    table.receipt.rows = len(table)
+    is_users = not (isinstance(source, FrameSource) and source.is_ours)
+    if is_users:
+        job.working.receipts.append(table.receipt)
+    table.is_typed = is_users and layout.typed
+    if table.is_typed:
+        drop_other_rows(table)
+        fill_down(table, layout.group)
+    if cells.where:
+        table.keep(rows_that_pass(table, cells.where), f"not in the filter {cells.where}")
+    job.working.corrected("other-rows", table.receipt.left_out)
+    if not len(table) and not empty:
+        raise refusal(f"the {purpose} table has no rows", "Check its filter, if any.", table.name)
+    if table.is_typed:
+        take_by_content(table)
+        check_unread(table, layout, columns)
+        # Without their shapes, features that differ only in place would look the same.
+        is_whole = geometry or table.row_kind == "row" or layout.alike or not layout.wide
+        if layout.sums and is_whole:
+            check_repeats(table, layout)
+    return table
+
+
+def read_rows(rows: Iterable[Sequence[str]], name: str, columns: Sequence[str], job: Job) -> Table:
+    """The rows that a user typed into the parameter `name`, as a table."""
+    frame = pd.DataFrame(list(rows), columns=columns, dtype=object)
+    roles = {column: required(column) for column in columns}
+    return read_table(FrameSource(name.upper(), frame, is_ours=True), name, roles, job, empty=True)
+
+
+def _find_columns(table: Table, purpose: str) -> None:
+    def serves(position: int, role: str) -> bool:
+        sample = ColumnSample(table, position)
+        is_price = table.columns[role].unit.startswith("$")
+        return bool(sample.values) and (is_price or not sample.is_money)
+
+    ignored = set(map(plain, table.job.dialect.ignore_columns)) - {
+        plain(column.chosen) for column in table.columns.values()
+    }
+    headers = ["" if plain(header) in ignored else header for header in table.headers]
+    faults = []
+    for role, found in find_roles(headers, table.columns, serves).items():
+        column = table.columns[role]
+        if len(found) == 1:
+            table.positions[role] = found[0]
+        elif found:
+            cause = f"more than one column could be {role}: {listed(headers[i] for i in found)}"
+            faults.append(Fault(cause, "Rename or remove one.", table.name))
+        elif column.required or column.chosen:
+            fix = (
+                f"Looked for {listed(column.candidates(), 6)}. It has {listed(table.headers, 30)}."
+            )
+            cause = f"the {purpose} table has no column for {role}"
+            faults.append(Fault(cause, fix, table.name, uri=table.uri))
+    if faults:
+        raise InputError(*table.job.faults, *faults)
+
+
+def _worth_reading(table: Table) -> list[int]:
+    """Going by a sample: the columns that have a role, and those that may have."""
+    columns = table.columns.values()
+    doubtful = [
+        sample.position
+        for sample in table.unread()
+        if any(is_version_of(sample.header, c) or (c.sign and c.sign(sample)) for c in columns)
+    ]
+    return sorted({0, *table.positions.values(), *doubtful})

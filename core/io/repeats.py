@@ -1,0 +1,120 @@
+"""Rows that stand twice in a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import TYPE_CHECKING
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..spelling import plain
+from .columns import Layout
+from .texts import distinct_values
+
+if TYPE_CHECKING:
+    from .tables import Table
+
+# A program numbers the rows anew, so these differ between copies.
+_COUNTERS = ("", "fid", "ogcfid", "objectid", "oid", "rowid", "index", "unnamed0")
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+# By chance, a plot's second half seldom repeats a first that has this many different rows.
+_DIFFERENT_IN_PLACE = 5
+_DIFFERENT_APART = 3
+
+
+def check_repeats(table: Table, layout: Layout) -> None:
+    if len(table) < 2:
+        return
+    if layout.tag in table and len(table.distinct(layout.tag)[1]) > 2:
+        _check_numbered(table, layout)
+    elif layout.alike:
+        _check_unnumbered(table, layout.group)
+    else:
+        _warn(table, pd.Index(_identities(table, np.arange(len(table)))).duplicated())
+
+
+def _warn(table: Table, repeated: np.ndarray) -> None:
+    if repeated.any():
+        table.warn(
+            f"the same row stands earlier, and counts twice ({table.rows_text(repeated)}). If "
+            "it was "
+            "pasted in twice, delete it; if not, number the rows in a column named id."
+        )
+
+
+def _mixed(columns: Iterable[np.ndarray]) -> np.ndarray:
+    """One number for each row, the same for rows whose codes are all the same."""
+    return reduce(lambda key, codes: key * _MIX + codes, (c.astype(np.uint64) for c in columns))
+
+
+def _identities(table: Table, rows: np.ndarray) -> np.ndarray:
+    """From every cell and the geometry."""
+    positions = [
+        position
+        for position in table.cells.columns
+        if plain(table.headers[position]) not in _COUNTERS or position in table.positions.values()
+    ]
+    codes = [distinct_values(table.cells[position].iloc[rows])[0] for position in positions]
+    keys = _mixed([np.zeros(len(rows), np.int8), *codes])
+    if table.shapes is not None and pd.Index(keys).has_duplicates:
+        shapes = table.shapes[rows]
+        wkb = shapes if isinstance(shapes, np.ndarray) else gpd.array.to_wkb(shapes)
+        keys = _mixed([keys, pd.factorize(wkb)[0]])
+    return keys
+
+
+def _check_numbered(table: Table, layout: Layout) -> None:
+    tags, texts = table.distinct(layout.tag)
+    keys = pd.Index(_mixed([table.distinct(layout.group)[0], tags]))
+    if keys.is_unique:
+        return
+    rows = np.flatnonzero(keys.duplicated(keep=False) & (texts != "")[tags])
+    identities = pd.Index(_identities(table, rows))
+    repeated = np.isin(np.arange(len(table)), rows[identities.duplicated()])
+    if identities.duplicated(keep=False).sum() == len(table):
+        cause = f"every row stands more than once, with the same {layout.tag} number"
+        fix = f"It looks pasted in twice: delete {table.rows_text(repeated)}."
+        table.job.faults.add(cause, fix, table.name)
+    else:
+        _warn(table, repeated)
+
+
+def _check_unnumbered(table: Table, group_role: str) -> None:
+    """Two rows may be alike by chance. A whole list, or a whole plot, is not."""
+    group = table.distinct(group_role)[0].astype(np.intp) + 1
+    sizes = np.bincount(group)
+    if np.gcd.reduce(sizes) > 1 and _is_all_repeated(table, group):
+        _warn(table, pd.Index(_identities(table, np.arange(len(table)))).duplicated())
+    else:
+        _warn(table, _second_halves(table, group, sizes))
+
+
+def _is_all_repeated(table: Table, group: np.ndarray) -> bool:
+    # The first groups settle it quickly for most lists.
+    for rows in (np.flatnonzero(group <= group.min() + 20), np.arange(len(table))):
+        counts = np.bincount(pd.factorize(_identities(table, rows))[0])
+        if np.gcd.reduce(counts) < 2:
+            return False
+    return len(counts) >= _DIFFERENT_APART
+
+
+def _second_halves(table: Table, group: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The rows that repeat the first half of their group, in its order."""
+    repeated = np.zeros(len(table), bool)
+    order = np.argsort(group, kind="stable")
+    even = (sizes % 2 == 0) & (sizes >= 2 * _DIFFERENT_APART)
+    starts = (np.cumsum(sizes) - sizes)[even]
+    halves = sizes[even] // 2
+    for offset in range(_DIFFERENT_APART):
+        pairs = order[np.append(starts, starts + halves) + offset]
+        same = np.equal(*_identities(table, pairs).reshape(2, -1))
+        starts, halves = starts[same], halves[same]
+    for start, half in zip(starts, halves):
+        rows = order[start : start + 2 * half]
+        first, second = _identities(table, rows).reshape(2, -1)
+        least = _DIFFERENT_APART if rows[half] > rows[half - 1] + 1 else _DIFFERENT_IN_PLACE
+        repeated[rows[half:]] = (first == second).all() and len(set(first)) >= least
+    return repeated

@@ -1,0 +1,41 @@
+"""A cell's value as text, and a column's distinct texts."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# The apostrophe that our own CSV puts before text that a spreadsheet would run as a formula.
+_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        text = value.strip()
+        return _FORMULA_GUARD.sub("", text) if text[:1] == "'" else text
+    if isinstance(value, (float, np.floating)):
+        return "" if np.isnan(value) else str(int(value)) if value.is_integer() else str(value)
+    return "" if value is None or value is pd.NaT or value is pd.NA else str(value)
+
+
+def distinct_values(column: pd.Series) -> tuple[np.ndarray, Any]:
+    """Each row's code, and the values that the codes stand for. A missing value has code -1."""
+    if column.dtype.name == "category":
+        return column.cat.codes.to_numpy(), column.cat.categories
+    return pd.factorize(column.to_numpy() if column.dtype == object else column)
+
+
+def distinct_texts(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """The texts end with a blank, which the code -1 picks."""
+    codes, values = distinct_values(column)
+    return codes, np.array([*map(as_text, values.tolist()), ""], dtype=object)
+
+
+def count_codes(codes: np.ndarray, size: int) -> np.ndarray:
+    """How many rows have each of `size` texts."""
+    counts = np.bincount(np.add(codes, 1, dtype=np.intp), minlength=size + 1)
+    counts[-1] += counts[0]
+    return counts[1:]

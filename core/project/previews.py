@@ -1,0 +1,171 @@
+"""What the panel shows of a table and of how it is read, as plain values that may cross threads."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..algorithms.base import Algorithm
+from ..algorithms.dispatch import execute, new_job
+from ..algorithms.sections import Section
+from ..algorithms.topics import UNITED_STATES, algorithms, country_of
+from ..baseline.read.models import STAND_NAMES
+from ..errors import Cancelled, Fault, InputError
+from ..inventory.code_systems import place_of, read_codes
+from ..inventory.read.cruise import DATE_NAMES
+from ..inventory.read.plot_ids import PLOT_NAMES
+from ..inventory.read.species_codes import SPECIES_NAMES, species_columns, species_texts
+from ..inventory.read.statuses import STATUS_NAMES
+from ..inventory.read.trees import DBH_NAMES, DECAY_NAMES, HEIGHT_NAMES
+from ..inventory.species import species_table
+from ..io.columns import LIST, WRITTEN, find_header, optional
+from ..io.reading import read_table
+from ..io.sources import FileSource
+from ..io.texts import as_text, count_codes
+from ..io.writing import csv_bytes, write_all
+from ..job import Dialect, Job, Monitor
+from ..receipts import Receipt
+from ..spatial.read.strata import STRATUM_NAMES
+from ..working import Note
+from .file import Link, Project
+from .results import GEOPACKAGE
+
+PREVIEW_ROWS = 200
+_USUAL_NAMES = {
+    "species_field": SPECIES_NAMES,
+    "dbh_field": DBH_NAMES,
+    "height_field": HEIGHT_NAMES,
+    "status_field": STATUS_NAMES,
+    "decay_field": DECAY_NAMES,
+    "stratum_field": STRATUM_NAMES,
+    "stand_stratum_field": STRATUM_NAMES,
+    "stand_field": STAND_NAMES,
+    "plot_field": PLOT_NAMES,
+    "tree_plot_field": PLOT_NAMES,
+    "plot_date_field": DATE_NAMES,
+}
+
+
+class Preview(NamedTuple):
+    headers: list[str]
+    rows: list[list[str]]
+    numbers: list[int]  # Each row's, as faults give it.
+    total: int
+
+
+class Reading(NamedTuple):
+    """A table's receipt."""
+
+    text: str
+    headers: Sequence[str] = ("Kind", "In the file", "Rows", "Taken as", "Unit")
+    rows: Sequence[Sequence[str]] = ()
+
+
+def _job(project: Project) -> Job:
+    content = project.content
+    return Job(
+        dialect=Dialect(
+            content.get("decimal_mark"), content.get("date_order"), content.get("encoding")
+        )
+    )
+
+
+def preview(
+    source: FileSource, project: Project, around: int | None = None, most: int = PREVIEW_ROWS
+) -> Preview:
+    """The table as the algorithms read it. The usual names help to find its header row."""
+    known = {name: optional(name) for names in _USUAL_NAMES.values() for name in names.split()}
+    table = read_table(
+        source, "", known, _job(project), layout=WRITTEN, everything=True, empty=True
+    )
+    start = max(0, int(table.cells.index.searchsorted(around)) - 20) if around is not None else 0
+    cells = table.cells[start : start + most]
+    rows = [[as_text(value) for value in row] for row in cells.astype(object).to_numpy().tolist()]
+    return Preview(
+        [table.headers[i] for i in cells.columns], rows, [int(n) for n in cells.index], len(table)
+    )
+
+
+def guessed_field(parameter: str, headers: Sequence[str]) -> str:
+    found = find_header(headers, _USUAL_NAMES.get(parameter, "").split())
+    return headers[found[0]] if len(found) == 1 else ""
+
+
+def receipt_of(
+    source: FileSource, project: Project, section: Section, written: Mapping[str, Any]
+) -> Reading:
+    """The step itself reads the table, with the dialog's settings, and is stopped after that."""
+    values = {
+        name: _from_results(value, project)
+        for name, value in (project.given_to(section) | dict(written)).items()
+    }
+    reading = _read_by(section.algorithm, values, source, project)
+    if not reading.rows and values.get("trees") and "dbh_field" in section.algorithm.parameters():
+        # A tree list can be shown before its plots are chosen.
+        alone = _read_by(algorithms()["treebiomass"], values, source, project)
+        return alone if alone.rows else reading
+    return reading
+
+
+def _from_results(value: Any, project: Project) -> Any:
+    if isinstance(value, list):
+        return [_from_results(item, project) for item in value]
+    if isinstance(value, dict) and "from" in value:
+        step, _, output = str(value["from"]).lower().partition(".")
+        value = Link(step, output or "output")
+    if isinstance(value, Link):
+        return FileSource(project.results_folder / GEOPACKAGE, value.table_name)
+    return value
+
+
+def _read_by(
+    algorithm: type[Algorithm], values: Mapping[str, Any], source: FileSource, project: Project
+) -> Reading:
+    receipts: list[Receipt] = []
+    notes: list[Note] = []
+
+    def own() -> list[Receipt]:
+        return [receipt for receipt in receipts if receipt.uri.startswith(source.uri)]
+
+    faults: Sequence[Fault] = ()
+    try:
+        known = {name: value for name, value in values.items() if name in algorithm.parameters()}
+        settings = algorithm(known, project.folder)
+        job = new_job(settings, Monitor(note=notes.append, cancelled=lambda: bool(own())), ())
+        receipts = job.working.receipts
+        execute(settings, job)
+    except InputError as error:
+        faults = error.faults
+    except Cancelled:
+        pass
+    if not own():
+        why = str(faults[0]) if faults else "the step does not need it with these settings."
+        return Reading(f"It has no receipt yet: {why}")
+    receipt = own()[0]
+    said = [str(fault) for fault in faults if fault.source == receipt.name][:3]
+    said += [str(note) for note in notes if note.is_loud and note.text.startswith(receipt.name)]
+    rows = [[as_text(cell) for cell in line[1:]] for line in receipt.lines() if line[1] != "rows"]
+    return Reading("\n".join([receipt.rows_text(), *said]), rows=rows)
+
+
+def unknown_species(source: FileSource, field: str | None, project: Project) -> dict[str, int]:
+    """The codes that are not recognised, with their numbers of trees."""
+    columns = species_columns(SPECIES_NAMES, field)
+    table = read_table(source, "trees", columns, _job(project), layout=LIST)
+    codes, texts = species_texts(table)
+    counts = count_codes(codes, len(texts))
+    abroad = country_of(project.methodology) != UNITED_STATES
+    spcd = read_codes(texts, counts > 0, {}, place_of(project.content.get("state"), abroad)).spcd
+    unknown = pd.Series(counts, texts)[(spcd <= 0) & (counts > 0)].groupby(level=0).sum()
+    return {code: int(count) for code, count in unknown.items()}
+
+
+def species_names() -> list[str]:
+    return sorted(set(species_table().common))
+
+
+def save_table(path: Path, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    write_all({path: csv_bytes(pd.DataFrame(rows, columns=headers, dtype=object))})

@@ -1,0 +1,84 @@
+"""Whether a layer lies where its CRS and its methodology say that it can."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from pyproj import CRS
+
+from ...io.tables import Table
+from .. import ground
+from ..countries import in_country, in_north_america
+
+# A UTM or state plane zone is often used somewhat past its edge, and measures well there.
+_MARGIN_DEGREES = 4
+_SWAPPED = "its latitude and longitude look swapped"
+_SWAP_BACK = "Swap them: longitude is x, and is negative in North America."
+
+
+def points_from_columns(table: Table) -> Any:
+    x, y = (table.number(role, minimum=None, maximum=180) for role in ("longitude", "latitude"))
+    table.job.faults.check()
+    return gpd.points_from_xy(x, y)
+
+
+def check_coordinates(table: Table, shapes: gpd.GeoSeries, absent: np.ndarray) -> None:
+    bounds = shapes.bounds.to_numpy()
+    limits = (360, 90, 360, 90) if shapes.crs.is_geographic else (1e9,) * 4
+    outside = ~(np.abs(bounds) <= limits).all(axis=1) & ~absent
+    swapped = in_north_america(bounds[:, 1], bounds[:, 0]) & shapes.crs.is_geographic
+    if outside.any() or swapped.any():
+        table.refuse(swapped, None, _SWAPPED, _SWAP_BACK)
+        cause = f"its coordinates cannot be in {shapes.crs.name}"
+        table.refuse(outside & ~swapped, None, cause, "Assign the CRS that the layer was made in.")
+        table.job.faults.check()
+
+
+def check_place(table: Table, shapes: gpd.GeoSeries) -> None:
+    bounds = shapes.bounds.to_numpy()
+    longitude, latitude = ground.degrees(shapes.crs, *((bounds[:, :2] + bounds[:, 2:]) / 2).T)
+    known = np.isfinite(longitude) & np.isfinite(latitude)
+    longitude, latitude = np.where(known, longitude, 0), np.where(known, latitude, 0)
+
+    def where(rows: np.ndarray) -> str:
+        first = np.argmax(rows)
+        place = f"latitude {latitude[first]:.1f}°, longitude {longitude[first]:.1f}°"
+        return (
+            f"it lies at {place}"
+            if rows[known].all()
+            else f"{table.rows_text(rows)} lie at {place}"
+        )
+
+    area = _area_of_use(shapes.crs.to_wkt())
+    country = table.job.country
+    astray = known & ~_is_within(area, longitude, latitude) if area else known & False
+    abroad = known & ~in_country(country, longitude, latitude) if country else known & False
+    if astray.any():
+        table.warn(
+            f"{where(astray)}, outside the area that its CRS, {shapes.crs.name}, is made for. If "
+            "the CRS or its unit is not the one that it was drawn in, its areas are wrong."
+        )
+    elif abroad.any():
+        unsigned = in_country(country, -longitude[abroad], latitude[abroad]).all()
+        fix = "Its longitudes may lack their minus sign." if unsigned else "Check its CRS."
+        table.warn(f"{where(abroad)}, outside {country}, which the methodology is for. {fix}")
+
+
+@lru_cache(64)
+def _area_of_use(wkt: str) -> tuple[float, ...] | None:
+    """A shapefile's own text does not hold it, so that is looked up by its code."""
+    crs = CRS.from_wkt(wkt)
+    if crs.is_geographic:
+        return None
+    code = None if crs.area_of_use else crs.to_authority()
+    area = CRS.from_authority(*code).area_of_use if code else crs.area_of_use
+    return area.bounds if area else None
+
+
+def _is_within(area: tuple[float, ...], longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    west, south, east, north = np.add(area, np.array([-1, -1, 1, 1]) * _MARGIN_DEGREES)
+    width = east - west + 360 * (area[2] < area[0])
+    return ((longitude - west) % 360 <= width) & (latitude >= south) & (latitude <= north)
