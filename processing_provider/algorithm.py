@@ -13,7 +13,14 @@ from ..core.algorithms.parameters import Output
 from ..core.errors import Cancelled, InputError
 from ..core.io.sources import FileSource
 from . import core_thread, definitions
-from .destinations import core_file, may_show_files, require_unedited, sink_file, target_of
+from .destinations import (
+    core_file,
+    edited_files,
+    may_show_files,
+    require_unedited,
+    sink_file,
+    target_of,
+)
 from .inputs import core_value, plain, with_features
 from .outputs import PlainTable, fill_sink, plain_table
 from .styles import Styler
@@ -28,6 +35,7 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         super().__init__()
         self.declaration = declaration
         self.values: dict[str, Any] = {}
+        self.edited: dict[str, str] = {}
 
     def createInstance(self) -> CoreAlgorithm:
         return CoreAlgorithm(self.declaration)
@@ -81,13 +89,9 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         try:
             self.values = self._core_values(parameters, context)
-            targets = [
-                target_of(parameters.get(o.name.upper())) for o in self.declaration.all_outputs()
-            ]
-            files = [core_file(target) or sink_file(target) for target in targets if target]
-            require_unedited([file.path for file in files if file], context.project())
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
+        self.edited = edited_files(context.project())
         return True
 
     def processAlgorithm(
@@ -110,6 +114,7 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         wanted = [name for name, target in targets.items() if target]
         files = {n: file for n in wanted if (file := self._file(outputs[n], parameters, context))}
         sinks = [file for n in wanted if n not in files and (file := sink_file(targets[n]))]
+        require_unedited([file.path for file in (*files.values(), *sinks)], self.edited)
         # An input that QGIS had to read for us is open here too.
         is_open = may_show_files() or any(map(_has_features, self.values.values()))
 

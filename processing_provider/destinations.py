@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,16 +47,21 @@ def sink_file(target: str) -> FileSource | None:
     return FileSource(Path(target.partition("|")[0]))
 
 
-def require_unedited(paths: Iterable[Path], project: QgsProject | None) -> None:
-    """On the main thread."""
-    files = {os.path.realpath(path) for path in paths}
-    for layer in project.mapLayers().values() if project else ():
-        file = isinstance(layer, QgsVectorLayer) and layer.isEditable() and stored_in(layer)
-        if file and os.path.realpath(file.path) in files:
-            cause = f"its layer {layer.name()} is open for editing"
-            raise refusal(
-                cause, "Save the edits and stop editing. Nothing was changed.", file.path.name
-            )
+def edited_files(project: QgsProject | None) -> dict[str, str]:
+    """The name of a layer that is open for editing, by its file. On the main thread."""
+    layers = project.mapLayers().values() if project else ()
+    return {
+        os.path.realpath(file.path): layer.name()
+        for layer in layers
+        if isinstance(layer, QgsVectorLayer) and layer.isEditable() and (file := stored_in(layer))
+    }
+
+
+def require_unedited(paths: Iterable[Path], edited: Mapping[str, str]) -> None:
+    for path in paths:
+        if os.path.realpath(path) in edited:
+            cause = f"its layer {edited[os.path.realpath(path)]} is open for editing"
+            raise refusal(cause, "Save the edits and stop editing. Nothing was changed.", path.name)
 
 
 def may_show_files() -> bool:

@@ -27,7 +27,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.about import NAME
 from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import Cancelled, Fault, InputError
-from ..processing_provider.destinations import require_unedited
+from ..processing_provider.destinations import edited_files, require_unedited
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
 from .messages import MessageList, loud_notes
@@ -287,7 +287,7 @@ class Panel(QgsDockWidget):
 
         package = self.project.results_folder / "results.gpkg"
         try:
-            require_unedited([package], QgsProject.instance())
+            require_unedited([package], edited_files(QgsProject.instance()))
         except InputError as error:
             self.status.setText(str(error))
             return

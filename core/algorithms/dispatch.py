@@ -67,6 +67,9 @@ def _with_unread(error: InputError, receipts: Sequence[Receipt]) -> InputError:
         names = unread.pop(fault.source, None)
         hint = f" Not read: {listed(names)}." if names else ""
         faults.append(fault._replace(fix=(fault.fix + hint).strip()))
+    if unread and faults and faults[0].row is None:
+        hints = "".join(f" Not read in {name}: {listed(names)}." for name, names in unread.items())
+        faults[0] = faults[0]._replace(fix=(faults[0].fix + hints).strip())
     return InputError(*faults)
 
 

@@ -46,7 +46,8 @@ class ModelStands:
 class GrowthModel(ModelStands):
     model: Path | None = path(
         "Model output file",
-        help="FVS's SQLite database, its FVS_Carbon CSV with the other tables beside it, "
+        help="FVS's database or Excel download, its FVS_Carbon CSV with the other tables "
+        "beside it, "
         "CBM-CFS3's pools, or a plain table.",
     )
     model_table: Source | None = table(

@@ -84,8 +84,9 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
         "Big-BAF subsampling",
         options=("stratum", "project"),
         advanced=True,
-        help="Trees with a height are the measure trees. Their ratio of biomass to basal area is "
-        "averaged by stratum or over the project.",
+        help="For count-and-measure cruises. Trees with a height, or if none has, with a diameter, "
+        "are the measure trees. Their ratio of biomass to basal area is averaged by stratum or "
+        "over the project.",
     )
 
     outputs = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -129,7 +129,7 @@ def read_codes(
     own = [i for i, text in enumerate(texts) if i not in mapped and plain(text) not in _NO_SPECIES]
     evidence = [i for i in own if used[i]]
     side = place.side if place.side != BOTH else _side_of(spcd[evidence])
-    narrow = partial(_narrowed, side=side)
+    narrow = partial(_narrowed, side=side, usual=_usual_species(place, spcd[evidence]))
     for i in own:
         is_lost = spcd[i] <= 0 or (" " in texts[i] and not grows_in(spcd[i], place.side))
         if is_lost and _named(texts[i]):
@@ -169,11 +169,12 @@ def _is_stranger(text: str, spcd: int, place: Place, side: str, others: np.ndarr
     )
 
 
-def _narrowed(options: Iterable[int], side: str, usual: Collection[int] = ()) -> list[int]:
-    """Those that grow on this side, and of them the `usual` ones, as far as there are any."""
+def _narrowed(options: Iterable[int], side: str, usual: Mapping[int, int] = {}) -> list[int]:
+    """Those that grow on this side, and of them the most `usual`, as far as there are any."""
     found = sorted(set(options))
     found = [spcd for spcd in found if grows_in(spcd, side)] or found
-    return [spcd for spcd in found if spcd in usual] or found
+    most = max((usual.get(spcd, 0) for spcd in found), default=0)
+    return [spcd for spcd in found if 3 * usual.get(spcd, 0) >= most]
 
 
 def _choose(reading: Reading, position: int, options: list[int]) -> None:
@@ -258,7 +259,7 @@ def _read_latin_letters(
                     f"{texts[i]} was read by its first letters as {label(spcd[i])}"
                 )
         elif symbol > 0 and texts[i].upper() == species_table().symbol[symbol]:
-            is_unusual = symbol not in usual and any(option in usual for option in options)
+            is_unusual = symbol not in _narrowed([symbol, *options], side, usual)
             if unlike_plants and symbol not in options:
                 _choose(reading, i, options)
             if used[i] and spcd[i] > 0 and (unlike_plants or (place.name and is_unusual)):
@@ -271,8 +272,8 @@ def _read_latin_letters(
         )
 
 
-def _usual_species(place: Place, spcd: np.ndarray) -> set[int]:
-    """Those of the region's systems, or else of the ones that have most of the file's species."""
+def _usual_species(place: Place, spcd: np.ndarray) -> Counter[int]:
+    """How many of the region's systems have each; or of those with most of the file's species."""
     held = {name: len(set(spcd) & set(own.values())) for name, own in systems().items()}
     names = place.systems or [name for name in held if held[name] == max(held.values()) > 1]
-    return {code for name in names for code in systems()[name].values()}
+    return Counter(code for name in names for code in set(systems()[name].values()))

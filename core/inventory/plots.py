@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from .species import is_sawtimber, is_softwood
 
 # Diameters are compared after a change of units, which may move them by a last digit.
 DIAMETER_TOLERANCE_CM = 1e-6
-_BLOCK = 1 << 18
+_BLOCK = 1 << 16
 
 
 def basal_area(dbh_cm: np.ndarray, units: UnitSystem) -> np.ndarray:
@@ -45,6 +45,11 @@ def tco2e(dry_kg: np.ndarray, co2_per_carbon: float) -> np.ndarray:
 def blocks(count: int) -> list[slice]:
     """Runs of trees short enough that their arrays stay in the processor's cache."""
     return [slice(start, start + _BLOCK) for start in range(0, max(count, 1), _BLOCK)]
+
+
+def rows_of(trees: pd.DataFrame, rows: np.ndarray, columns: Iterable[str] = ()) -> pd.DataFrame:
+    """Column by column, as `trees.iloc[rows]` first copies the whole list in pandas 1."""
+    return pd.DataFrame({name: trees[name].iloc[rows] for name in columns or trees})
 
 
 def plot_values(

@@ -10,7 +10,7 @@ from .basis import SMALL_TREE_CM, Recorded
 from .biomass.canada import component_masses
 from .biomass.cull import sound_share
 from .biomass.parts import Method
-from .plots import DIAMETER_TOLERANCE_CM
+from .plots import DIAMETER_TOLERANCE_CM, rows_of
 
 
 def recorded_effects(
@@ -31,7 +31,7 @@ def recorded_effects(
             | (trees.actual_height_m < trees.height_m)
         ).to_numpy()
     )
-    sound = sound_share(_rows(trees, damaged))
+    sound = sound_share(rows_of(trees, np.flatnonzero(damaged)))
     missing = above[damaged] * (ratio(1.0, sound) - 1)
     small = live & (trees.dbh_cm.to_numpy() < SMALL_TREE_CM - DIAMETER_TOLERANCE_CM)
     below = np.nan_to_num(biomass.belowground_kg.to_numpy()[small])
@@ -39,15 +39,9 @@ def recorded_effects(
     tall = live & trees.height_m.notna().to_numpy() & (method.equations == "canada")
     return Recorded(
         in_project(-missing, damaged),
-        in_project(_gain_from_heights(_rows(trees, tall), above[tall]), tall),
+        in_project(_gain_from_heights(rows_of(trees, np.flatnonzero(tall)), above[tall]), tall),
         in_project(above[small] + below, small),
     )
-
-
-def _rows(trees: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
-    """Column by column, as `trees[chosen]` first copies the whole list in pandas 1."""
-    rows = np.flatnonzero(chosen)
-    return pd.DataFrame({name: column.iloc[rows] for name, column in trees.items()})
 
 
 def _gain_from_heights(trees: pd.DataFrame, above: np.ndarray) -> np.ndarray:

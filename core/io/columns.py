@@ -110,10 +110,19 @@ def matches(headers: Sequence[str], column: Column, role: str) -> list[list[int]
     return [positions for positions in found if positions]
 
 
-def score(headers: Sequence[str], columns: Mapping[str, Column]) -> int:
+def scorer(columns: Mapping[str, Column]) -> Callable[[Sequence[str]], int]:
     """How many roles a row would fill if it were the header."""
-    cells = [header for header in headers[:500] if header]
-    return sum(bool(matches(cells, column, role)) for role, column in columns.items())
+    names = {plain(name) for column in columns.values() for name in column.candidates()}
+
+    def score(headers: Sequence[str]) -> int:
+        cells = [
+            header
+            for header in headers[:500]
+            if _spellings(header) & names or split_header(header).stem in names
+        ]
+        return sum(bool(matches(cells, c, role)) for role, c in columns.items()) if cells else 0
+
+    return score
 
 
 def find_roles(

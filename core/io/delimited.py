@@ -160,7 +160,7 @@ class DelimitedFile:
         )
         frame.index = pd.RangeIndex(self.first_row, self.first_row + len(frame))
         empty = np.ones(len(frame), dtype=bool)
-        for codes, texts in columns.values():
+        for codes, texts in sorted(columns.values(), key=lambda column: len(column[1])):
             if empty.any():
                 empty &= np.array([not text.strip() for text in texts])[codes]
         if empty.any():
@@ -179,9 +179,8 @@ class DelimitedFile:
         width = len(self.headers)
         start = self._start
         row = 0
-        cells = {
-            position: np.empty(self._data.count(b"\n", start), "<u8") for position in positions
-        }
+        rows = self._data.count(b"\n", start)
+        cells = {position: np.empty(rows, "<u8") for position in positions}
         while start < len(self._data):
             end = self._data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(self._data)
             block = self._data[start:end] + bytes(8)

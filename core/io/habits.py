@@ -29,6 +29,7 @@ _LABELS = (
 )
 MEAN, PERHAPS_TOTAL, TOTAL = 1, 2, 3
 _NOTE_WORDS = 4
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 
 
 def drop_other_rows(table: Table) -> None:
@@ -95,7 +96,7 @@ def _labels(table: Table) -> np.ndarray | None:
     for position in _text_columns(table, {*words, *table.cells.columns[:1]}):
         codes, texts = table.distinct_at(position)
         joined = "\n".join(texts)
-        if joined.lower() == joined.upper() or not _ANY_LABEL.search(joined):
+        if not any(map(_ANY_LABEL.search, set(joined.translate(_NO_DIGITS).split("\n")))):
             continue
         levels = np.zeros(len(texts), np.int8)
         for level, label in enumerate(_LABELS, 1):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import listed
 from ..receipts import in_words
-from ..spelling import plain, words_of
+from ..spelling import match_ids, plain, words_of
 from .amounts import cell_numbers
 from .columns import Column, Layout, Sign
 from .measures import ANY_UNIT, conversion, split_header
@@ -102,6 +102,16 @@ def check_unread(table: Table, layout: Layout, roles: Iterable[str]) -> None:
             f"{names} {'were' if len(doubtful) > 1 else 'was'} not read. If that holds "
             f"{listed(absent, 8)}, give it that name. {_LEAVE}"
         )
+
+
+def check_for_ids(table: Table, role: str, known: Sequence[str]) -> None:
+    """Another table's ids show what a column holds, where they are more than small numbers."""
+    for sample in table.unread():
+        if sample.values and not len(sample.amounts) and min(match_ids(sample.values, known)) >= 0:
+            table.warn(
+                f"{sample.header} may hold the {in_words(role)}, and was not read. Name it {role} "
+                f"to use it. {_LEAVE}"
+            )
 
 
 def _could_count(sample: ColumnSample, absent: Sequence[str]) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,7 @@ from ..errors import Fault, InputError, listed, refusal
 from ..job import Job
 from ..spelling import plain
 from .cells import cells_of
-from .columns import Column, Layout, find_roles, required, score
+from .columns import Column, Layout, find_roles, required, scorer
 from .filters import rows_that_pass
 from .habits import drop_other_rows, fill_down
 from .leftovers import check_unread, is_version_of, take_by_content
@@ -40,7 +39,7 @@ def read_table(
 
     `near` gives, for a CRS, the bounds outside which a file's features need not be read.
     """
-    cells = cells_of(source, purpose, partial(score, columns=columns), job, geometry, near)
+    cells = cells_of(source, purpose, scorer(columns), job, geometry, near)
     table = Table(cells, source.uri, purpose, job)
     table.columns = columns
     _find_columns(table, purpose)

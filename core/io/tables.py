@@ -17,7 +17,7 @@ from .amounts import cell_numbers
 from .cells import Cells
 from .columns import Column
 from .dates import parse_dates
-from .leftovers import check_rivals
+from .leftovers import check_for_ids, check_rivals
 from .measures import Unit, split_header
 from .numbers import BLANKS
 from .samples import ColumnSample
@@ -166,6 +166,9 @@ class Table:
     ) -> np.ndarray:
         """Each row's position in `known`, or a negative number. With a cause, that is a fault."""
         codes, texts = self.distinct(role)
+        known = list(known)
+        if role not in self and self.is_typed:
+            check_for_ids(self, role, known)
         positions = match_ids(texts, known)[codes]
         if cause:
             self.refuse(positions == UNKNOWN, role, cause, fix)

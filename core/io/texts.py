@@ -31,7 +31,9 @@ def distinct_values(column: pd.Series) -> tuple[np.ndarray, Any]:
 def distinct_texts(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """The texts end with a blank, which the code -1 picks."""
     codes, values = distinct_values(column)
-    return codes, np.array([*map(as_text, values.tolist()), ""], dtype=object)
+    cells = values.tolist()
+    is_plain = set(map(type, cells)) == {str} and "'" not in "".join(cells)
+    return codes, np.array([*map(str.strip if is_plain else as_text, cells), ""], dtype=object)
 
 
 def count_codes(codes: np.ndarray, size: int) -> np.ndarray:

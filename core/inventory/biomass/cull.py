@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...published import published
+from ..plots import rows_of
 from ..species import is_softwood, species_table
 from .parts import Context, Parts, above_ground, by_code
 
@@ -134,7 +135,7 @@ def discounted(parts: Parts, trees: pd.DataFrame, sound: np.ndarray, context: Co
     dead = np.flatnonzero(trees.dead.to_numpy())
     result = parts.times(above_ground(sound))
     if len(dead):
-        factors = _dead_factors(trees.iloc[dead], sound[dead], context)
+        factors = _dead_factors(rows_of(trees, dead, ("spcd", "decay_class")), sound[dead], context)
         for kept, whole, factor in zip(result, parts, factors):
             kept[dead] = whole[dead] * factor
     return result

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Fault, listed, refusal
-from ...io.columns import LIST, Column, optional, required
+from ...io.columns import Column, Layout, optional, required
 from ...io.reading import read_table
 from ...io.sources import Source
 from ...io.tables import YES_OR_NO, Table
@@ -128,7 +128,13 @@ def _read_mapping(source: Source, place: Place, job: Job) -> tuple[np.ndarray, n
         "species": required("species spcd fia_code fia to name"),
         "shrub": optional("shrub is_shrub", words=YES_OR_NO),
     }
-    table = read_table(source, "species mapping", columns, job, layout=LIST)
+    table = read_table(
+        source,
+        "species mapping",
+        columns,
+        job,
+        layout=Layout(sums=False, besides=r"(?i).*(count|trees|stems).*"),
+    )
     names = table.text("species", blank=True)
     shrub = table.flag("shrub") | np.array([name.lower() == "shrub" for name in names])
     spcd = np.where(shrub, SHRUB, read_codes(names, ~shrub, {}, place).spcd)

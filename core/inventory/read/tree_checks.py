@@ -55,8 +55,9 @@ def possible_heights(
         return np.full(len(height_m), np.nan)
     impossible = sized & (height_m > TALLEST_M)
     low = np.flatnonzero(height_m < BREAST_HEIGHT_M)
-    # A woodland tree's diameter is taken at the ground.
-    impossible[low] = sized[low] & (trait(frame["spcd"][low], "woodland") != 1)
+    # A woodland tree's diameter is taken at the ground, and a snag may be a stub.
+    is_timber = trait(frame["spcd"][low], "woodland") != 1
+    impossible[low] = sized[low] & is_timber & ~frame["dead"][low]
     if impossible.any():
         values = listed(f"{value:g}" for value in np.unique(height_m[impossible] / units.metres))
         table.warn(
@@ -78,7 +79,12 @@ def check_diameters(
     stout |= dbh_cm[rows] > 3 * _VERY_STOUT_CM
     squat = 100 * frame["height_m"][rows] / dbh_cm[rows] < _LEAST_SLENDERNESS
     whole = ~frame["dead"][rows] & (trait(frame["spcd"][rows], "woodland") != 1)
-    odd = rows[stout | (squat & whole)]
+    squat &= whole
+    if squat.sum() > max(3, 0.01 * len(table)):  # Too many for slips of the hand.
+        where = table.rows_text(np.isin(np.arange(len(table)), rows[squat]))
+        table.warn(f"{where} are too short for live trees. If they are snags, give their status.")
+        squat[:] = False
+    odd = rows[stout | squat]
     if len(odd):
         values = listed((f"{value:g}" for value in np.unique(dbh_cm[odd] / units.cm)[::-1]), 5)
         where = table.rows_text(np.isin(np.arange(len(table)), odd))

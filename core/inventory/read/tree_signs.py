@@ -27,7 +27,7 @@ _FVS_DEFECT_CODES = (25, 26, 27)
 
 
 def _is_unknown(sample: ColumnSample) -> bool:
-    is_code = sample.header.upper().endswith("CD")
+    is_code = sample.header.upper().endswith(("CD", "ID"))
     return not (is_code or sample.says(_OTHER_THINGS) or sample.says(LABELS))
 
 

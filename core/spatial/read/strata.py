@@ -68,7 +68,9 @@ def read_strata(source: Source, field: str | None, job: Job) -> Strata:
     }
     table = read_table(source, "strata", columns, job, layout=WIDE, geometry=True)
     if "stratum" not in table:
-        job.working.warn(f"{table.name} has no stratum field, so it is taken as one stratum.")
+        others = table.receipt.passed_over
+        fix = f" If it is among {listed(others)}, set STRATUM_FIELD." if others else ""
+        job.working.warn(f"{table.name} has no stratum field, so it is taken as one stratum.{fix}")
     row_names = stratum_names(table)
     names, member = np.unique(row_names, return_inverse=True)
     alike = pd.Index([id_key(name) for name in names]).duplicated(keep=False)

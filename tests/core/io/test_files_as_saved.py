@@ -6,101 +6,15 @@ import shutil
 import zipfile
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
-from acr_support import baseline, ledger, monitoring
 from pytest import approx
-from support import cruise, refused, run
+from readers import PLOTS, READERS, TREES, figures
+from support import refused, run
 
 from forestcarbon.core.errors import InputError
 from forestcarbon.core.project.file import read_project
-
-RISING = 251_000.5 + 1000 * np.arange(21)
-TREES = pd.DataFrame(
-    {
-        "plot": ["1", "1", "2", "3"],
-        "species": ["Érable rouge", "ACRU", "QURU", "129"],
-        "dbh": [10.5, 7.25, 12.0, 21.5],
-    }
-)
-PLOTS = pd.DataFrame({"plot": ["1", "2", "3"], "date": ["2024-06-13", "2024-06-14", "2024-07-01"]})
-SOILS = pd.DataFrame({"soil_order": ["Alfisol"], "acres": [1200.5]})
-MODEL = pd.DataFrame(
-    {
-        "stand": "s",
-        "alternative": "CUT",
-        "year": [0, 50, 100],
-        "live": [9000.5, 100.0, 7000.0],
-        "harvest": [0, 4000.5, 0],
-    }
-)
-LEDGER = ledger(
-    baseline(RISING, stratum="Érablière"),
-    monitoring([251_000.5, 260_000.25], ["2020-01-15", "2021-03-14"], stratum="Érablière"),
-)
-# Each reader: its algorithm, its parameter, and the settings with the clean table.
-READERS = {
-    "trees": (
-        "stocks",
-        "TREES",
-        cruise(TREES=TREES, PLOTS=PLOTS, STRATA=pd.DataFrame({"acres": [100]})),
-    ),
-    "plots": (
-        "stocks",
-        "PLOTS",
-        cruise(TREES=TREES, PLOTS=PLOTS, STRATA=pd.DataFrame({"acres": [100]})),
-    ),
-    "baseline": ("acrcredits", "BASELINE", LEDGER),
-    "monitoring": ("acrcredits", "MONITORING", LEDGER),
-    "harvests": (
-        "woodproducts",
-        "INPUT",
-        {
-            "INPUT": pd.DataFrame(
-                {
-                    "date": ["2022-05-30"] * 2,
-                    "species": "ACRU",
-                    "log": "sawlog",
-                    "quantity": [1250.5, 3.5],
-                    "unit": "cords",
-                }
-            ),
-            "MILL_EFFICIENCY_PCT": 60,
-        },
-    ),
-    "prices": (
-        "harvestschedule",
-        "PRICES",
-        {
-            "PRICES": pd.DataFrame(
-                {"product": ["all"], "unit": "tco2e", "price": 20.5, "capacity": 15_000.5}
-            ),
-            "MODEL_TABLE": MODEL,
-            "MODEL_UNITS": "tco2e",
-            "STANDS": pd.DataFrame({"stand": ["s"], "acres": 9}),
-            "PRICE_BASIS": "stumpage",
-            "DISCOUNT_PCT": 4,
-            "MILL_EFFICIENCY_PCT": 60,
-        },
-    ),
-    "soil samples": (
-        "soilcarbon",
-        "SAMPLES",
-        {
-            "SOILS": SOILS,
-            "SAMPLES": pd.DataFrame(
-                {
-                    "plot": list("abc"),
-                    "soil_order": "Alfisol",
-                    "om_pct": [2.5, 3.25, 4.5],
-                    "bulk_density": 1.25,
-                }
-            ),
-        },
-    ),
-}
 
 
 def csv(table, **options):
@@ -117,7 +31,9 @@ def with_thousands(table, marks=",."):
     numbers = table.select_dtypes(float)
     return table.assign(
         **{
-            name: numbers[name].map(lambda x: f"{x:,}".translate(str.maketrans(",.", marks)))
+            name: numbers[name].map(
+                lambda x: f"{x:,}".translate(str.maketrans(",.", marks)).replace("nan", "")
+            )
             for name in numbers
         }
     )
@@ -141,41 +57,29 @@ SAVED = {
 }
 
 
-def figures(result):
-    numbers = result["OUTPUT"].select_dtypes("number").to_numpy(float).ravel()
-    return [*numbers, *(value for value in result.numbers.values() if value is not None)]
-
-
-def assert_same(reader, path):
-    algorithm, name, settings = READERS[reader]
-    found, clean = run(algorithm, **settings | {name: path}), run(algorithm, **settings)
+def assert_same(name, path):
+    found, clean = READERS[name].run(path), READERS[name].run()
     assert figures(found) == approx(figures(clean), nan_ok=True)
-    assert (
-        found["OUTPUT"]
-        .filter(["date", "end"])
-        .astype(str)
-        .equals(clean["OUTPUT"].filter(["date", "end"]).astype(str))
-    )
+    dates = [own["OUTPUT"].filter(["date", "end"]).astype(str) for own in (found, clean)]
+    assert dates[0].equals(dates[1])
 
 
 @pytest.mark.parametrize("way", SAVED)
 @pytest.mark.parametrize("reader", READERS)
 def test_text_files(tmp_path, reader, way):
-    _, name, settings = READERS[reader]
-    (tmp_path / "table.csv").write_bytes(SAVED[way](settings[name]))
+    (tmp_path / "table.csv").write_bytes(SAVED[way](READERS[reader].table))
     assert_same(reader, tmp_path / "table.csv")
 
 
 @pytest.mark.parametrize("reader", READERS)
 def test_sheets(tmp_path, reader):
-    _, name, settings = READERS[reader]
     with xlsxwriter.Workbook(
         tmp_path / "a table é.xlsx", {"default_date_format": "mm/dd/yy", "strings_to_numbers": True}
     ) as book:
         book.add_worksheet("Notes").write(0, 0, "Cruised in June")
         sheet = book.add_worksheet("Data")
         sheet.write(0, 0, "Smith tract")
-        for column, (header, values) in enumerate(settings[name].items()):
+        for column, (header, values) in enumerate(READERS[reader].table.fillna("").items()):
             sheet.write_column(
                 2,
                 column,
@@ -185,11 +89,13 @@ def test_sheets(tmp_path, reader):
 
 
 def test_plot_ids_match_across_spellings_unless_ambiguous():
-    settings = READERS["trees"][2]
+    settings = READERS["trees"].settings
     assert (
-        run("stocks", **settings | {"TREES": TREES.assign(plot=["001", "1.0", "02", "3"])})[
-            "LIVE_TCO2E"
-        ]
+        run(
+            "stocks",
+            **settings
+            | {"TREES": TREES.assign(plot=["001", "1.0", "1", "01", "02", "2", "3", "3"])},
+        )["LIVE_TCO2E"]
         == run("stocks", **settings)["LIVE_TCO2E"]
     )
     assert "more than one id" in refused(
@@ -373,7 +279,7 @@ def test_bombs_are_refused(tmp_path, name):
     else:
         with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("xl/worksheets/sheet1.xml", bytes(80 << 20))
-    assert "limit" in refused("stocks", **READERS["trees"][2] | {"TREES": tmp_path / name})
+    assert "limit" in refused("stocks", **READERS["trees"].settings | {"TREES": tmp_path / name})
 
 
 def test_a_blank_diameter_on_permanent_plots_is_a_fault():

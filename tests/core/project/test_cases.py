@@ -7,7 +7,7 @@ import pytest
 from harness import ROOT
 
 
-@pytest.mark.parametrize("kind", ["acr", "vm0045", "car"])
+@pytest.mark.parametrize("kind", ["acr", "vm0045", "car", "files", "outputs"])
 def test_cases(shared, kind):
     done = subprocess.run(
         [sys.executable, shared / "cases/run", f"{kind}/"], cwd=ROOT, capture_output=True, text=True
