@@ -66,6 +66,9 @@ def cruise(folder: Path, count: int) -> dict[str, object]:
 
 
 def stocks(folder: Path) -> None:
+    from forestcarbon.core.algorithms.dispatch import run_to
+    from forestcarbon.core.inventory.algorithms import Stocks
+
     environment = {**os.environ, "FORESTCARBON_PROFILE": str(folder / "profile")}
 
     def through_qgis(values: dict[str, object]) -> float:
@@ -89,6 +92,17 @@ def stocks(folder: Path) -> None:
         seconds(lambda: pd.read_csv(cruises[1_000_000]["TREES"]), 7),
         4,
     )
+    million = {name: value for name, value in cruises[1_000_000].items() if name != "OUTPUT"}
+    # In turns, so that both see the machine equally busy.
+    turns = [
+        (
+            seconds(lambda: run_to(Stocks(million), {}, wanted=["output"]), 1),
+            seconds(lambda: pd.read_csv(million["TREES"]), 1),
+        )
+        for _ in range(15)
+    ]
+    ours, theirs = np.median(turns, axis=0)
+    report("stocks on a million trees, in one process", ours, "read_csv", theirs, 3)
     # Timed inside the process: start-up varies by more than the smaller runs take.
     texts = {
         count: {name: str(value) for name, value in values.items()}

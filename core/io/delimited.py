@@ -179,7 +179,9 @@ class DelimitedFile:
         width = len(self.headers)
         start = self._start
         row = 0
-        rows = self._data.count(b"\n", start)
+        everything = np.frombuffer(self._data, np.uint8, offset=start)
+        pieces = np.array_split(everything, len(everything) // _BLOCK_BYTES + 1)
+        rows = sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
         cells = {position: np.empty(rows, "<u8") for position in positions}
         while start < len(self._data):
             end = self._data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(self._data)
@@ -191,12 +193,13 @@ class DelimitedFile:
                 return None
             starts = np.append(0, ends[:-1] + 1)
             for position in list(cells):
-                sizes = ends[position::width] - starts[position::width]
+                first = np.ascontiguousarray(starts[position::width])
+                sizes = ends[position::width] - first
                 if sizes.max() > 8:
                     del cells[position]
                 else:
-                    cells[position][row : row + len(sizes)] = (
-                        words[starts[position::width]] & _FIRST_BYTES[sizes]
+                    cells[position][row : row + len(sizes)] = words[first] & _FIRST_BYTES.take(
+                        sizes
                     )
             start = end
             row = row + len(ends) // width

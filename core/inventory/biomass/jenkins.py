@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -12,9 +14,16 @@ from .cull import discounted, sound_share
 from .parts import Context, Parts, by_code
 
 
+@cache
+def _groups() -> np.ndarray:
+    return np.nan_to_num(trait(np.arange(species_table().index.max() + 1), "jenkins_group")).astype(
+        int
+    )
+
+
 def group_of(spcd: np.ndarray) -> np.ndarray:
     """0 for a species that FIA puts in no group."""
-    return np.nan_to_num(trait(spcd, "jenkins_group")).astype(int)
+    return _groups()[spcd]
 
 
 def jenkins_total_kg(group: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
@@ -57,6 +66,16 @@ def jenkins_roots_kg(spcd: np.ndarray, dbh_cm: np.ndarray) -> np.ndarray:
     )
 
 
+def _by_distinct_tree(spcd: np.ndarray, dbh_cm: np.ndarray) -> Parts:
+    """A cruise has few distinct species and diameters, so each pair is computed once."""
+    size, bits = pd.factorize(np.ascontiguousarray(dbh_cm).view(np.int64), size_hint=1024)
+    diameters = bits.view(float)  # By its bits, so that a blank is a value too.
+    pair, pairs = pd.factorize(spcd * np.int64(len(diameters)) + size, size_hint=4096)
+    species, size = np.divmod(pairs, len(diameters))
+    parts = jenkins_parts(group_of(species), is_softwood(species), diameters[size])
+    return Parts(*(np.take(part, pair) for part in parts))
+
+
 def biomass(trees: pd.DataFrame, context: Context) -> Parts:
     spcd = grouped_species(trees, context)
     method = context.method
@@ -65,10 +84,10 @@ def biomass(trees: pd.DataFrame, context: Context) -> Parts:
             "Jenkins's ratios do not set the stump apart, so a dead tree's stump takes the "
             "structural loss of its top and branches."
         )
-    masses = np.empty((len(Parts._fields), len(trees)))
+    masses = [np.empty(len(trees)) for _ in Parts._fields]
     for rows in blocks(len(trees)):
         some = trees.iloc[rows]
-        parts = jenkins_parts(group_of(spcd[rows]), is_softwood(spcd[rows]), some.dbh_cm.to_numpy())
+        parts = _by_distinct_tree(spcd[rows], some.dbh_cm.to_numpy())
         for mass, part in zip(masses, discounted(parts, some, sound_share(some), context)):
             mass[rows] = part
     return Parts(*masses)

@@ -170,8 +170,10 @@ def check_one_visit(table: Table, plot: np.ndarray) -> None:
             )
 
 
-def check_large_shares(table: Table, weights: np.ndarray) -> None:
-    """`weights` are what each row adds to the stock."""
+def check_large_shares(table: Table, stands_for: np.ndarray, kg: np.ndarray) -> None:
+    """`kg` is blank for a tree that is not counted."""
+    weights = stands_for * kg
+    weights[np.isnan(weights)] = 0
     whole = weights.sum()
     if np.count_nonzero(weights) < 5 or weights.max() < 0.05 * whole:
         return

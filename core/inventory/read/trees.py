@@ -182,7 +182,9 @@ def tree_frame(table: Table, fields: TreeOptions, job: Job, least_dbh_cm: float)
         "cut": status == CUT,
         "decay_class": decay,
         "actual_height_m": _metres(table, "actual_height", units),
-        "cull_stem": table.percent("cull_pct", 0) / 100,
+        "cull_stem": table.percent("cull_pct", 0) / 100
+        if "cull_pct" in table
+        else np.zeros(len(table)),
         **_cull_by_thirds(table),
         "skipped": skipped,
         "counted": skipped == 0,

@@ -164,9 +164,7 @@ def _basis(
         tco2e(acres, rules.co2_per_carbon)[trees["plot"].to_numpy()]
         * trees.trees_per_acre.to_numpy()
     )
-    check_large_shares(
-        cruise.trees.table, np.where(trees.counted, a_kg * biomass.aboveground_kg, 0)
-    )
+    check_large_shares(cruise.trees.table, a_kg, biomass.aboveground_kg.to_numpy())
     recorded = recorded_effects(trees, biomass, a_kg, method)
     return basis.columns() | recorded._replace(roles=roles_given(cruise)).columns()
 

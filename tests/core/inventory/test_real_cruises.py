@@ -80,9 +80,7 @@ def test_the_forest_services_training_database(shared):
     expected = counts.reindex(stands.Stand_ID, fill_value=0) / stands.Num_Plots.to_numpy(float)
     ours = result["OUTPUT"].set_index("stratum").trees_per_acre[stands.Stand_ID]
     assert list(ours) == approx(list(expected))
-    assert_warns_only(
-        result, "Damage2, Damage3 may hold the defect", "no tree with a diameter is 3, 4 feet"
-    )
+    assert_warns_only(result, "no tree with a diameter is 3, 4 feet")
 
 
 def test_lyford(shared):
@@ -99,7 +97,7 @@ def test_lyford(shared):
     lists = {"LIVE_VALUES": "L", "DEAD_VALUES": "D", "REMOVED_VALUES": "SN,RB,W,ST"}
     result = run("treebiomass", **settings | {"TREES": source}, STATUS_FIELD="cond11", **lists)
     assert result["OUTPUT"].tco2e.notna().sum() == 2406
-    assert_warns_only(result, "dead with no decay class", "two letters each")
+    assert_warns_only(result, "dead with no decay class")
 
 
 @pytest.mark.parametrize(

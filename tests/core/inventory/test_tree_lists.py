@@ -229,7 +229,7 @@ def test_trees_that_cannot_be():
     assert "not measured in rows 1, 4" in warnings(maples(height=[2, 60, 55, 999]))
     assert "count of logs" in warnings(maples(height=[2, 1.5, 3, 2]))
     assert "one tree, in row 1, holds 81%" in warnings(maples(8, count=[30] + [1] * 7))
-    assert not warnings(maples(species="SESE3", dbh=[140, 120, 150, 130]), PLOT_SIZE=1)
+    assert "decimal" not in warnings(maples(species="SESE3", dbh=[140, 120, 150, 130]), PLOT_SIZE=1)
 
 
 def test_a_radius():

@@ -16,6 +16,8 @@ from support import boxes, raster, refused, run
 from forestcarbon.core.io.geopackages import descriptions
 from forestcarbon.core.io.ogr import write_geopackage
 from forestcarbon.core.project.cli import main
+from forestcarbon.core.project.editing import change_project
+from forestcarbon.core.project.file import read_project
 from forestcarbon.core.spatial.steps import boundary
 
 PARCEL = boxes((0, 0, 100, 100), name=["north"])
@@ -93,13 +95,17 @@ def test_explain_replaces_neither_an_input_nor_a_result(example, name):
     assert (example / name).read_bytes() == before
 
 
-@pytest.mark.parametrize("methodology", ["vm0045-1.1", "car-avoided-conversion"])
-def test_a_store_that_is_gone_stops_the_run(tmp_path, methodology):
+@pytest.mark.parametrize(
+    ("methodology", "year"), [("vm0045-1.1", 2022), ("car-avoided-conversion", 1)]
+)
+def test_a_store_that_is_gone_stops_the_run(tmp_path, methodology, year):
     run("example", OUTPUT=tmp_path, METHODOLOGY=methodology)
     settings = {"PROJECT_FILE": tmp_path / "project.yaml"}
+    credits = read_project(settings["PROJECT_FILE"]).content["credits"]
+    change_project(settings["PROJECT_FILE"], {"credits": credits | {"issued_through": year}})
     run("runproject", **settings, HTML_ONLY=True)
     stores = list((tmp_path / "results").glob("*_store.json"))
-    assert stores
+    assert "credits_store.json" in [store.name for store in stores]
     for store in stores:
         kept = store.read_bytes()
         store.unlink()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....inventory.plots import DIAMETER_TOLERANCE_CM, tco2e
+from ....inventory.read.tree_checks import check_large_shares
 from ....inventory.read.trees import TreeList
 from ....inventory.rules import rules_of
 from ....inventory.steps.biomass import compute_biomass, method_of
@@ -56,6 +57,8 @@ def measure_visits(
     fire = Fire(**given)
     values = visit_values(visits, frame, biomass, fire)
     if isinstance(settings, UnitCovariates):
+        stems = frame.trees_per_acre.where(frame.counted, 0).to_numpy()
+        check_large_shares(trees.table, stems, biomass.aboveground_kg.to_numpy())
         values["emissions"] += fertiliser_emissions(
             visits.synthetic_n, visits.organic_n, settings.leaching, fire.gwp_n2o
         )
