@@ -26,7 +26,7 @@ def plain(text: object) -> str:
 def id_key(text: str) -> str:
     """What ``7``, ``7.0`` and ``007`` have in common."""
     number = _WHOLE_NUMBER.fullmatch(text)
-    return number[1] if number else " ".join(text.casefold().split())
+    return number[1] if number else " ".join(unicodedata.normalize("NFC", text.casefold()).split())
 
 
 UNKNOWN = -1

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..about import NAME
 from ..errors import refusal
-from ..io.geopackages import descriptions
+from ..io.geopackages import descriptions, raster_names
 from ..io.sources import FeatureSource, FileSource
 from ..io.vectors import files_of
 from ..io.writing import is_geopackage, layer_of
@@ -70,6 +70,9 @@ def check_layer(target: FileSource) -> None:
     """A file's name stands for its layer's, which may by chance be one of the user's."""
     if target.where or (target.layer and not is_geopackage(target.path)):
         raise refusal("only a GeoPackage's layer can be named in an output", "", target.path.name)
+    if is_geopackage(target.path) and layer_of(target).casefold() in raster_names(target.path):
+        cause = f"it has a raster named {layer_of(target)}, which would be replaced"
+        raise refusal(cause, "Choose another file or layer.", target.path.name)
     layers = descriptions(target.path) if is_geopackage(target.path) and not target.layer else {}
     layers.pop("layer_styles", None)
     for name, description in layers.items():

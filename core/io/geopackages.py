@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
+import pandas as pd
+
 from ..errors import refusal
 from .databases import is_sqlite, open_database, quoted
 
@@ -19,19 +21,28 @@ _LISTINGS = (
 _IN_USE = "Stop editing it and close it, or choose another file. Nothing was changed."
 
 
+def _contents(path: Path) -> pd.DataFrame:
+    """Every table but the GeoPackage's own, by name. Empty if there is no such database."""
+    columns = ["table_name", "description", "data_type"]
+    names, contents = [], pd.DataFrame(columns=columns)
+    if path.is_file() and is_sqlite(path):
+        with open_database(path) as database:
+            names = [n for n in database.tables.values() if not re.match("gpkg_|rtree_|sqlite_", n)]
+            if database.find("gpkg_contents"):
+                contents = database.read("gpkg_contents", columns)
+    return (
+        contents.set_index("table_name").reindex(sorted({*names, *contents.table_name})).fillna("")
+    )
+
+
 def descriptions(path: Path) -> dict[str, str]:
-    """Of each layer and table, by name. Empty if there is no such database."""
-    if not path.is_file() or not is_sqlite(path):
-        return {}
-    with open_database(path) as database:
-        tables = [
-            name for name in database.tables.values() if not re.match(r"gpkg_|rtree_|sqlite_", name)
-        ]
-        found = dict.fromkeys(tables, "")
-        if database.find("gpkg_contents"):
-            contents = database.read("gpkg_contents", ("table_name", "description")).fillna("")
-            found |= dict(zip(contents.table_name, contents.description))
-    return found
+    """Of each layer and table, by name."""
+    return _contents(path).description.to_dict()
+
+
+def raster_names(path: Path) -> set[str]:
+    kinds = _contents(path).data_type
+    return {name.casefold() for name in kinds.index[kinds.isin(["tiles", "2d-gridded-coverage"])]}
 
 
 def require_idle(path: Path, is_open_here: bool) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..spelling import plain
 from .measures import unit_named
 from .numbers import BLANKS, parse_numbers
 from .samples import ColumnSample
@@ -17,8 +18,11 @@ from .texts import as_text
 if TYPE_CHECKING:
     from .tables import Table
 
-_TOTAL = r"(?:grand|sub)?[ -]?(?:totals?|totaux)|sums?|somme"
-_WHOLE = r"all|all \w+|overall|combined|project|property|whole \w+|entire \w+"
+_TOTAL = r"(?:grand|sub)?[ -]?(?:totals?|totaux)"
+_WHOLE = (
+    r"sums?|somme|overall|combined|all(?: (?:strata|stands|plots|species|units|trees))?"
+    r"|(?:whole |entire )?(?:project|property)|(?:whole|entire) (?:forest|tract|area)"
+)
 _MEAN = r"average|avg|mean|moyenne"
 _ANY_LABEL = re.compile(rf"\b(?:{_TOTAL}|{_WHOLE}|{_MEAN})\b", re.IGNORECASE)
 # How surely a cell labels a row that is no data. "Average" and "Total Creek" may name a stratum.
@@ -47,15 +51,19 @@ def _row(table: Table, number: int) -> dict[int, str]:
 
 
 def _drop_units_row(table: Table) -> None:
-    if len(table) < 2 or table.shapes is not None:
+    if len(table) < 2 or table.shapes is not None or not table.positions:
         return
     cells = _row(table, 0)
     units = {i: unit for i, text in cells.items() if (unit := unit_named(text))}
     over_numbers = [i for i in units if not np.isnan(ColumnSample(table, i).numbers).all()]
     has_number = any(re.fullmatch(r"[-+\d.,/ ]*\d", text) for text in cells.values())
-    if over_numbers and not has_number:
+    # A unit that is not known must not be dropped with the row.
+    unknown = [i for i in set(cells) - set(units) if len(ColumnSample(table, i).amounts)]
+    if not cells or (
+        over_numbers and not has_number and not set(unknown) & set(table.positions.values())
+    ):
         table.unit_row = {i: units[i] for i in over_numbers}
-        table.keep(np.arange(len(table)) > 0, "a row of units")
+        table.keep(np.arange(len(table)) > 0, "a row of units" if cells else "a blank row")
 
 
 def _text_columns(table: Table, positions: Iterable[int]) -> list[int]:
@@ -82,10 +90,10 @@ def _drop_notes(table: Table) -> None:
     end = len(table)
     while end > 1 and len(table.positions) > 1:
         texts = list(_row(table, end - 1).values())
-        if len(texts) != 1 or len(texts[0].split()) < _NOTE_WORDS:
+        if len(texts) != 1 or (plain(texts[0]) and len(texts[0].split()) < _NOTE_WORDS):
             break
         end -= 1
-    if sum(column.required for column in table.columns.values()) > 1:
+    if end < len(table) and len(_row(table, end - 1)) > 1:
         table.keep(np.arange(len(table)) < end, "a note under the table")
 
 
@@ -93,7 +101,7 @@ def _labels(table: Table) -> np.ndarray | None:
     """For each row, how surely one of its cells calls it a total."""
     words = {table.positions[role]: table.columns[role].words for role in table.positions}
     found = None
-    for position in _text_columns(table, {*words, *table.cells.columns[:1]}):
+    for position in _text_columns(table, table.cells.columns):
         codes, texts = table.distinct_at(position)
         joined = "\n".join(texts)
         if not any(map(_ANY_LABEL.search, set(joined.translate(_NO_DIGITS).split("\n")))):
@@ -102,6 +110,10 @@ def _labels(table: Table) -> np.ndarray | None:
         for level, label in enumerate(_LABELS, 1):
             levels[[bool(label.fullmatch(text)) for text in texts]] = level
         levels[np.isin([text.casefold() for text in texts], list(words.get(position, ())))] = 0
+        if position not in words and position != table.cells.columns[0]:
+            levels = np.where(levels == TOTAL, PERHAPS_TOTAL, 0).astype(
+                np.int8
+            )  # It may be a remark.
         found = levels[codes] if found is None else np.maximum(found, levels[codes])
     return found
 
@@ -120,10 +132,17 @@ def _drop_totals(table: Table) -> None:
     doubtful = (levels == PERHAPS_TOTAL) & ~dropped
     # A total of one row is that row, as a stratum of the same size would be.
     is_enough = (levels == TOTAL).any() or (~labelled).sum() >= 2 * sums.sum()
-    if is_enough and any(_add_up(table, sums, ~labelled).values()):
-        dropped |= sums
+    if any(_add_up(table, sums, ~labelled).values()):
+        dropped |= sums & is_enough
+        fate = (
+            "were left out" if is_enough else "count beside them. If they are totals, delete them"
+        )
         if doubtful.any():
-            table.warn(f"{table.rows_text(doubtful)} hold the sums of others, and were left out.")
+            table.warn(f"{table.rows_text(doubtful)} hold the sums of other rows, and {fate}.")
+    means = (levels == MEAN) & ~dropped
+    if means.any() and (~labelled).sum() >= 4 and _are_means(table, means, ~labelled):
+        table.warn(f"{table.rows_text(means)} hold the means of other rows, and were left out.")
+        dropped |= means
     table.refuse(
         (levels == TOTAL) & ~dropped,
         None,
@@ -155,12 +174,24 @@ def _lack_what_data_have(table: Table, data: np.ndarray, roles: Iterable[str]) -
     return lacking
 
 
+def _numbers(table: Table, role: str) -> np.ndarray:
+    codes, texts = table.distinct(role)
+    return parse_numbers(texts.tolist(), "point", table.decimal_mark, True).values[codes]
+
+
+def _are_means(table: Table, means: np.ndarray, data: np.ndarray) -> bool:
+    columns = (pd.Series(_numbers(table, role)) for role in table.positions if "year" not in role)
+    return any(
+        values[data].nunique() > 2 and np.isclose(values[means].mean(), values[data].mean(), 5e-4)
+        for values in columns
+    )
+
+
 def _add_up(table: Table, sums: np.ndarray, data: np.ndarray) -> dict[str, bool]:
     """By role, whether its sums are those of the data. Subtotals and a total make it twice."""
     found = {}
     for role in table.positions:
-        codes, texts = table.distinct(role)
-        values = parse_numbers(texts.tolist(), "point", table.decimal_mark, True).values[codes]
+        values = _numbers(table, role)
         whole = np.nansum(values[data])
         times = (1, 2) if sums.sum() > 1 else (1,)
         found[role] = (

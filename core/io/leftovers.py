@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from .tables import Table
 
 # A header with one of these words is a label, a place or a note, and changes no figure.
-LABELS = """id fid oid objectid gid no nr num number code name label notes note comment comments
-    remark remarks description source crew cruiser by owner ticket load slip invoice truck logger
-    buyer mill market sale tract parcel county x y z utm easting northing lat lon latitude longitude
-    shape perimeter index unnamed row period sample lab core"""
+LABELS = """id fid oid objectid gid globalid no nr num number code name label notes note comment
+    comments remark remarks description source crew cruiser by owner ticket load slip invoice
+    truck logger buyer mill market sale tract parcel county x y z utm easting northing lat lon
+    latitude longitude shape perimeter index unnamed row period sample lab core"""
 # Words that tell one version of a column from another.
 _VERSIONS = frozenset(
     [
@@ -56,6 +56,7 @@ _VERSIONS = frozenset(
         "updated",
     ]
 )
+_NAMING = ("id", "no", "number", "code", "name", "note", "notes", "comment", "comments", "by")
 _LEAVE = "If it is not, list it in IGNORE_COLUMNS."
 
 
@@ -68,7 +69,13 @@ def take_by_content(table: Table) -> None:
         best = max(signs.values(), default=Sign.NONE)
         found = [sample for sample, sign in signs.items() if sign == best]
         names = listed(sample.header for sample in found)
-        fix = f"Set {column.setting}" if column.setting else f"Name it {role}"
+        fix = (
+            f"Set {column.setting}"
+            if column.setting
+            else f"Name it {role}"
+            if column.names
+            else "Rename it"
+        )
         cause = f"{names} may hold the {in_words(role)}, and was not read"
         if best == Sign.PLAIN and len(found) == 1:
             table.positions[role] = found[0].position
@@ -88,7 +95,7 @@ def check_unread(table: Table, layout: Layout, roles: Iterable[str]) -> None:
     others = [
         sample
         for sample in table.unread()
-        if not sample.says(LABELS)
+        if not _is_label(sample)
         and not (layout.besides and re.fullmatch(layout.besides, sample.header))
     ]
     if absent:
@@ -102,6 +109,18 @@ def check_unread(table: Table, layout: Layout, roles: Iterable[str]) -> None:
             f"{names} {'were' if len(doubtful) > 1 else 'was'} not read. If that holds "
             f"{listed(absent, 8)}, give it that name. {_LEAVE}"
         )
+
+
+def _is_label(sample: ColumnSample) -> bool:
+    """``Sample no`` is one, and ``Sample depth`` is not."""
+    words = words_of(sample.header)
+    if not words:  # A data frame's or a spreadsheet's own row numbers.
+        return sample.position == 0
+    return (
+        sample.words <= set(LABELS.split())
+        or words[-1] in _NAMING
+        or words[0] in ("shape", "unnamed")
+    )
 
 
 def check_for_ids(table: Table, role: str, known: Sequence[str]) -> None:

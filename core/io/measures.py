@@ -36,7 +36,7 @@ _SPELLINGS = {
     Measure("volume", 1): "m3",
     Measure("volume", 1e-6): "cm3 cc",
     Measure("volume", M_PER_FOOT**3): "ft3 cuft cf",
-    Measure("timber", 1): "cords cord mbf ccf mcf bf bdft cunits",
+    Measure("timber", 1): "cords cord mbf ccf mcf bf bdft boardfeet fbm cunits",
     Measure("mass", 1): "t tonne tonnes mg metrictons",
     Measure("mass", TONNES_PER_SHORT_TON): "ton tons shorttons",
     Measure("mass", 1e-3): "kg",

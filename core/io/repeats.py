@@ -18,7 +18,19 @@ if TYPE_CHECKING:
     from .tables import Table
 
 # A program numbers the rows anew, so these differ between copies.
-_COUNTERS = ("", "fid", "ogcfid", "objectid", "oid", "rowid", "index", "unnamed0")
+_COUNTERS = (
+    "",
+    "fid",
+    "ogcfid",
+    "objectid",
+    "oid",
+    "globalid",
+    "guid",
+    "uuid",
+    "rowid",
+    "index",
+    "unnamed0",
+)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 # By chance, a plot's second half seldom repeats a first that has this many different rows.
 _DIFFERENT_IN_PLACE = 5

@@ -174,7 +174,7 @@ def read_plots(
         ),
         **more,
         **COORDINATES,
-        **design_columns(units),
+        **design_columns(options.design),
     }
     table = read_table(options.plots, "plots", columns, job, layout=LIST, geometry=True)
     ids = plot_ids(table)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...io.columns import Column, optional
+from ...io.columns import Column, Sign, optional
+from ...io.samples import ColumnSample
 from ...io.tables import Table
 from ...job import Job
 from ...spelling import plain
@@ -41,14 +42,23 @@ class Design(NamedTuple):
         ]
 
 
-def design_columns(units: UnitSystem) -> dict[str, Column]:
+def design_columns(design: Design) -> dict[str, Column]:
     """Of the plots, or of the trees."""
+    units = SYSTEMS[design.units]
+
+    def sign(sample: ColumnSample) -> Sign:
+        is_size = sample.says("plot") and sample.says("area size radius ac acres ha")
+        is_factor = sample.says("prism baf") or sample.words >= {"exp", "factor"}
+        as_set = np.isin(sample.amounts, [design.baf or 0, design.plot_size or 0]).all()
+        return Sign.MAYBE if (is_size or is_factor) and not as_set else Sign.NONE
+
     return {
         "baf": optional("baf basal_area_factor", unit=f"{units.basal_area} per {units.per_area}"),
         "plot_size": optional("plot_size", unit=units.area),
         "plot_radius": optional("plot_radius", unit=units.length),
         "small_plots": optional("inv_plot_size"),
         "break_dbh": optional("brk_dbh", unit=units.diameter),
+        "plot_design": optional("", sign=sign),
     }
 
 
@@ -60,7 +70,7 @@ def expansion_column(field: str | None, units: UnitSystem) -> Column:
 
 def tally_columns(design: Design) -> dict[str, Column]:
     units = SYSTEMS[design.units]
-    columns = design_columns(units)
+    columns = design_columns(design)
     if design.expansion_field or not (design.baf or design.plot_size):
         columns["expansion"] = expansion_column(design.expansion_field, units)
     names = "tree_count count tally stems"

@@ -15,6 +15,7 @@ from ...io.samples import ColumnSample
 from ...io.tables import NO, YES, YES_OR_NO, Table
 from ...job import Job
 from ...spelling import id_key, plain, words_of
+from .tree_signs import is_unknown
 
 LIVE, DEAD, CUT, GONE = range(4)
 _TAKEN_AS = np.array(["live", "dead", "removed", "removed"], dtype=object)
@@ -34,7 +35,7 @@ _CODES = {
     "history": {"": LIVE, **dict.fromkeys("012345", LIVE), **dict.fromkeys("6789", DEAD)},
 }
 _MARKED_TO_STAY = ("leave", "keep", "retain")
-_OF_STATUS = "status stat cond condition health hlth vigor vigour mort mortality live dead etat"
+_OF_STATUS = "status stat cond condition health hlth vigor vigour mort mortality live dead ld etat"
 
 
 class Statuses(NamedTuple):
@@ -111,6 +112,16 @@ def _usual_meanings(header: str, texts: Collection[str], letters: bool = True) -
     return [None if is_marking and kind == CUT else kind for kind in meanings]
 
 
+def _sign_of_letters(sample: ColumnSample, keys: set[str]) -> Sign:
+    """D is also a dominant crown, a grade and a cruiser's initial."""
+    is_pair = keys in ({"l", "d"}, {"a", "d"})
+    if sample.says(_OF_STATUS) and not sample.says("crown canopy"):
+        return Sign.PLAIN if is_pair else Sign.LIKELY
+    if not is_pair and "l" not in keys:
+        return Sign.NONE
+    return Sign.LIKELY if is_unknown(sample) else Sign.MAYBE
+
+
 def _status_sign(sample: ColumnSample) -> Sign:
     values = sample.values
     if not 0 < len(values) <= 20:
@@ -120,18 +131,13 @@ def _status_sign(sample: ColumnSample) -> Sign:
     meanings = _usual_meanings(sample.header, values)
     if not set(meanings) & {DEAD, CUT, GONE}:
         return Sign.NONE
-    if _as_flag(sample.header, values) or keys in ({"l", "d"}, {"a", "d"}):
+    if _as_flag(sample.header, values):
         return Sign.PLAIN
     if set(words) & {DEAD, CUT, GONE}:
         is_plain = LIVE in words or sample.says(_OF_STATUS) or set(words) == {DEAD}
         return Sign.PLAIN if is_plain else Sign.LIKELY if DEAD in words else Sign.MAYBE
     if "d" in keys:
-        is_crown_class = sample.says("crown canopy can cl class")
-        return (
-            Sign.LIKELY
-            if "l" in keys or (sample.says(_OF_STATUS) and not is_crown_class)
-            else Sign.NONE
-        )
+        return _sign_of_letters(sample, keys)
     if sample.says("status live dead alive mort mortality"):
         return Sign.LIKELY
     return Sign.MAYBE if sample.says(_OF_STATUS) else Sign.NONE

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFra
     """A row for each ticket: when, stratum, spcd, wood, log, dry_kg, and what monitoring needs."""
     columns = {
         **species_columns(f"{SPECIES_NAMES} wood"),
-        "quantity": required("quantity amount volume weight", unit=ANY_UNIT),
+        "quantity": required("quantity qty amount volume weight", unit=ANY_UNIT),
         "unit": optional("unit units", words=_UNIT_WORDS),
         "log": optional("log log_class product", words=LOG_SPELLINGS),
         "dbh_in": optional("dbh_in"),
@@ -118,12 +119,16 @@ def _check_amount(table: Table) -> None:
     if "amount" not in words_of(table.header("quantity")):
         return
     for sample in table.unread():
-        if sample.says("volume weight") and len(sample.amounts):
+        if sample.says("volume vol weight wt scale net cords tons mbf ccf") and len(sample.amounts):
             raise refusal(
                 f"{table.header('quantity')} may be money, and {sample.header} the wood",
                 "List the one that is not the wood's quantity in IGNORE_COLUMNS.",
                 table.name,
             )
+    if all(re.search(r"\d{3}[.,]\d\d$", text) for text in table.sample("quantity").values):
+        table.warn(
+            f"{table.header('quantity')} looks like money, and was read as the wood's quantity."
+        )
 
 
 def _units(table: Table, setting: str | None, spellings: Mapping[str, Sequence[str]]) -> np.ndarray:
@@ -142,7 +147,12 @@ def _units(table: Table, setting: str | None, spellings: Mapping[str, Sequence[s
     units = table.choice("unit", spellings, default)
     if unit or plain(stated) in known:
         # A header's "tons" or "MBF" is any of the units that have the word.
-        fitting = [own for word, own in known.items() if plain(stated).rstrip("s") in word]
+        fitting = [
+            own
+            for own in spellings
+            if known.get(plain(stated)) == own
+            or any(plain(stated).rstrip("s") == word.rstrip("s") for word in words_of(own))
+        ]
         cause = f"its unit is not the {stated} of the header {header}"
         table.refuse(~np.isin(units, [*fitting, ""]), "quantity", cause, "Correct one of them.")
     return units

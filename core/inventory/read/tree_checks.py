@@ -138,6 +138,22 @@ def check_mixed_units(table: Table, units: UnitSystem, unlabelled: Sequence[str]
 
 def check_one_visit(table: Table, plot: np.ndarray) -> None:
     """A stock stands for one date, and a list of several visits would add them up."""
+    said = len(table.job.faults) + len(table.job.working.notes)
+    _check_years(table, plot)
+    tags, numbers = table.distinct("tree")
+    if len(numbers) > 3 and said == len(table.job.faults) + len(table.job.working.notes):
+        ids = {role: table.distinct(role)[0] for role in ("subplot", "species")}
+        again = pd.DataFrame({"plot": plot, "tree": tags, **ids}).duplicated(keep=False)
+        again &= (numbers != "")[tags]
+        # Some trees have several stems under one number. Nearly all do not.
+        if again.mean() > 0.8:
+            table.warn(
+                f"{again.mean():.0%} of its rows have the same plot, tree number and species as "
+                "another, and all are added up. If it holds two visits or a check cruise, keep one."
+            )
+
+
+def _check_years(table: Table, plot: np.ndarray) -> None:
     for sample in table.unread():
         if not visit_sign(sample):
             continue

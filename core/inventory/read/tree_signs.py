@@ -11,14 +11,15 @@ from ...io.columns import Sign
 from ...io.dates import parse_dates
 from ...io.leftovers import LABELS
 from ...io.samples import ColumnSample
+from ...io.tables import NO, YES_OR_NO
 from ...spelling import id_key, plain
 
 # A header with one of these is known to hold something else.
-_OTHER_THINGS = """class cl cls code cd grade crown cr ratio canopy cover product prod value age log
-    logs rings damage severity plot subplot subp point stand cond position quality vigor vigour form
-    prescription slope aspect azimuth az angle bearing distance dist site prep topo visit zone block
-    stratum unit type layer origin species status health tag year date growth length width
-    height ht dbh dia diameter volume vol ba basal tpa tph baf"""
+_OTHER_THINGS = """class cl cls code cd grade crown cr ratio canopy cover product prod value age
+    log logs ring rings damage severity plot subplot subp point stand cond position quality vigor
+    vigour form prescription slope aspect azimuth az angle bearing distance dist site prep topo
+    visit zone block stratum unit type layer origin species status health tag year date growth
+    length width height ht dbh dia diameter volume vol ba basal tpa tph baf"""
 _COUNTING = "count counts cnt tally qty quantity freq frequency many multiplier reps ntrees nstems"
 _COUNTING_OR_NUMBERING = "trees stems n nb nombre tiges arbres number num no nr"
 _FILLERS = "of tree stem per row record total in class how de d"
@@ -26,9 +27,9 @@ _DEFECTS = "cull defect defects def dfct rot rotten missing sound soundness dedu
 _FVS_DEFECT_CODES = (25, 26, 27)
 
 
-def _is_unknown(sample: ColumnSample) -> bool:
+def is_unknown(sample: ColumnSample) -> bool:
     is_code = sample.header.upper().endswith(("CD", "ID"))
-    return not (is_code or sample.says(_OTHER_THINGS) or sample.says(LABELS))
+    return not (is_code or sample.says(f"{_OTHER_THINGS} {_DEFECTS} {LABELS}"))
 
 
 def count_sign(sample: ColumnSample) -> Sign:
@@ -36,7 +37,7 @@ def count_sign(sample: ColumnSample) -> Sign:
     words = sample.words - set(_FILLERS.split())
     is_named = bool(words) and words <= {*_COUNTING.split(), *_COUNTING_OR_NUMBERING.split()}
     if "expansion" in sample.table or not (
-        is_named or sample.says(_COUNTING) or _is_unknown(sample)
+        is_named or sample.says(_COUNTING) or is_unknown(sample)
     ):
         return Sign.NONE
     amounts = sample.amounts
@@ -46,12 +47,12 @@ def count_sign(sample: ColumnSample) -> Sign:
     if is_named and (sample.says(f"{_COUNTING} of") or ("trees" in words and len(words) > 1)):
         return Sign.PLAIN
     if counts_up or sample.says("tree stem") or not sample.is_whole:
-        return Sign.MAYBE if sample.says(_COUNTING) and _is_unknown(sample) else Sign.NONE
+        return Sign.MAYBE if sample.says(_COUNTING) and is_unknown(sample) else Sign.NONE
     repeats = len(set(amounts)) <= 0.7 * len(amounts)
     if is_named and repeats and np.median(amounts) <= 10:
         return Sign.PLAIN if sample.says("trees stems tiges arbres") else Sign.LIKELY
     if sample.says(_COUNTING):
-        return Sign.LIKELY if _is_unknown(sample) else Sign.NONE
+        return Sign.MAYBE if is_unknown(sample) else Sign.NONE
     ones = np.mean(amounts == 1)
     is_filled = len(amounts) > len(sample.texts) / 2
     return Sign.MAYBE if ones >= 0.3 and is_filled and 1 < amounts.max() <= 200 else Sign.NONE
@@ -65,7 +66,7 @@ def defect_sign(sample: ColumnSample) -> Sign:
         return Sign.MAYBE if has_any else Sign.NONE
     if sample.says("damage") and "history" in plain(sample.table.header("status")):
         return Sign.MAYBE if np.isin(sample.amounts, _FVS_DEFECT_CODES).any() else Sign.NONE
-    if not _is_unknown(sample) or not 5 <= sample.amounts.max(initial=0) <= 100:
+    if not is_unknown(sample) or not 5 <= sample.amounts.max(initial=0) <= 100:
         return Sign.NONE
     # Defect is judged in fives, and most trees have none.
     is_percent = sample.says("pct percent") or any("%" in text for text in sample.values)
@@ -78,10 +79,19 @@ def defect_sign(sample: ColumnSample) -> Sign:
     )
 
 
+def mark_sign(sample: ColumnSample) -> Sign:
+    """A column beside the status that marks some trees as dead, cut or outside the plot."""
+    is_named = sample.says("cut harvested removed stump felled out dead died mortality snag")
+    is_flag = sample.holds_only((*YES_OR_NO, "in", "out")) and not sample.holds_only((*NO, "in"))
+    is_year = sample.says("yr year date") and bool(sample.values)
+    is_fias = sample.header.upper().endswith("CD")
+    return Sign.MAYBE if is_named and (is_flag or is_year) and not is_fias else Sign.NONE
+
+
 def decay_sign(sample: ColumnSample) -> Sign:
     if sample.says("decay decomposition decomp dc"):
         return Sign.MAYBE if sample.values else Sign.NONE
-    if "status" not in sample.table or not _is_unknown(sample) or not sample.is_whole:
+    if "status" not in sample.table or not is_unknown(sample) or not sample.is_whole:
         return Sign.NONE
     statuses = sample.table.sample("status").texts
     with_class = sample.numbers > 0
@@ -97,7 +107,7 @@ def height_sign(sample: ColumnSample) -> Sign:
     pairs = pd.DataFrame(
         {"own": sample.numbers, "dbh": sample.table.sample("dbh").numbers}
     ).dropna()
-    if not _is_unknown(sample) or (pairs.nunique() < 4).any():
+    if not is_unknown(sample) or (pairs.nunique() < 4).any():
         return Sign.NONE
     # Feet to the inch, or metres to the centimetre.
     is_tall = 0.3 < (pairs.own / pairs.dbh).median() < 12
@@ -108,7 +118,7 @@ def break_sign(sample: ColumnSample) -> Sign:
     """The height to a broken top: few trees have one, and it is under their height."""
     if sample.says("broken break snapped") and not sample.says("dbh dia diameter"):
         return Sign.MAYBE if sample.amounts.any() else Sign.NONE
-    if "height" not in sample.table or not _is_unknown(sample):
+    if "height" not in sample.table or not is_unknown(sample) or defect_sign(sample):
         return Sign.NONE
     given = sample.numbers > 0
     shares = sample.numbers[given] / sample.table.sample("height").numbers[given].clip(min=1)

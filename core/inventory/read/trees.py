@@ -23,7 +23,7 @@ from ..plots import DIAMETER_TOLERANCE_CM
 from .species_codes import SHRUB, SPECIES_NAMES, SpeciesRules, read_species, species_columns
 from .statuses import CUT, DEAD, Statuses, read_statuses, status_column
 from .tree_checks import check_diameters, check_units, possible_heights
-from .tree_signs import break_sign, decay_sign, defect_sign, height_sign
+from .tree_signs import break_sign, decay_sign, defect_sign, height_sign, mark_sign
 
 # Why a row is not counted, by its number in a tree frame's `skipped`.
 SKIPPED = np.array(
@@ -121,7 +121,11 @@ def tree_columns(fields: TreeOptions) -> dict[str, Column]:
     for third in _THIRDS:
         names = f"cull_{third} cull_{third}_pct {third}_cull missing_{third} defect_{third}"
         columns[f"cull_{third}_pct"] = optional(names, getattr(fields, f"cull_{third}_field"))
-    return columns | {"defect": optional("", sign=defect_sign, setting="CULL_FIELD")}
+    # These two have no names, and only draw a warning.
+    return columns | {
+        "defect": optional("", sign=defect_sign, setting="CULL_FIELD"),
+        "mark_of_trees_that_are_not_live": optional("", sign=mark_sign, setting="STATUS_FIELD"),
+    }
 
 
 def read_trees(

@@ -31,7 +31,7 @@ def warnings(trees, **settings):
     [
         ("Zustand", ["Live", "Dead", "Live", "Snag"]),
         ("LD", list("LDLD")),
-        ("x", list("ADAD")),
+        ("Vigor", list("ADAD")),
         ("Dead?", ["", "x", "", "X"]),
         ("Snag", [0, 1, 0, 1]),
         ("Alive", ["yes", "no", "yes", "no"]),
@@ -49,6 +49,7 @@ def test_a_status_is_known_by_what_it_holds(header, values):
     [
         ("cond11", ["L", "SN", "D", "ST"]),
         ("Health", ["H", "D", "S", "H"]),
+        ("Zq", list("LDLD")),
         ("Remarks", ["", "dead", "fork", ""]),
     ],
 )
@@ -68,6 +69,8 @@ def test_a_likely_status_stops_the_run_until_it_is_named_or_left(header, values)
         {"No.": [1, 2, 3, 4]},
         {"Crown class": [1, 1, 2, 3]},
         {"Logs": [1, 2, 1, 1]},
+        {"Ring count": [5, 19, 7, 7]},
+        {"Plot acres": 0.1},
         {"Azimuth": [0, 45, 0, 90]},
         {"Notes": ["dead top", "", "", "near the dead elm"]},
         {"Year": [2024] * 4},
@@ -111,6 +114,12 @@ def test_a_tally_is_known_under_any_header(header):
 def test_doubtful_columns_are_named():
     assert "N may hold the count" in refused("stocks", **cruise(maples(N=[3, 1, 1, 1])))
     assert "Defect % may hold the defect" in warnings(maples(**{"Defect %": [0, 12, 0, 0]}))
+    assert "Cruiser may hold the status" in warnings(maples(Cruiser=list("DLDL")))
+    assert "Harvested may hold" in warnings(maples(status="live", Harvested=["y", "", "", ""]))
+    assert "Plot area may hold the plot design" in warnings(maples(**{"Plot area": [0.1, 0.2] * 2}))
+    assert "check cruise" in warnings(
+        maples(12, tree=[1, 1, 2, 2, 3, 3] * 2, dbh=np.arange(12) + 9)
+    )
     assert "DBH 2019, which differs" in warnings(maples(**{"DBH 2019": 9}))
     assert "count was not read" in warnings(maples(tpa=10, count=2), PLOT_SIZE=None)
     assert "cull is 0.25% at most" in warnings(maples(cull=[0, 0.25, 0, 0.1]))

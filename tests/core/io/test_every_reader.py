@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from readers import READERS, figures
+from support import notes, refused, run
 
 from forestcarbon.core.errors import InputError
 
@@ -78,3 +79,45 @@ def test_every_row_and_column_is_in_the_receipt(name):
     assert rows["read"] == len(reader.table) == rows["used"] + rows.get("left out", 0)
     assert list(lines.item[lines.kind == "column"]) == list(reader.table)
     assert set(receipt.unread).isdisjoint(reader.optional.split())
+
+
+@pytest.mark.parametrize(
+    ("label", "how"), [("Average", "mean"), ("All strata", "sum"), ("Estate", "sum")]
+)
+def test_a_stratum_that_is_made_of_the_others(label, how):
+    table = READERS["monitoring"].table
+    made = table.groupby("date", as_index=False).agg({"live": how, "dead": how, "hwp": how})
+    both = pd.concat([table, made.assign(stratum=label)])
+    baseline = READERS["baseline"].table
+    made = baseline.groupby("year", as_index=False)[["live", "dead", "hwp"]].agg(how)
+    settings = READERS["baseline"].settings | {"MONITORING": both}
+    result = run(
+        "acrcredits", **settings | {"BASELINE": pd.concat([baseline, made.assign(stratum=label)])}
+    )
+    assert re.search("BASELINE: .*(sums?|means) of (the )?other rows", notes(result, "warning"))
+    assert (figures(result) == approx(figures(READERS["baseline"].run()), nan_ok=True)) == (
+        label != "Estate"
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit", "cause"),
+    [
+        ({"Volume (bf)": 60_000}, "mbf-doyle", "not the bf of the header"),
+        ({"Volume (cf)": 60_000}, "ccf", "not the cf of the header"),
+        ({"Amount": 4500, "Cords": 60}, "cords", "may be money"),
+        ({"Amount": "$4,500"}, "cords", "it is money"),
+        ({"Amount ($)": 4500}, "cords", "says money"),
+    ],
+)
+def test_a_tickets_quantity_is_wood_in_its_own_unit(columns, unit, cause):
+    tickets = pd.DataFrame({"species": [833], "log": "sawlog", **columns})
+    assert cause in refused("woodproducts", INPUT=tickets, UNIT=unit, MILL_EFFICIENCY_PCT=60)
+
+
+def test_units_in_the_headers_of_tables_of_carbon():
+    table = READERS["baseline"].table
+    in_kilotonnes = table.assign(hwp=table.hwp / 1000).rename(columns={"hwp": "HWP (kt CO2e)"})
+    assert outcome("baseline", in_kilotonnes)[:2] == (True, "")
+    for header in ("Live (t C)", "Live (tCO2e/acre)"):
+        assert "its header says" in outcome("baseline", table.rename(columns={"live": header}))[1]

@@ -10,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio.shutil
 from pytest import approx
 from support import boxes, raster, refused, run
 
@@ -168,3 +169,8 @@ def test_verify_reads_nothing_outside_its_package(package, tmp_path):
 def test_running_out_of_memory_gives_a_message(monkeypatch):
     monkeypatch.setattr(boundary, "overlaps", lambda shapes: np.empty(1 << 60, np.int8))
     assert "ran out of memory" in refused("boundary", INPUT=PARCEL)
+
+
+def test_a_raster_in_a_geopackage_stays(tmp_path):
+    rasterio.shutil.copy(raster(tmp_path / "r.tif", np.ones((10, 10))), tmp_path / "r.gpkg", "GPKG")
+    assert "a raster named r" in refused("boundary", INPUT=PARCEL, OUTPUT=tmp_path / "r.gpkg")
