@@ -12,6 +12,9 @@ import pandas as pd
 from .errors import Cancelled, Faults
 from .working import Note, Working
 
+# When a growth model is run: where no earlier run serves, never, or in any case.
+AS_NEEDED, KEPT, AFRESH = "as needed", "kept", "afresh"
+
 
 @dataclass(frozen=True)
 class Monitor:
@@ -61,6 +64,8 @@ class Job:
         self.dialect = dialect or Dialect()
         self.working = Working(self.monitor.note)
         self.faults = Faults()
+        self.kept_runs: Path | None = None  # A record of a growth model's earlier runs.
+        self.models = AS_NEEDED
         self.country = ""  # That of the methodology, where the run has one.
         self.files_read: list[Path] = []
         self.layers_read: dict[Path, set[str | None]] = {}  # None stands for the whole file.

@@ -1,11 +1,38 @@
 import gzip
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from harness import ROOT, load_package
 
 load_package()
+INSTALLED = os.environ.get("FORESTCARBON_HOME")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test sees the user's settings or another's runs. The installed models are shared."""
+    folder = tmp_path_factory.mktemp("home")
+    if INSTALLED:
+        (folder / "engines").symlink_to(Path(INSTALLED, "engines").absolute())
+    monkeypatch.setenv("FORESTCARBON_HOME", str(folder))
+    monkeypatch.delenv("FORESTCARBON_FVS", raising=False)
+    return folder
+
+
+@pytest.fixture
+def needs():
+    """Gives a model's engine. Without it a test is skipped, unless the model was promised."""
+    from forestcarbon.core.baseline.engines.finding import find_engine
+
+    def engine(model):
+        promised = model in os.environ.get("FORESTCARBON_TEST_MODELS", "").split()
+        return find_engine(model) or (pytest.fail if promised else pytest.skip)(
+            f"{model} is not installed: see scripts/install-models"
+        )
+
+    return engine
 
 
 @pytest.fixture(scope="session")

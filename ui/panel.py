@@ -31,7 +31,7 @@ from ..processing_provider.destinations import edited_files, require_unedited
 from . import layers, results
 from .core_calls import AlgorithmTask, ask
 from .messages import MessageList, loud_notes
-from .steps import StepList, heading_dialog, step_dialog
+from .steps import StepList, heading_dialog, install_question, step_dialog
 from .tables import button, in_a_row, label
 
 ENTRY = ("forestcarbon", "project_file")
@@ -105,6 +105,7 @@ class Panel(QgsDockWidget):
         for title, action in (
             ("Settings…", self.edit_heading),
             ("Check for changes", self.refresh),
+            ("Install a growth model…", self.install_model),
             ("Close", partial(self.open_project, None)),
         ):
             project.addAction(title, action)
@@ -266,6 +267,15 @@ class Panel(QgsDockWidget):
     def run(self) -> None:
         if self.project is not None:
             self._run_project("runproject", {}, "Done. Click a figure for its equation.")
+
+    def install_model(self) -> None:
+        def install(models: str) -> None:
+            self._start("Installing", "installmodel", {"models": models}, installed)
+
+        def installed(task: AlgorithmTask) -> None:
+            self.status.setText("The growth model is installed.")
+
+        self._show(install_question(self, install))
 
     def _choose_package(self) -> None:
         name = QFileDialog.getSaveFileName(

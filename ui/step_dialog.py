@@ -199,7 +199,7 @@ class StepDialog(FormDialog):
         parameters = {
             name: p
             for name, p in section.algorithm.parameters().items()
-            if name in written or name not in (*shared, *section.keeps)
+            if name in written or not (p.is_own or name in (*shared, *section.keeps))
         }
         super().__init__(
             parent,

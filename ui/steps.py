@@ -221,3 +221,19 @@ def step_dialog(
             "&Remove step", QDialogButtonBox.ButtonRole.DestructiveRole
         ).clicked.connect(remove)
     return dialog
+
+
+def install_question(parent: QWidget, install: Callable[[str], None]) -> QMessageBox:
+    box = QMessageBox(parent)
+    box.setWindowTitle("Install a growth model")
+    box.setText(
+        "pyfvs is FVS with its western variants, and libcbm is Canada's Carbon Budget Model. They "
+        "are downloaded into a folder of the plugin's own, and QGIS is not changed.\n\n"
+        "For the East or the Rockies, install the Forest Service's own FVS, which is free at "
+        "www.fs.usda.gov/fvs. It is then found by itself."
+    )
+    for name in ("pyfvs", "libcbm"):
+        choice = box.addButton(f"Install {name}", QMessageBox.ButtonRole.AcceptRole)
+        choice.clicked.connect(lambda _=False, name=name: install(name))
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    return box

@@ -36,6 +36,7 @@ class Parameter:
         minimum: float | None = 0,
         maximum: float | None = None,
         above: float | None = None,
+        is_own: bool = False,
     ) -> None:
         self.kind = kind
         self.label = label
@@ -49,6 +50,7 @@ class Parameter:
         self.minimum = minimum
         self.maximum = maximum
         self.above = above
+        self.is_own = is_own  # The user's own setting, which no project file may hold.
         self.name = ""
 
     def __set_name__(self, owner: type, name: str) -> None:

@@ -32,7 +32,8 @@ class Section(NamedTuple):
     inherits: str = ""
     own: tuple[str, ...] = ()  # What it never inherits.
     repeats: bool = False  # Whether the file gives a list of them.
-    implied_by: tuple[str, ...] = ()  # With all of these, it runs without being written.
+    # With one of the sections that each of these names, it runs without being written.
+    implied_by: tuple[str, ...] = ()
     # Parameters that are filled with a store that the last run left among the results.
     keeps: Mapping[str, str] = {}
     fixed: Mapping[str, str] = {}  # Settings that follow from the section's place.

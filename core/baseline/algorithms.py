@@ -13,20 +13,30 @@ from ..algorithms.parameters import (
     date,
     flag,
     integer,
-    number,
     path,
     percent,
     table,
     text,
+    texts,
 )
 from ..algorithms.sections import Section
-from ..inventory.parameters import Cruise, Mills
+from ..inventory.parameters import Cruise, Measured, Mills
 from ..io.sources import Source
 from .carbon_units import MODEL_UNITS, UNITS_HELP
+from .parameters import PRESCRIPTIONS_HELP, FvsEngine, FvsStands, Runs
 
 GROUP = "Baseline"
 
 
+_SITES_AND_PRESCRIPTIONS = (
+    Output("sites_output", "Each stand's site, and its source"),
+    Output("prescriptions_output", "Prescriptions as run"),
+)
+_OF_RUNS = (
+    Output("runs", "Each run's input, keywords and output", "file", suffix="zip"),
+    Output("engine", "Engine and version", "text"),
+    Output("run_count", "Runs", "number"),
+)
 LIMITING_OPTIONS = ("comparable-properties", "management-plan")
 INTENSITY_OPTIONS = (*LIMITING_OPTIONS, "removals-only")
 
@@ -220,15 +230,15 @@ class WoodProducts(Mills, ModelStands, Algorithm):
     )
 
 
-class FvsExport(Cruise, Algorithm):
-    """The checked inventory as an FVS input database.
+class FvsExport(FvsStands, Algorithm):
+    """The checked inventory as an FVS input database, with keywords that run it.
 
-    The model then starts from the same trees as the stocks. Each plot, or each stratum, is one FVS
-    stand, with trees already expanded to an acre. Cull is not carried over: Import growth model
-    scales the model to the inventory.
+    The model then starts from the same trees as the stocks. Each plot, stand or stratum is one FVS
+    stand, with its site and with trees already expanded to an acre, or to a hectare for Canada's
+    variants. Cull is not carried over: Import growth model scales the model to the inventory.
 
     The stands table feeds Import growth model. The keyword file runs every stand for 100 years
-    without harvest, with both carbon reports by Jenkins's equations, in tons an acre.
+    without harvest, and under any prescriptions, with both carbon reports.
     """
 
     id = "fvsexport"
@@ -236,23 +246,158 @@ class FvsExport(Cruise, Algorithm):
     group = "Inventory"
     first = (Cruise,)
 
-    by: str = choice("One FVS stand for each", "plot", options=("plot", "stratum"))
-    variant: str = text("FVS variant", required=True, help="Its two letters, such as NE, SN or IE.")
-    inventory_year: int | None = integer(
-        "Inventory year", minimum=1900, maximum=2150, help="If empty, the year of the latest plot."
-    )
-    location: int | None = integer("FVS location code")
-    site_index: float | None = number("Site index", above=0)
-    site_species: str | None = text("Site species")
+    standard_prescriptions: bool = flag("With no prescriptions, write the standard set", False)
 
     outputs = (
         Output("output", "FVS input database", "file", suffix="db"),
         Output("stands_output", "FVS stands", usual=True),
         Output("keywords", "Keyword file", "file", suffix="key"),
+        *_SITES_AND_PRESCRIPTIONS,
     )
 
 
-SCALED_LINKS = {"inventory": "inventory", "supersections": "regions.shares"}
+class GrowthModelRun(FvsStands, FvsEngine, Algorithm):
+    """Grows the cruise in FVS for 100 years, without harvest and under each prescription.
+
+    Its database and stands feed Baseline harvest schedule and Import growth model. The run without
+    harvest is named GROW. With no prescriptions, a standard set is used as a starting point.
+
+    It needs FVS on this computer: see Install a growth model. A run that was made before is not
+    made again, so a cancelled job resumes where it stopped.
+    """
+
+    id = "growthmodel"
+    title = "Run growth model (FVS)"
+    group = GROUP
+    first = (Cruise,)
+
+    outputs = (
+        Output("output", "FVS output database", "file", suffix="db"),
+        Output("stands_output", "FVS stands", usual=True),
+        *_SITES_AND_PRESCRIPTIONS,
+        *_OF_RUNS,
+    )
+
+
+class GrowthCheck(FvsEngine, Algorithm):
+    """FVS's growth against that of remeasured plots, and the multiplier that removes its bias.
+
+    Each plot that was not cut or disturbed is grown from its earlier visit to its later one. The
+    trees that were alive at the first are compared: their growth, less those that died.
+
+    The plots are FIA's, and the project's own once they are remeasured. Give the multiplier to Run
+    growth model, which applies it to the baseline and the project alike.
+    """
+
+    id = "growthcheck"
+    title = "Check growth model"
+    group = GROUP
+
+    fia: Path | None = path(
+        "FIA data", help="A folder, zip or SQLite file with PLOT, PLOTGEOM, COND and TREE."
+    )
+    variant: str | None = text(
+        "FVS variant", help="Its two letters. FIA's plots of other variants are left out."
+    )
+    eco_section: str | None = text(
+        "Ecological section or province", help="Such as 221A or 221. If empty, all plots."
+    )
+    forest_types: tuple[str, ...] = texts(
+        "Forest type groups", help="Comma-separated codes or names, such as 500. If empty, all."
+    )
+    with_disturbed: bool = flag("Also take plots where FIA recorded a disturbance", False)
+    most_plots: int = integer("Most FIA plots to grow", 500, minimum=20, advanced=True)
+    earlier_trees: Source | None = table(
+        "The project's trees, earlier",
+        help="The trees output of Carbon stocks by stratum, from a cruise with dates and tree "
+        "numbers.",
+    )
+    later_trees: Source | None = table("The project's trees, remeasured")
+    sites: Source | None = table("The project's sites", help="As Run growth model gives them.")
+
+    outputs = (
+        Output("output", "Measured and modelled growth"),
+        Output("plots_output", "Growth by plot"),
+        Output("chart", "Chart", "file", suffix="png"),
+        Output("bias_pct", "Bias in net growth (%)", "number"),
+        Output("bias_ci90_pct", "Its error at 90% confidence (points)", "number"),
+        Output("multiplier", "Growth multiplier that removes it", "number"),
+        *_OF_RUNS,
+    )
+
+
+class CbmModel(Runs, Measured, Algorithm):
+    """Grows stands in libcbm, Canada's Carbon Budget Model, from their ages and yield curves.
+
+    It runs for 100 years, without harvest and under each prescription. The model knows no trees, so
+    a prescription is a clearcut, or removes a share of the stand: give each partial cut its
+    removed_pct. The outputs feed Baseline harvest schedule and Import growth model.
+    """
+
+    id = "cbmmodel"
+    title = "Run growth model (CBM)"
+    group = GROUP
+
+    stands: Source = table(
+        "Stands",
+        required=True,
+        help="Columns stand, stratum, age and curve. A plain table also needs hectares.",
+    )
+    yield_curves: Source = table(
+        "Yield curves",
+        required=True,
+        help="Columns curve, species, age and volume: merchantable cubic metres a hectare.",
+    )
+    state: str = text("Province", required=True, help="Such as ON.")
+    ecozone: str = text("Ecozone", required=True, help="Such as Boreal Shield East.")
+    last_disturbance: str = choice(
+        "The stands began after", "clearcut", options=("clearcut", "wildfire")
+    )
+    start_date: dt.date | None = date("Project start date", help="The ages are as of then.")
+    prescriptions: Source | None = table("Prescriptions", help=PRESCRIPTIONS_HELP)
+
+    outputs = (
+        Output("output", "Carbon by stand, alternative and year"),
+        Output("stands_output", "Stands", usual=True),
+        _SITES_AND_PRESCRIPTIONS[1],
+        *_OF_RUNS,
+    )
+
+
+class InstallModel(Algorithm):
+    """Installs a growth model into a folder of the plugin's own, or says which are there.
+
+    pyfvs is FVS with its western variants, and libcbm is Canada's model. Both are fetched with pip.
+    A variant's two letters, such as NE, build it from source on Linux and macOS, which needs a
+    Fortran compiler and some minutes. QGIS's own Python is not changed.
+
+    On Windows, the eastern variants come with the Forest Service's own FVS, which is free. Name its
+    folder if it is not under C:\\FVS.
+    """
+
+    id = "installmodel"
+    title = "Install a growth model"
+    group = GROUP
+
+    models: tuple[str, ...] = texts(
+        "What to install", help="Comma-separated: pyfvs, libcbm, or variants. If empty, nothing."
+    )
+    use: Path | None = path("Your own FVS", help="Its folder, or any program or library in it.")
+
+    outputs = (Output("output", "Models on this computer"),)
+
+
+MODEL_SECTIONS = (
+    Section("growth_model", "growthmodel", "Growth model", "baseline", inherits="inventory"),
+    Section("cbm_model", "cbmmodel", "Growth model (CBM)", "baseline"),
+)
+_MODEL_LINKS = {
+    "model": "growth_model",
+    "model_table": "cbm_model",
+    "stands": "growth_model.stands cbm_model.stands",
+    "alternatives": "growth_model.prescriptions cbm_model.prescriptions",
+}
+SCALED_LINKS = {"inventory": "inventory", "supersections": "regions.shares", **_MODEL_LINKS}
 BASELINE_KEYS = "baseline harvest_schedule"
 SCENARIO_SETTINGS = (
     "alternative",
@@ -292,6 +437,19 @@ MONITORING_SECTIONS = (
         "inventory",
         ("plots", "trees", "lying_dead", "date", "measured"),
         repeats=True,
+    ),
+    Section(
+        "growth_check",
+        "growthcheck",
+        "Growth check",
+        "monitoring",
+        {
+            "earlier_trees": "inventory.trees",
+            "later_trees": "remeasurements.trees",
+            "sites": "growth_model.sites",
+        },
+        "growth_model",
+        latest=("later_trees",),
     ),
     Section("tree_checks", "checkremeasurement", "Remeasurement check", "monitoring", repeats=True),
     Section(

@@ -48,6 +48,10 @@ def with_stocks_before_cuts(runs: pd.DataFrame) -> pd.DataFrame:
         _from_other_years(runs, before, source, case, is_first)
     if (source == ESTIMATE).any():
         _estimate(runs, before, source, case, years)
+    if "known_before" in runs:
+        known = cut & ~has_twin & runs.known_before.notna().to_numpy()
+        before["live"] = np.where(known, runs.known_before, before["live"])
+        source[known] = TWIN
     before["live"] = np.where(cut, np.maximum(before["live"], runs.live), before["live"])
     columns = {"source": source}
     for pool in pools:

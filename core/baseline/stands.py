@@ -20,6 +20,7 @@ class ModelOutput(NamedTuple):
     predicts_dead_wood: bool
     remark: str = ""  # On how its standing dead pool was read.
     cuts_at_cycle_start: bool = False
+    is_ours: bool = False  # Run by this plugin, so that its run without harvest is GROW.
 
 
 class Pieces(NamedTuple):

@@ -50,7 +50,7 @@ def place_of(state: str | None, in_canada: bool = False) -> Place:
     if code:
         row = state_table().loc[code]
         variants = row.fvs_variants.split() if row.grows != TROPICS else ()
-        return Place(row["name"], row.grows, tuple(map(_variant_name, variants)))
+        return Place(row["name"], row.grows, tuple(map(variant_name, variants)))
     for row in published("provinces").itertuples():
         if plain(state) in (plain(row.province), plain(row.name)):
             return Place(row.name, row.grows, (row.system,))
@@ -61,19 +61,32 @@ def place_of(state: str | None, in_canada: bool = False) -> Place:
     )
 
 
-def _variant_name(variant: str) -> str:
+def variant_name(variant: str) -> str:
     return f"FVS's {variant} variant"
+
+
+# Cruises there are written in the province's codes, which these only resemble.
+_CANADIAN_VARIANTS = (variant_name("BC"), variant_name("ON"))
 
 
 @cache
 def systems() -> dict[str, dict[str, int]]:
     """Each system's codes, by its name."""
     variants = published("fvs_species").to_numpy()
-    rows = [(_variant_name(variant), codes) for variant, codes in variants]
-    return {
-        name: {code: int(spcd) for code, spcd in (pair.split(":") for pair in codes.split())}
-        for name, codes in (*rows, *published("provincial_species").to_numpy())
-    }
+    rows = [(variant_name(variant), codes) for variant, codes in variants]
+    rows += [(name, codes) for name, codes in published("provincial_species").to_numpy()]
+    return {name: _codes(codes) for name, codes in rows if name not in _CANADIAN_VARIANTS}
+
+
+def _codes(text: str) -> dict[str, int]:
+    return {code: int(spcd) for code, spcd in (pair.split(":") for pair in text.split())}
+
+
+@cache
+def variant_codes(variant: str) -> dict[int, str]:
+    """A variant's own code for each species that it has. Empty for a variant that is not known."""
+    codes = _codes(published("fvs_species", "variant").codes.get(variant, ""))
+    return {spcd: code for code, spcd in reversed(codes.items())}
 
 
 def grows_in(spcd: int, side: str) -> bool:

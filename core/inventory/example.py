@@ -34,6 +34,11 @@ NORTHERN = {
     "Oak-pine": ForestType(("QURU", "PIST", "ACRU", "QUAL"), 12.5, 15),
     "Spruce-fir": ForestType(("PIRU", "ABBA", "BEPA"), 8.5, 30),
 }
+WESTERN = {
+    "Douglas-fir": ForestType(("PSME", "PSME", "PSME", "TSHE"), 16, 14),
+    "Hemlock-cedar": ForestType(("TSHE", "TSHE", "THPL", "PSME"), 14, 18),
+    "Alder": ForestType(("ALRU2", "ALRU2", "ACMA3", "PSME"), 12, 16),
+}
 
 
 def stands(
@@ -74,7 +79,10 @@ def plots(
 
 
 def trees(
-    generator: np.random.RandomState, sample: pd.DataFrame, types: Mapping[str, ForestType]
+    generator: np.random.RandomState,
+    sample: pd.DataFrame,
+    types: Mapping[str, ForestType],
+    tallest_ft: float = 85,
 ) -> pd.DataFrame:
     """In inches and feet, on tenth-acre plots."""
     parts = []
@@ -90,7 +98,7 @@ def trees(
     table = pd.concat(parts).sort_values("plot_id", kind="stable", ignore_index=True)
     table.insert(1, "tree", table.groupby("plot_id").cumcount() + 1)
     dead = generator.uniform(size=len(table)) < 0.08
-    table["height"] = 4.5 + 85 * (1 - np.exp(-0.09 * table.dbh)) * generator.normal(
+    table["height"] = 4.5 + tallest_ft * (1 - np.exp(-0.09 * table.dbh)) * generator.normal(
         1, 0.07, len(table)
     )
     table["status"] = np.where(dead, "dead", "live")

@@ -66,16 +66,16 @@ def read_bytes(path: Path, most: int = TABLE_BYTES) -> bytes:
     raise refusal(f"it holds more than the limit of {size_text(most)}", "Split it.", path.name)
 
 
-def open_zip(path: Path, most: int = UNPACKED_BYTES) -> zipfile.ZipFile:
+def open_zip(path: Path, most: int = UNPACKED_BYTES, members: int = ZIP_MEMBERS) -> zipfile.ZipFile:
     """An archive whose members stay inside it and unpack to a bounded size."""
     with reading(path.name):
         archive = zipfile.ZipFile(require(path))
-    members = archive.infolist()
+    files = archive.infolist()
     limit = unpack_limit(path.stat().st_size, most)
-    outside = [member.filename for member in members if leads_outside(member.filename)]
-    if len(members) > ZIP_MEMBERS:
-        cause = f"it holds more than the limit of {ZIP_MEMBERS:,} files"
-    elif sum(member.file_size for member in members) > limit:
+    outside = [member.filename for member in files if leads_outside(member.filename)]
+    if len(files) > members:
+        cause = f"it holds more than the limit of {members:,} files"
+    elif sum(member.file_size for member in files) > limit:
         cause = f"it unpacks to more than the limit of {size_text(limit)} for a zip of its size"
     elif outside:
         cause = f"its path “{outside[0]}” leads outside it"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -74,7 +75,7 @@ def _check_head(name: str, head: bytes) -> None:
 
 
 def _check_members(path: Path) -> None:
-    with open_zip(path) as archive, reading(path.name):
+    with open_zip(path, members=sys.maxsize) as archive, reading(path.name):
         for name in archive.namelist():
             if name.lower().endswith(LAYER_SUFFIXES):
                 with archive.open(name) as file:

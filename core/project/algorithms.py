@@ -60,6 +60,11 @@ class Example(Algorithm):
     group = GROUP
 
     methodology: str = choice("Methodology", "acr-us-2.1", options=METHODOLOGIES)
+    from_cruise: bool = flag(
+        "A western forest that is grown in FVS",
+        False,
+        help="For ACR in the US. It needs pyfvs: see Install a growth model.",
+    )
     seed: int = integer("Seed", 1, advanced=True)
 
     outputs = (
@@ -119,6 +124,11 @@ class Verify(Algorithm):
     )
     package: Path = path("Audit package", required=True)
     most_gb: float = number("Largest size unpacked (GB)", 10, above=0, maximum=50, advanced=True)
+    rerun_models: bool = flag(
+        "Run the growth model again",
+        False,
+        help="With the FVS on this computer. Otherwise its packaged output is taken as an input.",
+    )
 
 
 class Explain(Algorithm):

@@ -13,7 +13,7 @@ from ..algorithms.parameters import LIST_KINDS
 from ..algorithms.topics import algorithms
 from ..errors import InputError, explained, refusal
 
-_LISTS = ("parameters", "projects", "project_files")
+_LISTS = ("parameters", "projects", "project_files", "models")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,6 +51,9 @@ def _parser() -> argparse.ArgumentParser:
     verify = command("verify", "recompute an audit package, and name the first figure that differs")
     verify.add_argument("package")
     verify.add_argument("--most-gb", help="the largest size unpacked (default: 10)")
+    verify.add_argument(
+        "--rerun", dest="rerun_models", action="store_true", help="run the growth model again"
+    )
     explain = command("explain", "follow a figure down to its equations, plots and trees")
     explain.add_argument("project_file", help="or an audit package")
     explain.add_argument(
@@ -67,6 +70,12 @@ def _parser() -> argparse.ArgumentParser:
     example.add_argument(
         "-m", "--methodology", choices=algorithms()["example"].parameters()["methodology"].options
     )
+    example.add_argument(
+        "--from-cruise", action="store_true", help="a western forest that is grown in FVS"
+    )
+    install = command("install", "install a growth model, or list those that are there")
+    install.add_argument("models", nargs="*", help="pyfvs, libcbm, or variants to build, as NE")
+    install.add_argument("--use", metavar="FOLDER", help="where your own FVS is")
     process = command("process", "run one algorithm, with its parameters as in QGIS")
     process.add_argument("algorithm", choices=algorithms(), metavar="algorithm")
     process.add_argument("parameters", nargs="*", metavar="NAME=VALUE")
@@ -131,7 +140,9 @@ def _run(arguments: argparse.Namespace) -> int:
         algorithm = arguments.algorithm
         values = _parameters(arguments.algorithm, arguments.parameters)
     else:
-        algorithm = {"run": "runproject"}.get(arguments.command, arguments.command)
+        algorithm = {"run": "runproject", "install": "installmodel"}.get(
+            arguments.command, arguments.command
+        )
         values = {
             k: v
             for k, v in vars(arguments).items()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from ..algorithms.base import Algorithm, suggestion
 from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
 from ..algorithms.sections import SHARED_SETTINGS, Section, recipe
 from ..algorithms.topics import METHODOLOGIES
+from ..baseline.algorithms import MODEL_SECTIONS
 from ..errors import Fault, InputError, listed
 from ..io.delimited import as_utf8
 from ..io.limits import MB, read_bytes
@@ -19,6 +20,8 @@ from .yaml_text import Lines, parse_yaml
 
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
+_MODEL_SETTINGS = ("model", "model_table")
+_MODEL_KEYS = [section.key for section in MODEL_SECTIONS]
 _ABOUT = ("version", "name", "description", "results")
 
 
@@ -28,6 +31,7 @@ class Link(NamedTuple):
     step: str
     output: str = "output"
     among: tuple[str, ...] = ()  # If any, the step is whichever of these has the latest date.
+    suffix: str = ""  # That of an output which is a file.
 
     @property
     def table_name(self) -> str:
@@ -37,6 +41,10 @@ class Link(NamedTuple):
             if self.output == "output"
             else f"{self.step}_{self.output.removesuffix('_output')}"
         )
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.table_name}.{self.suffix}"
 
 
 class Step(NamedTuple):
@@ -138,7 +146,8 @@ class Project:
 
     def _add_steps(self, section: Section) -> None:
         written = self.content.get(section.key)
-        implied = section.implied_by and all(key in self.content for key in section.implied_by)
+        present = {*self.content, *(step.key for step in self.steps)}
+        implied = section.implied_by and all(present & {*own.split()} for own in section.implied_by)
         if section.key not in self.content and not implied:
             return
         entries = written if section.repeats and isinstance(written, list) else [written]
@@ -174,9 +183,10 @@ class Project:
             }
         values |= section.fixed
         for name, candidates in section.links.items():
-            found = [
-                source for reference in candidates.split() for source in self._outputs(reference)
-            ]
+            if name not in parameters:
+                continue
+            kinds = ("file",) if parameters[name].kind == "path" else ("table", "layer")
+            found = [source for own in candidates.split() for source in self._outputs(own, kinds)]
             found = [source for source in found if self._can_feed(source, name)]
             if found and name in section.latest:
                 values.setdefault(name, found[0]._replace(among=tuple(link.step for link in found)))
@@ -201,17 +211,21 @@ class Project:
         for name, value in written.items():
             is_source = name in parameters and parameters[name].kind in SOURCE_KINDS
             values[name] = self._with_links(value, (*place, name)) if is_source else value
-        return values
+            if name in parameters and parameters[name].is_own:
+                fix = "Name it for this computer: forestcarbon install --use FOLDER."
+                self._fault((*place, name), f"a project cannot name a program, as {name} does", fix)
+        return _with_one_model(values, written)
 
-    def _outputs(self, reference: str) -> list[Any]:
+    def _outputs(self, reference: str, kinds: Sequence[str] = ("table", "layer")) -> list[Any]:
         """Earlier steps' outputs, or the user's tables, for ``section`` or ``section.output``."""
         key, _, output = reference.strip().lower().partition(".")
         found: list[Any] = []
         for step in self.steps:
-            names = [o.name for o in step.section.algorithm.outputs if o.kind in ("table", "layer")]
+            outputs = step.section.algorithm.outputs
+            names = {o.name: o.suffix for o in outputs if o.kind in kinds}
             name = next((n for n in (output or "output", f"{output}_output") if n in names), None)
             if name and key in (step.key, step.section.key):
-                found.append(Link(step.key, name))
+                found.append(Link(step.key, name, suffix=names[name]))
         ready = [
             v for k, v in self._ready.items() if key in (k, k.rstrip("0123456789").rstrip("_"))
         ]
@@ -230,7 +244,7 @@ class Project:
 
     def _check_settings(self, step: Step) -> None:
         try:
-            self.settings(step, {link: FrameSource(link.table_name, None) for link in step.links()})
+            self.settings(step, {link: _placeholder(link) for link in step.links()})
         except InputError as error:
             for fault in error.faults:
                 name = (fault.source or fault.cause).split()[0].lower()
@@ -238,6 +252,22 @@ class Project:
                 shown = "" if is_unset(value) or not fault.source else f" is “{str(value)[:80]}”"
                 cause = f"{name}{shown}: {fault.cause}" if fault.source else fault.cause
                 self._fault((*step.place, name), f"in {step.section.key}, {cause}", fault.fix)
+
+
+def _placeholder(link: Link) -> Any:
+    return Path(link.file_name) if link.suffix else FrameSource(link.table_name, None)
+
+
+def _with_one_model(values: dict[str, Any], written: dict[str, Any]) -> dict[str, Any]:
+    """A step that has a model's output of its own takes nothing from the project's own run."""
+    made = {name: values[name] for name in _MODEL_SETTINGS if isinstance(values.get(name), Link)}
+    if all(is_unset(values.get(name)) or name in made for name in _MODEL_SETTINGS):
+        return values
+    return {
+        name: value
+        for name, value in values.items()
+        if name in written or not (isinstance(value, Link) and value.step in _MODEL_KEYS)
+    }
 
 
 def _lower_keys(mapping: dict[str, Any]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from ..io.reading import read_table
 from ..io.sources import FileSource
 from ..io.texts import as_text, count_codes
 from ..io.writing import csv_bytes, write_all
-from ..job import Dialect, Job, Monitor
+from ..job import KEPT, Dialect, Job, Monitor
 from ..receipts import Receipt
 from ..spatial.read.strata import STRATUM_NAMES
 from ..working import Note
@@ -116,6 +116,8 @@ def _from_results(value: Any, project: Project) -> Any:
     if isinstance(value, dict) and "from" in value:
         step, _, output = str(value["from"]).lower().partition(".")
         value = Link(step, output or "output")
+    if isinstance(value, Link) and value.suffix:
+        return project.results_folder / value.file_name
     if isinstance(value, Link):
         return FileSource(project.results_folder / GEOPACKAGE, value.table_name)
     return value
@@ -135,6 +137,7 @@ def _read_by(
         known = {name: value for name, value in values.items() if name in algorithm.parameters()}
         settings = algorithm(known, project.folder)
         job = new_job(settings, Monitor(note=notes.append, cancelled=lambda: bool(own())), ())
+        job.models = KEPT  # A preview starts no model.
         receipts = job.working.receipts
         execute(settings, job)
     except InputError as error:

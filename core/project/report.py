@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..about import NAME, version
 from ..algorithms.topics import part_of, title_of
+from ..baseline.report import model_blocks
 from ..inventory.report import (
     findings_block,
     inventory_blocks,
@@ -63,7 +64,7 @@ def compose(run: Run) -> Document:
         "Summary": _summary(run),
         "Project area": area_blocks(run),
         "Inventory": _inventory(run),
-        "Baseline": own.baseline_section(run),
+        "Baseline": [*own.baseline_section(run), *model_blocks(run)],
         "Credits": [*_of_step(run, "soil_emissions"), *credits],
         "Ex-ante projection": _of_step(run, "projected_credits"),
         "Eligibility": eligibility_blocks(run["eligibility"])

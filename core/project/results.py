@@ -144,7 +144,7 @@ def _write_tables(run: Run, folder: Path) -> None:
     for key, done in run.done.items():
         for output in done.settings.outputs:
             if output.name in done.result.files:
-                name = f"{Link(key, output.name).table_name}.{output.suffix}"
+                name = Link(key, output.name, suffix=output.suffix).file_name
                 (folder / name).write_bytes(done.result.files[output.name])
 
 

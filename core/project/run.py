@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..algorithms.dispatch import execute, new_job
 from ..algorithms.topics import UNITED_STATES, country_of
 from ..errors import InputError, refusal
 from ..io.sources import FrameSource
-from ..job import Monitor, Result
+from ..job import AS_NEEDED, Monitor, Result
 from ..receipts import Receipt, receipt_table
 from ..working import Working
 from .file import Link, Project, Step
@@ -31,9 +32,14 @@ class Run:
     """A project's results, in memory."""
 
     def __init__(
-        self, project: Project, monitor: Monitor | None = None, previous: Path | None = None
+        self,
+        project: Project,
+        monitor: Monitor | None = None,
+        previous: Path | None = None,
+        models: str = AS_NEEDED,
     ) -> None:
         """`previous` is the folder of the last run's results, whose stores still bind."""
+        self.models = models
         self.project = project
         self.previous = previous
         self.done: dict[str, Done] = {}
@@ -45,21 +51,24 @@ class Run:
         for i, step in enumerate(project.steps):
             part = (monitor or Monitor()).part(i * share, (i + 1) * share, step.section.title)
             try:
-                self.done[step.key] = self._run(step, part)
+                with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+                    self.done[step.key] = self._run(step, part, Path(scratch))
             except InputError as error:
                 place = f"{project.path.name}, {step.key}"
                 raise InputError(
                     *(f if f.source else f._replace(source=place) for f in error.faults)
                 ) from None
 
-    def _run(self, step: Step, monitor: Monitor) -> Done:
-        sources = {}
-        for link in step.links():
-            chosen = self._latest(link)
-            table = self.done[chosen.step].result.tables.get(link.output)
-            sources[link] = (
-                None if table is None else FrameSource(chosen.table_name, table, is_ours=True)
-            )
+    def _source(self, link: Link, scratch: Path) -> Any:
+        chosen = self._latest(link)
+        if link.suffix:
+            (scratch / link.file_name).write_bytes(self[link.step].files[link.output])
+            return scratch / link.file_name
+        table = self[chosen.step].tables.get(link.output)
+        return None if table is None else FrameSource(chosen.table_name, table, is_ours=True)
+
+    def _run(self, step: Step, monitor: Monitor, scratch: Path) -> Done:
+        sources = {link: self._source(link, scratch) for link in step.links()}
         stores = {
             name: self.previous / file for name, file in step.section.keeps.items() if self.previous
         }
@@ -68,6 +77,8 @@ class Run:
         wanted = {output.name for output in settings.outputs} - {"working_output", RECORD.name}
         job = new_job(settings, monitor, wanted)
         job.working.step = step.key
+        job.models = self.models
+        job.kept_runs = self.previous and self.previous / f"{step.key}_runs.zip"
         job.step(0)
         result = execute(settings, job)
         result.working.corrected(
@@ -75,7 +86,11 @@ class Run:
         )
         for link in map(self._latest, sources):
             result.working.link(self.done[link.step].result.working, link.table_name)
-        return Done(step, settings, result, job.files_read)
+        for name, link in step.values.items():
+            if isinstance(link, Link) and link.suffix:  # It is recorded by its name as a result.
+                setattr(settings, name, Path(link.file_name))
+        files = [path for path in job.files_read if not path.is_relative_to(scratch)]
+        return Done(step, settings, result, files)
 
     def _latest(self, link: Link) -> Link:
         """Of inventories with one date, or none, the last in the file."""

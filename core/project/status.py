@@ -9,7 +9,7 @@ from typing import Any
 
 from ..about import version
 from ..algorithms.record import fingerprint
-from .file import Project, Step
+from .file import Link, Project, Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
 
@@ -24,7 +24,7 @@ def listing(step: Step, project: Project, results: Path) -> list[str]:
     parsed = [
         parameters[name].parse(value, project.folder)
         for name, value in step.values.items()
-        if parameters[name].kind in ("path", "paths")
+        if parameters[name].kind in ("path", "paths") and not isinstance(value, Link)
     ]
     folders = [
         path

@@ -15,7 +15,7 @@ from ..algorithms.record import versions
 from ..errors import Fault, InputError, listed, refusal
 from ..io.limits import GB, UNPACKED_BYTES, read_bytes
 from ..io.writing import csv_bytes
-from ..job import Job
+from ..job import AFRESH, KEPT, Job
 from .audit import unpacked
 from .corrections import corrections_since, release_number
 from .run import Run
@@ -35,12 +35,15 @@ class Checked(NamedTuple):
     corrections: pd.DataFrame  # Those since that release that change this project's figures.
 
 
-def check_package(path: Path, most_gb: float | None, job: Job) -> Checked:
+def check_package(
+    path: Path, most_gb: float | None, job: Job, rerun_models: bool = False
+) -> Checked:
     with unpacked(path, UNPACKED_BYTES if most_gb is None else int(most_gb * GB)) as package:
         release = str(package.versions.get("forestcarbon", version()))
         is_older = release_number(release) < release_number(version())
+        models = AFRESH if rerun_models else KEPT
         try:
-            run = Run(package.project, job.monitor.part(5, 85), package.results)
+            run = Run(package.project, job.monitor.part(5, 85), package.results, models)
         except InputError as error:
             older = Fault(
                 f"it was made with release {release}, which let through what follows",
@@ -78,6 +81,12 @@ def check_package(path: Path, most_gb: float | None, job: Job) -> Checked:
                 "The project names a table of constraints that release 0.1.0 neither applied nor "
                 "packed, so it was recomputed without them. They now bind its baseline: run the "
                 "project again."
+            )
+        if not rerun_models and any("runs" in done.result.files for done in run.done.values()):
+            job.working.note(
+                "result",
+                "The growth model's packaged output was taken as an input. Set RERUN_MODELS to "
+                "run the model again.",
             )
         if "matches" in run:
             _check_frozen(run, job)

@@ -18,6 +18,18 @@ def slope_pct(elevation_m: Surface) -> Surface:
     return elevation_m._replace(tiles=tiles)
 
 
+def aspect_degrees(elevation_m: Surface) -> Surface:
+    """The way that the ground faces, clockwise from the north of a raster with north up."""
+    tiles = {}
+    for window, heights in elevation_m.tiles.items():
+        across, down = _cell_metres(elevation_m, window)
+        east, north = -_rise(heights) / across, _rise(heights.T).T / down
+        tiles[window] = np.where(
+            np.hypot(east, north) > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan
+        )
+    return elevation_m._replace(tiles=tiles)
+
+
 def _rise(heights: np.ndarray) -> np.ndarray:
     """The change from one column to the next. Beside no data, it is taken from the other side."""
     step = np.diff(np.pad(heights, 1, constant_values=np.nan), axis=1)

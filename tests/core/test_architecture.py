@@ -85,7 +85,7 @@ def test_methods_open_no_files_and_steps_parse_no_tables():
         path
         for topic in TOPICS[:-1]
         for path in CORE.joinpath(*topic.split(".")).rglob("*.py")
-        if path.parent.name != "read"
+        if path.parent.name not in ("read", "engines")
     ]
     assert len(paths) > len(TOPICS)
     assert [

@@ -60,7 +60,8 @@ def test_bad_input_gives_a_message_and_no_file(qgis_process, example):
     assert "Traceback" not in message and not (example / "out.gpkg").exists()
 
 
-def test_readme_example_prints_credits_and_leaves_the_users_profile_alone(tmp_path):
+def test_readme_example_prints_credits_and_leaves_the_users_profile_alone(tmp_path, needs):
+    needs("PN")
     home = tmp_path / "home"
     home.mkdir()
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("QGIS", "XDG"))} | {
@@ -69,6 +70,6 @@ def test_readme_example_prints_credits_and_leaves_the_users_profile_alone(tmp_pa
     printed = subprocess.check_output(
         [ROOT / "scripts/example"], cwd=tmp_path, env=environment, text=True
     )
-    assert "Credits by stratum" in printed and "Spruce-fir" in printed
+    assert "Projected credits by stratum" in printed and "Douglas-fir" in printed
     assert f"The report is {tmp_path / 'example/results/report.html'}" in printed
     assert not list(home.rglob("profiles"))

@@ -24,13 +24,13 @@ def _pools(*parts: str) -> dict[str, str]:
     }
 
 
-_POOLS = {
+POOLS = {
     "live": _pools("Merch", "Foliage", "Other", "CoarseRoots", "FineRoots"),
     "standing_dead": _pools("StemSnag", "BranchSnag"),
     "lying_dead": {"MediumSoil": "MediumSoil Medium"},
 }
 COLUMNS = {
-    **{role: optional(names) for pools in _POOLS.values() for role, names in pools.items()},
+    **{role: optional(names) for pools in POOLS.values() for role, names in pools.items()},
     "timestep": optional("timestep"),
     "identifier": optional("identifier UserDefdClassSetID"),
     "Input": optional("Input"),
@@ -51,7 +51,7 @@ def read_runs(
     table: Table, listed_stands: Callable[[], pd.Series] | None, job: Job
 ) -> pd.DataFrame:
     """Total tonnes of carbon. A record that a disturbance splits off is zero before that."""
-    for role in ("timestep", *_POOLS["live"]):
+    for role in ("timestep", *POOLS["live"]):
         if role not in table:
             job.faults.add(f"it has no column {role}", "Export all of CBM's pools.", table.name)
     key = (
@@ -68,7 +68,7 @@ def read_runs(
             "year": table.number("timestep", whole=True, maximum=9999),
             **{
                 pool: sum(table.number(role) for role in roles)
-                for pool, roles in _POOLS.items()
+                for pool, roles in POOLS.items()
                 if all(role in table for role in roles)
             },
             "harvest": table.number("Products" if "Products" in table else "harvest", 0),

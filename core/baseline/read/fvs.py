@@ -167,7 +167,7 @@ def read_runs(read: Reader, name: str, with_dead_roots: bool, job: Job) -> pd.Da
     job.faults.check()
     runs = _latest_cases(_with_cases(runs, read, job), name, job)
     runs = _with_harvests(runs.sort_values(["case", "year"], ignore_index=True), read, job)
-    runs = _with_summary(runs, read, job)
+    runs = _with_known_stocks(_with_summary(runs, read, job), read, job)
     cut = read_cut_list(read, job) if runs.cut.any() else None
     if cut is None or cut.empty or (cut.spcd <= 0).any():
         return runs
@@ -218,6 +218,22 @@ def _with_summary(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
     elapsed = (first.age == 0) & (first.live + first.removed > 0)
     felled = runs.pop("trees_cut") > 0
     return runs.assign(age=runs.age.mask(elapsed), cut=runs.cut | felled)
+
+
+def _with_known_stocks(runs: pd.DataFrame, read: Reader, job: Job) -> pd.DataFrame:
+    """Runs that this plugin made say what stood before each cut."""
+    table = read(("BeforeCut",), {**KEYS, "live": required("Live")})
+    if table is None:
+        return runs
+    known = keyed(table).assign(known_before=table.number("live"))
+    job.faults.check()
+    return runs.merge(known.drop_duplicates(["case", "year"]), how="left")
+
+
+def read_units(read: Reader) -> str | None:
+    """Only a database that this plugin made records them."""
+    table = read(("ForestCarbon",), {"units": required("Units")})
+    return table.text("units")[0] if table is not None and len(table) else None
 
 
 def _sampling_weights(cases: Table) -> np.ndarray:

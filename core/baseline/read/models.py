@@ -34,6 +34,7 @@ _PLAIN_COLUMNS = {
     "stand": optional(f"{STAND_NAMES} {STRATUM_NAMES}"),
     "alternative": optional(ALTERNATIVE_NAMES),
     "year": optional("year project_year", ranked=True),
+    "units": optional("model_units"),
     "fvs": optional("Aboveground_Total_Live"),
 }
 _CARBON_COLUMNS = {
@@ -77,13 +78,15 @@ def _as_written(options: ModelOptions, job: Job) -> ModelOutput:
             job.working.receipts[-1:] = []  # It is read again, as one of FVS's.
         else:
             check_unread(table, _PLAIN, _CARBON_COLUMNS)
-            return ModelOutput(
-                table.name, _plain_runs(table, job), _units(options, table.name), False
-            )
+            own = table.text("units", blank=True)[0]
+            units = _units(options, table.name, own)
+            is_ours = own in MODEL_UNITS
+            return ModelOutput(table.name, _plain_runs(table, job), units, is_ours, is_ours=is_ours)
     path = path or _file_of(source)
     with fvs.open_output(path, job) as read:
         runs = fvs.read_runs(read, path.name, options.dead_roots, job)
-    units = _units(options, path.name)
+        own_units = fvs.read_units(read)
+    units = _units(options, path.name, own_units)
     if units not in MODEL_UNITS[:3]:
         raise refusal(
             f"FVS does not write {units}", f"Choose {listed(MODEL_UNITS[:3])}.", "MODEL_UNITS"
@@ -94,7 +97,9 @@ def _as_written(options: ModelOptions, job: Job) -> ModelOutput:
             "FVS's standing dead wood is its snags and dead roots, which include those of cut "
             "trees."
         )
-    return ModelOutput(path.name, runs, units, True, remark, cuts_at_cycle_start=True)
+    return ModelOutput(
+        path.name, runs, units, True, remark, cuts_at_cycle_start=True, is_ours=bool(own_units)
+    )
 
 
 def _from_cbm(table: Table, options: ModelOptions, job: Job) -> ModelOutput:
@@ -121,7 +126,11 @@ def _file_of(source: Source | None) -> Path:
     return source.path
 
 
-def _units(options: ModelOptions, name: str) -> str:
+def _units(options: ModelOptions, name: str, own: str | None) -> str:
+    if own in MODEL_UNITS:
+        if options.model_units not in (None, own):
+            raise refusal(f"its carbon is in {own}", "Leave MODEL_UNITS empty.", name)
+        return own
     if options.model_units is None:
         fix = f"Set MODEL_UNITS. {UNITS_HELP}"
         raise refusal("the units of its carbon are not stated", fix, name)

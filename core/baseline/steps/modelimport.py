@@ -10,6 +10,7 @@ from ...job import Job, Result
 from ..algorithms import ModelImport
 from ..cuts import check_horizon
 from ..held_to_zones import held_to_zones
+from ..prescriptions import GROW
 from ..read.economics import read_alternatives
 from ..read.stands import read_schedule
 from ..read.zones import read_decision_units
@@ -20,7 +21,11 @@ from .scenarios import read_model_and_stands, scenario_tables
 def run(settings: ModelImport, job: Job) -> Result:
     job.step(5, "Reading the model's output")
     model, pieces, inventory = read_model_and_stands(settings, job)
-    schedule = read_schedule(settings.schedule, settings.alternative, pieces.frame, model, job)
+    alternative = settings.alternative
+    if alternative is None and model.is_ours and settings.purpose == "with-project":
+        alternative = GROW
+        job.working.default("With the project, land that is given no alternative is not cut.")
+    schedule = read_schedule(settings.schedule, alternative, pieces.frame, model, job)
     zones = None if settings.purpose == "with-project" else settings.zones
     if zones is not None:
         job.step(60, "Holding it to the zones")

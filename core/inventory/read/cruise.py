@@ -88,10 +88,12 @@ def read_cruise(
     job: Job,
     least_dbh_cm: float = CM_PER_INCH,
     more: Mapping[str, Column] = {},
+    of_plots: Mapping[str, Column] = {},
 ) -> Cruise:
     job.step(2, "Reading strata and plots")
     strata = read_strata(options.strata, options.stratum_field, job)
-    plots = read_plots(options, strata, {k: v for k, v in more.items() if k in SITE_COLUMNS}, job)
+    sites = {role: column for role, column in more.items() if role in SITE_COLUMNS}
+    plots = read_plots(options, strata, {**sites, **of_plots}, job)
     visit = {"visit": optional("", sign=visit_sign)}
     trees = read_plot_trees(options, plots, job, least_dbh_cm, {**more, **visit})
     if is_by_stand(plots.table):

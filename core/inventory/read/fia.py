@@ -19,13 +19,14 @@ from ...io.texts import as_text
 from ...job import Job
 
 CHUNK_ROWS = 200_000
+_TEXTS = ("ECOSUBCD", "VOL_LOC_GRP", "FVS_VARIANT", "HABTYPCD1")
 _CSV = re.compile(r"(?:[a-z]{2}_|entire_)?(\w+?)\.csv(?:\.gz)?", re.IGNORECASE)
 _DATABASE = re.compile(r".*\.(db|sqlite3?)(\.gz)?", re.IGNORECASE)
 
 
 def _is_text(column: str) -> bool:
     """CNs overflow 64 bits, and lose digits as floats."""
-    return column == "CN" or column.endswith("_CN") or column in ("ECOSUBCD", "VOL_LOC_GRP")
+    return column == "CN" or column.endswith("_CN") or column in _TEXTS
 
 
 def _is_database(member: Member) -> bool:

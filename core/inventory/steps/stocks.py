@@ -212,15 +212,18 @@ def _tree_table(
     cruise: Cruise, biomass: pd.DataFrame, units: UnitSystem, co2_per_carbon: float
 ) -> pd.DataFrame:
     trees = cruise.trees.frame
+    table = cruise.trees.table
     per = units.per_area
     plots = cruise.plots.frame.iloc[trees["plot"]]
     stems = trees.trees_per_acre * units.acres
     carbon = tco2e((biomass.aboveground_kg + biomass.belowground_kg).to_numpy(), co2_per_carbon)
     return pd.DataFrame(
         {
-            "source_row": cruise.trees.table.cells.index.to_numpy(),
+            "source_row": table.cells.index.to_numpy(),
             "plot_id": plots.plot_id.to_numpy(),
             "stratum": plots.stratum.to_numpy(),
+            **{role: table.text(role, blank=True) for role in ("subplot", "tree") if role in table},
+            "date": plots.date.to_numpy(),
             "spcd": trees.spcd,
             "dbh_cm": trees.dbh_cm,
             "status": np.where(trees.dead, "dead", "live"),

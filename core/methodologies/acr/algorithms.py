@@ -27,6 +27,7 @@ from ...algorithms.sections import Section
 from ...baseline.algorithms import (
     BASELINE_KEYS,
     INTENSITY_OPTIONS,
+    MODEL_SECTIONS,
     MONITORING_SECTIONS,
     SCALED_LINKS,
     SCENARIO_SETTINGS,
@@ -301,6 +302,7 @@ _AS_BASELINE = {"purpose": "baseline"}
 SECTIONS = (
     *AREA_SECTIONS,
     *INVENTORY_SECTIONS,
+    *MODEL_SECTIONS,
     Section(
         "harvest_schedule",
         "harvestschedule",
@@ -317,6 +319,7 @@ SECTIONS = (
         SCALED_LINKS,
         BASELINE_KEYS,
         SCENARIO_SETTINGS,
+        implied_by=("growth_model cbm_model", "credits"),
         fixed=WITH_PROJECT,
     ),
     *MONITORING_SECTIONS,

@@ -66,6 +66,46 @@ def united_states(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
     }
 
 
+def western(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
+    """A cruise in Oregon's Coast Range, with no model's output."""
+    stands = forest.stands(generator, forest.WESTERN, (450_000, 4_950_000), "EPSG:26910")
+    plots = forest.plots(generator, stands, "2025-06-15")
+    site = {
+        "site_index": generator.normal(115, 8, len(plots)).round(),
+        "age": plots.stratum.map({"Douglas-fir": 60, "Hemlock-cedar": 55, "Alder": 45}),
+        "slope": generator.randint(5, 45, len(plots)),
+        "aspect": generator.randint(0, 360, len(plots)),
+        "elevation": generator.randint(700, 1400, len(plots)),
+    }
+    prescriptions = {
+        "name": ["CC", "THIN"],
+        "kind": ["clearcut", "thinning from below"],
+        "delays": ["0 5 10", "0"],
+        "interval": [50, 20],
+        "residual_basal_area": [None, 140],
+        "regeneration": ["PSME 400", ""],
+        "planted": ["yes", ""],
+    }
+    prices = {
+        "product": ["softwood", "hardwood"],
+        "unit": "green-tons",
+        "price": [75, 60],
+        "logging_cost": 25,
+        "hauling_cost": 12,
+        "capacity": [40_000, 15_000],
+    }
+    return {
+        "stands.gpkg": stands,
+        "plots.gpkg": plots.assign(**site),
+        "trees.csv": forest.trees(generator, plots, forest.WESTERN, 135),
+        "prescriptions.csv": pd.DataFrame(prescriptions),
+        "prices.csv": pd.DataFrame(prices),
+        "intensities.csv": pd.DataFrame(
+            {"stratum": list(forest.WESTERN), "max_area_pct": 8, "years": 5}
+        ),
+    }
+
+
 def canada(generator: np.random.RandomState) -> dict[str, pd.DataFrame]:
     """The same forest in Ontario, in metric units, with some slash burned."""
     files = united_states(generator)
@@ -91,3 +131,4 @@ EXAMPLES = {
     "acr-us-1.3": (united_states, "acr-us-2.1"),
     "acr-canada-1.0": (canada, "acr-canada-1.0"),
 }
+FROM_CRUISE = dict.fromkeys(("acr-us-2.1", "acr-us-1.3"), (western, "from-cruise"))

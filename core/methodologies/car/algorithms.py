@@ -17,7 +17,7 @@ from ...algorithms.parameters import (
     text,
 )
 from ...algorithms.sections import Section
-from ...baseline.algorithms import MONITORING_SECTIONS
+from ...baseline.algorithms import MODEL_SECTIONS, MONITORING_SECTIONS
 from ...inventory.algorithms import INVENTORY_SECTIONS
 from ...inventory.parameters import Sampled
 from ...io.sources import Source
@@ -198,6 +198,7 @@ SECTIONS = (
         "baseline",
         {"inventory": "inventory", "soil": "soil_carbon"},
     ),
+    MODEL_SECTIONS[0],
     *MONITORING_SECTIONS,
     Section(
         "soil_emissions",

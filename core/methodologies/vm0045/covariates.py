@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ...inventory.species import is_commercial, is_softwood, trait
-from ...published import published
-from ...spelling import id_key, plain
+from ...spelling import plain
 from ...units import CM_PER_INCH, M_PER_FOOT
 
 EXACT = ("stand_origin", "forest_type_group", "ownership")
@@ -99,20 +97,6 @@ def site_class(ft3_an_acre_a_year: np.ndarray) -> np.ndarray:
 
 def road_class(metres: np.ndarray) -> np.ndarray:
     return 1 + np.searchsorted(_ROAD_LIMITS, np.round(metres / M_PER_FOOT), side="left")
-
-
-@cache
-def _groups() -> dict[str, int]:
-    table = published("forest_type_groups")
-    found = {code: g for g, types in zip(table.group, table.types) for code in str(types).split()}
-    for group, name in zip(table.group, table.name):
-        found |= {str(group): group, plain(name): group, plain(name).removesuffix("group"): group}
-    return found
-
-
-def forest_type_group(text: str) -> int:
-    """From a group's code or name, or a forest type's code. 0 if it is none of these."""
-    return _groups().get(id_key(text)) or _groups().get(plain(text), 0)
 
 
 def covariate_named(text: str, names: Sequence[str]) -> str | None:

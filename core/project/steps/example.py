@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +19,7 @@ def run(settings: Example, job: Job) -> Result:
     folder = job.destinations.get("output")
     if folder is None:
         raise refusal("it is required", "Name a new folder.", "OUTPUT")
-    files = {
-        folder / name: content
-        for name, content in _files(settings.methodology, settings.seed).items()
-    }
+    files = {folder / name: content for name, content in _files(settings).items()}
     for path in files:
         if path.exists():
             raise refusal("it is already there", "Choose a new or empty folder.", str(path))
@@ -31,10 +29,15 @@ def run(settings: Example, job: Job) -> Result:
     return Result(numbers={"project_file": str(project_file)})
 
 
-def _files(methodology: str, seed: int) -> dict[str, bytes | pd.DataFrame]:
+def _files(settings: Example) -> dict[str, bytes | pd.DataFrame]:
+    methodology = settings.methodology
     example = part_of(methodology, "example")
-    generate, twin = example.EXAMPLES[methodology]
+    examples = getattr(example, "FROM_CRUISE", {}) if settings.from_cruise else example.EXAMPLES
+    if methodology not in examples:
+        raise refusal("it is for ACR in the US", "", "FROM_CRUISE")
+    generate, twin = examples[methodology]
     text = Path(example.__file__).with_name(f"{twin}.yaml").read_bytes()
     # RandomState's streams are frozen, so a seed gives the same forest in every numpy.
-    tables = generate(np.random.RandomState(seed % 2**32))
-    return {"project.yaml": text.replace(twin.encode(), methodology.encode()), **tables}
+    tables = generate(np.random.RandomState(settings.seed % 2**32))
+    text = re.sub(rb"(?m)^methodology: .*", f"methodology: {methodology}".encode(), text)
+    return {"project.yaml": text, **tables}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...io.limits import UNPACKED_BYTES
-from ...job import Job, Monitor, Result
+from ...job import KEPT, Job, Monitor, Result
 from ..algorithms import Explain
 from ..audit import unpacked
 from ..explanation import beneath, find_figure, story
@@ -33,7 +33,7 @@ def run(settings: Explain, job: Job) -> Result:
     quiet = Monitor(job.monitor.progress, cancelled=job.monitor.cancelled)
     if settings.project_file.suffix.lower() == ".zip":
         with unpacked(settings.project_file, UNPACKED_BYTES) as package:
-            done = Run(package.project, quiet, package.results)
+            done = Run(package.project, quiet, package.results, KEPT)
     else:
         project = read_project(settings.project_file, job)
         folder = project.results_folder

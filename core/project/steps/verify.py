@@ -9,7 +9,9 @@ from ..verification import check_package
 
 
 def run(settings: Verify, job: Job) -> Result:
-    found, altered, release, corrections = check_package(settings.package, settings.most_gb, job)
+    found, altered, release, corrections = check_package(
+        settings.package, settings.most_gb, job, settings.rerun_models
+    )
     first = ""
     if found.empty:
         job.working.note(

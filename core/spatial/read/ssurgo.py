@@ -143,6 +143,16 @@ class Ssurgo:
         self.job.working.corrected("zero-productivity", (rated.ft3 == 0).any())
         return rated.assign(ft3=rated.ft3.where(rated.ft3 > 0))
 
+    def site_indices(self, cokeys: Collection[str]) -> pd.DataFrame:
+        """In `feet`, by component and PLANTS symbol."""
+        columns = {
+            "cokey": required("cokey"),
+            "symbol": required("plantsym"),
+            "feet": required("siteindex_r"),
+        }
+        rated = self._frame("coforprod", columns, ("cokey", cokeys), numbers=("feet",))
+        return rated[rated.feet > 0]
+
     def _frame(
         self,
         name: str,

@@ -1,23 +1,13 @@
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing
-from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 import pytest
+from fvs_support import table_of
 from pytest import approx
 from support import cruise, refused, run
-
-# pyfvs's own main loop crashes in some builds. Its step interface runs one stand in a process.
-RUN_FVS = """
-from pyfvs.fvsie import fvs_step
-assert fvs_step.fvs_init("stand.key") == 0
-for cycle in range(21):
-    fvs_step.fvs_grow(lambda stage: 0)
-fvs_step.fvs_end()
-"""
 
 
 @pytest.fixture
@@ -59,25 +49,21 @@ def test_database_holds_the_inventorys_trees(idaho, tmp_path):
     assert "two letters" in refused("fvsexport", **idaho, VARIANT="Idaho")
 
 
-@pytest.mark.skipif(
-    find_spec("pyfvs") is None, reason="the real FVS comes with the pip package pyfvs"
-)
 @pytest.mark.parametrize("by", ["plot", "stratum"])
-def test_round_trip_through_the_real_fvs(idaho, tmp_path, by):
+def test_round_trip_through_the_real_fvs(idaho, tmp_path, needs, by):
     exported = run(
         "fvsexport",
         **idaho,
         VARIANT="IE",
         BY=by,
         OUTPUT=tmp_path / "in.db",
-        KEYWORDS=tmp_path / "run.key",
+        KEYWORDS=tmp_path / "all.key",
     )
-    for keywords in (tmp_path / "run.key").read_text().split("Process\n")[:-1]:
-        (tmp_path / "stand.key").write_text(f"{keywords}Process\nStop\n")
+    for keywords in (tmp_path / "all.key").read_text().split("Process\n")[:-1]:
+        (tmp_path / "run.key").write_text(f"{keywords}Process\nStop\n")
         subprocess.run(
-            [sys.executable, "-c", RUN_FVS],
+            needs("IE").command(),
             cwd=tmp_path,
-            check=True,
             capture_output=True,
             timeout=300,
         )
@@ -91,3 +77,30 @@ def test_round_trip_through_the_real_fvs(idaho, tmp_path, by):
     )
     assert list(result["FACTORS_OUTPUT"].live_factor) == approx([1, 1], abs=1e-4)
     assert result["OUTPUT"].year.max() == 100
+
+
+def test_prescriptions_and_sites_are_exported(idaho, tmp_path):
+    result = run(
+        "fvsexport",
+        **idaho,
+        VARIANT="IE",
+        BY="stratum",
+        LOCATION=118,
+        HABITAT_TYPE="520",
+        STANDARD_PRESCRIPTIONS=True,
+        OUTPUT=tmp_path / "in.db",
+    )
+    stands = table_of(tmp_path / "in.db", "FVS_StandInit")
+    assert set(zip(stands.Location, stands.PV_Code)) == {(118, "520")}
+    names = result["PRESCRIPTIONS_OUTPUT"].alternative
+    assert names.is_unique and names.str.len().max() <= 4
+    assert result["KEYWORDS"].decode().count("Process") == 2 * len(names) > 20
+
+
+def test_canadas_variants_get_metric_units(tmp_path):
+    tally = {"plot": ["a", "b"], "species": "ACRU", "dbh": [25.4, 30]}
+    given = cruise(tally, UNITS="metric", PLOT_SIZE=0.04, INVENTORY_YEAR=2024, SITE_INDEX=18)
+    run("fvsexport", **given, VARIANT="ON", OUTPUT=tmp_path / "in.db")
+    trees = table_of(tmp_path / "in.db", "FVS_TreeInit")
+    assert list(trees.DBH) == [25.4, 30] and list(trees.Tree_Count) == approx([25, 25])
+    assert set(table_of(tmp_path / "in.db", "FVS_StandInit").Site_Index) == {18}

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed, refusal
+from ....inventory.forest_types import forest_type_group
 from ....inventory.read.fia import Fia
 from ....inventory.states import find_state, side_of_cascades, state_table
 from ....job import Job
 from ....spatial.regions import section_of
 from .. import donors as rules
-from ..covariates import POINT_COLUMNS, forest_type_group
+from ..covariates import POINT_COLUMNS
 
 _PLOT = ("PREV_PLT_CN", "STATECD", "COUNTYCD", "PLOT", "MEASYEAR", "KINDCD", "RDDISTCD")
 _COND = (

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ....errors import listed
+from ....inventory.forest_types import forest_type_group
 from ....inventory.read.tree_sites import ORIGINS
 from ....inventory.states import find_state
 from ....io.columns import LIST, Column, optional, required
@@ -22,7 +23,7 @@ from ....spatial.read.layers import COORDINATES, shapes_of
 from ....spatial.read.positions import check_coordinates, points_from_columns
 from ....spatial.regions import section_of
 from ....units import US, UnitSystem
-from ..covariates import COVARIATES, NAMES, forest_type_group
+from ..covariates import COVARIATES, NAMES
 
 # Table 3's rounded weights add up to 0.99.
 WEIGHT_TOLERANCE = 0.015

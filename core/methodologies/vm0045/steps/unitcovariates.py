@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....algorithms.base import pick
 from ....errors import listed, refusal
+from ....inventory.forest_types import forest_type_group
 from ....inventory.read.cruise import CruiseOptions
 from ....inventory.read.tree_sites import SiteOptions, add_details, stated_place
 from ....inventory.states import find_state, state_table
@@ -15,7 +16,7 @@ from ....job import Job, Result
 from ....spatial import ground
 from ....spatial.shapes import as_layer
 from ....units import CM_PER_INCH, SYSTEMS
-from .. import DRAFT, covariates
+from .. import DRAFT
 from ..algorithms import UnitCovariates
 from ..covariates import COVARIATES, LEAST_CORES, POINT_COLUMNS
 from ..fia_buffer import FIA_CRS
@@ -156,7 +157,7 @@ def _place(settings: UnitCovariates, units: SampleUnits) -> pd.DataFrame:
 
 
 def _completed(table: pd.DataFrame, settings: UnitCovariates, name: str, job: Job) -> pd.DataFrame:
-    group = covariates.forest_type_group(settings.forest_type_group or "")
+    group = forest_type_group(settings.forest_type_group or "")
     if settings.forest_type_group and not group:
         raise refusal(
             f"“{settings.forest_type_group}” is no forest type group",

@@ -1,0 +1,1 @@
+"""The growth models themselves: finding, installing and running them in child processes."""

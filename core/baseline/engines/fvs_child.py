@@ -1,0 +1,55 @@
+"""Runs one keyword file in the current folder, and exits as the Forest Service's programs do.
+
+    fvs_child.py pyfvs|library FILE KEYWORDS
+
+It is started as a script, and imports nothing of the plugin.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+from importlib.util import module_from_spec, spec_from_file_location
+from typing import Any
+
+
+def with_pyfvs(path: str, keywords: str) -> int:
+    """By its steps, as its main loop crashes. The package's own wrapper would write a log."""
+    libraries = os.path.join(os.path.dirname(os.path.dirname(path)), "pyfvs.libs")
+    if sys.platform == "win32" and os.path.isdir(libraries):
+        os.add_dll_directory(libraries)
+    spec: Any = spec_from_file_location(os.path.basename(path).partition(".")[0], path)
+    fvs = module_from_spec(spec)
+    spec.loader.exec_module(fvs)
+    if not fvs.fvs_step.fvs_init(keywords):
+        for _ in range(int(fvs.globals.ncyc)):
+            fvs.fvs_step.fvs_grow(lambda stage: 0)
+        fvs.fvs_step.fvs_end()
+    return int(fvs.globals.iccode)
+
+
+def with_library(path: str, keywords: str) -> int:
+    if sys.platform == "win32":
+        os.add_dll_directory(os.path.dirname(path))
+    library = ctypes.CDLL(path)
+
+    def entry(name: str) -> Any:
+        spellings = (f"{name.lower()}_", name.lower(), name, f"{name}_", name.upper())
+        return next(getattr(library, own) for own in spellings if hasattr(library, own))
+
+    text = f"--keywordfile={keywords}".encode()
+    length, code = ctypes.c_int(len(text)), ctypes.c_int(0)
+    # Fortran takes the length of a text once more, after the arguments.
+    entry("fvsSetCmdLine")(
+        text, ctypes.byref(length), ctypes.byref(code), ctypes.c_size_t(len(text))
+    )
+    while not code.value:
+        entry("fvs")(ctypes.byref(code))
+    entry("fvsGetICCode")(ctypes.byref(code))
+    return code.value
+
+
+if __name__ == "__main__":
+    kind, *arguments = sys.argv[1:]
+    sys.exit(10 * {"pyfvs": with_pyfvs, "library": with_library}[kind](*arguments))

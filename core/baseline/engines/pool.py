@@ -1,0 +1,207 @@
+"""Many runs at once, each made only if no earlier run had the same input, keywords and engine."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import os
+import sys
+import threading
+import time
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from ...errors import InputError, listed, refusal
+from ...io.home import home
+from ...io.limits import DAMAGED, open_zip, reading
+from ...io.writing import write_all
+from ...job import AFRESH, KEPT, Job, Monitor, Result
+from .finding import Engine, find_engine, no_engine
+from .runs import Outcome, Task, run_task
+
+_OUTCOME = "outcome.json"
+_UNUSED_DAYS = 90
+_MOST_FILES = 2_000_000
+
+
+class Engines(NamedTuple):
+    fvs: Path | None = None
+    jobs: int | None = None
+    run_seconds: float = 600
+
+
+class Runner:
+    """Gives outcomes, and keeps a record of them that can stand in for the engine later."""
+
+    def __init__(self, engines: Engines, job: Job) -> None:
+        self.engines = engines
+        self.job = job
+        self.done: list[tuple[Task, Outcome]] = []
+        self.made = 0  # How many had to be run.
+        self._kept = _read_record(job.kept_runs) if job.models != AFRESH else {}
+        self._found: dict[str, Engine | None] = {}
+
+    def run(self, tasks: Sequence[Task], start: float = 25, end: float = 90) -> list[Outcome]:
+        """Progress goes from `start` to `end`."""
+        outcomes = {i: found for i, task in enumerate(tasks) if (found := self._earlier(task))}
+        wanted = {i: task for i, task in enumerate(tasks) if i not in outcomes}
+        for model in {task.model for task in wanted.values()}:
+            if self._engine(model) is None:
+                raise no_engine(model, self.engines.fvs)
+        if wanted:
+            _forget_unused()
+            outcomes |= self._run_all(wanted, self.job.monitor.part(start, end))
+        self.made += len(wanted)
+        self.done += [(task, outcomes[i]) for i, task in enumerate(tasks)]
+        return [outcomes[i] for i in range(len(tasks))]
+
+    def _engine(self, model: str) -> Engine | None:
+        if model not in self._found:
+            self._found[model] = find_engine(model, self.engines.fvs)
+        return self._found[model]
+
+    def _earlier(self, task: Task) -> Outcome | None:
+        kept = self._kept.get(_folder_of(task))
+        if self.job.models == KEPT:
+            if kept is None:
+                cause = f"the package has no run of {task.stand} under {task.prescription}"
+                raise refusal(cause, "Set RERUN_MODELS to make it.")
+            if kept.digest != task.digest:
+                self.job.working.warn(
+                    "The packaged runs of the growth model were made from other trees, sites or "
+                    "keywords than the packaged inputs give now. Set RERUN_MODELS to check them."
+                )
+            return kept
+        engine = self._engine(task.model)
+        if (
+            kept
+            and kept.digest == task.digest
+            and (not engine or kept.identity == engine.identity())
+        ):
+            return kept
+        return _cached(task, engine) if engine and self.job.models != AFRESH else None
+
+    def _run_all(self, tasks: Mapping[int, Task], monitor: Monitor) -> dict[int, Outcome]:
+        stop = threading.Event()
+        outcomes: dict[int, Outcome] = {}
+        with _executor(self.engines.jobs) as executor:
+            is_local = isinstance(executor, ThreadPoolExecutor)
+            watch = [Monitor(cancelled=stop.is_set)] * is_local
+            futures = {
+                executor.submit(_run_and_cache, task, self.engines, *watch): i
+                for i, task in tasks.items()
+            }
+            try:
+                while futures:
+                    monitor.step(
+                        100 * len(outcomes) / len(tasks),
+                        f"Run {len(outcomes) + 1:,} of {len(tasks):,}",
+                    )
+                    finished: set[Any] = set()
+                    while not finished:
+                        monitor.stop_if_cancelled()
+                        finished = wait(futures, 0.2, FIRST_COMPLETED).done
+                    for future in finished:
+                        outcomes[futures.pop(future)] = future.result()
+            finally:
+                stop.set()
+                for future in futures:
+                    future.cancel()
+        return outcomes
+
+    def _record(self) -> bytes:
+        """A zip with each run's keywords, input and output."""
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            runs = {_folder_of(task): (task, outcome) for task, outcome in self.done}
+            for folder, (task, outcome) in runs.items():
+                for name, content in {**task.files, _OUTCOME: outcome.to_bytes()}.items():
+                    # With no date, so that the same runs give the same file.
+                    member = zipfile.ZipInfo(f"{folder}/{name}")
+                    archive.writestr(member, content, zipfile.ZIP_DEFLATED, 1)
+        return stream.getvalue()
+
+    def with_record(self, result: Result) -> Result:
+        engine = listed(sorted({outcome.engine for _, outcome in self.done}))
+        self.job.working.info(
+            f"{len(self.done):,} runs of {engine}, of which {self.made:,} were made now."
+        )
+        result.numbers |= {"engine": engine, "run_count": len(self.done)}
+        if self.job.wants("runs"):
+            result.files["runs"] = self._record()
+        return result
+
+
+def _folder_of(task: Task) -> str:
+    return "/".join(
+        quote(name, safe="+").replace("..", "%2E%2E") for name in (task.stand, task.prescription)
+    )
+
+
+def _read_record(path: Path | None) -> dict[str, Outcome]:
+    if path is None or not path.is_file():
+        return {}
+    try:
+        with open_zip(path, members=_MOST_FILES) as archive, reading(path.name):
+            names = (name for name in archive.namelist() if name.endswith(_OUTCOME))
+            return {
+                name.rpartition("/")[0]: Outcome.from_bytes(archive.read(name)) for name in names
+            }
+    except (ValueError, TypeError):
+        raise refusal(
+            "it is damaged", "Restore it, or delete it to run the model again.", path.name
+        ) from None
+
+
+def _cache_file(task: Task, engine: Engine) -> Path:
+    return home() / "runs" / f"{task.digest[:40]}-{engine.identity()}.json.gz"
+
+
+def _cached(task: Task, engine: Engine) -> Outcome | None:
+    path = _cache_file(task, engine)
+    try:
+        outcome = Outcome.from_bytes(gzip.decompress(path.read_bytes()))
+        path.touch()
+    except (*DAMAGED, ValueError, TypeError):
+        return None
+    return outcome
+
+
+def _forget_unused() -> None:
+    with suppress(OSError):
+        for path in (home() / "runs").iterdir():
+            if time.time() - path.stat().st_mtime > _UNUSED_DAYS * 86_400:
+                path.unlink()
+
+
+def _run_and_cache(task: Task, engines: Engines, monitor: Monitor | None = None) -> Outcome:
+    """On a cluster, each machine finds its own engine."""
+    engine = find_engine(task.model, engines.fvs)
+    if engine is None:
+        raise no_engine(task.model, engines.fvs)
+    outcome = run_task(task, engine, engines.run_seconds, monitor or Monitor())
+    if outcome.tables:
+        with suppress(InputError):  # A cache that cannot be written only costs time.
+            write_all({_cache_file(task, engine): gzip.compress(outcome.to_bytes(), 1)})
+    return outcome
+
+
+@contextmanager
+def _executor(jobs: int | None) -> Iterator[Executor]:
+    """Threads that each wait for a child process; or, within a task of Dask's, its cluster."""
+    dask = sys.modules.get("distributed")
+    try:
+        on_cluster = dask is not None and dask.get_worker() is not None
+    except ValueError:
+        on_cluster = False
+    if dask and on_cluster:
+        with dask.worker_client() as client:
+            yield client.get_executor(pure=False)
+    else:
+        with ThreadPoolExecutor(jobs or os.cpu_count()) as threads:
+            yield threads

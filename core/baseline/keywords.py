@@ -1,0 +1,206 @@
+"""The keywords of one FVS run."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ..errors import listed, refusal
+from ..inventory.code_systems import variant_codes
+from ..inventory.plots import square_feet_an_acre
+from ..inventory.species import label
+from ..units import CM_PER_INCH, METRIC, US, UnitSystem
+from .prescriptions import (
+    CLEARCUT,
+    DIAMETER_LIMIT,
+    FROM_ABOVE,
+    HORIZON_YEARS,
+    SELECTION,
+    Prescription,
+)
+
+METRIC_VARIANTS = ("BC", "ON")
+MOST_CYCLES = 40
+INPUT_NAME, OUTPUT_NAME = "FVS_Data.db", "FVSOut.db"
+_ANY_DBH = 999
+# The overstory that a shelterwood's last cut takes, where no least diameter is set.
+_OVERSTORY_INCHES = 5
+_LARGEST_CLASS_INCHES = 30
+_OWN_SPECIES = 3
+
+
+class Plan(NamedTuple):
+    """What all of a project's runs share."""
+
+    inventory_year: int
+    start_year: int
+    cycle_years: int = 5
+    equations: str = "jenkins"
+    growth_multiplier: float = 1
+    dead_wood: bool = True
+    database: str = INPUT_NAME
+
+    def boundaries(self) -> list[int]:
+        """The first year of each cycle. Carbon is reported for those, so one lies past year 100."""
+        first = (
+            self.start_year
+            - (self.start_year - self.inventory_year) // self.cycle_years * self.cycle_years
+        )
+        end = self.start_year + HORIZON_YEARS + self.cycle_years
+        return sorted({self.inventory_year, *range(first, end, self.cycle_years)})
+
+
+class Stand(NamedTuple):
+    id: str
+    variant: str
+    species: Mapping[int, float]  # Basal area by FIA's code, for its regeneration.
+
+
+def line(keyword: str, *fields: Any) -> str:
+    """A keyword has ten columns, and so has each field."""
+    texts = [f"{field:.6g}" if isinstance(field, float) else str(field) for field in fields]
+    return (keyword.ljust(10) + "".join(text.rjust(10) for text in texts)).rstrip()
+
+
+def frame_of_run(
+    stand: Stand, management_id: str, plan: Plan, cycles: Sequence[str], tables: Sequence[str]
+) -> list[str]:
+    """What every run begins with. The stand's id is FVS's variable in SQL, and never its text."""
+    lines = [
+        "StdIdent",
+        stand.id,
+        "MgmtId",
+        management_id,
+        line("InvYear", plan.inventory_year),
+        *cycles,
+    ]
+    lines += ["FIAVBC"] * (plan.equations == "nsvb")
+    lines += ["DataBase", "DSNOut", OUTPUT_NAME, *tables, "DSNIn", plan.database]
+    for keyword, table in (("StandSQL", "FVS_StandInit"), ("TreeSQL", "FVS_TreeInit")):
+        lines += [
+            keyword,
+            " ".join(["SELECT * FROM", table, "WHERE Stand_ID = '%StandID%'"]),
+            "EndSQL",
+        ]
+    lines.append("End")
+    if plan.growth_multiplier != 1:
+        lines.append(line("BAIMult", plan.inventory_year, "All", float(plan.growth_multiplier)))
+    return lines
+
+
+def run_keywords(stand: Stand, prescription: Prescription, management_id: str, plan: Plan) -> str:
+    """Up to Process."""
+    is_nsvb = plan.equations == "nsvb"
+    tables = [line("Summary", 2), line("CarbReDB", 2), line("CutLiDB", 2), *["VBCSumDB"] * is_nsvb]
+    lines = frame_of_run(stand, management_id, plan, _cycles(prescription, plan), tables)
+    units = int(stand.variant in METRIC_VARIANTS)
+    lines += [
+        line("CutList", 0),
+        "FMIn",
+        line("CarbRept", 2),
+        "CarbCut",
+        line("CarbCalc", int(not is_nsvb), units),
+    ]
+    if (
+        not plan.dead_wood
+    ):  # Most of FVS's time goes to the volume of snags, so they all fall at once.
+        lines.append(line("SnagFall", "All", 1000, 1))
+    lines.append("End")
+    return "\n".join([*lines, *_management(stand, prescription, plan.start_year), "Process", ""])
+
+
+def check_keywords(stand: Stand, years: int, plan: Plan) -> str:
+    """One cycle, with a list of the trees at its start and its end."""
+    cycles = [line("TimeInt", 0, years), line("NumCycle", 1)]
+    lines = frame_of_run(stand, "GROW", plan, cycles, [line("TreeLiDB", 2)])
+    return "\n".join([*lines, line("TreeList", 0), "Process", ""])
+
+
+def _cycles(prescription: Prescription, plan: Plan) -> list[str]:
+    """FVS moves a cut back to the start of its cycle, so a cycle starts in each year that cuts."""
+    years = plan.boundaries()
+    cuts = {plan.start_year + year for year in (*prescription.entries(), *prescription.removals())}
+    cuts |= {
+        int(found[1])
+        for text in prescription.keywords
+        if (found := re.match(r"(?i)thin.{6} *([12]\d{3})\b", text.ljust(20)[:20]))
+    }
+    if cuts and min(cuts) < plan.start_year:
+        cause = f"{prescription.name} cuts in {min(cuts)}, before the start in {plan.start_year}"
+        raise refusal(cause, "", "PRESCRIPTIONS")
+    further = sorted(year for year in cuts - set(years) if year < years[-1])
+    if len(years) + len(further) > MOST_CYCLES:
+        cause = f"{prescription.name} needs more than FVS's {MOST_CYCLES} cycles"
+        fix = (
+            f"Let its cuts fall every {plan.cycle_years} years from the start, or set CYCLE_YEARS."
+        )
+        raise refusal(cause, fix, "PRESCRIPTIONS")
+    lines = [line("TimeInt", 0, plan.cycle_years)]
+    if years[1] - years[0] != plan.cycle_years:
+        lines.append(line("TimeInt", 1, years[1] - years[0]))
+    return [*lines, line("NumCycle", len(years)), *(line("CycleAt", year) for year in further)]
+
+
+def _management(stand: Stand, prescription: Prescription, start_year: int) -> list[str]:
+    codes = variant_codes(stand.variant)
+    named = [*prescription.keep, *(spcd for spcd, _ in prescription.regeneration if spcd)]
+    if any(spcd not in codes for spcd in named):
+        unknown = listed(label(spcd) for spcd in named if spcd not in codes)
+        cause = f"{prescription.name} names {unknown}, which FVS's {stand.variant} variant lacks"
+        raise refusal(cause, "Name a like species that it has.", "PRESCRIPTIONS")
+    units = METRIC if stand.variant in METRIC_VARIANTS else US
+    lines = [line("SpLeave", start_year, codes[spcd], 1) for spcd in prescription.keep]
+    trees = _regeneration(stand, prescription, codes)
+    for year in (start_year + entry for entry in prescription.entries()):
+        lines += _cut(prescription, year, units)
+        if trees:
+            keyword = "Plant" if prescription.planted else "Natural"
+            survival = float(prescription.survival_pct)
+            lines += [
+                "Estab",
+                *(line(keyword, year + 1, code, n * units.acres, survival) for code, n in trees),
+                "End",
+            ]
+    least = (prescription.min_dbh or _OVERSTORY_INCHES) * CM_PER_INCH / units.cm
+    lines += [
+        line("ThinDBH", start_year + year, least, _ANY_DBH, 1) for year in prescription.removals()
+    ]
+    return [*lines, *prescription.keywords]
+
+
+def _cut(prescription: Prescription, year: int, units: UnitSystem) -> list[str]:
+    per_inch = CM_PER_INCH / units.cm
+    least = (prescription.min_dbh or 0) * per_inch
+    most = min(prescription.max_dbh * per_inch, _ANY_DBH) if prescription.max_dbh else _ANY_DBH
+    residual = (prescription.residual_ft2 or 0) / square_feet_an_acre(1.0, units)
+    if prescription.kind in (CLEARCUT, DIAMETER_LIMIT):
+        return [line("ThinDBH", year, least, most, 1, "All", 0, residual)]
+    if prescription.kind == SELECTION:
+        most = (prescription.max_dbh or _LARGEST_CLASS_INCHES) * per_inch
+        fields = (least, most, "All", float(prescription.q), 2 * per_inch, residual)
+        # FVS passes over the trees above the largest class, so with no limit they are cut first.
+        largest = [line("ThinDBH", year, most, _ANY_DBH, 1)] * (not prescription.max_dbh)
+        return [*largest, line("ThinQFA", year, *fields), "0"]
+    keyword = "ThinABA" if prescription.kind == FROM_ABOVE else "ThinBBA"
+    return [line(keyword, year, residual, 1, least, most)]
+
+
+def _regeneration(
+    stand: Stand, prescription: Prescription, codes: Mapping[int, str]
+) -> list[tuple[str, float]]:
+    """The stand's own species share their trees by basal area."""
+    own = Counter({spcd: area for spcd, area in stand.species.items() if spcd in codes})
+    main = own.most_common(_OWN_SPECIES)
+    trees = []
+    for spcd, count in prescription.regeneration:
+        if not spcd and not main:
+            cause = f"stand {stand.id} has no species that FVS's {stand.variant} variant can plant"
+            raise refusal(
+                cause, "Check VARIANT, or name the regeneration's species.", "PRESCRIPTIONS"
+            )
+        whole = sum(area for _, area in main)
+        shares = [(spcd, 1.0)] if spcd else [(code, area / whole) for code, area in main]
+        trees += [(codes[code], round(count * share, 1)) for code, share in shares]
+    return [(code, count) for code, count in trees if count]

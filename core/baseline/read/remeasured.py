@@ -1,0 +1,197 @@
+"""Remeasured plots, from FIA or from two of a project's own inventories."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...errors import listed, refusal
+from ...inventory.forest_types import forest_type_group
+from ...inventory.read.fia import Fia
+from ...io.columns import WRITTEN, optional, optionals, required
+from ...io.reading import read_table
+from ...io.sources import Source
+from ...job import Job
+from ...spelling import plain
+from ...units import CM_PER_INCH, HA_PER_ACRE, M_PER_FOOT
+from ..growth_bias import Remeasured
+from ..sites import ITEMS, Sites, by_stand, of_one_species
+from .site_maps import fia_sites
+
+_LIVE, _DEAD, _REMOVED = 1, 2, 3  # STATUSCD.
+_CUT_OR_CLEARED = 80  # AGENTCD.
+_LEAST_INCHES = 5  # FIA's smaller trees are on other plots, which they leave as they grow.
+_YEARS = (2, 15)
+
+
+class Region(NamedTuple):
+    variant: str | None = None
+    eco_section: str | None = None
+    forest_types: tuple[str, ...] = ()
+    with_disturbed: bool = False
+    most_plots: int = 500
+
+
+def from_fia(path: Path, region: Region, job: Job) -> Remeasured:
+    """Plots that were all one forest condition at both visits, and had no tree cut."""
+    fia = Fia(path, job)
+    sites = fia_sites(fia)
+    sites = sites[sites.share > 0.999]
+    visits = fia.read("PLOT", ["CN", "PREV_PLT_CN", "REMPER"]).set_index("CN")
+    pairs = visits[visits.index.isin(sites.index) & visits.PREV_PLT_CN.isin(sites.index)]
+    pairs = pairs[pairs.REMPER.between(*_YEARS)].drop_duplicates("PREV_PLT_CN").reset_index()
+    pairs = pairs.set_index("PREV_PLT_CN").rename_axis("stand")
+    pairs = pairs.loc[_in_region(sites.loc[pairs.index], region, fia.name)].sort_index()
+    trees = fia.read(
+        "TREE",
+        ["CN", "PLT_CN", "PREV_TRE_CN", "STATUSCD", "SPCD", "DIA", "TPA_UNADJ"],
+        ["HT", "AGENTCD"],
+        [*pairs.index, *pairs.CN],
+    )
+    cut = trees.PLT_CN[(trees.STATUSCD == _REMOVED) | (trees.AGENTCD == _CUT_OR_CLEARED)]
+    pairs = pairs[~pairs.CN.isin(cut)]
+    disturbed = sites.disturbed[pairs.CN].to_numpy(bool)
+    if disturbed.any() and not region.with_disturbed:
+        job.working.default(
+            f"{disturbed.sum():,} of FIA's {len(pairs):,} uncut plots had insects, disease, "
+            "fire or "
+            "storms, which FVS does not model, and were left out. WITH_DISTURBED takes them too."
+        )
+        pairs = pairs[~disturbed]
+    if len(pairs) > region.most_plots:
+        job.working.info(f"An even {region.most_plots} of {len(pairs):,} plots were grown.")
+        pairs = pairs.iloc[np.linspace(0, len(pairs) - 1, region.most_plots).astype(int)]
+    first = trees[trees.PLT_CN.isin(pairs.index) & (trees.STATUSCD == _LIVE)]
+    first = first.dropna(subset=["DIA", "TPA_UNADJ", "SPCD"])
+    later = trees.drop_duplicates("PREV_TRE_CN").set_index("PREV_TRE_CN").reindex(first.CN)
+    later_dbh = later.DIA.where(later.STATUSCD == _LIVE).to_numpy()
+    frame = pd.DataFrame(
+        {
+            "stand": first.PLT_CN,
+            "spcd": first.SPCD.astype(int),
+            "dbh": first.DIA,
+            "height": first.HT,
+            "trees_per_acre": first.TPA_UNADJ,
+            "followed": (first.DIA >= _LEAST_INCHES)
+            & (~np.isnan(later_dbh) | (later.STATUSCD == _DEAD).to_numpy()),
+            "later_dbh": later_dbh,
+        }
+    )
+    own = sites.loc[pairs.index]
+    place = own.latitude.round(4).astype(str) + " " + own.longitude.round(4).astype(str)
+    plots = pd.DataFrame({"year": own.year, "years": pairs.REMPER, "place": place})
+    own = own.assign(variant=own.variant.fillna((region.variant or "").upper()))
+    return _sample("FIA's plots", plots, own, frame)
+
+
+def _in_region(sites: pd.DataFrame, region: Region, name: str) -> pd.Series:
+    wanted = pd.Series(True, sites.index)
+    if region.variant:
+        wanted &= sites.variant.isna() | (sites.variant == region.variant.upper())
+    if region.eco_section:
+        wanted &= sites.ecoregion.fillna("").map(plain).str.startswith(plain(region.eco_section))
+    groups = [forest_type_group(text) for text in region.forest_types]
+    if not all(groups):
+        unknown = listed(text for text, group in zip(region.forest_types, groups) if not group)
+        raise refusal(f"{unknown} is no forest type group of FIA's", "", "FOREST_TYPES")
+    if groups:
+        wanted &= sites.forest_type.map(lambda code: forest_type_group(f"{code:.0f}")).isin(groups)
+    if len(sites) and not wanted.any():
+        fix = f"Its variants are {listed(sites.variant.dropna().unique()) or 'not stated'}."
+        raise refusal("no remeasured plot is of that variant, section and forest type", fix, name)
+    return wanted
+
+
+def _sample(name: str, plots: pd.DataFrame, found: pd.DataFrame, trees: pd.DataFrame) -> Remeasured:
+    plots = plots[plots.index.isin(trees.stand[trees.followed])]
+    sites = Sites(plots.index)
+    sites.fill(name, found[found.columns.intersection(sites.values.columns)])
+    if (sites.values.variant.fillna("") == "").any():
+        raise refusal(f"{name} do not say their variant", "Give its two letters.", "VARIANT")
+    trees = trees[trees.stand.isin(plots.index)].reset_index(drop=True)
+    return Remeasured(name, plots, sites.values, trees)
+
+
+def _read_trees(source: Source, purpose: str, job: Job) -> pd.DataFrame:
+    columns = {
+        **{role: required(role) for role in ("plot_id", "stratum", "spcd", "dbh_cm", "status")},
+        **optionals("tree", "subplot", "date", "height_m", "not_counted"),
+        **optionals("trees_per_acre", "trees_per_ha"),
+    }
+    table = read_table(source, purpose, columns, job, layout=WRITTEN)
+    if table.is_blank("tree") or table.is_blank("date"):
+        fix = "Give the cruise a column of tree numbers, and the plots their dates."
+        raise refusal("its trees have no numbers, or no dates", fix, table.name)
+    frame = pd.DataFrame(
+        {
+            "key": table.keys("plot_id") + "\t" + table.keys("subplot") + "\t" + table.keys("tree"),
+            "stand": table.keys("plot_id"),
+            "stratum": table.text("stratum"),
+            "date": table.date("date"),
+            "spcd": table.number("spcd", whole=True).astype(int),
+            "dbh": table.number("dbh_cm", np.nan) / CM_PER_INCH,
+            "height": table.number("height_m", np.nan) / M_PER_FOOT,
+            "trees_per_acre": table.number("trees_per_acre", 0)
+            + table.number("trees_per_ha", 0) * HA_PER_ACRE,
+            "live": table.text("status") == "live",
+            "counted": table.text("not_counted", blank=True) == "",
+            "numbered": table.text("tree", blank=True) != "",
+        }
+    )
+    job.faults.check()
+    return frame.assign(numbered=frame.numbered & ~frame.key.duplicated(keep=False))
+
+
+def from_project(
+    earlier: Source, later: Source, sites: Source | None, variant: str | None, job: Job
+) -> Remeasured:
+    first, second = _read_trees(earlier, "trees", job), _read_trees(later, "later trees", job)
+    first = first[first.live & first.counted & first.stand.isin(second.stand)]
+    dates = first.groupby("stand").date.max()
+    years = (second.groupby("stand").date.max().reindex(dates.index) - dates).dt.days / 365.25
+    if not years.between(*_YEARS).any():
+        cause = f"no plot was seen again {_YEARS[0]} to {_YEARS[1]} years later"
+        raise refusal(cause, "Check which list is the earlier.", "LATER_TREES")
+    again = second[second.numbered].set_index("key").reindex(first.key)
+    lived = (again.live == 1).to_numpy()
+    found = np.where(lived, again.dbh.notna(), again.live.notna()) & first.numbered
+    if not found.all():
+        job.working.warn(
+            f"{(~found).sum():,} of the project's {len(found):,} trees were not found again by "
+            "their numbers, and are left out of the growth check. If they died, the model's bias "
+            "is larger than shown."
+        )
+    trees = first.assign(followed=found, later_dbh=np.where(lived, again.dbh, np.nan))
+    plots = pd.DataFrame({"year": dates.dt.year, "years": years, "place": dates.index})
+    stratum = first.groupby("stand").stratum.first()
+    own = _read_sites(sites, stratum, job) if sites else pd.DataFrame(index=stratum.index)
+    own = own.assign(variant=variant.upper()) if variant else own
+    return _sample("The project's plots", plots[years.between(*_YEARS)], own, trees)
+
+
+def _read_sites(source: Source, stratum: pd.Series, job: Job) -> pd.DataFrame:
+    """A plot has its own site where it was a stand, and else its stratum's."""
+    columns = {
+        **{role: required(role) for role in ("stand", "stratum", "item")},
+        "value": optional("value"),
+    }
+    table = read_table(source, "sites", columns, job, layout=WRITTEN)
+    items = {words: item for item, (words, _) in ITEMS.items()}
+    rows = pd.DataFrame(
+        {
+            "stand": table.keys("stand"),
+            "stratum": table.text("stratum"),
+            "item": pd.Series(table.text("item")).map(items),
+            "value": table.text("value", blank=True),
+        }
+    )
+    rows = rows[rows.value != ""].dropna()
+    wide = rows.groupby(["stand", "stratum", "item"]).value.first().unstack().reset_index("stratum")
+    strata = wide.pop("stratum").to_numpy()
+    for item in wide.columns.difference(["variant", "habitat", "ecoregion"]):
+        wide[item] = pd.to_numeric(wide[item], errors="coerce")
+    usual = by_stand(of_one_species(wide, strata), strata).reindex(stratum).set_index(stratum.index)
+    return wide.reindex(stratum.index).combine_first(usual)

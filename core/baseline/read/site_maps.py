@@ -1,0 +1,178 @@
+"""Sites from maps: the variant map, sections, a DEM, the soil survey and FIA's plots."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+from ...errors import refusal
+from ...inventory.read.fia import Fia
+from ...inventory.species import find_all
+from ...io.columns import Column, optional, required
+from ...io.sources import Source
+from ...job import Job
+from ...spatial import ground
+from ...spatial.read.layers import no_overlap, read_nearby
+from ...spatial.read.regions import NAME_FIELDS
+from ...spatial.read.ssurgo import Ssurgo
+from ...spatial.read.terrain import read_dem
+from ...spatial.shapes import locate
+from ...spatial.terrain import aspect_degrees, slope_pct
+from ...units import M_PER_FOOT
+from ..sites import by_stand, of_one_species
+
+_NEAREST_PLOTS = 10
+_FARTHEST_KM = 50
+_FOREST = 1  # COND_STATUS_CD.
+
+
+def from_map(
+    source: Source, roles: Mapping[str, Column], points: gpd.GeoSeries, job: Job
+) -> pd.DataFrame:
+    """The attributes of the polygon under each point."""
+    layer = read_nearby(source, "map", "Polygon", roles, job, points)
+    under = locate(points, layer.shapes)
+    if (under < 0).all():
+        raise no_overlap(layer.name, "the plots")
+    texts = {role: np.append(layer.table.text(role, blank=True), "")[under] for role in roles}
+    return pd.DataFrame(texts, dtype=object).where(lambda own: own != "")
+
+
+def from_variant_map(source: Source, points: gpd.GeoSeries, job: Job) -> pd.DataFrame:
+    roles = {
+        "variant": required("FVSVariant fvs_variant variant"),
+        "location": optional("FVSLocCode fvs_loc_cd location"),
+    }
+    found = from_map(source, roles, points, job)
+    return found.assign(
+        variant=found.variant.str.upper(), location=pd.to_numeric(found.location, errors="coerce")
+    )
+
+
+def from_sections(source: Source, points: gpd.GeoSeries, job: Job) -> pd.DataFrame:
+    return from_map(source, {"ecoregion": required(NAME_FIELDS["eco_section"])}, points, job)
+
+
+def from_dem(path: Path, units: str | None, points: gpd.GeoSeries, job: Job) -> pd.DataFrame:
+    heights, _ = read_dem(path, units, ground.buffered(points, 1), "the plots", job)
+    return pd.DataFrame(
+        {
+            "elevation": heights.at_points(points) / M_PER_FOOT,
+            "slope": slope_pct(heights).at_points(points),
+            "aspect": aspect_degrees(heights).at_points(points),
+        }
+    )
+
+
+def from_soils(
+    path: Path, points: gpd.GeoSeries, species: Sequence[Mapping[int, float]], job: Job
+) -> pd.DataFrame:
+    """For each plot, the index of the rated species of which its stand has most."""
+    survey = Ssurgo([path], job)
+    soils = survey.polygons(ground.buffered(points, 1), "the plots")
+    components = survey.components(set(soils.mukeys))
+    rated = survey.site_indices(set(components.cokey)).merge(
+        components[["cokey", "mukey", "percent"]]
+    )
+    rated = rated.assign(spcd=find_all(rated.symbol), weight=rated.percent.fillna(0) + 1e-9)
+    sums = (
+        rated.assign(feet=rated.feet * rated.weight)
+        .groupby(["mukey", "spcd"])[["feet", "weight"]]
+        .sum()
+    )
+    feet = (sums.feet / sums.weight).to_dict()
+    rows = []
+    for mukey, own in zip(np.append(soils.mukeys, "")[locate(points, soils.shapes)], species):
+        best = max(
+            (spcd for spcd in own if (mukey, spcd) in feet), key=own.__getitem__, default=None
+        )
+        rows.append((feet.get((mukey, best)), best))
+    job.working.reading("The soil survey's site indices may rest on other curves than FVS's.")
+    return pd.DataFrame(rows, columns=["site_index", "site_species"], dtype=float)
+
+
+def fia_sites(fia: Fia) -> pd.DataFrame:
+    """Of each visit to a forested plot, by its CN."""
+    plots = fia.plots((), ("ELEV", "MEASYEAR", "STATECD")).set_index("CN")
+    places = fia.read("PLOTGEOM", ["CN"], ("FVS_VARIANT", "FVS_LOC_CD"), optional_table=True)
+    wanted = (
+        "SICOND_FVS",
+        "SISP_FVS",
+        "SICOND",
+        "SISP",
+        "HABTYPCD1",
+        "STDAGE",
+        "SLOPE",
+        "ASPECT",
+        "FORTYPCD",
+        "DSTRBCD1",
+    )
+    conditions = fia.read("COND", ("PLT_CN", "COND_STATUS_CD", "CONDPROP_UNADJ"), wanted)
+    conditions = conditions[conditions.COND_STATUS_CD == _FOREST].sort_values(
+        "CONDPROP_UNADJ", kind="stable"
+    )
+    rows = plots.join(places.drop_duplicates("CN").set_index("CN")).join(
+        conditions.drop_duplicates("PLT_CN", keep="last").set_index("PLT_CN"), how="inner"
+    )
+    for_fvs = rows.SICOND_FVS.notna()
+    return pd.DataFrame(
+        {
+            "variant": rows.FVS_VARIANT.where(rows.FVS_VARIANT != ""),
+            "location": rows.FVS_LOC_CD,
+            "site_index": rows.SICOND_FVS.where(for_fvs, rows.SICOND),
+            "site_species": rows.SISP_FVS.where(for_fvs, rows.SISP),
+            "habitat": rows.HABTYPCD1.where(rows.HABTYPCD1 != ""),
+            "ecoregion": rows.ECOSUBCD.where(rows.ECOSUBCD != ""),
+            "age": rows.STDAGE,
+            "slope": rows.SLOPE,
+            "aspect": rows.ASPECT,
+            "elevation": rows.ELEV,
+            "latitude": rows.LAT,
+            "longitude": rows.LON,
+            "year": rows.MEASYEAR,
+            "forest_type": rows.FORTYPCD,
+            "disturbed": rows.DSTRBCD1 > 0,
+            "share": rows.CONDPROP_UNADJ,
+        }
+    )
+
+
+def from_fia(path: Path, places: pd.DataFrame, job: Job) -> pd.DataFrame:
+    """By stand, from the forested plots nearest to its `latitude` and `longitude`."""
+    plots = fia_sites(Fia(path, job)).dropna(subset=["latitude", "longitude"])
+    plots = plots.sort_values("year", kind="stable").drop_duplicates(
+        ["latitude", "longitude"], keep="last"
+    )
+    places = places.dropna().astype(float)
+    nearest = np.empty((len(places), 0), int)
+    if len(plots) and len(places):
+        tree = cKDTree(_in_space(plots))
+        nearest = tree.query(_in_space(places), _NEAREST_PLOTS, distance_upper_bound=_FARTHEST_KM)[
+            1
+        ]
+    near = nearest < len(plots)
+    if not near.any():
+        raise refusal(
+            f"it has no forested plot within {_FARTHEST_KM} km of the stands", "", path.name
+        )
+    stand = places.index.to_numpy()[np.nonzero(near)[0]]
+    # Age and terrain are a plot's own, and say nothing of its neighbours'.
+    items = ["variant", "location", "site_index", "site_species", "habitat", "ecoregion"]
+    return by_stand(
+        of_one_species(plots.iloc[nearest[near]][items].reset_index(drop=True), stand), stand
+    )
+
+
+def _in_space(places: pd.DataFrame) -> np.ndarray:
+    latitude, longitude = np.radians(places[["latitude", "longitude"]].to_numpy(float)).T
+    directions = (
+        np.cos(latitude) * np.cos(longitude),
+        np.cos(latitude) * np.sin(longitude),
+        np.sin(latitude),
+    )
+    return ground.EARTH_RADIUS_M / 1000 * np.column_stack(directions)

@@ -1,0 +1,135 @@
+"""Sites as a cruise gives them: in its plots' columns, and by its site trees."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...errors import refusal
+from ...inventory.code_systems import Place, read_codes
+from ...inventory.read.cruise import Plots
+from ...inventory.read.plot_design import is_fvs
+from ...inventory.read.plot_ids import PLOT_NAMES
+from ...inventory.read.species_codes import SPECIES_NAMES
+from ...io.columns import LIST, Column, optional, optionals, required
+from ...io.reading import read_table
+from ...io.sources import Source
+from ...io.tables import Table
+from ...job import Job
+from ...spatial.regions import section_of
+from ...spelling import plain
+from ...units import M_PER_FOOT, UnitSystem
+
+_COMPASS = {name: 45.0 * i for i, name in enumerate(["N", "NE", "E", "SE", "S", "SW", "W", "NW"])}
+
+
+def site_columns(units: UnitSystem, stand_field: str | None) -> dict[str, Column]:
+    """Of the plots."""
+    return {
+        "model_stand": optional("stand stand_id stand_no sid", stand_field),
+        "variant": optional("variant fvs_variant"),
+        "location": optional("location fvs_loc_cd location_code"),
+        **optionals("region", "forest", "inv_year"),
+        "site_index": optional("site_index sicond si", unit=units.length, ranked=True),
+        "site_species": optional("site_species sisp"),
+        "habitat": optional("pv_code habitat habitat_type habtypcd1 plant_association"),
+        "habitat_reference": optional("pv_ref_code"),
+        "age": optional("age stand_age stdage"),
+        "slope": optional("slope slope_pct", unit="%"),
+        "aspect": optional("aspect", unit="degrees"),
+        "elevation": optional("elevft elevation elev", unit=units.length, ranked=True),
+        "ecoregion": optional("ecoregion ecosubcd eco_section"),
+    }
+
+
+def _numbers(table: Table, role: str, low: float, high: float) -> np.ndarray:
+    """A column of classes, such as "steep", is none of FVS's business and no fault."""
+    sample = table.sample(role) if role in table else None
+    if sample and (np.isnan(sample.numbers) & (sample.texts != "")).any():
+        table.warn(f"{table.header(role)} holds more than numbers, so FVS does not get it.")
+        del table.positions[role]
+    return table.number(role, np.nan, minimum=low, maximum=high)
+
+
+def _texts(table: Table, role: str) -> pd.Series:
+    return pd.Series(table.text(role, blank=True), dtype=object).where(lambda texts: texts != "")
+
+
+def _species(table: Table, role: str, place: Place) -> np.ndarray:
+    codes, texts = table.distinct(role)
+    spcd = read_codes(texts, texts != "", {}, place).spcd
+    table.refuse(
+        ((spcd <= 0) & (texts != ""))[codes],
+        role,
+        "it is not one known species",
+        "Use its FIA code.",
+    )
+    return np.where(spcd > 0, spcd, np.nan)[codes]
+
+
+def plot_sites(plots: Table, units: UnitSystem, place: Place) -> pd.DataFrame:
+    feet = units.metres / M_PER_FOOT
+    location = _numbers(plots, "location", 0, 1e7)
+    if is_fvs(plots):
+        forest = 100 * _numbers(plots, "region", 0, 99) + _numbers(plots, "forest", 0, 99)
+        location = np.where(np.isnan(location), forest, location)
+    compass = _texts(plots, "aspect").str.upper()
+    by_compass = compass.notna().any() and compass.dropna().isin(list(_COMPASS)).all()
+    site_index = _numbers(plots, "site_index", 0, 300 / feet) * feet
+    # FVS's own Elevation is in hundreds of feet.
+    in_hundreds = is_fvs(plots) and plain(plots.header("elevation")) == "elevation"
+    return pd.DataFrame(
+        {
+            "variant": _texts(plots, "variant").str.upper(),
+            "location": location,
+            "site_index": np.where(site_index > 0, site_index, np.nan),
+            "site_species": _species(plots, "site_species", place),
+            "habitat": _texts(plots, "habitat"),
+            "habitat_reference": _texts(plots, "habitat_reference"),
+            "age": _numbers(plots, "age", 0, 5000),
+            "slope": _numbers(plots, "slope", 0, 400),
+            "aspect": compass.map(_COMPASS) if by_compass else _numbers(plots, "aspect", 0, 360),
+            "elevation": _numbers(plots, "elevation", -300, 15_000)
+            * (100 if in_hundreds else feet),
+            "ecoregion": _texts(plots, "ecoregion").where(
+                lambda own: own.fillna("").map(section_of) != ""
+            ),
+        }
+    )
+
+
+def read_site_trees(
+    source: Source, plots: Plots, units: UnitSystem, year: int, place: Place, job: Job
+) -> pd.DataFrame:
+    """With each one's `plot`, a position in the plots."""
+    columns = {
+        "plot": required(f"{PLOT_NAMES} {plain(plots.table.header('plot'))}"),
+        "site_species": optional(f"{SPECIES_NAMES} site_species age_sp"),
+        "site_index": optional("site_index si sitree", unit=units.length),
+        "age": optional("age total_age"),
+        "origin": optional("origin_year year_of_origin age_orig"),
+    }
+    table = read_table(source, "site trees", columns, job, layout=LIST)
+    if not any(role in table for role in ("site_index", "age", "origin")):
+        raise refusal("it has no site_index, age or origin_year", "Add one.", table.name)
+    plot = table.lookup("plot", plots.frame.plot_id, None)
+    if (plot < 0).any():
+        table.warn(f"the plots of {table.rows_text(plot < 0)} are not in the cruise.")
+    table.keep(plot >= 0, "its plot is not in the cruise")
+    origin = table.number("origin", np.nan, maximum=year)
+    age = np.fmax(
+        table.number("age", np.nan, maximum=5000), np.where(origin > 0, year - origin, np.nan)
+    )
+    found = pd.DataFrame({"plot": plot[plot >= 0], "age": np.where(age > 0, age, np.nan)})
+    if "site_index" not in table:
+        job.working.info(
+            f"{table.name} gives ages alone. A site index needs the region's own curves: add it as "
+            "a column."
+        )
+        return found
+    index = table.number("site_index", np.nan, maximum=300) * units.metres / M_PER_FOOT
+    species = _species(table, "site_species", place)
+    return found.assign(
+        site_index=np.where(index > 0, index, np.nan),
+        site_species=np.where(index > 0, species, np.nan),
+    )

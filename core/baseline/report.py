@@ -1,0 +1,77 @@
+"""The growth model's part of a report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ..palette import BROWN, GREEN, GREY
+from ..report.document import Block, Chart, Heading, Paragraph, facts, grid
+from ..report.drawing import legend_above, plot_area
+from ..report.finished import Finished
+
+_GROWTH = "tCO2e an acre a year"
+
+
+def model_blocks(run: Finished) -> Iterator[Block]:
+    for key in ("growth_model", "cbm_model"):
+        if key in run:
+            yield Heading("Growth model", 3)
+            yield _about(run, key)
+            columns = {"alternative": "Name", "cut": "Cut", "when": "Project years"}
+            yield grid(
+                "Prescriptions",
+                run[key]["prescriptions_output"],
+                columns | {"regeneration": "Regeneration"},
+            )
+    if "growth_model" in run:
+        sites = run["growth_model"]["sites_output"].groupby(["item", "source"], sort=False)
+        yield grid(
+            "Where the stands' sites came from",
+            sites.size().rename("stands").reset_index(),
+            {"item": "Item", "source": "Source", "stands": ("Stands", 0)},
+        )
+    if "growth_check" in run:
+        check = run["growth_check"]
+        yield Heading("Growth check", 3)
+        yield Paragraph(
+            f"Uncalibrated, the model's net growth is off by {check['bias_pct']:+.1f}% ± "
+            f"{check['bias_ci90_pct']:.1f} points. A multiplier of {check['multiplier']:g} on "
+            "basal area growth removes that."
+        )
+        columns = {"sample": "Sample", "part": "Part"}
+        figures = {
+            "multiplier": ("Multiplier", 2),
+            "plots": ("Plots", 0),
+            "measured": ("Measured", 2),
+            "modelled": ("Modelled", 2),
+            "bias_pct": ("Bias (%)", 1),
+            "ci90_pct": ("± at 90%", 1),
+        }
+        yield grid(f"Measured and modelled ({_GROWTH})", check["output"], {**columns, **figures})
+        yield growth_chart(check["plots_output"])
+
+
+def _about(run: Finished, key: str) -> Block:
+    settings = run.settings_of(key)
+    pairs = {"Engine": run[key]["engine"], "Stands": f"{len(run[key]['stands_output']):,}"}
+    if "cycle_years" in settings:
+        sites = run[key]["sites_output"]
+        pairs["Variant"] = ", ".join(sites.value[sites["item"] == "variant"].unique())
+        pairs["Cycle"] = f"{settings['cycle_years']} years"
+        pairs["Growth multiplier, in both scenarios"] = f"{settings['growth_multiplier']:g}"
+    return facts("The model", pairs)
+
+
+def growth_chart(plots: pd.DataFrame) -> Chart:
+    def draw(figure: Any) -> None:
+        axes = plot_area(figure, f"Measured ({_GROWTH})", f"Modelled ({_GROWTH})", 0.13, 0.1)
+        for (name, own), colour in zip(plots.groupby("sample"), (GREEN, BROWN)):
+            axes.scatter(own.measured, own.modelled, 12, colour, alpha=0.6, lw=0, label=name)
+        ends = [min(plots.modelled.min(), 0), plots.modelled.max()]
+        axes.plot(ends, ends, color=GREY, lw=1, label="No bias")
+        legend_above(axes)
+
+    return Chart("Net growth of each plot, measured and modelled", draw, 3.6)

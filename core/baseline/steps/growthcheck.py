@@ -1,0 +1,162 @@
+"""Grows remeasured plots in FVS, and compares that with what was measured."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...algorithms.base import pick
+from ...errors import refusal
+from ...job import Job, Result
+from ...report.drawing import image
+from ..algorithms import GrowthCheck
+from ..engines.pool import Engines, Runner
+from ..engines.runs import Task, fvs_tasks
+from ..fvs_records import LIVE_HISTORY, stand_records
+from ..growth_bias import (
+    MULTIPLIERS,
+    PARTS,
+    Remeasured,
+    bias,
+    fitted_multiplier,
+    held_out_bias,
+    measured,
+    modelled,
+    trial_multiplier,
+)
+from ..judging import judge
+from ..keywords import Plan, Stand, check_keywords
+from ..read.remeasured import Region, from_fia, from_project
+from ..report import growth_chart
+
+_LEAST_PLOTS = 10
+
+
+def run(settings: GrowthCheck, job: Job) -> Result:
+    job.step(2, "Reading the plots")
+    samples = []
+    if settings.fia:
+        samples.append(from_fia(settings.fia, pick(Region, settings), job))
+    if settings.earlier_trees and settings.later_trees:
+        trees = settings.earlier_trees, settings.later_trees
+        samples.append(from_project(*trees, settings.sites, settings.variant, job))
+    elif settings.later_trees or not samples:
+        raise refusal(
+            "there are no remeasured plots", "Give FIA, or EARLIER_TREES and LATER_TREES."
+        )
+    for sample in samples:
+        if sample.plots.place.nunique() < _LEAST_PLOTS:
+            cause = f"{sample.name} have {sample.plots.place.nunique()} that serve"
+            raise refusal(cause, f"A check needs {_LEAST_PLOTS}: take more of the region.")
+    runner = Runner(pick(Engines, settings), job)
+    share = 85 / len(samples)
+    checks = [_check(own, runner, 10 + i * share, share) for i, own in enumerate(samples)]
+    table, plots = (pd.concat(own, ignore_index=True) for own in zip(*checks))
+    # The project's own plots come last, and count before FIA's.
+    net, held_out = (row for _, row in table[-2:].iterrows())
+    multiplier = _offer(net, held_out, table, job)
+    files = {"chart": image(growth_chart(plots), "png")} if job.wants("chart") else {}
+    numbers = {"bias_pct": net.bias_pct, "bias_ci90_pct": net.ci90_pct, "multiplier": multiplier}
+    return runner.with_record(Result({"output": table, "plots_output": plots}, numbers, files))
+
+
+def _check(
+    sample: Remeasured, runner: Runner, start: float, share: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A multiplier is fitted on half of the plots, and tried on the others."""
+    place = sample.plots.place
+    held = pd.Series(pd.factorize(place, sort=True)[0] % 2 == 1, place.index)
+    steps = [start + share * part for part in (0, 0.4, 0.8, 1)]
+    seen = measured(sample)
+    grown = _grown(sample, 1, runner, steps[0:2])
+    trial = trial_multiplier(seen, grown)
+    nets = seen.net, grown.net, _grown(sample, trial, runner, steps[1:3]).net
+    of_half = fitted_multiplier(nets[0][~held], nets[1][~held], nets[2][~held], trial)
+    tried = _grown(sample._replace(plots=sample.plots[held]), of_half, runner, steps[2:])
+    rows: list[dict[str, Any]] = [
+        {"part": words, "multiplier": 1.0, **bias(seen[part], grown[part], place)}
+        for part, words in PARTS.items()
+    ]
+    rows[-1]["offered"] = fitted_multiplier(*nets, trial)
+    left = held_out_bias(seen.net, grown.net[~held], tried.net, place)
+    rows.append({"part": "Net growth of held-out plots", "multiplier": of_half, **left})
+    plots = sample.plots[["year", "years"]].assign(
+        measured=seen.net, modelled=grown.net, held_out=held
+    )
+    both = pd.DataFrame(rows), plots.rename_axis("plot_id").reset_index()
+    for table in both:
+        table.insert(0, "sample", sample.name)
+    return both
+
+
+def _grown(
+    sample: Remeasured, multiplier: float, runner: Runner, span: list[float]
+) -> pd.DataFrame:
+    plots = sample.plots
+    years = plots.years.round().astype(int)
+    trees = dict(list(sample.trees.groupby("stand")))
+    tasks = [_task(sample, stand, trees[stand], years[stand], multiplier) for stand in plots.index]
+    runs = list(zip(tasks, runner.run(tasks, *span)))
+    judge(runs, {"tree list": ("TreeList",)}, plots.index, sample.sites, runner.job, doubting=False)
+    lists = []
+    for task, outcome in runs:
+        rows = outcome.table("TreeList")
+        # Seedlings that FVS adds have ids of their own, which are no numbers.
+        number = pd.to_numeric(rows.TreeId, errors="coerce")
+        last = (rows.Year == rows.Year.max()) & number.notna()
+        lists.append(rows[last].assign(tree=trees[task.stand].index[number[last].astype(int) - 1]))
+    return modelled(sample.trees, pd.concat(lists, ignore_index=True), years)
+
+
+def _task(
+    sample: Remeasured, name: str, trees: pd.DataFrame, years: int, multiplier: float
+) -> Task:
+    year = int(sample.plots.year[name])
+    site = sample.sites.loc[[name]].set_axis(["plot"])
+    stand = stand_records(
+        pd.DataFrame({"stand": ["plot"], "plots": 1, "acres": 1.0}), site, year, ""
+    )
+    records = pd.DataFrame(
+        {
+            "Stand_ID": "plot",
+            "Plot_ID": 1,
+            "Tree_ID": range(1, len(trees) + 1),
+            "History": LIVE_HISTORY,
+            "Species": trees.spcd.map("{:03}".format),
+            "DBH": trees.dbh.round(4),
+            "Ht": trees.height.round(2),
+            "Tree_Count": trees.trees_per_acre,
+        }
+    )
+    plan = Plan(year, year, growth_multiplier=multiplier)
+    keywords = check_keywords(Stand("plot", site.variant.iloc[0], {}), years, plan)
+    (task,) = fvs_tasks(stand, records, {f"a multiplier of {multiplier:g}": keywords})
+    return task._replace(stand=name)
+
+
+def _offer(net: pd.Series, held_out: pd.Series, table: pd.DataFrame, job: Job) -> float:
+    if pd.isna(net.bias_pct):
+        cause = f"{net['sample']} lost more than they grew, so no bias can be stated as a share"
+        raise refusal(cause, "Take more of the region, or years without such mortality.")
+    survivors = table.iloc[-4]
+    job.working.note(
+        "result",
+        f"{net['sample']}: net growth is {net.measured:.2f} tCO2e an acre a year as measured, and "
+        f"{net.modelled:.2f} in FVS. The bias is {net.bias_pct:+.1f}% ± {net.ci90_pct:.1f} points. "
+        f"GROWTH_MULTIPLIER {net.offered:g} removes it. In the growth of surviving trees alone it "
+        f"is {survivors.bias_pct:+.1f}% ± {survivors.ci90_pct:.1f}.",
+    )
+    if abs(net.bias_pct) <= net.ci90_pct:
+        job.working.note("result", "That is within sampling error, so no multiplier is needed.")
+    elif abs(survivors.modelled - survivors.measured) < abs(net.modelled - net.measured) / 2:
+        job.working.warn(
+            "Most of the bias is in mortality, which a multiplier on growth only offsets. See "
+            "whether these years were usual before you apply it to a hundred."
+        )
+    if net.offered in MULTIPLIERS or not abs(held_out.bias_pct) <= held_out.ci90_pct:
+        job.working.warn(
+            "The multiplier does not remove the bias on plots that it was not fitted to. Check "
+            "the variant and the sites."
+        )
+    return float(net.offered)

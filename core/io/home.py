@@ -1,0 +1,34 @@
+"""The plugin's own folder on this computer, and the user's settings in it."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from .writing import write_all
+
+
+def home() -> Path:
+    """Outside QGIS's profile, so that the command line and every profile share it."""
+    if os.environ.get("FORESTCARBON_HOME"):
+        return Path(os.environ["FORESTCARBON_HOME"])
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData/Local"
+    elif sys.platform == "darwin":
+        base = Path.home() / "Library/Application Support"
+    else:
+        base = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share"
+    return Path(base, "forestcarbon")
+
+
+def own_settings() -> dict[str, str]:
+    try:
+        return dict(json.loads((home() / "settings.json").read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def save_setting(name: str, value: str) -> None:
+    write_all({home() / "settings.json": json.dumps(own_settings() | {name: value}).encode()})

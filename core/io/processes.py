@@ -1,0 +1,73 @@
+"""Child processes that show no window, and end when a run is cancelled."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import subprocess  # nosec B404
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import refusal
+from ..job import Monitor
+
+_POLL_SECONDS = 0.1
+
+
+def python_program() -> str:
+    """Inside QGIS, `sys.executable` may be QGIS itself."""
+    if Path(sys.executable).name.lower().startswith("python"):
+        return sys.executable
+    versioned = f"python{sys.version_info.major}.{sys.version_info.minor}"
+    names = ("python.exe", "python3.exe", f"bin/{versioned}", "bin/python3", versioned)
+    for folder in (Path(sys.exec_prefix), Path(sys.executable).parent):
+        for name in names:
+            if (folder / name).is_file():
+                return str(folder / name)
+    raise refusal("the Python of this QGIS was not found", f"Looked in {sys.exec_prefix}.")
+
+
+def run_to_end(
+    command: Sequence[str | Path], monitor: Monitor, seconds: float = math.inf, **options: Any
+) -> tuple[int, str]:
+    """Its exit status and all that it printed. Raises TimeoutError once it has had its time."""
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NO_WINDOW
+    else:
+        options["start_new_session"] = True
+    deadline = time.monotonic() + seconds
+    with tempfile.TemporaryFile() as log:
+        # The words go to the program as they are, with no shell.
+        child = subprocess.Popen(  # nosec B603
+            list(map(str, command)), stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options
+        )
+        waiter = threading.Thread(target=child.wait, daemon=True)
+        waiter.start()
+        try:
+            while waiter.is_alive():
+                monitor.stop_if_cancelled()
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+                waiter.join(_POLL_SECONDS)
+        finally:
+            if waiter.is_alive():
+                _end(child)
+                waiter.join()
+        log.seek(0)
+        return child.returncode, log.read().decode("utf-8", "replace")
+
+
+def _end(child: subprocess.Popen[bytes]) -> None:
+    """With its own children, such as a build's compilers."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            child.kill()
+        else:
+            os.killpg(child.pid, signal.SIGKILL)

@@ -1,0 +1,144 @@
+"""Finding, running, caching and cancelling FVS. The wrappers here all run the real one."""
+
+import io
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from fvs_support import modelled
+from support import notes, refused, run
+
+from forestcarbon.core.algorithms.dispatch import run_by_id
+from forestcarbon.core.errors import Cancelled
+from forestcarbon.core.job import Monitor
+
+THINNED = {"name": ["T"], "kind": ["thinning from below"], "residual_basal_area": [120]}
+# The Forest Service's entry points. Its main loop gives 0 for a stand done, and 2 at the end.
+LIBRARY = """
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+static char command[4096];
+static int calls, severity;
+void fvssetcmdline_(char *text, int *length, int *code) {
+    snprintf(command, sizeof command, "'%%s' %%.*s", "%s", *length, text);
+    *code = 0;
+}
+void fvs_(int *code) {
+    if (calls++) { *code = 2; return; }
+    severity = WEXITSTATUS(system(command)) / 10;
+    *code = 0;
+}
+void fvsgeticcode_(int *code) { *code = severity; }
+"""
+
+
+@pytest.fixture
+def program(needs, tmp_path):
+    """Writes FVSpn with the Forest Service's command line. `after` is shell for after the run."""
+
+    def write(after="exit $?", before=""):
+        words = " ".join(f"'{word}'" for word in needs("PN").command()[:-1])
+        path = tmp_path / "my FVS/FVSbin/FVSpn"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f'#!/bin/sh\n{before}\n{words} "${{1#--keywordfile=}}"\n{after}\n')
+        path.chmod(0o755)
+        return path
+
+    return write
+
+
+def carbon(result, tmp_path):
+    from fvs_support import live_carbon
+
+    (tmp_path / "out.db").write_bytes(result["OUTPUT"])
+    return list(live_carbon(tmp_path / "out.db"))
+
+
+def test_a_program_and_a_library_give_what_pyfvs_does(program, tmp_path):
+    if not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
+    (tmp_path / "fvs.c").write_text(LIBRARY % program())
+    library = tmp_path / "FVSpn.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, tmp_path / "fvs.c"], check=True)
+    engines = (None, tmp_path / "my FVS", library)
+    results = [run("growthmodel", **modelled(LOCATION=999), FVS=own) for own in engines]
+    assert [result["ENGINE"] for result in results] == ["pyfvs 0.3.10", "FVSpn", "FVSpn.so"]
+    first, *others = (carbon(result, tmp_path) for result in results)
+    assert others == [first, first] and len(first) == 11
+    assert all("location code" in notes(result, "warning") for result in results)
+
+
+@pytest.mark.parametrize(
+    ("wrapper", "said"),
+    [
+        ({"before": "kill -SEGV $$"}, "FVS crashed"),
+        ({"before": "sleep 600"}, "did not end in the time allowed"),
+        ({"after": "rm FVSOut.db"}, "FVS wrote no carbon report"),
+        ({"after": "exit 20"}, "an error that it did not explain"),
+    ],
+)
+def test_a_run_is_judged_by_its_output(program, wrapper, said):
+    seconds = 1 if "time" in said else 600
+    message = refused("growthmodel", **modelled(), FVS=program(**wrapper), RUN_SECONDS=seconds)
+    assert "Stand fir under GROW" in message and said in message
+
+
+def test_with_no_engine_the_message_says_what_to_get(tmp_path):
+    assert "forestcarbon install pyfvs" in refused("growthmodel", **modelled(), FVS=tmp_path)
+    assert "www.fs.usda.gov/fvs" in refused("growthmodel", **modelled(VARIANT="SN"), FVS=tmp_path)
+
+
+def test_the_users_own_fvs_is_remembered(program, tmp_path):
+    assert "holds no FVS" in refused("installmodel", USE=tmp_path)
+    assert "cannot be installed" in refused("installmodel", MODELS="fvs-python")
+    found = run("installmodel", USE=program().parent.parent)["OUTPUT"].set_index("model")
+    assert found.engine["PN"] == run("growthmodel", **modelled())["ENGINE"] == "FVSpn"
+
+
+def test_only_what_changed_is_run_again(program, tmp_path):
+    def made(table, **changes):
+        log = tmp_path / "log"
+        log.write_text("")
+        run("growthmodel", **modelled(table, **changes), FVS=engine)
+        return len(log.read_text())
+
+    engine = program(before=f"printf x >> '{tmp_path}/log'")
+    assert [made(THINNED), made(THINNED), made(THINNED | {"interval": [30]})] == [2, 0, 1]
+    assert made(THINNED, SITE_INDEX=90) == 2
+    engine.write_text(engine.read_text() + "# A newer release.\n")
+    assert made(THINNED) == 2
+
+
+def test_a_cancelled_job_resumes(needs):
+    needs("PN")
+    given = modelled(THINNED | {"delays": ["0 10 20"]}, JOBS=1)
+    seen = []
+    monitor = Monitor(
+        lambda percent, text: seen.append(text), cancelled=lambda: "Run 2 of 4" in seen
+    )
+    with pytest.raises(Cancelled):
+        run_by_id("growthmodel", given, monitor)
+    assert "4 runs of pyfvs 0.3.10, of which 3 were made now" in notes(run("growthmodel", **given))
+
+
+def test_the_record_holds_each_runs_keywords_input_and_output(needs):
+    needs("PN")
+    record = zipfile.ZipFile(io.BytesIO(run("growthmodel", **modelled(THINNED))["RUNS"]))
+    assert set(record.namelist()) == {
+        f"fir/{name}/{file}"
+        for name in ("GROW", "T")
+        for file in ("run.key", "FVS_Data.db", "outcome.json")
+    }
+    assert b"ThinBBA" in record.read("fir/T/run.key")
+
+
+def test_inside_qgis_the_child_is_python_and_not_qgis(monkeypatch, tmp_path):
+    from forestcarbon.core.io.processes import python_program
+
+    (tmp_path / "python.exe").touch()
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "bin/qgis-bin.exe"))
+    monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
+    assert python_program() == str(tmp_path / "python.exe")

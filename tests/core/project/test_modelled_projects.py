@@ -1,0 +1,97 @@
+"""Projects that run their own growth model."""
+
+import json
+import shutil
+import sys
+
+import geopandas as gpd
+import pytest
+from harness import ROOT
+from pytest import approx
+from support import notes, refused, run
+
+
+@pytest.fixture
+def ridge(needs, tmp_path):
+    """The western example, made small."""
+    needs("PN")
+    path = tmp_path / "ridge/project.yaml"
+    run("example", FROM_CRUISE=True, OUTPUT=path.parent)
+    (path.parent / "prescriptions.csv").write_text(
+        "name,kind,delays,interval\nCC,clearcut,0 10,50\n"
+    )
+    path.write_text(path.read_text().replace("by: stand", "by: stratum\n  cycle_years: 10"))
+    return path
+
+
+def add_settings(path, section, **values):
+    lines = "".join(f"  {name}: {value}\n" for name, value in values.items())
+    before, _, after = path.read_text().partition(f"{section}:\n")
+    path.write_text(f"{before}{section}:\n{lines}{after}")
+
+
+def test_four_of_pool21s_stands_go_from_their_layers_to_credits(needs, pool21, tmp_path):
+    needs("CS")
+    layers = {
+        name: gpd.read_file(pool21 / "pool21.gpkg", layer=name)
+        for name in ("stands", "plots", "trees")
+    }
+    plots = layers["plots"][layers["plots"].SID.isin(layers["plots"].SID.unique()[:4])]
+    for name, field in (("stands", "SID"), ("plots", "PID"), ("trees", "PID")):
+        own = layers[name]
+        own[own[field].isin(plots[field])].to_file(tmp_path / "pool21.gpkg", layer=name)
+    for name in ("modelled.yaml", "prices.csv"):
+        shutil.copy(ROOT / "tests/pool21" / name, tmp_path)
+    (tmp_path / "rx.csv").write_text(
+        "name,kind,interval,residual_basal_area,min_dbh\n"
+        "CC,clearcut,60,,\nSL,thin from above,20,80,11\n"
+    )
+    add_settings(tmp_path / "modelled.yaml", "growth_model", prescriptions="rx.csv")
+    done = run("runproject", PROJECT_FILE=tmp_path / "modelled.yaml", HTML_ONLY=True)
+    sites = done["growth_model_sites"].query("item == 'variant'")
+    assert list(sites.value) == ["CS"] * 4
+    assert list(done["harvest_schedule_factors"].live_factor) == approx([1], abs=0.002)
+    assert set(done["credits"].basis) == {"projection"} and done["credits"].err_net.sum() > 0
+    assert not done["projection"].harvest.any() and done["harvest_schedule"].harvest.any()
+
+
+def test_a_package_verifies_without_fvs_and_reruns_it_only_when_asked(ridge, home, monkeypatch):
+    package = ridge.parent / "audit.zip"
+    run("package", PROJECT_FILE=ridge, OUTPUT=package)
+    manifest = (ridge.parent / "results/results.json").read_text()
+    assert {"growth_model.db", "growth_model_runs.zip"} <= set(json.loads(manifest)["files"])
+    assert "forestcarbon-" not in manifest, "no scratch folder is recorded"
+    assert "pyfvs 0.3.10" in (ridge.parent / "results/report.html").read_text()
+    assert run("verify", PACKAGE=package, RERUN_MODELS=True)["VERIFIED"]
+
+    monkeypatch.setenv("FORESTCARBON_HOME", str(home / "another computer"))
+    monkeypatch.setitem(sys.modules, "pyfvs", None)
+    verified = run("verify", PACKAGE=package)
+    assert verified["VERIFIED"] and "taken as an input" in notes(verified)
+    assert "variant was not found" in refused("verify", PACKAGE=package, RERUN_MODELS=True)
+    again = run("runproject", PROJECT_FILE=ridge, HTML_ONLY=True)
+    assert again["notes"].note.str.contains("of which 0 were made now").any()
+
+
+def test_a_project_never_names_a_program(ridge):
+    add_settings(ridge, "growth_model", FVS="prices.csv")
+    assert "a project cannot name a program" in refused("runproject", PROJECT_FILE=ridge)
+
+
+def test_a_step_with_its_own_model_takes_nothing_from_the_projects(example):
+    from forestcarbon.core.project.file import read_project
+
+    add_settings(example / "project.yaml", "growth_model", variant="NE")
+    steps = read_project(example / "project.yaml").steps
+    assert "growth_model" not in {link.step for step in steps for link in step.links()}
+
+
+def test_on_a_cluster_each_run_is_a_task_of_its_own(ridge):
+    distributed = pytest.importorskip("distributed")
+    from forestcarbon.core.project.portfolio import run_all
+
+    options = {"processes": False, "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster:
+        (outcome,) = run_all([str(ridge)], 1, cluster.scheduler_address, False, True)
+        tasks = cluster.scheduler.task_prefixes["run_and_cache"].state_counts["memory"]
+    assert outcome.status == "ran" and tasks == 3 * 3
