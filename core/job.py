@@ -12,7 +12,8 @@ import pandas as pd
 from .errors import Cancelled, Faults
 from .working import Note, Working
 
-# When a growth model is run: where no earlier run serves, never, or in any case.
+# When a growth model is run: where no earlier run serves, never, or in any case. Data is fetched
+# only in the first.
 AS_NEEDED, KEPT, AFRESH = "as needed", "kept", "afresh"
 
 

@@ -22,6 +22,7 @@ from .destinations import (
     target_of,
 )
 from .inputs import core_value, plain, with_features
+from .network import share_network_settings
 from .outputs import PlainTable, fill_sink, plain_table
 from .styles import Styler
 
@@ -92,6 +93,8 @@ class CoreAlgorithm(QgsProcessingAlgorithm):
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         self.edited = edited_files(context.project())
+        if self.declaration.fetches or "project_file" in self.values:
+            share_network_settings()
         return True
 
     def processAlgorithm(

@@ -92,3 +92,18 @@ def without_the_reserve(tmp_path):
     topics = copy / "core/algorithms/topics.py"
     topics.write_text(topics.read_text().replace('    "methodologies.car",\n', ""))
     return copy
+
+
+@pytest.fixture
+def server(shared, home, monkeypatch):
+    """The publishers on loopback. Its addresses stand in for the real ones in all of a test."""
+    from data_server import DataServer
+
+    from forestcarbon.core.io import network
+
+    monkeypatch.setattr(network, "WAITS_SECONDS", (0, 0))
+    monkeypatch.setattr(network, "connection", network.Connection(proxy=""))
+    with DataServer() as own:
+        own.addresses().to_csv(home / "addresses.csv", index=False)
+        yield own
+        own.shutdown()

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..core.errors import Cancelled
 from ..processing_provider import core_thread
+from ..processing_provider.network import share_network_settings
 
 _CORE = f"{__name__.rsplit('.', 2)[0]}.core"
 
@@ -40,6 +41,7 @@ class AlgorithmTask(QgsTask):
         then: Callable[[AlgorithmTask], None],
     ) -> None:
         super().__init__(title)
+        share_network_settings()
         self.algorithm = algorithm
         self.values = values
         self.then = then

@@ -129,7 +129,7 @@ class StepList(QTreeWidget):
                         used[-1],
                         (section.key, index),
                     )
-                if section.repeats or not (entries or section.implied_by):
+                if section.repeats or not (entries or section.is_automatic):
                     self._add(
                         parent,
                         f"Add {section.title[0].lower()}{section.title[1:]}…"

@@ -23,6 +23,9 @@ class Algorithm:
     group: ClassVar[str]
     outputs: ClassVar[tuple[Output, ...]]
     first: ClassVar[tuple[type, ...]] = ()
+    fetches: ClassVar[bool] = False  # Whether it may use the network.
+    # Layers that are given only with one of their limits.
+    goes_with: ClassVar[Mapping[str, tuple[str, ...]]] = {}
 
     decimal_mark: str | None = choice(
         "Decimal mark in text files",

@@ -64,6 +64,7 @@ class Parameter:
         parts = [
             "Required." * self.required,
             f"One of {', '.join(self.options)}." * (self.kind == "choice"),
+            f"Any of {', '.join(self.options)}." * (self.kind == "texts" and bool(self.options)),
             ""
             if default is None
             else f"Default: {str(default).lower() if self.kind == 'flag' else default}.",
@@ -157,7 +158,7 @@ def _flag(parameter: Parameter, value: Any, base: Path | None) -> bool:
 def _choice(parameter: Parameter, value: Any, base: Path | None) -> str:
     text = _text(parameter, value, base).lower().replace("_", "-").replace(" ", "-")
     for option in parameter.options:
-        if option.lower() == text:
+        if option.lower().replace("_", "-") == text:
             return option
     raise ValueError(f"choose one of {listed(parameter.options, 70)}")
 
@@ -207,7 +208,7 @@ _PARSERS: dict[str, Callable[..., Any]] = {
     "raster": _path,
     "path": _path,
     "column": _text,
-    "text": _text,
+    "text": lambda own, value, base: (_choice if own.options else _text)(own, value, base),
     "number": _number,
     "integer": _integer,
     "flag": _flag,

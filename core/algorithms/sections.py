@@ -37,6 +37,9 @@ class Section(NamedTuple):
     # Parameters that are filled with a store that the last run left among the results.
     keeps: Mapping[str, str] = {}
     fixed: Mapping[str, str] = {}  # Settings that follow from the section's place.
+    # For a parameter that nothing else fills, settings of other sections: ``section.setting``.
+    borrows: Mapping[str, str] = {}
+    is_automatic: bool = False  # Whether it is only ever implied, and never offered.
     latest: tuple[str, ...] = ()  # Links that take the inventory with the latest date.
 
     @property

@@ -11,6 +11,7 @@ from .base import Algorithm
 TOPICS = (
     "spatial",
     "inventory",
+    "public_data",
     "baseline",
     "methodologies.acr",
     "methodologies.vm0045",

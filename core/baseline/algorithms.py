@@ -378,6 +378,7 @@ class InstallModel(Algorithm):
     id = "installmodel"
     title = "Install a growth model"
     group = GROUP
+    fetches = True
 
     models: tuple[str, ...] = texts(
         "What to install", help="Comma-separated: pyfvs, libcbm, or variants. If empty, nothing."

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listed
+from ..inventory.code_systems import variant_codes
+from ..inventory.species import label
 from ..working import Working
 
 # In words, and what is at stake where FVS takes its own default.
@@ -26,6 +28,7 @@ ITEMS = {
 }
 _NUMBERS = ("site_index", "age", "slope", "aspect", "elevation", "latitude", "longitude")
 _WITH_HABITAT_TYPES = ("BM", "CA", "CI", "EC", "EM", "IE", "KT", "NC", "OC", "OP", "PN", "SO", "WC")
+_LEAST_SITE_FEET = 20
 FVS_DEFAULT = "FVS's default"
 
 
@@ -74,6 +77,23 @@ class Sites:
                     else f"Stands {listed(stands, 5)} lack"
                 )
                 working.warn(f"{which} its {words}, so FVS takes its own default. {stake}".strip())
+
+    def warn_of_doubts(self, working: Working) -> None:
+        values = self.values
+        low = values.index[values.site_index.astype(float) < _LEAST_SITE_FEET]
+        if len(low):
+            working.warn(
+                f"The site index of {listed(low, 5)} is under {_LEAST_SITE_FEET} feet. FVS needs a "
+                "height, and not a site class."
+            )
+        for variant, spcd in (
+            values[["variant", "site_species"]].dropna().drop_duplicates().to_numpy()
+        ):
+            if variant_codes(variant) and int(spcd) not in variant_codes(variant):
+                working.warn(
+                    f"FVS's {variant} variant lacks the site species {label(int(spcd))}, and takes "
+                    "the index for another's."
+                )
 
     def table(self, equations: str) -> pd.DataFrame:
         """A row for each stand and item that its variant uses."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,28 +16,35 @@ _STAGED, _PREVIOUS, _JOURNAL = ".staged", ".previous", "journal"
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """The system frees the lock when its process ends, however that happens."""
+def locked(folder: Path, wait: Callable[[], None] | None = None) -> Iterator[None]:
+    """The system frees the lock when its process ends. With no `wait`, a held lock is a fault."""
     with write_faults(folder.name):
         folder.mkdir(parents=True, exist_ok=True)
         file = (folder / ".lock").open("ab")
     with file:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise refusal(
-                "another run is writing these results", "Wait for it to end.", str(folder)
-            ) from None
+        while not _take_lock(file.fileno()):
+            if wait is None:
+                cause = "another run is writing these results"
+                raise refusal(cause, "Wait for it to end.", str(folder))
+            wait()
         with write_faults(folder.name):
             _restore(folder)
         yield
+
+
+def _take_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 @contextmanager

@@ -76,6 +76,8 @@ def _parser() -> argparse.ArgumentParser:
     install = command("install", "install a growth model, or list those that are there")
     install.add_argument("models", nargs="*", help="pyfvs, libcbm, or variants to build, as NE")
     install.add_argument("--use", metavar="FOLDER", help="where your own FVS is")
+    check = command("checkaddresses", "try the address of each public dataset")
+    check.add_argument("--addresses", help="a table of your own addresses")
     process = command("process", "run one algorithm, with its parameters as in QGIS")
     process.add_argument("algorithm", choices=algorithms(), metavar="algorithm")
     process.add_argument("parameters", nargs="*", metavar="NAME=VALUE")

@@ -2,64 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..algorithms.base import Algorithm, suggestion
 from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
 from ..algorithms.sections import SHARED_SETTINGS, Section, recipe
 from ..algorithms.topics import METHODOLOGIES
-from ..baseline.algorithms import MODEL_SECTIONS
 from ..errors import Fault, InputError, listed
 from ..io.delimited import as_utf8
 from ..io.limits import MB, read_bytes
 from ..io.sources import FrameSource, local_path
 from ..job import Job
+from .feeds import borrowed, chosen_datasets, public_files, without_unneeded
+from .links import Link, Step
 from .yaml_text import Lines, parse_yaml
 
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
-_MODEL_SETTINGS = ("model", "model_table")
-_MODEL_KEYS = [section.key for section in MODEL_SECTIONS]
 _ABOUT = ("version", "name", "description", "results")
-
-
-class Link(NamedTuple):
-    """An output of an earlier step."""
-
-    step: str
-    output: str = "output"
-    among: tuple[str, ...] = ()  # If any, the step is whichever of these has the latest date.
-    suffix: str = ""  # That of an output which is a file.
-
-    @property
-    def table_name(self) -> str:
-        """Its name among the results: ``credits``, ``credits_strata``."""
-        return (
-            self.step
-            if self.output == "output"
-            else f"{self.step}_{self.output.removesuffix('_output')}"
-        )
-
-    @property
-    def file_name(self) -> str:
-        return f"{self.table_name}.{self.suffix}"
-
-
-class Step(NamedTuple):
-    """One run of an algorithm. `values` may hold Links."""
-
-    key: str
-    section: Section
-    values: dict[str, Any]
-    place: tuple[Any, ...]
-
-    def links(self) -> Iterator[Link]:
-        for value in self.values.values():
-            yield from (
-                v for v in (value if isinstance(value, list) else [value]) if isinstance(v, Link)
-            )
 
 
 class Project:
@@ -147,6 +109,7 @@ class Project:
     def _add_steps(self, section: Section) -> None:
         written = self.content.get(section.key)
         present = {*self.content, *(step.key for step in self.steps)}
+        present |= {f"public_data.{name}" for name in chosen_datasets(self.steps)}
         implied = section.implied_by and all(present & {*own.split()} for own in section.implied_by)
         if section.key not in self.content and not implied:
             return
@@ -192,7 +155,7 @@ class Project:
                 values.setdefault(name, found[0]._replace(among=tuple(link.step for link in found)))
             elif found and name not in values:
                 values[name] = found if parameters[name].kind in LIST_KINDS else found[0]
-        return values
+        return public_files(section, self.steps) | borrowed(section, self.content) | values
 
     def _can_feed(self, source: Any, name: str) -> bool:
         """Only a growth model's output has a growth rate, and not every baseline is one."""
@@ -214,7 +177,7 @@ class Project:
             if name in parameters and parameters[name].is_own:
                 fix = "Name it for this computer: forestcarbon install --use FOLDER."
                 self._fault((*place, name), f"a project cannot name a program, as {name} does", fix)
-        return _with_one_model(values, written)
+        return without_unneeded(section, values, written)
 
     def _outputs(self, reference: str, kinds: Sequence[str] = ("table", "layer")) -> list[Any]:
         """Earlier steps' outputs, or the user's tables, for ``section`` or ``section.output``."""
@@ -256,18 +219,6 @@ class Project:
 
 def _placeholder(link: Link) -> Any:
     return Path(link.file_name) if link.suffix else FrameSource(link.table_name, None)
-
-
-def _with_one_model(values: dict[str, Any], written: dict[str, Any]) -> dict[str, Any]:
-    """A step that has a model's output of its own takes nothing from the project's own run."""
-    made = {name: values[name] for name in _MODEL_SETTINGS if isinstance(values.get(name), Link)}
-    if all(is_unset(values.get(name)) or name in made for name in _MODEL_SETTINGS):
-        return values
-    return {
-        name: value
-        for name, value in values.items()
-        if name in written or not (isinstance(value, Link) and value.step in _MODEL_KEYS)
-    }
 
 
 def _lower_keys(mapping: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from ..errors import Fault, InputError
 from ..io.folders import recover
 from ..io.limits import read_bytes
 from ..io.texts import as_text
-from .file import Link, Project, read_project
+from .file import Project, read_project
+from .links import Link
 from .results import read_manifest
 from .status import DONE, OUT_OF_DATE, TO_DO, is_current, step_states
 

@@ -30,7 +30,8 @@ from ..job import KEPT, Dialect, Job, Monitor
 from ..receipts import Receipt
 from ..spatial.read.strata import STRATUM_NAMES
 from ..working import Note
-from .file import Link, Project
+from .file import Project
+from .links import Link
 from .results import GEOPACKAGE
 
 PREVIEW_ROWS = 200

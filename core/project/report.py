@@ -19,6 +19,7 @@ from ..inventory.report import (
 )
 from ..job import Result
 from ..methodologies.bridge import steps_to_credits
+from ..public_data.report import loss_blocks, source_blocks
 from ..report.document import (
     Block,
     Bullets,
@@ -62,8 +63,8 @@ def compose(run: Run) -> Document:
     unassessed = Paragraph("Eligibility has not been assessed: add an eligibility section.", "todo")
     parts = {
         "Summary": _summary(run),
-        "Project area": area_blocks(run),
-        "Inventory": _inventory(run),
+        "Project area": [*area_blocks(run), *source_blocks(run)],
+        "Inventory": [*_inventory(run), *loss_blocks(run)],
         "Baseline": [*own.baseline_section(run), *model_blocks(run)],
         "Credits": [*_of_step(run, "soil_emissions"), *credits],
         "Ex-ante projection": _of_step(run, "projected_credits"),

@@ -23,7 +23,8 @@ from ..report.document import Chart
 from ..report.drawing import image
 from ..report.html import html_report
 from ..working import Note
-from .file import Link, Project
+from .file import Project
+from .links import Link
 from .paths import named_paths
 from .report import compose
 from .run import Run

@@ -16,9 +16,11 @@ from ..algorithms.topics import UNITED_STATES, country_of
 from ..errors import InputError, refusal
 from ..io.sources import FrameSource
 from ..job import AS_NEEDED, Monitor, Result
+from ..public_data.algorithms import DATA_SECTION, FOLDER
 from ..receipts import Receipt, receipt_table
 from ..working import Working
-from .file import Link, Project, Step
+from .file import Project
+from .links import Link, Step
 
 
 class Done(NamedTuple):
@@ -79,6 +81,8 @@ class Run:
         job.working.step = step.key
         job.models = self.models
         job.kept_runs = self.previous and self.previous / f"{step.key}_runs.zip"
+        if step.section is DATA_SECTION:
+            job.destinations = {"output": self.project.folder / FOLDER}
         job.step(0)
         result = execute(settings, job)
         result.working.corrected(
@@ -86,6 +90,8 @@ class Run:
         )
         for link in map(self._latest, sources):
             result.working.link(self.done[link.step].result.working, link.table_name)
+        if step.section is DATA_SECTION:
+            result.numbers.clear()  # They are this computer's paths.
         for name, link in step.values.items():
             if isinstance(link, Link) and link.suffix:  # It is recorded by its name as a result.
                 setattr(settings, name, Path(link.file_name))

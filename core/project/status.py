@@ -9,7 +9,8 @@ from typing import Any
 
 from ..about import version
 from ..algorithms.record import fingerprint
-from .file import Link, Project, Step
+from .file import Project
+from .links import Link, Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..about import version
 from ..algorithms.record import versions
+from ..baseline.engines.record import record_differences
 from ..errors import Fault, InputError, listed, refusal
 from ..io.limits import GB, UNPACKED_BYTES, read_bytes
 from ..io.writing import csv_bytes
@@ -71,6 +72,14 @@ def check_package(
             if name not in ("notes", "receipts")
             for row in _differences(name, run.tables[name], package.results, is_older)
         ]
+        rows += [
+            (part, "one", "another")
+            for key, done in run.done.items()
+            if "runs" in done.result.files
+            for part in record_differences(
+                package.results / f"{key}_runs.zip", done.result.files["runs"], not is_older
+            )
+        ]
         corrections = corrections_since(release, run.workings() if rows else ())
         rows += [
             (f"the file {name}", "another hash", "altered, added or missing")
@@ -85,8 +94,8 @@ def check_package(
         if not rerun_models and any("runs" in done.result.files for done in run.done.values()):
             job.working.note(
                 "result",
-                "The growth model's packaged output was taken as an input. Set RERUN_MODELS to "
-                "run the model again.",
+                "The growth model's packaged output was taken as an input. RERUN_MODELS, or "
+                "--rerun, runs the model again.",
             )
         if "matches" in run:
             _check_frozen(run, job)

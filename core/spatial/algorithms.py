@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import ClassVar
 
 from ..algorithms.base import Algorithm
 from ..algorithms.parameters import (
@@ -114,6 +116,11 @@ class Constraints(Terrain, Algorithm):
     id = "constraints"
     title = "Harvest constraints"
     group = GROUP
+    goes_with: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "streams": ("stream_distance", "stream_width_field", "stream_light_distance"),
+        "roads": ("max_road_distance",),
+        "dem": ("max_slope_pct", "light_slope_pct", "max_elevation"),
+    }
 
     input: Source = polygons("Strata or project area", required=True)
     stratum_field: str | None = column("Stratum field", of="input")

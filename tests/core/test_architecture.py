@@ -69,7 +69,7 @@ def test_only_a_methodology_imports_its_own_folder():
 def test_each_part_of_a_topic_keeps_to_its_job():
     wrong = []
     for own, name in core_imports():
-        if TIER.get(own[0], 0) < TIER["spatial"] or own[0] == "project" or "steps" in own:
+        if TIER.get(own[0], 0) < TIER["spatial"] or {"project", "steps", "services"} & {*own}:
             continue
         settings = name[0] != "algorithms" and {"algorithms", "parameters"} & set(name)
         declares = own[-1] in ("algorithms", "parameters")
@@ -85,7 +85,7 @@ def test_methods_open_no_files_and_steps_parse_no_tables():
         path
         for topic in TOPICS[:-1]
         for path in CORE.joinpath(*topic.split(".")).rglob("*.py")
-        if path.parent.name not in ("read", "engines")
+        if path.parent.name not in ("read", "engines", "services")
     ]
     assert len(paths) > len(TOPICS)
     assert [

@@ -8,6 +8,7 @@ It is started as a script, and imports nothing of the plugin.
 from __future__ import annotations
 
 import json
+import re
 import sqlite3
 import sys
 from collections.abc import Iterable
@@ -23,6 +24,10 @@ _YEARS = 100
 
 def known(text: str, names: Iterable[str], what: str) -> str:
     spelled = {name.lower(): name for name in names}
+    # Such as "Douglas-fir and Rocky Mountain Douglas-fir", or "Subalpine fir (or alpine fir)".
+    spelled = {
+        re.split(r" and Rocky| \(", own)[0].lower(): own for own in spelled.values()
+    } | spelled
     if text.lower() not in spelled:
         close = [spelled[name] for name in get_close_matches(text.lower(), spelled, 5, 0.3)]
         print(

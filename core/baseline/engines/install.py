@@ -14,6 +14,7 @@ from pathlib import Path
 
 from ...errors import listed, refusal
 from ...io.home import home
+from ...io.network import proxy_variables
 from ...io.processes import python_program, run_to_end
 from ...io.writing import write_faults
 from ...job import Monitor
@@ -31,7 +32,7 @@ def packages_folder() -> Path:
 
 def _pip(words: Sequence[str | Path], monitor: Monitor, **variables: str) -> None:
     command = [python_program(), "-m", "pip", *words, "--no-deps", "--disable-pip-version-check"]
-    status, log = run_to_end(command, monitor, env=os.environ | variables)
+    status, log = run_to_end(command, monitor, env=os.environ | proxy_variables() | variables)
     if status and "No module named pip" in log:
         fix = "Install python3-pip with the system's package manager, or with the OSGeo4W setup."
         raise refusal("this Python has no pip", fix)

@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 import gzip
-import io
 import os
 import sys
 import threading
 import time
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 from ...errors import InputError, listed, refusal
 from ...io.home import home
-from ...io.limits import DAMAGED, open_zip, reading
+from ...io.limits import DAMAGED
 from ...io.writing import write_all
 from ...job import AFRESH, KEPT, Job, Monitor, Result
 from .finding import Engine, find_engine, no_engine
+from .record import folder_of, read_record, record_bytes
 from .runs import Outcome, Task, run_task
 
-_OUTCOME = "outcome.json"
 _UNUSED_DAYS = 90
-_MOST_FILES = 2_000_000
 
 
 class Engines(NamedTuple):
@@ -43,7 +39,7 @@ class Runner:
         self.job = job
         self.done: list[tuple[Task, Outcome]] = []
         self.made = 0  # How many had to be run.
-        self._kept = _read_record(job.kept_runs) if job.models != AFRESH else {}
+        self._kept = read_record(job.kept_runs) if job.models != AFRESH else {}
         self._found: dict[str, Engine | None] = {}
 
     def run(self, tasks: Sequence[Task], start: float = 25, end: float = 90) -> list[Outcome]:
@@ -66,17 +62,12 @@ class Runner:
         return self._found[model]
 
     def _earlier(self, task: Task) -> Outcome | None:
-        kept = self._kept.get(_folder_of(task))
+        kept = self._kept.get(folder_of(task))
         if self.job.models == KEPT:
             if kept is None:
                 cause = f"the package has no run of {task.stand} under {task.prescription}"
                 raise refusal(cause, "Set RERUN_MODELS to make it.")
-            if kept.digest != task.digest:
-                self.job.working.warn(
-                    "The packaged runs of the growth model were made from other trees, sites or "
-                    "keywords than the packaged inputs give now. Set RERUN_MODELS to check them."
-                )
-            return kept
+            return kept._replace(digest=task.digest)  # `verify` compares it with the package's.
         engine = self._engine(task.model)
         if (
             kept
@@ -114,18 +105,6 @@ class Runner:
                     future.cancel()
         return outcomes
 
-    def _record(self) -> bytes:
-        """A zip with each run's keywords, input and output."""
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w") as archive:
-            runs = {_folder_of(task): (task, outcome) for task, outcome in self.done}
-            for folder, (task, outcome) in runs.items():
-                for name, content in {**task.files, _OUTCOME: outcome.to_bytes()}.items():
-                    # With no date, so that the same runs give the same file.
-                    member = zipfile.ZipInfo(f"{folder}/{name}")
-                    archive.writestr(member, content, zipfile.ZIP_DEFLATED, 1)
-        return stream.getvalue()
-
     def with_record(self, result: Result) -> Result:
         engine = listed(sorted({outcome.engine for _, outcome in self.done}))
         self.job.working.info(
@@ -133,29 +112,8 @@ class Runner:
         )
         result.numbers |= {"engine": engine, "run_count": len(self.done)}
         if self.job.wants("runs"):
-            result.files["runs"] = self._record()
+            result.files["runs"] = record_bytes(self.done)
         return result
-
-
-def _folder_of(task: Task) -> str:
-    return "/".join(
-        quote(name, safe="+").replace("..", "%2E%2E") for name in (task.stand, task.prescription)
-    )
-
-
-def _read_record(path: Path | None) -> dict[str, Outcome]:
-    if path is None or not path.is_file():
-        return {}
-    try:
-        with open_zip(path, members=_MOST_FILES) as archive, reading(path.name):
-            names = (name for name in archive.namelist() if name.endswith(_OUTCOME))
-            return {
-                name.rpartition("/")[0]: Outcome.from_bytes(archive.read(name)) for name in names
-            }
-    except (ValueError, TypeError):
-        raise refusal(
-            "it is damaged", "Restore it, or delete it to run the model again.", path.name
-        ) from None
 
 
 def _cache_file(task: Task, engine: Engine) -> Path:

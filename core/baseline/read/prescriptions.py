@@ -96,6 +96,7 @@ def read_prescriptions(
         source = FrameSource("the standard prescriptions", published("prescriptions"), is_ours=True)
     table = read_table(source, "prescriptions", _columns(units), job, layout=Layout(sums=False))
     rows = _rows(table, units, start_year, place, source)
+    job.faults.check()
     _check(table, pd.DataFrame(rows), by_share)
     job.faults.check()
     found = [Prescription(GROW)]
@@ -218,7 +219,7 @@ def _check(table: Table, rows: pd.DataFrame, by_share: bool) -> None:
             "removed_pct",
             "FVS cuts to a residual_basal_area or a diameter, and not by a share",
         ),
-        (~(rows.survival_pct > 0), "survival_pct", "no seedling would live"),
+        (rows.survival_pct <= 1, "survival_pct", "it is a percentage, such as 80"),
     ):
         table.refuse(np.asarray(wrong, bool), role, cause, "Correct it.")
 

@@ -76,6 +76,7 @@ def plot_sites(plots: Table, units: UnitSystem, place: Place) -> pd.DataFrame:
     compass = _texts(plots, "aspect").str.upper()
     by_compass = compass.notna().any() and compass.dropna().isin(list(_COMPASS)).all()
     site_index = _numbers(plots, "site_index", 0, 300 / feet) * feet
+    age = _numbers(plots, "age", 0, 5000)  # A cruise writes 0 for an age or index not taken.
     # FVS's own Elevation is in hundreds of feet.
     in_hundreds = is_fvs(plots) and plain(plots.header("elevation")) == "elevation"
     return pd.DataFrame(
@@ -86,7 +87,7 @@ def plot_sites(plots: Table, units: UnitSystem, place: Place) -> pd.DataFrame:
             "site_species": _species(plots, "site_species", place),
             "habitat": _texts(plots, "habitat"),
             "habitat_reference": _texts(plots, "habitat_reference"),
-            "age": _numbers(plots, "age", 0, 5000),
+            "age": np.where(age > 0, age, np.nan),
             "slope": _numbers(plots, "slope", 0, 400),
             "aspect": compass.map(_COMPASS) if by_compass else _numbers(plots, "aspect", 0, 360),
             "elevation": _numbers(plots, "elevation", -300, 15_000)

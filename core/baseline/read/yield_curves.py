@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from ...errors import listed, refusal
+from ...inventory.timeline import CREDITING_YEARS
 from ...io.columns import LIST, WIDE, optional, required
 from ...io.reading import read_table
 from ...io.sources import Source
@@ -68,7 +69,11 @@ def read_aged_stands(source: Source, curves: pd.DataFrame, job: Job) -> pd.DataF
     acres = stated_acres(table) if shapes is None else ground.acres(ground.on_ground(shapes))
     if acres is None:
         raise refusal("the stands have no areas", "Give polygons, or hectares.", table.name)
-    beyond = frame.age > frame.curve.map(curves.groupby("curve").age.max())
+    beyond = frame.age + CREDITING_YEARS > frame.curve.map(curves.groupby("curve").age.max())
     if beyond.any():
-        table.warn(f"{table.rows_text(beyond)} are older than their curves, and will not grow.")
+        table.warn(
+            f"in {table.rows_text(beyond)}, the stand outlives its yield curve within "
+            f"{CREDITING_YEARS} "
+            "years, and then stops growing. Extend the curve."
+        )
     return as_layer(frame.assign(acres=acres), shapes)

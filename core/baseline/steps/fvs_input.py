@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -25,6 +25,8 @@ from ..parameters import FvsStands
 from ..read.site_maps import from_dem, from_fia, from_sections, from_soils, from_variant_map
 from ..read.sites import plot_sites, read_site_trees, site_columns
 from ..sites import Sites, by_stand, of_one_species
+
+_CRUISE_YEARS = 4
 
 
 class FvsInput(NamedTuple):
@@ -65,6 +67,7 @@ def fvs_input(settings: FvsStands, job: Job) -> FvsInput:
     job.faults.check()
     check_limits(stands, trees, sites.values.variant)
     sites.warn_of_defaults(plan.equations, job.working)
+    sites.warn_of_doubts(job.working)
     records = stand_records(
         stands, sites.values, plan.inventory_year, find_state(settings.state or "")
     )
@@ -81,7 +84,7 @@ def fvs_input(settings: FvsStands, job: Job) -> FvsInput:
 def _plan(settings: FvsStands, cruise: Cruise, job: Job) -> Plan:
     dates = cruise.plots.frame.date
     stated = cruise.plots.table.number("inv_year", np.nan, minimum=1900, maximum=2150)
-    years = (
+    years: tuple[Any, ...] = (
         settings.inventory_year,
         dates.max().year if dates.notna().any() else None,
         int(np.nanmax(stated, initial=0)),
@@ -99,9 +102,28 @@ def _plan(settings: FvsStands, cruise: Cruise, job: Job) -> Plan:
             f"FVS lacks the {settings.equations} equations, so its carbon is by Jenkins's, and is "
             "scaled to the inventory."
         )
+    _warn_of_gaps(dates, year, settings.start_date.year if settings.start_date else year, job)
     start = max(year, settings.start_date.year if settings.start_date else year)
     equations = "nsvb" if settings.equations == "nsvb" else "jenkins"
     return pick(Plan, settings, inventory_year=year, start_year=start, equations=equations)
+
+
+def _warn_of_gaps(dates: pd.Series, year: int, start: int, job: Job) -> None:
+    if dates.notna().any() and year - dates.min().year > _CRUISE_YEARS:
+        job.working.warn(
+            f"The plots date from {dates.min().year} on, and FVS takes all as measured in {year}."
+        )
+    if start < year:
+        job.working.warn(
+            f"The project starts in {start}, and FVS cannot run back from the cruise. So {year} "
+            "stands for year 0, and cuts are counted from then."
+        )
+    elif start > year + 1:
+        job.working.warn(
+            f"FVS grows the cruise of {year} to the start in {start}. A scenario is then scaled to "
+            "its inventory, which takes that growth off again unless the inventory is brought to "
+            "the start date too, with DATE and GROWTH."
+        )
 
 
 def _points(cruise: Cruise) -> gpd.GeoSeries | None:
@@ -162,6 +184,8 @@ def _sites(
     )
     _from_maps(sites, settings, _points(cruise), stand, species, job)
     _settle_variants(sites, settings.state)
+    if settings.site_index and not (sites.sources.site_index == "the settings").any():
+        job.working.warn("SITE_INDEX was not used, as the cruise gives every stand its own.")
     return sites
 
 

@@ -45,10 +45,7 @@ def run(settings: GrowthCheck, job: Job) -> Result:
         raise refusal(
             "there are no remeasured plots", "Give FIA, or EARLIER_TREES and LATER_TREES."
         )
-    for sample in samples:
-        if sample.plots.place.nunique() < _LEAST_PLOTS:
-            cause = f"{sample.name} have {sample.plots.place.nunique()} that serve"
-            raise refusal(cause, f"A check needs {_LEAST_PLOTS}: take more of the region.")
+    samples = _large_enough(samples, job)
     runner = Runner(pick(Engines, settings), job)
     share = 85 / len(samples)
     checks = [_check(own, runner, 10 + i * share, share) for i, own in enumerate(samples)]
@@ -59,6 +56,18 @@ def run(settings: GrowthCheck, job: Job) -> Result:
     files = {"chart": image(growth_chart(plots), "png")} if job.wants("chart") else {}
     numbers = {"bias_pct": net.bias_pct, "bias_ci90_pct": net.ci90_pct, "multiplier": multiplier}
     return runner.with_record(Result({"output": table, "plots_output": plots}, numbers, files))
+
+
+def _large_enough(samples: list[Remeasured], job: Job) -> list[Remeasured]:
+    large = [own for own in samples if own.plots.place.nunique() >= _LEAST_PLOTS]
+    for own in samples:
+        count = own.plots.place.nunique()
+        cause = f"{own.name} have {count} that serve, and a check needs {_LEAST_PLOTS}"
+        if not large:
+            raise refusal(cause, "Give FIA's plots of a wider region.")
+        if count < _LEAST_PLOTS:
+            job.working.warn(f"{cause}, so they were left out.")
+    return large
 
 
 def _check(
@@ -140,16 +149,17 @@ def _offer(net: pd.Series, held_out: pd.Series, table: pd.DataFrame, job: Job) -
         cause = f"{net['sample']} lost more than they grew, so no bias can be stated as a share"
         raise refusal(cause, "Take more of the region, or years without such mortality.")
     survivors = table.iloc[-4]
+    is_biased = abs(net.bias_pct) > net.ci90_pct
     job.working.note(
         "result",
-        f"{net['sample']}: net growth is {net.measured:.2f} tCO2e an acre a year as measured, and "
-        f"{net.modelled:.2f} in FVS. The bias is {net.bias_pct:+.1f}% ± {net.ci90_pct:.1f} points. "
-        f"GROWTH_MULTIPLIER {net.offered:g} removes it. In the growth of surviving trees alone it "
-        f"is {survivors.bias_pct:+.1f}% ± {survivors.ci90_pct:.1f}.",
+        f"{net['sample']}: FVS's growth of surviving trees is off by {survivors.bias_pct:+.1f}% ± "
+        f"{survivors.ci90_pct:.1f} points. Net of mortality, growth is {net.measured:.2f} tCO2e an "
+        f"acre a year as measured and {net.modelled:.2f} in FVS, a bias of {net.bias_pct:+.1f}% ± "
+        f"{net.ci90_pct:.1f}. GROWTH_MULTIPLIER {net.offered:g} removes it"
+        + ("." if is_biased else ", but it is within sampling error."),
     )
-    if abs(net.bias_pct) <= net.ci90_pct:
-        job.working.note("result", "That is within sampling error, so no multiplier is needed.")
-    elif abs(survivors.modelled - survivors.measured) < abs(net.modelled - net.measured) / 2:
+    in_growth = abs(survivors.modelled - survivors.measured)
+    if is_biased and in_growth < abs(net.modelled - net.measured) / 2:
         job.working.warn(
             "Most of the bias is in mortality, which a multiplier on growth only offsets. See "
             "whether these years were usual before you apply it to a hundred."

@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from ...algorithms.base import pick
+from ...errors import refusal
 from ...inventory.basis import counts_dead_roots
 from ...inventory.read.inventories import ERROR_COLUMNS, Inventory, read_inventory
 from ...inventory.read.mills import MillOptions, read_mills
@@ -44,6 +45,13 @@ def read_model_and_stands(
     model = read_model(
         pick(ModelOptions, settings, dead_roots=dead_roots, listed_stands=listed_stands), job
     )
+    if model.is_ours and inventory is not None and "standing_dead" not in model.runs:
+        pools = inventory.frame[
+            inventory.frame.columns.intersection(["standing_dead", "lying_dead"])
+        ]
+        if pools.any(axis=None):
+            cause = "it was run without dead wood, which the inventory counts"
+            raise refusal(cause, "Run it with DEAD_WOOD on.", model.name)
     has_snags = inventory is None or inventory.frame.standing_dead.any()
     job.working.corrected(
         "dead-roots",

@@ -39,6 +39,7 @@ from ...baseline.algorithms import (
 from ...inventory.algorithms import INVENTORY_SECTIONS
 from ...inventory.parameters import Measured
 from ...io.sources import Source
+from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS
 from . import TEXTS
 
@@ -300,6 +301,7 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
 _ZONED = {**SCALED_LINKS, "zones": "constraints"}
 _AS_BASELINE = {"purpose": "baseline"}
 SECTIONS = (
+    DATA_SECTION,
     *AREA_SECTIONS,
     *INVENTORY_SECTIONS,
     *MODEL_SECTIONS,
@@ -323,6 +325,7 @@ SECTIONS = (
         fixed=WITH_PROJECT,
     ),
     *MONITORING_SECTIONS,
+    CHANGE_SECTION,
     Section(
         "revised_schedules",
         "harvestschedule",
@@ -366,6 +369,7 @@ SECTIONS = (
         "credits",
         ("monitoring", "issued_through", "frozen", "revised_baselines"),
         implied_by=("credits", "monitoring", "projection"),
+        is_automatic=True,
     ),
     Section(
         "eligibility",

@@ -21,6 +21,7 @@ from ...baseline.algorithms import MODEL_SECTIONS, MONITORING_SECTIONS
 from ...inventory.algorithms import INVENTORY_SECTIONS
 from ...inventory.parameters import Sampled
 from ...io.sources import Source
+from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS
 from ..parameters import ISSUANCE_OUTPUTS, ISSUED_STORE, IssuedYears
 
@@ -188,6 +189,7 @@ class CarCredits(IssuedYears, Algorithm):
 
 
 SECTIONS = (
+    DATA_SECTION,
     *AREA_SECTIONS,
     *INVENTORY_SECTIONS,
     Section("soil_carbon", "soilcarbon", "Soil carbon", "inventory", {"soils": "soils"}),
@@ -200,6 +202,7 @@ SECTIONS = (
     ),
     MODEL_SECTIONS[0],
     *MONITORING_SECTIONS,
+    CHANGE_SECTION,
     Section(
         "soil_emissions",
         "soilemissions",

@@ -30,6 +30,7 @@ from ...algorithms.parameters import (
 from ...algorithms.sections import Section
 from ...inventory.parameters import BiomassMethod, Cruise, TreeFields
 from ...io.sources import Source
+from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS, Terrain
 from ..parameters import ISSUANCE_OUTPUTS, ISSUED_STORE, IssuedYears
 from . import DRAFT, TEXTS, USUALLY_CUT
@@ -406,6 +407,7 @@ class FiaBuffer(FiaTables, Algorithm):
 
 _FROZEN = {"frozen": "matches_store.json"}
 SECTIONS = (
+    DATA_SECTION,
     *AREA_SECTIONS,
     Section(
         "sample",
@@ -431,6 +433,7 @@ SECTIONS = (
         {"units_layer": "sample", "donors": "donors"},
         keeps=_FROZEN,
     ),
+    CHANGE_SECTION,
     Section(
         "credits",
         "vm0045credits",

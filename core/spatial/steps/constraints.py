@@ -66,12 +66,7 @@ def _zone_table(
 
 def _check_pairs(settings: Constraints, job: Job) -> None:
     """A layer without its limit, or a limit without its layer, would be ignored quietly."""
-    needs = {
-        "streams": ("stream_distance", "stream_width_field", "stream_light_distance"),
-        "roads": ("max_road_distance",),
-        "dem": ("max_slope_pct", "light_slope_pct", "max_elevation"),
-    }
-    for layer, limits in needs.items():
+    for layer, limits in settings.goes_with.items():
         if bool(getattr(settings, layer)) != any(getattr(settings, limit) for limit in limits):
             job.faults.add(
                 f"{layer.upper()} goes with {' or '.join(limits).upper().replace(' OR ', ' or ')}",

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from fvs_support import gaps_from_reference, live_carbon, modelled, pool21_tasks, table_of
 from pytest import approx
-from support import notes, refused, run
+from shapely.geometry import Point, box
+from support import cruise, layer, notes, raster, refused, run
 
 
 @pytest.fixture
@@ -198,3 +199,41 @@ def test_cuts_always_fall_at_the_start_of_a_cycle():
         cuts = [int(w[1]) for w in words if w[0] == "ThinDBH"]
         assert cuts == list(range(2020 + lag + entry, 2120 + lag, interval))
         assert {2020 + lag, *cuts} <= starts and max(starts) >= 2120 + lag
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"SITE_INDEX": 3}, "not a site class"),
+        ({"SITE_SPECIES": "sugar maple"}, "lacks the site species"),
+        ({"START_DATE": "2020-01-01"}, "2024 stands for year 0"),
+        ({"START_DATE": "2031-01-01"}, "takes that growth off again"),
+        ({"INVENTORY_YEAR": 2031}, "takes all as measured in 2031"),
+    ],
+)
+def test_a_doubtful_site_or_date_is_warned_of(settings, said):
+    assert said in notes(run("fvsexport", **modelled(**settings)), "warning")
+
+
+def test_sites_come_from_maps_and_fia(shared, tmp_path):
+    x, y = 277_000, 4_606_000  # In Rhode Island.
+    rising_east = np.tile(100 + np.arange(60.0), (60, 1))
+    dem = raster(tmp_path / "dem.tif", rising_east, 10, (x - 300, y + 300), "EPSG:26919")
+    points = [Point(x + 5, y), Point(x + 55, y)]
+    around = (x - 900, y - 900, x + 900, y + 900)
+    given = {
+        "PLOTS": layer(points, "EPSG:26919", plot=["a", "b"], stratum="s", date="2024-01-01"),
+        "STRATA": pd.DataFrame({"stratum": ["s"], "acres": [10]}),
+        "VARIANT_MAP": layer([box(*around)], "EPSG:26919", FVSVariant=["NE"], FVSLocCode=[922]),
+        "FIA": shared / "data/fia/ri-nsvb-2025",
+    }
+    sites = run("fvsexport", **cruise(**given), DEM=dem, BY="stratum")["SITES_OUTPUT"]
+    sites = sites.set_index("item")
+    assert list(sites.value[["variant", "location code"]]) == ["NE", "922"]
+    assert float(sites.value["slope"]) == approx(10, abs=0.1)
+    assert float(sites.value["aspect"]) == approx(270, abs=3)
+    assert float(sites.value["elevation"]) == approx(132.5 / 0.3048, abs=3)
+    assert sites.source["site index"] == "FIA's plots nearby"
+    assert 40 < float(sites.value["site index"]) < 90 and sites.value["ecoregion"].startswith(
+        "221A"
+    )

@@ -1,8 +1,10 @@
 """Projects that run their own growth model."""
 
+import io
 import json
 import shutil
 import sys
+import zipfile
 
 import geopandas as gpd
 import pytest
@@ -95,3 +97,29 @@ def test_on_a_cluster_each_run_is_a_task_of_its_own(ridge):
         (outcome,) = run_all([str(ridge)], 1, cluster.scheduler_address, False, True)
         tasks = cluster.scheduler.task_prefixes["run_and_cache"].state_counts["memory"]
     assert outcome.status == "ran" and tasks == 3 * 3
+
+
+def test_a_record_that_is_not_of_the_projects_inputs_does_not_verify(ridge):
+    package = ridge.parent / "audit.zip"
+    run("package", PROJECT_FILE=ridge, OUTPUT=package)
+
+    def repacked(data, change):
+        stream = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream, "w") as new:
+            for name in old.namelist():
+                new.writestr(name, change(name, old.read(name)))
+        return stream.getvalue()
+
+    def plant_more(name, content):
+        return content.replace(b"Natural", b"Plant  ") if name == "Alder/CC0/run.key" else content
+
+    def in_record(name, content):
+        return repacked(content, plant_more) if name.endswith("_runs.zip") else content
+
+    package.write_bytes(repacked(package.read_bytes(), in_record))
+    assert "keywords of the run Alder/CC0" in run("verify", PACKAGE=package)["FIRST_DIFFERENCE"]
+
+
+def test_dead_wood_cannot_be_left_out_of_the_model_alone(ridge):
+    add_settings(ridge, "growth_model", dead_wood=False)
+    assert "which the inventory counts" in refused("runproject", PROJECT_FILE=ridge)

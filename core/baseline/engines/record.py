@@ -1,0 +1,88 @@
+"""The record of a model's runs: a zip with each one's keywords, input and output."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+
+from ...errors import refusal
+from ...io.limits import open_zip, reading
+from .finding import KEYWORD_FILE
+from .runs import Outcome, Task
+
+_OUTCOME = "outcome.json"
+_MOST_FILES = 2_000_000
+_RELATIVE = 1e-3  # Builds of FVS differ in the last digits.
+
+
+def folder_of(task: Task) -> str:
+    names = (task.stand, task.prescription)
+    return "/".join(quote(name, safe="+").replace("..", "%2E%2E") for name in names)
+
+
+def record_bytes(runs: Sequence[tuple[Task, Outcome]]) -> bytes:
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for folder, (task, outcome) in {folder_of(run[0]): run for run in runs}.items():
+            for name, content in {**task.files, _OUTCOME: outcome.to_bytes()}.items():
+                # With no date, so that the same runs give the same file.
+                member = zipfile.ZipInfo(f"{folder}/{name}")
+                archive.writestr(member, content, zipfile.ZIP_DEFLATED, 1)
+    return stream.getvalue()
+
+
+def read_record(path: Path | None) -> dict[str, Outcome]:
+    if path is None or not path.is_file():
+        return {}
+    try:
+        with open_zip(path, members=_MOST_FILES) as archive, reading(path.name):
+            names = (name for name in archive.namelist() if name.endswith(_OUTCOME))
+            return {
+                name.rpartition("/")[0]: Outcome.from_bytes(archive.read(name)) for name in names
+            }
+    except (ValueError, TypeError):
+        fix = "Restore it, or delete it to run the model again."
+        raise refusal("it is damaged", fix, path.name) from None
+
+
+def record_differences(packaged: Path, made: bytes, of_input: bool) -> Iterator[str]:
+    """The parts of a packaged record that are not as made now.
+
+    An earlier release may have written other keywords, and is not asked `of_input`.
+    """
+    outcomes = read_record(packaged)
+    if not outcomes:
+        yield packaged.name
+        return
+    with (
+        open_zip(packaged, members=_MOST_FILES) as theirs,
+        zipfile.ZipFile(io.BytesIO(made)) as ours,
+    ):
+        held = set(theirs.namelist())
+        for name in ours.namelist():
+            folder, _, file = name.rpartition("/")
+            if file == _OUTCOME:
+                if not _agree(outcomes.get(folder), Outcome.from_bytes(ours.read(name)), of_input):
+                    yield f"the input or output of the run {folder}"
+            elif (
+                file == KEYWORD_FILE
+                and of_input
+                and (name not in held or theirs.read(name) != ours.read(name))
+            ):
+                yield f"the keywords of the run {folder}"
+
+
+def _agree(theirs: Outcome | None, ours: Outcome, of_input: bool) -> bool:
+    if theirs is None or (of_input and theirs.digest != ours.digest):
+        return False
+    first, second = (
+        own.table("Carbon", "Pools", "TreeList").select_dtypes("number") for own in (theirs, ours)
+    )
+    return first.shape == second.shape and np.allclose(
+        first.reindex(columns=second.columns), second, _RELATIVE, _RELATIVE, equal_nan=True
+    )

@@ -1,0 +1,1 @@
+"""The tables and maps that this topic reads."""

@@ -1,0 +1,111 @@
+"""The part of a national map that a project needs, and the states of its province."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, refusal
+from ...inventory.states import find_state
+from ...io.columns import WRITTEN, Column, optional, required
+from ...io.network import BadReply
+from ...io.reading import read_table
+from ...io.sources import FileSource, Source
+from ...io.vectors import layers_in
+from ...io.writing import write_all
+from ...job import Job
+from ...spatial import ground
+from ...spatial.read.layers import read_layer, shapes_of
+from ...spatial.read.outlines import outlines_in
+from ...spatial.read.regions import NAME_FIELDS
+from ...spatial.regions import province_of
+from ...spatial.shapes import as_layer, clipped, only, pairs, repaired, series, union
+from ..windows import DEGREES, degree_box
+
+_SECTION = {
+    "MAP_UNIT_S": required(NAME_FIELDS["eco_section"]),
+    "MAP_UNIT_N": optional("MAP_UNIT_N"),
+}
+_VARIANT = {"FVSVariant": required("FVSVariant"), "FVSLocCode": optional("FVSLocCode")}
+# Two maps never agree on a border, and a strip this narrow holds hardly a plot of FIA's.
+_SLIVER_M = 2000
+
+
+def _read(path: Path, columns: Mapping[str, Column]) -> gpd.GeoDataFrame:
+    """The first layer that has the columns."""
+    for dataset, name in layers_in(path):
+        job = Job()
+        source = FileSource(path, name, dataset=dataset)
+        try:
+            table = read_table(source, "map", columns, job, layout=WRITTEN, geometry=True)
+            shapes = shapes_of(table, "Polygon", is_land=False)
+            job.faults.check()
+        except InputError:
+            continue
+        return as_layer(
+            pd.DataFrame({role: table.text(role, blank=True) for role in columns}), shapes
+        )
+    raise BadReply(f"sent no map with the field {next(iter(columns))}")
+
+
+def _near(frame: gpd.GeoDataFrame, land: gpd.GeoSeries) -> gpd.GeoDataFrame:
+    shapes = only(clipped(frame.geometry, ground.bounds_in(land, frame.crs, 3000)), "Polygon")
+    near = frame.set_geometry(shapes.values)[~shapes.is_empty.to_numpy()]
+    if near.empty:
+        raise BadReply("has no data for the area")
+    return near
+
+
+def cut_variants(land: gpd.GeoSeries, download: Path, target: Path) -> None:
+    write_all({target: _near(_read(download, _VARIANT), land)})
+
+
+def cut_sections(land: gpd.GeoSeries, download: Path, target: Path) -> None:
+    """The nearby provinces whole, since VM0045 draws its donors from all of one."""
+    sections = _read(download, _SECTION)
+    provinces = sections.MAP_UNIT_S.map(province_of)
+    write_all({target: sections[provinces.isin(provinces[_near(sections, land).index])]})
+
+
+def province_states(
+    path: Path, land: gpd.GeoSeries, outlines: Source | None, job: Job
+) -> list[str]:
+    sections = _read(path, _SECTION)
+    flat = ground.projected(sections.geometry, land.crs)
+    provinces = sections.MAP_UNIT_S.map(province_of).to_numpy()
+    under = set(provinces[pairs(flat, land)[0]]) - {""}
+    province = flat[np.isin(provinces, list(under))]
+    if province.empty:
+        raise refusal("the area is in no ecological province", "Name the states.", "STATES")
+    states = _state_outlines(outlines, degree_box(province), job)
+    shapes = repaired(states.geometry.to_crs(land.crs))
+    reached = shapes.buffer(-_SLIVER_M).intersects(union(province)) | shapes.intersects(union(land))
+    found = sorted(set(states.state[reached.to_numpy()]))
+    if not found:
+        raise refusal(
+            "the province's states are not known", "Name them, or give STATE_OUTLINES.", "STATES"
+        )
+    job.working.info(f"Ecological province {', '.join(sorted(under))} reaches {', '.join(found)}.")
+    return found
+
+
+def _state_outlines(own: Source | None, box: tuple[float, ...], job: Job) -> gpd.GeoDataFrame:
+    if own:
+        names = {"state": required("stusps postal state state_name name", ranked=True)}
+        layer = read_layer(own, "state outlines", "Polygon", names, job)
+        texts, shapes = list(layer.table.text("state", blank=True)), layer.shapes
+    else:
+        west, south, east, north = box
+        found = outlines_in((west, east, south, north))
+        texts, shapes = (
+            [name or "" for _, name in found],
+            series([own for own, _ in found], DEGREES),
+        )
+    states = as_layer(
+        pd.DataFrame({"state": pd.Series(map(find_state, texts), dtype=object)}), shapes
+    )
+    return states[states.state != ""]

@@ -1,0 +1,1 @@
+"""The publishers' services, and the files that are kept of their replies."""

@@ -1,0 +1,72 @@
+"""The features of an ArcGIS layer, whole. A service cuts each reply off at its own limit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+import geopandas as gpd
+import pandas as pd
+
+from ...io.network import BadReply
+from ..windows import as_text
+from .cache import Transfer
+from .replies import as_json
+
+_BATCH = 200  # So that an address stays under 2,000 characters.
+
+
+def with_query(address: str, **values: Any) -> str:
+    return f"{address}{'&' if '?' in address else '?'}{urlencode(values)}"
+
+
+def features_in(
+    layers: Sequence[str], box: tuple[float, ...], transfer: Transfer
+) -> gpd.GeoDataFrame:
+    features = [own for layer in layers for own in _of_layer(f"{layer}/query", box, transfer)]
+    try:
+        frame = gpd.GeoDataFrame.from_features(features) if features else None
+    except Exception as error:  # Shapely's versions raise many kinds.
+        raise BadReply(f"sent shapes that cannot be read ({error})") from None
+    if frame is None:
+        return gpd.GeoDataFrame({"name": pd.Series([], dtype=object)}, geometry=[], crs=4326)
+    return frame[frame.geometry.notna()].set_crs(4326)
+
+
+def _of_layer(address: str, box: tuple[float, ...], transfer: Transfer) -> list[dict[str, Any]]:
+    def ask(**values: Any) -> dict[str, Any]:
+        return as_json(transfer.reply(with_query(address, **values)))
+
+    where = {
+        "geometry": as_text(box),
+        "geometryType": "esriGeometryEnvelope",
+        "inSR": 4326,
+        "spatialRel": "esriSpatialRelIntersects",
+        "f": "json",
+    }
+    listing = ask(**where, returnIdsOnly="true")
+    ids = listing.get("objectIds", "") or ([] if "objectIds" in listing else None)
+    if not isinstance(ids, list):
+        raise BadReply("sent no list of its features")
+    count = ask(**where, returnCountOnly="true").get("count", len(ids))
+    if listing.get("exceededTransferLimit") or count != len(ids):
+        raise BadReply(f"cut its list of features off at {len(ids):,}")
+    features: list[dict[str, Any]] = []
+    batch = _BATCH
+    while len(features) < len(ids):
+        asked = ids[len(features) : len(features) + batch]
+        reply = ask(objectIds=",".join(map(str, asked)), outFields="*", outSR=4326, f="geojson")
+        found = reply.get("features")
+        sent = len(found) if isinstance(found, list) else 0
+        if found and sent == len(asked):
+            features += found
+        elif 0 < sent < len(asked):
+            batch = sent
+        else:
+            raise BadReply(f"sent only {len(features):,} of its {len(ids):,} features")
+    # Layers spell their fields in different cases, which a GeoPackage takes for the same.
+    return [
+        own | {"properties": {k.upper(): v for k, v in (own.get("properties") or {}).items()}}
+        for own in features
+    ]

@@ -1,0 +1,1 @@
+"""One module for each algorithm of growth models and schedules: read, compute, return."""
