@@ -19,7 +19,7 @@ from forestcarbon.core.baseline.keywords import line
 from forestcarbon.core.io.home import home
 from forestcarbon.core.job import Job
 
-STANDS = 10
+STANDS = 6
 LOOP = """
 import os, sys
 from importlib.util import module_from_spec, spec_from_file_location
