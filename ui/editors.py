@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFileDialog,
+    QGridLayout,
     QHBoxLayout,
     QLineEdit,
     QSizePolicy,
@@ -120,6 +121,27 @@ class ChoiceEditor(Editor):
         self.widget.setCurrentIndex(
             0 if is_unset(value) else self.widget.findText(self.parameter.parse(value))
         )
+
+
+class TicksEditor(Editor):
+    """Any of a few options."""
+
+    def build(self) -> Any:
+        page = QWidget()
+        grid = QGridLayout(page)
+        grid.setContentsMargins(0, 0, 0, 0)
+        self.ticks = {name: QCheckBox(name.replace("_", " ")) for name in self.parameter.options}
+        for i, tick in enumerate(self.ticks.values()):
+            grid.addWidget(tick, *divmod(i, 3))
+        return page
+
+    def value(self) -> Any:
+        return [name for name, tick in self.ticks.items() if tick.isChecked()] or None
+
+    def set_value(self, value: Any) -> None:
+        chosen = () if is_unset(value) else self.parameter.parse(value)
+        for name, tick in self.ticks.items():
+            tick.setChecked(name in chosen)
 
 
 class PathEditor(Editor):
@@ -340,4 +362,5 @@ _EDITORS: dict[str, type[Editor]] = {
 
 
 def editor_for(parameter: Parameter, folder: Path, hint: str) -> Editor:
-    return _EDITORS.get(parameter.kind, Editor)(parameter, folder, hint)
+    usual = TicksEditor if parameter.kind == "texts" and parameter.options else Editor
+    return _EDITORS.get(parameter.kind, usual)(parameter, folder, hint)

@@ -64,6 +64,9 @@ class Addresses:
 class GetData(Addresses, Algorithm):
     """Downloads public data for an area in the United States, as the other algorithms read it.
 
+    Name any of fia, ssurgo, elevation, land_cover, canopy, streams, roads, ecoregions, sections,
+    variants and forest_change, with commas between.
+
     The rectangle around the area is sent to each publisher: the Forest Service, NRCS, USGS, the
     Census Bureau or the EPA. Plot locations never are. FIA's tables are up to 300 MB a state, soil
     surveys and national maps up to 100 MB each, and the rest is small. List only says what would be
@@ -82,7 +85,14 @@ class GetData(Addresses, Algorithm):
 
     input: Source = polygons("Project area", required=True)
     datasets: tuple[str, ...] = texts(
-        "What to fetch", required=True, options=tuple(DATASETS), help="Comma-separated."
+        "What to fetch",
+        required=True,
+        options=tuple(DATASETS),
+        help="FIA's tables are up to 300 MB a state, and soils and national maps up to 100 MB "
+        "each. "
+        "The rectangle around the area is sent to their federal publishers, and no plot's "
+        "location. "
+        "The addresses have not been tried against the live services.",
     )
     list_only: bool = flag("List only", False)
     newer_than: dt.date | None = date("Fetch again what was fetched before")

@@ -67,6 +67,7 @@ def read_aged_stands(source: Source, curves: pd.DataFrame, job: Job) -> pd.DataF
     )
     job.faults.check()
     acres = stated_acres(table) if shapes is None else ground.acres(ground.on_ground(shapes))
+    job.faults.check()
     if acres is None:
         raise refusal("the stands have no areas", "Give polygons, or hectares.", table.name)
     beyond = frame.age + CREDITING_YEARS > frame.curve.map(curves.groupby("curve").age.max())
