@@ -16,6 +16,8 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     if INSTALLED:
         (folder / "engines").symlink_to(Path(INSTALLED, "engines").absolute())
+    # A table that is refused, so that only a test with a server of its own can fetch.
+    (folder / "addresses.csv").write_text("dataset,address\nfia,none\n")
     monkeypatch.setenv("FORESTCARBON_HOME", str(folder))
     monkeypatch.delenv("FORESTCARBON_FVS", raising=False)
     return folder

@@ -14,6 +14,7 @@ from ..terms import Amount, both, larger, ratio, where
 from ..units import TCO2E
 from ..working import Quantity, Row, Working, equation, key
 from .before_cuts import POOLS
+from .stands import ModelOutput
 from .trajectories import TO_TCO2E
 
 RECORDED_YEARS = 20
@@ -51,11 +52,12 @@ def dead_wood_floor(dead: Amount, initial: Amount) -> Amount:
 def check_units(
     model_live: float,
     inventory_live: float,
-    units: str,
+    model: ModelOutput,
     accepted_pct: float | None,
     working: Working,
 ) -> None:
-    """Compare year 0 with the inventory: no model's output records its units."""
+    """Compare year 0 with the inventory: only the output of our own runs records its units."""
+    units = model.units
     if not model_live or not inventory_live:
         return
     gaps = {
@@ -68,8 +70,15 @@ def check_units(
     text = (
         f"in {units}, the model's live stock in year 0 differs from the inventory's by {gap:+.1f}%"
     )
-    better = abs(gaps[best]) < abs(gap) / 2
+    better = abs(gaps[best]) < abs(gap) / 2 and not model.is_ours
     limit = accepted_pct or (DOUBTFUL_GAP_PCT if better else REFUSED_GAP_PCT)
+    if model.is_ours and abs(gap) > DOUBTFUL_GAP_PCT:
+        text = text.partition(", ")[2]
+        fix = "Check its stands' dates or ages, any yield curves, and the biomass method."
+        if abs(gap) > limit:
+            raise refusal(text, f"{fix} If the gap is real, set MAX_GAP_PCT.", model.name)
+        working.warn(f"{text.capitalize()}. {fix}")
+        return
     if abs(gap) > limit:
         fix = f"In {best} it would differ by {gaps[best]:+.1f}%. " if better else ""
         fix += (

@@ -22,6 +22,8 @@ from ..working import Working
 from .file import Project
 from .links import Link, Step
 
+_AREA_TOLERANCE = 0.005
+
 
 class Done(NamedTuple):
     step: Step
@@ -91,7 +93,10 @@ class Run:
         for link in map(self._latest, sources):
             result.working.link(self.done[link.step].result.working, link.table_name)
         if step.section is DATA_SECTION:
+            _end_at_list(settings, result)
             result.numbers.clear()  # They are this computer's paths.
+        if step.key == "inventory" and "boundary" in self:
+            _check_within_boundary(result, self["boundary"]["acres"])
         for name, link in step.values.items():
             if isinstance(link, Link) and link.suffix:  # It is recorded by its name as a result.
                 setattr(settings, name, Path(link.file_name))
@@ -168,3 +173,18 @@ class Run:
     def notes(self) -> pd.DataFrame:
         rows = [(working.step, *note) for working in self.workings() for note in working.notes]
         return pd.DataFrame(rows, columns=["step", "kind", "note"])
+
+
+def _end_at_list(settings: Any, result: Result) -> None:
+    if settings.list_only:
+        said = "\n".join(note.text for note in result.working.notes if note.kind == "result")
+        raise refusal("only a list was asked for", f"Turn off LIST_ONLY to go on.\n{said}")
+
+
+def _check_within_boundary(inventory: Result, net_acres: float) -> None:
+    if inventory["acres"] > net_acres * (1 + _AREA_TOLERANCE):
+        inventory.working.warn(
+            f"The inventory's strata cover {inventory['acres']:,.1f} acres, and the boundary only "
+            f"{net_acres:,.1f}. Stocks and credits go by the strata, so they include land that the "
+            "boundary took out. Make the strata from the boundary, in a strata section."
+        )

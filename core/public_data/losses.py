@@ -39,7 +39,7 @@ def accounted_by(losses: pd.DataFrame, harvests: pd.DataFrame) -> np.ndarray:
 
     def was_cut(stratum: str, year: int) -> bool:
         dates = harvests.date[harvests.stratum.isin([stratum, ""])]
-        return any(midsummer(year - 2) < date <= dt.date(year, 12, 31) for date in dates)
+        return any(midsummer(year - 2) < date <= dt.date(year, 9, 30) for date in dates)
 
     cut = np.array([was_cut(*own) for own in zip(losses.stratum, losses.year)], bool)
     return np.select(

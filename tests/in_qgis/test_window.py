@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 from pytest import approx
 from support import run
@@ -40,3 +41,18 @@ def test_from_new_project_to_the_report(pool21, pool21_cruise, tmp_path):
     )
     assert (folder / "shown.txt").read_text() == f"{expected[0]:,.0f}"
     assert "Pool &lt;b&gt;21" in (folder / "results/report.html").read_text()
+
+
+def test_the_panel_fetches_a_dem_and_runs_fvs_on_its_slopes(needs, server, tmp_path):
+    needs("PN")
+    project = tmp_path / "project.yaml"
+    run("example", FROM_CRUISE=True, OUTPUT=tmp_path)
+    gpd.read_file(tmp_path / "plots.gpkg").drop(columns="slope").to_file(tmp_path / "level.gpkg")
+    (tmp_path / "prescriptions.csv").write_text("name,kind\nnone,no harvest\n")
+    text = project.read_text().partition("harvest_schedule:")[0]
+    project.write_text(text.replace("by: stand", "by: stratum").replace("plots.gpkg", "level.gpkg"))
+    in_window(
+        Path(__file__).with_name("data_and_model_in_window.py"), tmp_path, PROJECT=str(project)
+    )
+    slopes = pd.read_csv(tmp_path / "results/growth_model_sites.csv").query("item == 'slope'")
+    assert list(zip(slopes.value, slopes.source)) == [("10", "the DEM")] * 3

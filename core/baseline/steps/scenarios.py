@@ -85,7 +85,7 @@ def scenario_tables(
         check_units(
             totals["live"][:, 0].sum(),
             measured.live.sum(),
-            model.units,
+            model,
             settings.max_gap_pct,
             working,
         )

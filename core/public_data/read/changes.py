@@ -48,8 +48,12 @@ def read_changes(
     if bool(options.classes) != (options.cells == "own"):
         raise refusal("CLASSES go with CELLS set to own", "Set both or neither.")
     seen: set[int] = set()
+    held: set[float] = set()
     for file in files:
         surface = read_surface(file, land, "the strata", job)
+        if surface.name != file.name:
+            raise refusal("it has several bands", "Save each year's as its own file.", file.name)
+        held |= set(surface.values())
         if options.cells == "year-of-loss":
             yearly = list(_by_year_of_loss(surface))
         else:
@@ -59,6 +63,9 @@ def read_changes(
                 raise refusal(f"it is the second raster of {year}", "Keep one.", file.name)
             seen.add(year)
         yield from yearly
+    if options.classes and held.isdisjoint(dict(map(_own_class, options.classes))):
+        values = listed(f"{value:g}" for value in sorted(held))
+        job.working.warn(f"No cell has any of the CLASSES. The project's cells hold {values}.")
 
 
 def _year_of(file: Path, stated: int | None) -> int:
@@ -73,8 +80,12 @@ def _by_year_of_loss(surface: Surface) -> Iterator[tuple[int, Surface]]:
     years = [value + 2000 * (value < 100) for value in values]
     if not all(1950 <= year <= dt.date.today().year and year % 1 == 0 for year in years):
         raise refusal("its cells are not all years", "Check CELLS.", surface.name)
+    if all((tile > 0).all() for tile in surface.tiles.values()):
+        raise refusal("every cell would be a loss", "Check CELLS.", surface.name)
+    # Such a raster often declares 0, which is no loss, as no data.
+    filled = surface._replace(tiles={at: np.nan_to_num(own) for at, own in surface.tiles.items()})
     for value, year in zip(values, years):
-        yield int(year), _classed(surface, {value: UNSTATED}, NO_LOSS)
+        yield int(year), _classed(filled, {value: UNSTATED}, NO_LOSS)
 
 
 def _by_class(surface: Surface, options: ChangeOptions) -> Surface:
@@ -129,6 +140,9 @@ def read_harvest_dates(
     table = read_table(source, "harvests", columns, job, layout=WRITTEN, empty=True)
     names = [parents.get(name, name) for name in table.text("stratum", blank=True)]
     found = [strata[i] if i >= 0 else name for name, i in zip(names, match_ids(names, strata))]
+    strange = sorted({*found} - {*strata, ""})
+    if strange and len(strata) > 1:
+        table.warn(f"{listed(strange)} is no stratum, so its harvests account for nothing.")
     frame = pd.DataFrame({"date": table.date("date").astype(object), "stratum": found})
     job.faults.check()
     return frame.assign(stratum="") if len(strata) == 1 else frame

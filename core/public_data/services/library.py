@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
+import re
 import shutil
 from collections.abc import Collection
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...algorithms.record import sha256
-from ...errors import refusal
+from ...errors import listed, refusal
 from ...io.columns import WRITTEN, required
 from ...io.limits import leads_outside
 from ...io.network import BadReply
@@ -24,6 +25,9 @@ from .cache import Wanted, fetch, fetched_on
 
 LIST = "downloads.csv"
 _OLD_DAYS = 365
+_BESIDE = re.compile(
+    r"(?i)(\.aux\.xml|\.qml|\.ovr|/\..*|/thumbs\.db|/desktop\.ini)$"
+)  # Left by viewers.
 
 
 class Entry(NamedTuple):
@@ -85,7 +89,12 @@ class Library:
         origin = service.dataset, service.publisher, wanted.address, _request(wanted)
         entry = Entry(wanted.file, *origin, str(fetched_on(download)), sha256(path))
         old = self.old.get(wanted.file)
-        if old and old.request == entry.request and old.sha256 != entry.sha256 and not wanted.cut:
+        if old and old.sha256 != entry.sha256 and old.request != entry.request:
+            self.job.working.warn(
+                f"{wanted.file} of {old.fetched} was for another area or year, and was fetched "
+                "again. It may be of a newer release."
+            )
+        elif old and old.sha256 != entry.sha256:
             self.job.working.warn(
                 f"{wanted.file} is not the file of {old.fetched} that it replaces, so figures may "
                 "change."
@@ -140,6 +149,18 @@ class Library:
             if name not in self._new and sha256(path) != entry.sha256:
                 self.job.working.warn(f"{name} was changed after it was fetched.")
             self.job.reads(path)
+        folders = {(self.folder / name).parent for name in self.entries} - {self.folder}
+        found = (
+            path.relative_to(self.folder).as_posix() for own in folders for path in own.iterdir()
+        )
+        added = sorted(
+            name for name in found if name not in self.entries and not _BESIDE.search(name)
+        )
+        if added:
+            self.job.working.warn(
+                f"{listed(added)} were not fetched, and are read with the files that were, or in "
+                "their place. Move them out of the folder if that is not meant."
+            )
         self.job.reads(*[self.folder / LIST] * bool(self.entries))
         return table_of(self.entries.values())
 

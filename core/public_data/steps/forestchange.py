@@ -106,4 +106,7 @@ def _check_years(years: list[int], settings: ForestChange, ends: list[dt.date], 
         str(y) for y in span if settings.start_date < midsummer(y) <= last and y not in years
     ]
     if missing:
-        job.working.warn(f"There is no change map of {listed(missing)}, so loss then is not seen.")
+        job.working.warn(
+            f"There is no change map of {listed(missing)}, so loss then is not seen. Get "
+            "public data brings later years with LAST_YEAR or NEWER_THAN."
+        )

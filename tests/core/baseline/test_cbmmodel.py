@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import notes, refused, run
+from support import cruise, notes, refused, run
 
 AGES = np.arange(0, 201, 10)
 
@@ -55,6 +55,11 @@ def test_yield_curves_to_a_baseline(ontario):
         METHODOLOGY="acr-canada-1.0",
         PURPOSE="with-project",
     )["OUTPUT"]
+    thin = run("stocks", **cruise(EQUATIONS="canada"))["OUTPUT"]
+    model = {"MODEL_TABLE": result["OUTPUT"], "STANDS": result["STANDS_OUTPUT"], "INVENTORY": thin}
+    assert "any yield curves" in refused(
+        "modelimport", **model, ALTERNATIVE="GROW", METHODOLOGY="acr-canada-1.0"
+    )
     start = 30 * live["GROW", 0] + 10 * rows.live["b", "GROW", 0]
     assert imported.live[imported.year == 0].sum() == approx(start * 3.664, rel=1e-3)
 

@@ -237,3 +237,13 @@ def test_sites_come_from_maps_and_fia(shared, tmp_path):
     assert 40 < float(sites.value["site index"]) < 90 and sites.value["ecoregion"].startswith(
         "221A"
     )
+
+
+def test_the_soil_survey_gives_the_index_of_the_stands_main_species(shared):
+    """Map unit 565248 rates sweetgum at 95 feet and cottonwood at 110, in cfprod.txt."""
+    tally = {"plot": ["a", "b", "b"], "species": ["LIST2", "LIST2", "PODE3"], "dbh": [12, 14, 6]}
+    plots = layer([Point(-91.209667, 33.360483)] * 2, 4326, plot=["a", "b"], date="2024-01-01")
+    given = cruise(tally, PLOTS=plots, STATE="AR", BY="stratum")
+    sites = run("fvsexport", **given, SSURGO=shared / "data/ssurgo/AR017")["SITES_OUTPUT"]
+    found = sites.set_index("item").value
+    assert list(found[["variant", "site index", "site species"]]) == ["SN", "95", "611"]

@@ -64,6 +64,8 @@ def test_a_users_own_raster(given, tmp_path):
     }
     own = run("forestchange", **given, CELLS="own", CLASSES=[[19, "fire"]], YEAR=2022)
     assert rows(own) == {(1, "west", "fire", "nothing", 1)}
+    slip = run("forestchange", **given, CELLS="own", CLASSES=[[9, "fire"]], YEAR=2022)
+    assert "cells hold 0, 19" in notes(slip, "warning")
     assert "Set YEAR" in refused("forestchange", **given)
     assert "no classes of LCMS" in refused("forestchange", **given, YEAR=2022)
     given["CHANGE"] = raster(tmp_path / "old_2022.tif", np.ones((30, 60), "uint8"))

@@ -234,3 +234,25 @@ def test_a_project_is_fed_keeps_its_copy_and_verifies_with_no_connection(server,
     assert run("verify", PACKAGE=tmp_path / "audit.zip")["VERIFIED"]
     run("runproject", PROJECT_FILE=project, HTML_ONLY=True)
     assert server.requests == []
+
+
+def test_files_that_were_added_changed_or_outgrown_are_warned_of(given, tmp_path):
+    run("getdata", **given, DATASETS="fia,canopy")
+    (given["OUTPUT"] / "fia/RI_TREE.csv").write_text("CN\n1\n")
+    (given["OUTPUT"] / "fia/RI_COND.zip").write_bytes(zipped({"RI_COND.csv": "CN"}))
+    given["INPUT"] = area(RHODE_ISLAND.buffer(0.01), tmp_path / "larger.gpkg")
+    warnings = notes(run("getdata", **given, DATASETS="fia,canopy"), "warning")
+    assert "fia/RI_TREE.csv were not fetched" in warnings and "RI_COND.zip was changed" in warnings
+    assert "was for another area" in warnings
+
+
+def test_a_project_that_only_lists_stops_and_one_whose_boundary_shrinks_is_warned(server, example):
+    project = example / "project.yaml"
+    text = project.read_text() + "boundary: {input: stands.gpkg, min_canopy_pct: 5}\n"
+    project.write_text(text + "public_data: {datasets: canopy, list_only: yes}\n")
+    assert "Tree canopy, from" in refused("runproject", PROJECT_FILE=project)
+    assert server.requests == []
+    gpd.read_file(example / "stands.gpkg")[:6].to_file(example / "half.gpkg")
+    project.write_text(text.replace("input: stands", "input: half"))
+    done = run("runproject", PROJECT_FILE=project, HTML_ONLY=True)
+    assert done["notes"].note.str.contains("land that the boundary took out").any()
