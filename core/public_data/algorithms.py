@@ -89,10 +89,8 @@ class GetData(Addresses, Algorithm):
         required=True,
         options=tuple(DATASETS),
         help="FIA's tables are up to 300 MB a state, and soils and national maps up to 100 MB "
-        "each. "
-        "The rectangle around the area is sent to their federal publishers, and no plot's "
-        "location. "
-        "The addresses have not been tried against the live services.",
+        "each. The rectangle around the area is sent to their federal publishers, and no plot's "
+        "location. The addresses have not been tried against the live services.",
     )
     list_only: bool = flag("List only", False)
     newer_than: dt.date | None = date("Fetch again what was fetched before")

@@ -57,8 +57,7 @@ def warn_of_unexplained(losses: pd.DataFrame, least_acres: float, working: Worki
         if own.acres.sum() >= least_acres:
             working.warn(
                 f"In period {period}, {own.acres.sum():,.1f} acres of "
-                f"{listed(own.stratum.unique())} "
-                f"show {cause} ({listed(map(str, own.year.unique()))}), which no recorded "
-                "harvest or "
+                f"{listed(own.stratum.unique())} show {cause} "
+                f"({listed(map(str, own.year.unique()))}), which no recorded harvest or "
                 "re-stratification accounts for. Check on the ground: no figure was changed."
             )

@@ -57,8 +57,8 @@ def from_fia(path: Path, region: Region, job: Job) -> Remeasured:
     if disturbed.any() and not region.with_disturbed:
         job.working.default(
             f"{disturbed.sum():,} of FIA's {len(pairs):,} uncut plots had insects, disease, "
-            "fire or "
-            "storms, which FVS does not model, and were left out. WITH_DISTURBED takes them too."
+            "fire or storms, which FVS does not model, and were left out. WITH_DISTURBED takes "
+            "them too."
         )
         pairs = pairs[~disturbed]
     if len(pairs) > region.most_plots:

@@ -74,7 +74,6 @@ def read_aged_stands(source: Source, curves: pd.DataFrame, job: Job) -> pd.DataF
     if beyond.any():
         table.warn(
             f"in {table.rows_text(beyond)}, the stand outlives its yield curve within "
-            f"{CREDITING_YEARS} "
-            "years, and then stops growing. Extend the curve."
+            f"{CREDITING_YEARS} years, and then stops growing. Extend the curve."
         )
     return as_layer(frame.assign(acres=acres), shapes)
