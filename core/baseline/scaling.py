@@ -67,26 +67,27 @@ def check_units(
     }
     gap = gaps[units]
     best = min(gaps, key=lambda other: abs(gaps[other]))
-    text = (
-        f"in {units}, the model's live stock in year 0 differs from the inventory's by {gap:+.1f}%"
-    )
     better = abs(gaps[best]) < abs(gap) / 2 and not model.is_ours
     limit = accepted_pct or (DOUBTFUL_GAP_PCT if better else REFUSED_GAP_PCT)
-    if model.is_ours and abs(gap) > DOUBTFUL_GAP_PCT:
-        text = text.partition(", ")[2]
+    differs = f"model's live stock in year 0 differs from the inventory's by {gap:+.1f}%"
+    is_doubtful = abs(gap) > DOUBTFUL_GAP_PCT
+    if model.is_ours and is_doubtful:
         fix = "Check its stands' dates or ages, any yield curves, and the biomass method."
-        if abs(gap) > limit:
-            raise refusal(text, f"{fix} If the gap is real, set MAX_GAP_PCT.", model.name)
-        working.warn(f"{text.capitalize()}. {fix}")
-        return
-    if abs(gap) > limit:
+        refused = refusal(
+            f"the {differs}", f"{fix} If the gap is real, set MAX_GAP_PCT.", model.name
+        )
+        remark = f"The {differs}. {fix}"
+    else:
         fix = f"In {best} it would differ by {gaps[best]:+.1f}%. " if better else ""
         fix += (
             "Check the units and the biomass method. If the gap is real, accept it with "
             "MAX_GAP_PCT."
         )
-        raise refusal(text, fix, "MODEL_UNITS")
-    working.note("warning" if abs(gap) > DOUBTFUL_GAP_PCT else "info", f"Read {text}.")
+        refused = refusal(f"in {units}, the {differs}", fix, "MODEL_UNITS")
+        remark = f"Read in {units}, the {differs}."
+    if abs(gap) > limit:
+        raise refused
+    working.note("warning" if is_doubtful else "info", remark)
 
 
 class Scenario:

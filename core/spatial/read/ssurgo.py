@@ -134,24 +134,22 @@ class Ssurgo:
 
     def productivity(self, cokeys: Collection[str]) -> pd.DataFrame:
         """Cubic feet an acre a year, by component and PLANTS symbol. Surveys write 0 for none."""
-        columns = {
-            "cokey": required("cokey"),
-            "symbol": required("plantsym"),
-            "ft3": required("fprod_r"),
-        }
-        rated = self._frame("coforprod", columns, ("cokey", cokeys), numbers=("ft3",))
+        rated = self._rated("ft3", "fprod_r", cokeys)
         self.job.working.corrected("zero-productivity", (rated.ft3 == 0).any())
         return rated.assign(ft3=rated.ft3.where(rated.ft3 > 0))
 
     def site_indices(self, cokeys: Collection[str]) -> pd.DataFrame:
         """In `feet`, by component and PLANTS symbol."""
+        rated = self._rated("feet", "siteindex_r", cokeys)
+        return rated[rated.feet > 0]
+
+    def _rated(self, role: str, header: str, cokeys: Collection[str]) -> pd.DataFrame:
         columns = {
             "cokey": required("cokey"),
             "symbol": required("plantsym"),
-            "feet": required("siteindex_r"),
+            role: required(header),
         }
-        rated = self._frame("coforprod", columns, ("cokey", cokeys), numbers=("feet",))
-        return rated[rated.feet > 0]
+        return self._frame("coforprod", columns, ("cokey", cokeys), numbers=(role,))
 
     def _frame(
         self,
