@@ -1,6 +1,8 @@
 import gzip
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -109,3 +111,49 @@ def server(shared, home, monkeypatch):
         own.addresses().to_csv(home / "addresses.csv", index=False)
         yield own
         own.shutdown()
+
+
+@pytest.fixture
+def python(tmp_path):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site/forestcarbon").symlink_to(ROOT)
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    return lambda *arguments: subprocess.run(
+        [sys.executable, *arguments],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+
+
+@pytest.fixture
+def cluster(python, tmp_path):
+    """Dask on loopback, with two workers that are processes of their own."""
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=0, scheduler_kwargs={"dashboard": False}, **local
+    ) as own:
+        options = (
+            "--nthreads 1 --no-nanny --no-dashboard --host 127.0.0.1 --dashboard-address "
+            "127.0.0.1:0"
+        )
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            own.scheduler_address,
+            *options.split(),
+        ]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        workers = [
+            subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) for _ in range(2)
+        ]
+        try:
+            yield own
+        finally:
+            for worker in workers:
+                worker.terminate()
+                worker.wait()

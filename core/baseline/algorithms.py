@@ -300,10 +300,13 @@ class GrowthCheck(FvsEngine, Algorithm):
         "FVS variant", help="Its two letters. FIA's plots of other variants are left out."
     )
     eco_section: str | None = text(
-        "Ecological section or province", help="Such as 221A or 221. If empty, all plots."
+        "Ecological section or province",
+        help="Such as 221A or 221. If empty, that of the project's sites.",
     )
     forest_types: tuple[str, ...] = texts(
-        "Forest type groups", help="Comma-separated codes or names, such as 500. If empty, all."
+        "Forest type groups",
+        help="Comma-separated codes or names, such as 500. If empty, those most like the "
+        "project's trees.",
     )
     with_disturbed: bool = flag("Also take plots where FIA recorded a disturbance", False)
     most_plots: int = integer("Most FIA plots to grow", 500, minimum=20, advanced=True)

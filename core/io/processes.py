@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -34,32 +34,42 @@ def python_program() -> str:
     raise refusal("the Python of this QGIS was not found", f"Looked in {sys.exec_prefix}.")
 
 
-def run_to_end(
-    command: Sequence[str | Path], monitor: Monitor, seconds: float = math.inf, **options: Any
-) -> tuple[int, str]:
-    """Its exit status and all that it printed. Raises TimeoutError once it has had its time."""
+def start(command: Sequence[str | Path], **options: Any) -> subprocess.Popen[bytes]:
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NO_WINDOW
     else:
         options["start_new_session"] = True
+    # The words go to the program as they are, with no shell.
+    return subprocess.Popen(list(map(str, command)), **options)  # nosec B603
+
+
+def wait_for(
+    child: subprocess.Popen[bytes], work: Callable[[], Any], monitor: Monitor, seconds: float
+) -> None:
+    """Ends the child if the run is cancelled first, or with TimeoutError after its time."""
     deadline = time.monotonic() + seconds
+    waiter = threading.Thread(target=work, daemon=True)
+    waiter.start()
+    try:
+        while waiter.is_alive():
+            monitor.stop_if_cancelled()
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            waiter.join(_POLL_SECONDS)
+    finally:
+        if waiter.is_alive():
+            _end(child)
+            waiter.join()
+            child.wait()
+
+
+def run_to_end(
+    command: Sequence[str | Path], monitor: Monitor, seconds: float = math.inf, **options: Any
+) -> tuple[int, str]:
+    """Its exit status and all that it printed."""
     with tempfile.TemporaryFile() as log:
-        # The words go to the program as they are, with no shell.
-        child = subprocess.Popen(  # nosec B603
-            list(map(str, command)), stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options
-        )
-        waiter = threading.Thread(target=child.wait, daemon=True)
-        waiter.start()
-        try:
-            while waiter.is_alive():
-                monitor.stop_if_cancelled()
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-                waiter.join(_POLL_SECONDS)
-        finally:
-            if waiter.is_alive():
-                _end(child)
-                waiter.join()
+        child = start(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options)
+        wait_for(child, child.wait, monitor, seconds)
         log.seek(0)
         return child.returncode, log.read().decode("utf-8", "replace")
 

@@ -1,27 +1,37 @@
 """Runs one keyword file in the current folder, and exits as the Forest Service's programs do.
 
-    fvs_child.py pyfvs|library FILE KEYWORDS
+    fvs_child.py pyfvs|library FILE KEYWORDS [serve]
 
+With `serve`, it runs the file in each folder that it reads from its input, and prints the status.
 It is started as a script, and imports nothing of the plugin.
 """
 
 from __future__ import annotations
 
 import ctypes
+import json
 import os
 import sys
+from functools import cache
 from importlib.util import module_from_spec, spec_from_file_location
 from typing import Any
 
 
-def with_pyfvs(path: str, keywords: str) -> int:
-    """By its steps, as its main loop crashes. The package's own wrapper would write a log."""
+@cache
+def loaded(path: str) -> Any:
+    """Without the package's own wrapper, which would write a log."""
     libraries = os.path.join(os.path.dirname(os.path.dirname(path)), "pyfvs.libs")
     if sys.platform == "win32" and os.path.isdir(libraries):
         os.add_dll_directory(libraries)
     spec: Any = spec_from_file_location(os.path.basename(path).partition(".")[0], path)
     fvs = module_from_spec(spec)
     spec.loader.exec_module(fvs)
+    return fvs
+
+
+def with_pyfvs(path: str, keywords: str) -> int:
+    """By its steps, as its main loop crashes."""
+    fvs = loaded(path)
     if not fvs.fvs_step.fvs_init(keywords):
         for _ in range(int(fvs.globals.ncyc)):
             fvs.fvs_step.fvs_grow(lambda stage: 0)
@@ -50,6 +60,23 @@ def with_library(path: str, keywords: str) -> int:
     return code.value
 
 
+def fork_for_each_folder() -> None:
+    """Returns in each copy of the process, so no run sees what another left in FVS's memory."""
+    for line in sys.stdin:
+        copy = os.fork()
+        if not copy:
+            os.chdir(json.loads(line))
+            log = os.open("child.log", os.O_WRONLY | os.O_CREAT)
+            os.dup2(log, 1)
+            os.dup2(log, 2)
+            return
+        print(os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1]), flush=True)
+    sys.exit()
+
+
 if __name__ == "__main__":
-    kind, *arguments = sys.argv[1:]
-    sys.exit(10 * {"pyfvs": with_pyfvs, "library": with_library}[kind](*arguments))
+    kind, path, keywords, *serve = sys.argv[1:]
+    if serve:
+        loaded(path)
+        fork_for_each_folder()
+    sys.exit(10 * {"pyfvs": with_pyfvs, "library": with_library}[kind](path, keywords))

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from ...io.home import home
 from ...io.limits import DAMAGED
 from ...io.writing import write_all
 from ...job import AFRESH, KEPT, Job, Monitor, Result
+from .children import Children
 from .finding import Engine, find_engine, no_engine
 from .record import folder_of, read_record, record_bytes
 from .runs import Outcome, Task, run_task
@@ -80,9 +81,9 @@ class Runner:
     def _run_all(self, tasks: Mapping[int, Task], monitor: Monitor) -> dict[int, Outcome]:
         stop = threading.Event()
         outcomes: dict[int, Outcome] = {}
-        with _executor(self.engines.jobs) as executor:
+        with closing(Children()) as children, _executor(self.engines.jobs) as executor:
             is_local = isinstance(executor, ThreadPoolExecutor)
-            watch = [Monitor(cancelled=stop.is_set)] * is_local
+            watch = (Monitor(cancelled=stop.is_set), children) if is_local else ()
             futures = {
                 executor.submit(_run_and_cache, task, self.engines, *watch): i
                 for i, task in tasks.items()
@@ -137,12 +138,15 @@ def _forget_unused() -> None:
                 path.unlink()
 
 
-def _run_and_cache(task: Task, engines: Engines, monitor: Monitor | None = None) -> Outcome:
+def _run_and_cache(
+    task: Task, engines: Engines, monitor: Monitor | None = None, children: Children | None = None
+) -> Outcome:
     """On a cluster, each machine finds its own engine."""
     engine = find_engine(task.model, engines.fvs)
     if engine is None:
         raise no_engine(task.model, engines.fvs)
-    outcome = run_task(task, engine, engines.run_seconds, monitor or Monitor())
+    with closing(Children()) as own:
+        outcome = run_task(task, engine, engines.run_seconds, monitor or Monitor(), children or own)
     if outcome.tables:
         with suppress(InputError):  # A cache that cannot be written only costs time.
             write_all({_cache_file(task, engine): gzip.compress(outcome.to_bytes(), 1)})

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import re
 import tempfile
 from collections.abc import Mapping
@@ -15,10 +14,10 @@ import pandas as pd
 
 from ...errors import refusal
 from ...io.databases import is_sqlite, open_database
-from ...io.processes import run_to_end
 from ...job import Monitor
 from ..fvs_records import database_bytes
 from ..keywords import INPUT_NAME, OUTPUT_NAME
+from .children import Children
 from .finding import KEYWORD_FILE, Engine
 
 _MESSAGE = re.compile(
@@ -31,12 +30,6 @@ _OF_LISTS = {
     "TreeList": ("Year", "TreeId", "TPA", "DBH"),
 }
 HUNG = -1000
-# Few threads for numpy, and an allocator setting under which FVS's Fortran runs a tenth faster.
-_VARIABLES = {
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "GLIBC_TUNABLES": "glibc.malloc.mxfast=0",
-}
 
 
 class Task(NamedTuple):
@@ -86,15 +79,15 @@ def fvs_tasks(stand: pd.DataFrame, trees: pd.DataFrame, keywords: Mapping[str, s
     ]
 
 
-def run_task(task: Task, engine: Engine, seconds: float, monitor: Monitor) -> Outcome:
+def run_task(
+    task: Task, engine: Engine, seconds: float, monitor: Monitor, children: Children
+) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
         folder = Path(scratch)
         for name, content in task.files.items():
             (folder / name).write_bytes(content)
         try:
-            status, log = run_to_end(
-                engine.command(), monitor, seconds, cwd=folder, env=_VARIABLES | dict(os.environ)
-            )
+            status, log = children.run(engine, folder, monitor, seconds)
         except TimeoutError:
             status, log = HUNG, ""
         except OSError as error:

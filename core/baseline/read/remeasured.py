@@ -18,6 +18,7 @@ from ...job import Job
 from ...spelling import plain
 from ...units import CM_PER_INCH, HA_PER_ACRE, M_PER_FOOT
 from ..growth_bias import Remeasured
+from ..likeness import own_groups, own_sections
 from ..sites import ITEMS, Sites, by_stand, of_one_species
 from .site_maps import fia_sites
 
@@ -35,9 +36,26 @@ class Region(NamedTuple):
     most_plots: int = 500
 
 
-def from_fia(path: Path, region: Region, job: Job) -> Remeasured:
+class Forest(NamedTuple):
+    """The project's own live trees and its stands' sites, as far as they are given."""
+
+    trees: pd.DataFrame | None = None
+    sites: pd.DataFrame | None = None
+
+
+def read_forest(trees: Source | None, sites: Source | None, is_followed: bool, job: Job) -> Forest:
+    own = _read_trees(trees, "trees", is_followed, job) if trees else None
+    return Forest(
+        None if own is None else own[own.live & own.counted],
+        _read_sites(sites, job) if sites else None,
+    )
+
+
+def from_fia(path: Path, region: Region, forest: Forest, job: Job) -> Remeasured:
     """Plots that were all one forest condition at both visits, and had no tree cut."""
     fia = Fia(path, job)
+    if not region.variant and forest.sites is not None and "variant" in forest.sites:
+        region = region._replace(variant=forest.sites.variant.mode().iloc[0])
     sites = fia_sites(fia)
     sites = sites[sites.share > 0.999]
     visits = fia.read("PLOT", ["CN", "PREV_PLT_CN", "REMPER"]).set_index("CN")
@@ -61,9 +79,6 @@ def from_fia(path: Path, region: Region, job: Job) -> Remeasured:
             "them too."
         )
         pairs = pairs[~disturbed]
-    if len(pairs) > region.most_plots:
-        job.working.info(f"An even {region.most_plots} of {len(pairs):,} plots were grown.")
-        pairs = pairs.iloc[np.linspace(0, len(pairs) - 1, region.most_plots).astype(int)]
     first = trees[trees.PLT_CN.isin(pairs.index) & (trees.STATUSCD == _LIVE)]
     first = first.dropna(subset=["DIA", "TPA_UNADJ", "SPCD"])
     later = trees.drop_duplicates("PREV_TRE_CN").set_index("PREV_TRE_CN").reindex(first.CN)
@@ -80,9 +95,12 @@ def from_fia(path: Path, region: Region, job: Job) -> Remeasured:
             "later_dbh": later_dbh,
         }
     )
-    own = sites.loc[pairs.index]
+    own = _like_forest(sites.loc[pairs.index], frame, region, forest, job)
+    if len(own) > region.most_plots:
+        job.working.info(f"An even {region.most_plots} of {len(own):,} plots were grown.")
+        own = own.iloc[np.linspace(0, len(own) - 1, region.most_plots).astype(int)]
     place = own.latitude.round(4).astype(str) + " " + own.longitude.round(4).astype(str)
-    plots = pd.DataFrame({"year": own.year, "years": pairs.REMPER, "place": place})
+    plots = pd.DataFrame({"year": own.year, "years": pairs.REMPER[own.index], "place": place})
     own = own.assign(variant=own.variant.fillna((region.variant or "").upper()))
     return _sample("FIA's plots", plots, own, frame)
 
@@ -98,11 +116,36 @@ def _in_region(sites: pd.DataFrame, region: Region, name: str) -> pd.Series:
         unknown = listed(text for text, group in zip(region.forest_types, groups) if not group)
         raise refusal(f"{unknown} is no forest type group of FIA's", "", "FOREST_TYPES")
     if groups:
-        wanted &= sites.forest_type.map(lambda code: forest_type_group(f"{code:.0f}")).isin(groups)
+        wanted &= _groups(sites).isin(groups)
     if len(sites) and not wanted.any():
         fix = f"Its variants are {listed(sites.variant.dropna().unique()) or 'not stated'}."
         raise refusal("no remeasured plot is of that variant, section and forest type", fix, name)
     return wanted
+
+
+def _groups(sites: pd.DataFrame) -> pd.Series:
+    return sites.forest_type.map(lambda code: forest_type_group(f"{code:.0f}"))
+
+
+def _like_forest(
+    sites: pd.DataFrame, trees: pd.DataFrame, region: Region, forest: Forest, job: Job
+) -> pd.DataFrame:
+    """Where the user names no section or forest type, the project's own are taken."""
+    taken = {}
+    if not region.eco_section and forest.sites is not None:
+        ours = forest.sites.get("ecoregion", pd.Series([""]))
+        within, taken["ecological region"] = own_sections(sites.ecoregion, ours)
+        sites = sites[within]
+    if not region.forest_types and forest.trees is not None:
+        within, taken["forest type group"] = own_groups(_groups(sites), trees, forest.trees)
+        sites = sites[within]
+    for what, names in taken.items():
+        job.working.default(
+            f"FIA's plots are those of the project's own {what}: {listed(names)}."
+            if names
+            else f"FIA's plots are of any {what}: the project's is not known, or has too few."
+        )
+    return sites
 
 
 def _sample(name: str, plots: pd.DataFrame, found: pd.DataFrame, trees: pd.DataFrame) -> Remeasured:
@@ -115,14 +158,14 @@ def _sample(name: str, plots: pd.DataFrame, found: pd.DataFrame, trees: pd.DataF
     return Remeasured(name, plots, sites.values, trees)
 
 
-def _read_trees(source: Source, purpose: str, job: Job) -> pd.DataFrame:
+def _read_trees(source: Source, purpose: str, is_followed: bool, job: Job) -> pd.DataFrame:
     columns = {
         **{role: required(role) for role in ("plot_id", "stratum", "spcd", "dbh_cm", "status")},
         **optionals("tree", "subplot", "date", "height_m", "not_counted"),
         **optionals("trees_per_acre", "trees_per_ha"),
     }
     table = read_table(source, purpose, columns, job, layout=WRITTEN)
-    if table.is_blank("tree") or table.is_blank("date"):
+    if is_followed and (table.is_blank("tree") or table.is_blank("date")):
         fix = "Give the cruise a column of tree numbers, and the plots their dates."
         raise refusal("its trees have no numbers, or no dates", fix, table.name)
     frame = pd.DataFrame(
@@ -130,7 +173,7 @@ def _read_trees(source: Source, purpose: str, job: Job) -> pd.DataFrame:
             "key": table.keys("plot_id") + "\t" + table.keys("subplot") + "\t" + table.keys("tree"),
             "stand": table.keys("plot_id"),
             "stratum": table.text("stratum"),
-            "date": table.date("date"),
+            "date": table.date("date") if is_followed else pd.NaT,
             "spcd": table.number("spcd", whole=True).astype(int),
             "dbh": table.number("dbh_cm", np.nan) / CM_PER_INCH,
             "height": table.number("height_m", np.nan) / M_PER_FOOT,
@@ -146,10 +189,10 @@ def _read_trees(source: Source, purpose: str, job: Job) -> pd.DataFrame:
 
 
 def from_project(
-    earlier: Source, later: Source, sites: Source | None, variant: str | None, job: Job
+    first: pd.DataFrame, later: Source, sites: pd.DataFrame | None, variant: str | None, job: Job
 ) -> Remeasured:
-    first, second = _read_trees(earlier, "trees", job), _read_trees(later, "later trees", job)
-    first = first[first.live & first.counted & first.stand.isin(second.stand)]
+    second = _read_trees(later, "later trees", True, job)
+    first = first[first.stand.isin(second.stand)]
     dates = first.groupby("stand").date.max()
     years = (second.groupby("stand").date.max().reindex(dates.index) - dates).dt.days / 365.25
     if not years.between(*_YEARS).any():
@@ -167,13 +210,12 @@ def from_project(
     trees = first.assign(followed=found, later_dbh=np.where(lived, again.dbh, np.nan))
     plots = pd.DataFrame({"year": dates.dt.year, "years": years, "place": dates.index})
     stratum = first.groupby("stand").stratum.first()
-    own = _read_sites(sites, stratum, job) if sites else pd.DataFrame(index=stratum.index)
+    own = pd.DataFrame(index=stratum.index) if sites is None else _of_plots(sites, stratum)
     own = own.assign(variant=variant.upper()) if variant else own
     return _sample("The project's plots", plots[years.between(*_YEARS)], own, trees)
 
 
-def _read_sites(source: Source, stratum: pd.Series, job: Job) -> pd.DataFrame:
-    """A plot has its own site where it was a stand, and else its stratum's."""
+def _read_sites(source: Source, job: Job) -> pd.DataFrame:
     columns = {
         **{role: required(role) for role in ("stand", "stratum", "item")},
         "value": optional("value"),
@@ -190,8 +232,14 @@ def _read_sites(source: Source, stratum: pd.Series, job: Job) -> pd.DataFrame:
     )
     rows = rows[rows.value != ""].dropna()
     wide = rows.groupby(["stand", "stratum", "item"]).value.first().unstack().reset_index("stratum")
-    strata = wide.pop("stratum").to_numpy()
-    for item in wide.columns.difference(["variant", "habitat", "ecoregion"]):
+    for item in wide.columns.difference(["stratum", "variant", "habitat", "ecoregion"]):
         wide[item] = pd.to_numeric(wide[item], errors="coerce")
+    return wide
+
+
+def _of_plots(sites: pd.DataFrame, stratum: pd.Series) -> pd.DataFrame:
+    """A plot has its own site where it was a stand, and else its stratum's."""
+    strata = sites.stratum.to_numpy()
+    wide = sites.drop(columns="stratum")
     usual = by_stand(of_one_species(wide, strata), strata).reindex(stratum).set_index(stratum.index)
     return wide.reindex(stratum.index).combine_first(usual)

@@ -27,7 +27,7 @@ from ..growth_bias import (
 )
 from ..judging import judge
 from ..keywords import Plan, Stand, check_keywords
-from ..read.remeasured import Region, from_fia, from_project
+from ..read.remeasured import Region, from_fia, from_project, read_forest
 from ..report import growth_chart
 
 _LEAST_PLOTS = 10
@@ -35,12 +35,14 @@ _LEAST_PLOTS = 10
 
 def run(settings: GrowthCheck, job: Job) -> Result:
     job.step(2, "Reading the plots")
+    forest = read_forest(settings.earlier_trees, settings.sites, bool(settings.later_trees), job)
     samples = []
     if settings.fia:
-        samples.append(from_fia(settings.fia, pick(Region, settings), job))
-    if settings.earlier_trees and settings.later_trees:
-        trees = settings.earlier_trees, settings.later_trees
-        samples.append(from_project(*trees, settings.sites, settings.variant, job))
+        samples.append(from_fia(settings.fia, pick(Region, settings), forest, job))
+    if forest.trees is not None and settings.later_trees:
+        samples.append(
+            from_project(forest.trees, settings.later_trees, forest.sites, settings.variant, job)
+        )
     elif settings.later_trees or not samples:
         raise refusal(
             "there are no remeasured plots", "Give FIA, or EARLIER_TREES and LATER_TREES."

@@ -7,12 +7,13 @@ import sys
 import zipfile
 
 import pytest
-from fvs_support import modelled
+from fvs_support import modelled, pool21_tasks
 from support import notes, refused, run
 
 from forestcarbon.core.algorithms.dispatch import run_by_id
+from forestcarbon.core.baseline.engines.pool import Engines, Runner
 from forestcarbon.core.errors import Cancelled
-from forestcarbon.core.job import Monitor
+from forestcarbon.core.job import AFRESH, Job, Monitor
 
 THINNED = {"name": ["T"], "kind": ["thinning from below"], "residual_basal_area": [120]}
 # The Forest Service's entry points. Its main loop gives 0 for a stand done, and 2 at the end.
@@ -142,3 +143,13 @@ def test_inside_qgis_the_child_is_python_and_not_qgis(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "bin/qgis-bin.exe"))
     monkeypatch.setattr(sys, "exec_prefix", str(tmp_path))
     assert python_program() == str(tmp_path / "python.exe")
+
+
+def test_a_run_is_the_same_whatever_its_process_ran_before(needs, shared, tmp_path):
+    needs("CS")
+    tasks = pool21_tasks(shared, tmp_path, 2)[::2]
+    job = Job()
+    job.models = AFRESH
+    forwards, backwards = (Runner(Engines(jobs=1), job).run(own) for own in (tasks, tasks[::-1]))
+    for one, other in zip(forwards, backwards[::-1]):
+        assert len(one.table("Carbon")) and one.table("Carbon").equals(other.table("Carbon"))

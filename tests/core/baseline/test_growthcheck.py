@@ -5,6 +5,8 @@ from fvs_support import coast
 from pytest import approx
 from support import notes, refused, run
 
+from forestcarbon.core.baseline.likeness import own_sections
+
 
 def test_rhode_islands_bias_and_its_multiplier(needs, shared):
     needs("NE")
@@ -64,3 +66,28 @@ def test_a_projects_own_diameters_are_used(needs, inches):
     assert "1 of the project's 96 trees were not found again" in notes(result, "warning")
     swapped = dict(zip(trees, reversed(trees.values())))
     assert "which list is the earlier" in refused("growthcheck", **swapped, VARIANT="PN")
+
+
+def test_fias_plots_are_those_of_the_projects_own_region_and_forest(needs, shared):
+    needs("NE")
+    fia = shared / "data/fia/ri-nsvb-2025"
+    oaks = coast(2)
+    oaks["TREES"]["species"] = np.resize(["QUCO2", "QUAL", "QUVE"], len(oaks["TREES"]))
+    sites = pd.DataFrame(
+        {"stand": "a", "stratum": "fir", "item": ["variant", "ecoregion"], "value": ["NE", "221Ag"]}
+    )
+    trees = run("stocks", **oaks)["TREES_OUTPUT"]
+    own = run("growthcheck", FIA=fia, EARLIER_TREES=trees, SITES=sites, MOST_PLOTS=20)
+    assert "ecological region: 221A." in notes(own) and "type group: 500." in notes(own)
+    conditions = pd.read_csv(fia / "RI_COND.csv.gz", dtype={"PLT_CN": str}, low_memory=False)
+    types = conditions.FORTYPCD[conditions.PLT_CN.isin(own["PLOTS_OUTPUT"].plot_id)]
+    assert len(types) == 20 and types.between(500, 520).all()
+
+
+def test_a_region_with_few_plots_is_widened():
+    theirs = pd.Series(["221Aa"] * 10 + ["221Bb"] * 25 + ["M221A"] * 40)
+    assert own_sections(theirs, pd.Series(["M221Ab"]))[1] == ["M221A"]
+    within, names = own_sections(theirs, pd.Series(["221Aa"]))
+    assert names == ["221"] and within.sum() == 35
+    within, names = own_sections(theirs, pd.Series(["232J", None]))
+    assert not names and within.all()

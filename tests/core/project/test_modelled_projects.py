@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 from harness import ROOT
 from pytest import approx
@@ -88,15 +89,20 @@ def test_a_step_with_its_own_model_takes_nothing_from_the_projects(example):
     assert "growth_model" not in {link.step for step in steps for link in step.links()}
 
 
-def test_on_a_cluster_each_run_is_a_task_of_its_own(ridge):
-    distributed = pytest.importorskip("distributed")
-    from forestcarbon.core.project.portfolio import run_all
-
-    options = {"processes": False, "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster:
-        (outcome,) = run_all([str(ridge)], 1, cluster.scheduler_address, False, True)
-        tasks = cluster.scheduler.task_prefixes["run_and_cache"].state_counts["memory"]
-    assert outcome.status == "ran" and tasks == 3 * 3
+def test_batch_makes_each_run_a_task_on_a_cluster_of_processes(ridge, python, cluster):
+    python(
+        "-m",
+        "forestcarbon",
+        "batch",
+        ridge.parent,
+        "--html-only",
+        "--scheduler",
+        cluster.scheduler_address,
+    )
+    assert cluster.scheduler.task_prefixes["run_and_cache"].state_counts["memory"] == 3 * 3
+    there = pd.read_csv(ridge.parent / "results/credits.csv").err_net
+    here = run("runproject", PROJECT_FILE=ridge, OUTPUT=ridge.parent / "here", HTML_ONLY=True)
+    assert list(there) == approx(list(here["credits"].err_net)) and there.sum() > 0
 
 
 def test_a_record_that_is_not_of_the_projects_inputs_does_not_verify(ridge):

@@ -1,13 +1,9 @@
 """Runs that are cut short, runs at once, and portfolios."""
 
-import os
 import shutil
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
-from harness import ROOT
 from pytest import approx
 from support import refused, run
 
@@ -35,21 +31,6 @@ signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
 sys.exit(main(["run", "example/project.yaml", "--html-only"]))
 """
-
-
-@pytest.fixture
-def python(tmp_path):
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site/forestcarbon").symlink_to(ROOT)
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    return lambda *arguments: subprocess.run(
-        [sys.executable, *arguments],
-        cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
 
 
 def results(example):
@@ -164,34 +145,6 @@ def test_batch(portfolio, python, tmp_path):
     assert statuses(tmp_path) == ["failed", "unchanged", "ran"]
 
 
-def test_batch_on_a_local_cluster(portfolio, python, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    environment = {"PYTHONPATH": str(tmp_path / "site")}
-    with distributed.LocalCluster(
-        n_workers=0,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--no-dashboard",
-            "--host",
-            "127.0.0.1",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        with subprocess.Popen(
-            command, env=os.environ | environment, stderr=subprocess.DEVNULL
-        ) as worker:
-            try:
-                python(*portfolio, "--scheduler", cluster.scheduler_address)
-            finally:
-                worker.terminate()
+def test_batch_on_a_local_cluster(portfolio, python, cluster, tmp_path):
+    python(*portfolio, "--scheduler", cluster.scheduler_address)
     assert statuses(tmp_path) == ["failed", "ran", "ran"]
