@@ -72,7 +72,7 @@ def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
             f"{model} ALTERNATIVE SCHEDULE ZONES{limits}",
             scaled | {"PURPOSE": "baseline"},
             {"OUTPUT": "Baseline"},
-            {"ALTERNATIVE": "Baseline alternative for all stands"},
+            {"ALTERNATIVE": "Baseline prescription for all stands"},
             "Baseline",
         ),
         Step(
@@ -80,7 +80,7 @@ def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
             "modelimport",
             f"{model} ALTERNATIVE=PROJECT_ALTERNATIVE",
             scaled | {"PURPOSE": "with-project"},
-            labels={"ALTERNATIVE": "With-project alternative"},
+            labels={"ALTERNATIVE": "With-project prescription"},
             title="With-project model",
         ),
         Step(
@@ -195,8 +195,8 @@ CHAINS = [
     Chain(
         "schedule_to_credits",
         "ACR, from a harvest schedule to projected credits",
-        "From a cruise and modelled alternatives to the best baseline and ex-ante credits.",
-        "Name the alternative that the project will follow.",
+        "From a cruise and modelled prescriptions to the best baseline and ex-ante credits.",
+        "Name the prescription that the project will follow.",
         [
             Step(
                 "inventory",
@@ -239,7 +239,7 @@ CHAINS = [
         "VM0045, from plots to VCUs",
         "From a project's plots and FIA's tables to matched baselines and VCUs.",
         "Covariates that no layer gives are read from the plots' own columns. Keep the store, "
-        "and give it as the frozen matches of every later run.",
+        "and give it as the locked matches of every later run.",
         [
             Step(
                 "units",

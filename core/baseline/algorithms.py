@@ -139,7 +139,7 @@ class Scaled(GrowthModel, Mills):
 class ModelImport(Scaled, Algorithm):
     """Growth-model output as annual stocks and harvests by stratum.
 
-    Run it once with the baseline's management and once with the project's. Choose one alternative
+    Run it once with the baseline's management and once with the project's. Choose one prescription
     (FVS's MgmtID) for all stands, or give a schedule for some or all of them.
 
     Give the output of Carbon stocks by stratum as the inventory. Each stratum is then scaled so
@@ -156,9 +156,9 @@ class ModelImport(Scaled, Algorithm):
     group = GROUP
     first = (GrowthModel, ModelStands)
 
-    alternative: str | None = text("Management alternative for all stands")
+    alternative: str | None = text("Prescription for all stands")
     schedule: Source | None = table(
-        "Alternative for each stand",
+        "Prescription for each stand",
         help="Columns stand or stratum, and alternative. To split a stand, add acres or share.",
     )
     purpose: str | None = choice(
@@ -170,7 +170,7 @@ class ModelImport(Scaled, Algorithm):
         "Baseline: harvest constraint zones", help="What it would cut there is left standing."
     )
     alternatives: Source | None = table(
-        "Baseline: about the alternatives",
+        "Baseline: about the prescriptions",
         advanced=True,
         help="Columns alternative and light (allowed in light-harvest zones).",
     )
@@ -222,7 +222,7 @@ class WoodProducts(Mills, ModelStands, Algorithm):
     species_map: Source | None = table("Your species codes", advanced=True)
     unknown_species: str | None = text("Species to use for codes not recognised", advanced=True)
     cut_list: Path | None = path("Or an FVS output with a cut list")
-    alternative: str | None = text("Its management alternative")
+    alternative: str | None = text("Its prescription")
 
     outputs = (
         Output("output", "Wood products by date and stratum"),
@@ -349,7 +349,7 @@ class CbmModel(Runs, Measured, Algorithm):
     yield_curves: Source = table(
         "Yield curves",
         required=True,
-        help="Columns curve, species, age and volume: merchantable cubic metres a hectare.",
+        help="Columns curve, species, age and volume: merchantable cubic metres per hectare.",
     )
     state: str = text("Province", required=True, help="Such as ON.")
     ecozone: str = text("Ecozone", required=True, help="Such as Boreal Shield East.")
@@ -360,7 +360,7 @@ class CbmModel(Runs, Measured, Algorithm):
     prescriptions: Source | None = table("Prescriptions", help=PRESCRIPTIONS_HELP)
 
     outputs = (
-        Output("output", "Carbon by stand, alternative and year"),
+        Output("output", "Carbon by stand, prescription and year"),
         Output("stands_output", "Stands", usual=True),
         _SITES_AND_PRESCRIPTIONS[1],
         *_OF_RUNS,

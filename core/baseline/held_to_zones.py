@@ -68,7 +68,7 @@ def held_to_zones(
     working.corrected("zones")
     working.warn(
         f"The schedule would cut {area}, so that land follows its run without harvest (section "
-        "4.1.2). An alternative that light-harvest zones allow must be marked light in "
+        "4.1.2). A prescription that light-harvest zones allow must be marked light in "
         "ALTERNATIVES."
     )
     return pd.concat([rows.assign(share=share)[share > 0], spared], ignore_index=True)[

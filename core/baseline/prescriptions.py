@@ -64,7 +64,7 @@ class Prescription(NamedTuple):
 
     def in_words(self) -> str:
         parts = [
-            f"to {self.residual_ft2:.4g} ft² an acre" if self.residual_ft2 else "",
+            f"to {self.residual_ft2:.4g} ft² per acre" if self.residual_ft2 else "",
             f"removing {self.removed_pct:g}%" if self.removed_pct else "",
             f"from {self.min_dbh:.3g} inches" if self.min_dbh else "",
             f"up to {self.max_dbh:.3g} inches" if self.max_dbh else "",
@@ -79,7 +79,7 @@ class Prescription(NamedTuple):
             for spcd, count in self.regeneration
         ]
         how = "planted" if self.planted else "natural"
-        return f"{listed(trees)} an acre, {how}, {self.survival_pct:g}% surviving" if trees else ""
+        return f"{listed(trees)} per acre, {how}, {self.survival_pct:g}% surviving" if trees else ""
 
 
 def management_ids(prescriptions: Sequence[Prescription]) -> list[str]:

@@ -104,7 +104,7 @@ class Programme:
             names = listed((rule.name for rule in self.rules if rule.name not in spare), 30)
             raise refusal(
                 f"no schedule meets these constraints together: {names}",
-                "Relax one, or model more alternatives, such as one that cuts nothing.",
+                "Relax one, or model more prescriptions, such as one that cuts nothing.",
             )
         return shares
 

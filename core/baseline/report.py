@@ -12,7 +12,7 @@ from ..report.document import Block, Chart, Heading, Paragraph, facts, grid
 from ..report.drawing import legend_above, plot_area
 from ..report.finished import Finished
 
-_GROWTH = "tCO2e an acre a year"
+_GROWTH = "tCO2e per acre per year"
 
 
 def model_blocks(run: Finished) -> Iterator[Block]:

@@ -156,7 +156,7 @@ def _rows_of(model: ModelOutput, cases: pd.DataFrame) -> tuple[pd.DataFrame, np.
     if ids.isna().any():
         missing = cases[ids.isna().to_numpy()]
         cause = f"it has no run of {listed(missing.stand + ' under ' + missing.alternative, 8)}"
-        raise refusal(cause, "Model them, or choose another alternative for them.", model.name)
+        raise refusal(cause, "Model them, or choose another prescription for them.", model.name)
     position = pd.Index(ids).get_indexer(model.runs.case)
     order = np.flatnonzero(position >= 0)
     order = order[np.argsort(position[order], kind="stable")]

@@ -34,7 +34,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     """Carbon stocks and their sampling error, by stratum, from a timber cruise.
 
     Give the strata, the plots and the tree list, and one plot design: a basal area factor, a plot
-    size, or a field of trees an acre. Fields left empty are recognised from their usual names, and
+    size, or a field of trees per acre. Fields left empty are recognised from their usual names, and
     the log says which were taken.
 
     A plot with no trees counts as zero, so list every plot that was visited. Standing dead trees
@@ -50,7 +50,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     first = (Cruise, TreeFields, Measured)
 
     date: dt.date | None = date_(
-        "Date that the stocks stand for",
+        "Inventory as of",
         advanced=True,
         help="If empty, the latest measurement date.",
     )
@@ -115,7 +115,7 @@ class TreeBiomass(TreeFields, BiomassMethod, Algorithm):
 
     The output has the input's rows in their order. A tree that is not counted, such as a dead one
     with no decay class, is left blank with the reason. Roots under pnw and canada are worked out
-    for a plot, so they need each tree's plot and trees an acre.
+    for a plot, so they need each tree's plot and trees per acre.
     """
 
     id = "treebiomass"
@@ -125,7 +125,7 @@ class TreeBiomass(TreeFields, BiomassMethod, Algorithm):
     trees: Source = table("Trees", required=True)
     tree_plot_field: str | None = column("Plot field", of="trees", advanced=True)
     expansion_field: str | None = column(
-        "Trees an acre or hectare field", of="trees", advanced=True
+        "Trees per acre or hectare field", of="trees", advanced=True
     )
 
     outputs = (Output("output", "Trees with biomass", "layer"), HEIGHT_FITS)
@@ -218,7 +218,7 @@ class PlotLayout(Algorithm):
     mean_field: str | None = column("Or each stratum's mean", of="input")
     sd_field: str | None = column("And its standard deviation", of="input")
     allocation: str = choice("Allocation", "proportional", options=("proportional", "neyman"))
-    min_plots: int = integer("Least plots in a stratum", 2, minimum=2, maximum=10_000)
+    min_plots: int = integer("Minimum plots in a stratum", 2, minimum=2, maximum=10_000)
     design: str = choice("Design", "grid", options=("grid", "random"))
     seed: int = integer("Seed", 1)
 

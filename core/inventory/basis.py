@@ -96,7 +96,7 @@ def check_same_basis(
     both_have_snags = all("standing_dead" in basis.pools for basis in (first, other))
     differences = {
         "biomass equations": (first.equations, other.equations),
-        "least diameter": (f"{first.least_dbh_cm:.2f} cm", f"{other.least_dbh_cm:.2f} cm"),
+        "minimum DBH": (f"{first.least_dbh_cm:.2f} cm", f"{other.least_dbh_cm:.2f} cm"),
         "tree components": (first.live_components, other.live_components),
         "rules for dead trees": (first.dead_components, other.dead_components)
         if both_have_snags
@@ -124,7 +124,7 @@ def check_bases(
         working.warn(
             f"The basis of {listed(unknown)} is not recorded, so it could not be checked that the "
             "stocks "
-            "have the same equations, least diameter and components."
+            "have the same equations, minimum DBH and components."
         )
     return None if unknown else bases[0][1]
 

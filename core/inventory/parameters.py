@@ -77,7 +77,7 @@ class TreeFields(Measured):
         "Shrub species", advanced=True, help="Comma-separated. Their stems are not counted."
     )
     min_dbh: float | None = number(
-        "Least diameter counted",
+        "Minimum DBH",
         advanced=True,
         help="Never under the methodology's own: 1 inch, or 2 cm in Canada.",
     )
@@ -109,7 +109,7 @@ class BiomassMethod(Measured):
     methodology: str | None = choice(
         "Methodology",
         options=METHODOLOGIES,
-        help="It sets the least diameter, the dead wood rules and the equations allowed. If empty: "
+        help="It sets the minimum DBH, the dead wood rules and the equations allowed. If empty: "
         "ACR 2.1, or ACR Canada for the Canadian equations.",
     )
     state: str | None = text(
@@ -249,13 +249,13 @@ class Cruise(TreeFields):
     baf: float | None = number(
         "Basal area factor",
         above=0,
-        help="For variable-radius plots: ft² an acre, or m² a hectare.",
+        help="For variable-radius plots: ft² per acre, or m² per hectare.",
     )
     plot_size: float | None = number(
         "Plot size", above=0, help="For fixed-area plots: acres or hectares, such as 0.1."
     )
     expansion_field: str | None = column(
-        "Trees an acre or hectare field", of="trees", help="For a list that is already expanded."
+        "Trees per acre or hectare field", of="trees", help="For a list that is already expanded."
     )
     nested_plots: tuple[tuple[str, ...], ...] = rows(
         "Nested plots for small trees",

@@ -44,7 +44,7 @@ def check_plot_ages(plots: pd.DataFrame, date: dt.date | None, working: Working)
     days = (plots.date - pd.Timestamp(date or plots.date.max())).dt.days
     if days.abs().max() > 366:
         working.warn(
-            "Some plots were measured over a year from the date that the stocks stand for. "
+            "Some plots were measured over a year from the inventory's date. "
             "Set DATE and GROWTH to bring them to it."
         )
 

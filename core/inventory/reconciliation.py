@@ -96,13 +96,13 @@ def check_remeasurements(history: History, last: dt.date, working: Working) -> N
 def check_growth(a_year: float, stock: float, acres: float, when: str, working: Working) -> None:
     """`acres` is 0 where the area is not known."""
     if acres and a_year / acres > MOST_GROWTH_TCO2E_AN_ACRE:
-        rate = f"{a_year / acres:,.1f} tCO2e an acre"
+        rate = f"{a_year / acres:,.1f} tCO2e per acre"
     elif not acres and stock and 100 * a_year / stock > MOST_GROWTH_PCT:
         rate = f"{100 * a_year / stock:,.0f}%"
     else:
         return
     working.warn(
-        f"{when}, live trees gain at least {rate} a year, which is more than a forest can be "
+        f"{when}, live trees gain at least {rate} per year, which is more than a forest can be "
         "expected to grow. Check the dates, the units, and that no tree is listed twice."
     )
 

@@ -108,7 +108,7 @@ def require_growth(
     if growth is not None and growth.covers(time):
         return growth
     if growth is not None and growth.stops_at_a_cut:
-        fix = "Real harvests are taken from HARVESTS, so model an alternative that cuts nothing."
+        fix = "Real harvests are taken from HARVESTS, so model a prescription that cuts nothing."
         raise refusal(f"it cuts stratum {stratum} before {day}", fix, model.name)
     raise refusal(f"it does not cover stratum {stratum} up to {day}", "", model.name)
 

@@ -16,8 +16,7 @@ ISSUED_STORE = {"frozen": "credits_store.json"}
 class IssuedYears:
     issued_through: int | None = integer(
         "Last year that has been issued",
-        help="As in the year column of the credits. It and those before it are frozen in the "
-        "store.",
+        help="As in the year column of the credits. It and those before it are locked.",
     )
     frozen: Path | None = path(
         "Issued years", advanced=True, help="The store that an earlier run wrote."

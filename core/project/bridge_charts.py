@@ -82,7 +82,7 @@ def comparison_chart(runs: pd.DataFrame) -> Chart:
         axes.set(
             yticks=y,
             yticklabels=runs.methodology + ", " + runs.equations,
-            xlabel="tCO2e a year",
+            xlabel="tCO2e per year",
             xlim=(1.05 * losses.min() - 1, 1.05 * gains.max() + 1),
         )
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -42,9 +42,9 @@ if TYPE_CHECKING:
 _NOTE_TITLES = {
     "departure": "Departures from the methodology",
     "warning": "Warnings",
-    "stand-in": "Stand-ins for cited tables",
+    "stand-in": "Substitutes for cited tables",
     "finding": "Findings of dynamic evaluation",
-    "reading": "Readings of the text",
+    "reading": "Interpretations of the text",
     "default": "Defaults",
 }
 

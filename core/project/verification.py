@@ -123,7 +123,7 @@ def _check_frozen(run: Run, job: Job) -> None:
         or not np.allclose(fresh.weight, frozen.weight)
     ):
         job.working.warn(
-            "The frozen matches were taken as given: the packaged inputs would match otherwise. "
+            "The locked matches were taken as given: the packaged inputs would match otherwise. "
             "Verify them in the package made at validation."
         )
 

@@ -169,7 +169,7 @@ class ForestChange(Algorithm):
     monitoring: Source | None = table("Or the monitoring table", advanced=True)
     harvests: Source | None = table("Recorded harvests", help="Columns date and stratum.")
     restratifications: tuple[Source, ...] = polygon_layers("New strata, made after disturbances")
-    least_acres: float = number("Least unexplained loss to warn of (acres)", 1, advanced=True)
+    least_acres: float = number("Minimum unexplained loss to warn of (acres)", 1, advanced=True)
 
     outputs = (
         Output("output", "Forest loss", "layer", Style("categories", ("cause",))),

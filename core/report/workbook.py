@@ -39,7 +39,7 @@ _GUIDE = (
     "Shaded cells are inputs. Change one, and everything that follows from it is recomputed.",
     "Plot values come from trees, and model and composite values from their own tables: "
     "forestcarbon explain follows a figure down to the trees.",
-    "A figure whose source is “as issued” is frozen, and does not follow its inputs.",
+    "A figure whose source is “as issued” is locked, and does not follow its inputs.",
 )
 
 

@@ -49,7 +49,7 @@ class Boundary(Algorithm):
     """The eligible project area, from parcels or stands.
 
     Takes out, in this order: land counted twice where parcels overlap, each exclusion layer,
-    non-forest by land cover and by canopy cover, and isolated patches under the least size. Land
+    non-forest by land cover and by canopy cover, and isolated patches under the minimum size. Land
     that several rules would take is listed under the first.
 
     Each discrete area gets an id and keeps its parcel's attributes. The area statement shows gross
@@ -81,9 +81,9 @@ class Boundary(Algorithm):
     )
     canopy_cover: Path | None = raster("Canopy cover raster (%)")
     canopy_band: int = integer("Canopy cover band", 1, minimum=1, advanced=True)
-    min_canopy_pct: float = percent("Least canopy cover (%)", 10)
+    min_canopy_pct: float = percent("Minimum canopy cover (%)", 10)
     allow_gaps: bool = flag("Exclude land that a raster does not cover", False, advanced=True)
-    min_acres: float = number("Least patch size (acres)", 1)
+    min_acres: float = number("Minimum patch size (acres)", 1)
     other_projects: Source | None = polygons("Other projects")
 
     methodology: str | None = choice(
@@ -187,7 +187,7 @@ class Stratify(Algorithm):
     allow_gaps: bool = flag("Give land with no data to its neighbours", False, advanced=True)
     min_acres: float = number("Minimum mapping unit (acres)", 1)
     plots: Source | None = layer("Plots")
-    min_plots: int = integer("Least plots in a stratum", 2, minimum=1)
+    min_plots: int = integer("Minimum plots in a stratum", 2, minimum=1)
     disturbances: Source | None = polygons("Disturbances")
     disturbance_field: str | None = column("Field that names each disturbance", of="disturbances")
 

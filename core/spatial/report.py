@@ -105,7 +105,7 @@ def area_blocks(run: Finished) -> Iterator[Block]:
             {
                 "soil_order": "Soil order",
                 "acres": ("Acres", 1),
-                "tco2e_per_acre": ("tCO2e an acre", 1),
+                "tco2e_per_acre": ("tCO2e per acre", 1),
             },
         )
 

@@ -121,7 +121,7 @@ def read_alternatives(source: Source | None, units: str, names: pd.Index, job: J
             table.lookup(
                 "alternative",
                 names,
-                "the alternative was not modelled",
+                "the prescription was not modelled",
                 f"The model has {listed(sorted(names), 30)}.",
             ).clip(0)
         ]

@@ -331,7 +331,7 @@ def _latest_cases(runs: pd.DataFrame, name: str, job: Job) -> pd.DataFrame:
     stale = cases[cases.duplicated(["stand", "alternative"], keep="last")]
     if len(stale):
         job.working.warn(
-            f"{name}: some stands were run more than once under one alternative, and only their "
+            f"{name}: some stands were run more than once under one prescription, and only their "
             f"latest run is used: {listed(sorted(set(stale.stand + ' ' + stale.alternative)))}."
         )
     return runs[~runs.case.isin(stale.case)]

@@ -217,7 +217,7 @@ def _schedule_rows(
     keys = [role for role in ("stand", "stratum") if role in table]
     if not keys:
         raise refusal("it has no stand or stratum column", "", table.name)
-    chosen = table.lookup("alternative", alternatives, "the alternative was not modelled", fix)
+    chosen = table.lookup("alternative", alternatives, "the prescription was not modelled", fix)
     rows = pd.DataFrame({"row": np.arange(len(table)), "alternative": alternatives[chosen.clip(0)]})
     for role in keys:
         known = pieces[role].unique()

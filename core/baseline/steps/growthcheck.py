@@ -155,9 +155,9 @@ def _offer(net: pd.Series, held_out: pd.Series, table: pd.DataFrame, job: Job) -
     job.working.note(
         "result",
         f"{net['sample']}: FVS's growth of surviving trees is off by {survivors.bias_pct:+.1f}% ± "
-        f"{survivors.ci90_pct:.1f} points. Net of mortality, growth is {net.measured:.2f} tCO2e an "
-        f"acre a year as measured and {net.modelled:.2f} in FVS, a bias of {net.bias_pct:+.1f}% ± "
-        f"{net.ci90_pct:.1f}. GROWTH_MULTIPLIER {net.offered:g} removes it"
+        f"{survivors.ci90_pct:.1f} points. Net of mortality, growth is {net.measured:.2f} tCO2e "
+        f"per acre per year as measured and {net.modelled:.2f} in FVS, a bias of "
+        f"{net.bias_pct:+.1f}% ± {net.ci90_pct:.1f}. GROWTH_MULTIPLIER {net.offered:g} removes it"
         + ("." if is_biased else ", but it is within sampling error."),
     )
     in_growth = abs(survivors.modelled - survivors.measured)

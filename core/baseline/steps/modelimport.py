@@ -24,7 +24,7 @@ def run(settings: ModelImport, job: Job) -> Result:
     alternative = settings.alternative
     if alternative is None and model.is_ours and settings.purpose == "with-project":
         alternative = GROW
-        job.working.default("With the project, land that is given no alternative is not cut.")
+        job.working.default("With the project, land that is given no prescription is not cut.")
     schedule = read_schedule(settings.schedule, alternative, pieces.frame, model, job)
     zones = None if settings.purpose == "with-project" else settings.zones
     if zones is not None:

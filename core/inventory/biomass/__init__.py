@@ -84,7 +84,7 @@ def _roots(parts: Parts, trees: pd.DataFrame, context: Context) -> np.ndarray:
     if trees.trees_per_acre.isna().all() and len(trees):
         context.working.warn(
             f"Roots by {method.roots.split('-')[0].title()} are worked out for a plot, so they "
-            "are left blank: the trees have no plot and trees an acre. Carbon stocks by stratum "
+            "are left blank: the trees have no plot and trees per acre. Carbon stocks by stratum "
             "computes them."
         )
         return np.full(len(trees), np.nan)

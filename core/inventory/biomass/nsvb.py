@@ -211,7 +211,7 @@ def _with_woodland(parts: Parts, trees: pd.DataFrame, context: Context) -> Parts
             context.note_species(
                 "stand-in",
                 "NSVB has no woodland models. Jenkins's equation, less foliage, gives about "
-                "double FIA's own masses, and stands in for",
+                "double FIA's own masses, and substitutes for",
                 own.spcd.to_numpy(),
             )
         else:

@@ -51,7 +51,7 @@ class Context(NamedTuple):
             cause = f"{label(code)} has no {what}"
             if self.method.use_substitutes:
                 self.working.stand_in(
-                    f"{cause[0].upper()}{cause[1:]}: {label(other)} stands in for it."
+                    f"{cause[0].upper()}{cause[1:]}: {label(other)} substitutes for it."
                 )
             else:
                 fix = f"Set USE_SUBSTITUTES to use {label(other)}, or map it in SPECIES_MAP."

@@ -168,7 +168,7 @@ def _in_region(region: str, trees: pd.DataFrame, context: Context) -> tuple[np.n
     own = {name: by_code(table, name, spcd) for name in table}
     context.note_species(
         "stand-in",
-        "Ecotrust's entries stand in where the official tables have none, for",
+        "Ecotrust's entries substitute where the official tables have none, for",
         spcd[own["unofficial"] > 0],
     )
     cm = trees.dbh_cm.to_numpy()

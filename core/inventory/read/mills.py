@@ -90,7 +90,7 @@ def _efficiencies(
         found = {c: smith_efficiency(settings.mill_region, c) for c in classes}
         job.working.stand_in(
             f"Mill efficiencies are derived from Smith 2006, Table D6, for {settings.mill_region}. "
-            "They stand in for the registry's Wood Product Reference File."
+            "They substitute for the registry's Wood Product Reference File."
         )
         return found, "Smith 2006, Table D6"
     columns = {
@@ -148,7 +148,7 @@ def _shares(
     if default == "smith2006":
         job.working.stand_in(
             f"Product shares are Smith 2006's, Table D6, for {settings.mill_region}, with hardwood "
-            "plywood as non-structural panels. They stand in for the registry's shares by "
+            "plywood as non-structural panels. They substitute for the registry's shares by "
             "supersection."
         )
         return {c: smith_shares(settings.mill_region, c) for c in classes}, "Smith 2006, Table D6"

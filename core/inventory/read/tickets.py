@@ -229,7 +229,7 @@ def _dry_kg(table: Table, spcd: np.ndarray, options: TicketOptions, job: Job) ->
 def green_gravity(spcd: np.ndarray, used: np.ndarray, job: Job) -> np.ndarray:
     if used.any():
         job.working.stand_in(
-            "FIA's green specific gravities stand in for the Wood Handbook's Table 5-3a."
+            "FIA's green specific gravities substitute for the Wood Handbook's Table 5-3a."
         )
         job.working.reading(
             "Volumes convert through cubic feet, and water weighs 62.43 lb a cubic foot."

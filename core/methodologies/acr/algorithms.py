@@ -112,7 +112,7 @@ class AcrCredits(Algorithm):
     issued_through: int | None = integer(
         "Last period that has been issued",
         help=(
-            "It and those before it are frozen in the store. Once it is given, 0 included, a loss "
+            "It and those before it are locked. Once it is given, 0 included, a loss "
             "in the later periods is netted against their gains."
         ),
     )
@@ -175,7 +175,7 @@ class Resampling(Algorithm):
     outputs = (
         Output("output", "Plot sequence", "layer", Style("categories", ("in_minimum",))),
         Output("tests", "t-tests", usual=True),
-        Output("least_plots", "Least number of plots (Equation 21)", "number"),
+        Output("least_plots", "Minimum number of plots (Equation 21)", "number"),
         Output("passed", "Whether the resampling agrees", "flag"),
     )
     plots: Source = table("The project's stocks by plot", required=True)
@@ -199,14 +199,14 @@ class Resampling(Algorithm):
 
 
 class HarvestSchedule(Scaled, Measured, Algorithm):
-    """Chooses the area under each modelled alternative that gives the best 100-year NPV.
+    """Chooses the area under each modelled prescription that gives the best 100-year NPV.
 
-    Model every stand under several alternatives, one of which cuts nothing. Prices have a row for
+    Model every stand under several prescriptions, one of which cuts nothing. Prices have a row for
     each product (all, a wood, a log class, or both, such as hardwood sawlog) with its unit and
-    price, and optionally logging_cost, hauling_cost and the mills' capacity a year.
+    price, and optionally logging_cost, hauling_cost and the mills' capacity per year.
 
-    An alternative with a cut that loses money, or that takes immature timber, is left out unless it
-    is marked as substantiated. Costs and areas are an acre, or a hectare in metric units. The
+    A prescription with a cut that loses money, or that takes immature timber, is left out unless it
+    is marked as substantiated. Costs and areas are per acre, or per hectare in metric units. The
     output is the baseline for ACR credits.
     """
 
@@ -252,9 +252,9 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     regeneration_cost: float = number(
         "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
     )
-    carrying_cost: float = number("Carrying cost a year", 0)
+    carrying_cost: float = number("Carrying cost per year", 0)
     alternatives: Source | None = table(
-        "About the alternatives",
+        "About the prescriptions",
         help="Columns alternative, and any of light (allowed in light-harvest zones), "
         "substantiated, and cost of each cut.",
     )
@@ -285,16 +285,14 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         "Optimal rotation age", above=0, help="No cut is made in a younger stand."
     )
     age_field: str | None = column("Stand age field", of="stands")
-    least_cut: float | None = number(
-        "Least cut worth making (tCO2e an acre or hectare)", advanced=True
-    )
-    whole_stands: bool = flag("One alternative for each stand, within each zone", False)
+    least_cut: float | None = number("Minimum harvest (tCO2e per acre or hectare)", advanced=True)
+    whole_stands: bool = flag("One prescription for each stand, within each zone", False)
     solver_seconds: float = number(
         "Time limit of each solution (seconds)", 600, above=0, advanced=True
     )
-    project_alternative: str | None = text("With-project alternative", help="For its NPV.")
+    project_alternative: str | None = text("With-project prescription", help="For its NPV.")
     project_schedule: Source | None = table(
-        "With-project alternative for each stand", advanced=True
+        "With-project prescription for each stand", advanced=True
     )
 
 

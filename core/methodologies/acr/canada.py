@@ -24,7 +24,7 @@ def methane(slash_burned: Amount, emission_ratio: Amount, gwp: Amount) -> Amount
     return slash_burned * emission_ratio * 16 / 44 * gwp
 
 
-@equation("average_methane", "Average baseline methane a year", TCO2E, "Equation 4")
+@equation("average_methane", "Average baseline methane per year", TCO2E, "Equation 4")
 def average_methane(
     slash_years_1_to_20: Sequence[Amount], emission_ratio: Amount, gwp: Amount
 ) -> Amount:

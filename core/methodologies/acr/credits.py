@@ -13,7 +13,7 @@ from .inputs import Issuance
 from .us21 import Us21
 
 DAYS = Quantity("days", "Days", "days")
-_RECOMPUTED = Quantity("recomputed_total", "Net credits so far, were nothing frozen", TCO2E)
+_RECOMPUTED = Quantity("recomputed_total", "Net credits so far, were nothing locked", TCO2E)
 
 
 def record_netting(text: Us21, periods: Sequence[Row]) -> None:
@@ -60,7 +60,7 @@ def _record_taken_back(text: Us21, row: Row, net: Amount, issuance: Issuance) ->
         return row.record(eq.taken_back.quantity, 0)
     paid = total(text.working.at(period=earlier)["err_net"] for earlier in range(1, number))
     recomputed = row.given(
-        _RECOMPUTED, issuance.recomputed[number - 1], "this ledger, with no period frozen"
+        _RECOMPUTED, issuance.recomputed[number - 1], "this ledger, with no period locked"
     )
     return text.apply(row, eq.taken_back, net, paid, recomputed)
 

@@ -40,7 +40,7 @@ def baseline_dead_change(now: Amount, before: Amount) -> Amount:
     return now - before
 
 
-@equation("average_hwp", "Average baseline wood products a year", TCO2E, "Equation 3")
+@equation("average_hwp", "Average baseline wood products per year", TCO2E, "Equation 3")
 def average_hwp(hwp_years_1_to_20: Sequence[Amount]) -> Amount:
     return total(hwp_years_1_to_20) / 20
 

@@ -53,7 +53,7 @@ def discount_pct(
             )
     if methodology == "acr-us-1.3":
         working.stand_in(
-            "ACR Canada's discount rates stand in for those of version 1.3's base text."
+            "ACR Canada's discount rates substitute for those of version 1.3's base text."
         )
     return sum(RATES_PCT[methodology][o.previous or o.kind] * o.share for o in owners) / sum(
         o.share for o in owners

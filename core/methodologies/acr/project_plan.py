@@ -155,7 +155,7 @@ def _markets(markets: pd.DataFrame) -> Block:
         "market": "Market",
         "product": "Product",
         "unit": "Unit",
-        "capacity": ("Capacity a year", 0),
+        "capacity": ("Capacity per year", 0),
         "volume": ("Highest year's output", 0),
         "share": ("Of capacity (%)", 0),
     }
@@ -174,14 +174,14 @@ def _schedule(run: Finished, result: Result) -> Iterator[Block]:
             .drop_duplicates(["stand", "stratum", "zone"], keep="last")
             .sort_values("alternative")
         )
-        chart = map_chart("Each stand's main alternative", by_category(main, "alternative"))
+        chart = map_chart("Each stand's main prescription", by_category(main, "alternative"))
         yield chart if schedule.geom_type.str.contains("Polygon").all() else Private(chart)
     name, table = area_column(run, schedule)
     table = table.groupby(["stratum", "alternative"], as_index=False)[name].sum()
     yield grid(
         "The baseline's schedule",
         table,
-        {"stratum": "Stratum", "alternative": "Alternative", name: (name.title(), 1)},
+        {"stratum": "Stratum", "alternative": "Prescription", name: (name.title(), 1)},
         sums(table, name),
     )
 
@@ -189,7 +189,7 @@ def _schedule(run: Finished, result: Result) -> Iterator[Block]:
 def _finances(result: Result, settings: Mapping[str, Any]) -> Iterator[Block]:
     yield Paragraph(
         f"The schedule has the best 100-year NPV at {result['discount_pct']:.3g}% among the "
-        "modelled alternatives. It was solved with HiGHS, as "
+        "modelled prescriptions. It was solved with HiGHS, as "
         f"{'an integer' if settings['whole_stands'] else 'a linear'} programme."
     )
     money = {
@@ -197,7 +197,7 @@ def _finances(result: Result, settings: Mapping[str, Any]) -> Iterator[Block]:
         "NPV of the baseline": number(result["npv"]),
         "NPV with the project, without credits": number(result["project_npv"]) or "not computed",
         "Regeneration cost": number(settings["regeneration_cost"], 2),
-        "Carrying cost a year": number(settings["carrying_cost"], 2),
+        "Carrying cost per year": number(settings["carrying_cost"], 2),
     }
     yield Private(
         facts("Finances", money),
@@ -271,7 +271,7 @@ def _averages(credits: Result) -> list[Block]:
             "Initial stock": f"{number(first.baseline_stock)} tCO2e",
             "Long-term average": f"{number(first.baseline_average)} tCO2e",
             "Year T, when the average is reached": number(first.year_t),
-            "Wood products stored, average a year": f"{number(first.average_hwp)} tCO2e",
+            "Wood products stored, average per year": f"{number(first.average_hwp)} tCO2e",
         }
         blocks += [
             facts(name, pairs),

@@ -98,7 +98,7 @@ def credit_blocks(credits: Result) -> list[Block]:
     issued = credits["output"].query("issued").period
     if len(issued):
         changed = len(credits.tables.get("differences", ()))
-        text = f"Periods up to {issued.max()} are issued and frozen." + (
+        text = f"Periods up to {issued.max()} are issued and locked." + (
             f" Recomputed now, {changed:,} of their figures would differ: see "
             "credits_differences.csv."
         ) * bool(changed)

@@ -123,7 +123,7 @@ class ConversionBaseline(Algorithm):
     )
     soil: Source | None = table("Soil carbon by order")
     credit_soil: bool = flag("Claim credit for soil carbon", False)
-    state: str | None = text("State", help="Picks stand-in storage factors for wood products.")
+    state: str | None = text("State", help="Picks substitute storage factors for wood products.")
     delivered_pct: float | None = percent(
         "Live carbon that reaches mills (%)",
         advanced=True,

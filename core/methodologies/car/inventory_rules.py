@@ -7,13 +7,13 @@ from ...working import Working
 from . import TEXTS
 
 RESERVE_STAND_IN = (
-    "The 100-year average storage factors of Hoover et al. (2014) stand in for "
+    "The 100-year average storage factors of Hoover et al. (2014) substitute for "
     "those of the Reserve protocol's Appendix C."
 )
 
 
 _ACR_STAND_IN = (
-    "ACR's storage factors at year 100 stand in for the 100-year averages of the "
+    "ACR's storage factors at year 100 substitute for the 100-year averages of the "
     "Reserve's Appendix C."
 )
 

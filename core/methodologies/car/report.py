@@ -57,7 +57,7 @@ def soil_grid(soil: Result) -> Grid:
         "soil_order": "Soil order",
         "acres": ("Acres", 1),
         "plots": ("Plots", 0),
-        "tco2e_per_acre": ("tCO2e an acre", 1),
+        "tco2e_per_acre": ("tCO2e per acre", 1),
         "tco2e": ("tCO2e", 0),
     }
     return grid(

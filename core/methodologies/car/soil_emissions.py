@@ -93,7 +93,7 @@ def _with_own_rates(
         )
     if own.any():
         working.stand_in(
-            f"Your own rates stand in for Table 12 on {listed(pieces.soil_order[own].unique())}."
+            f"Your own rates substitute for Table 12 on {listed(pieces.soil_order[own].unique())}."
         )
     bare = (pieces.loss_pct > 0) & pieces.tco2e_per_acre.isna()
     if bare.any():

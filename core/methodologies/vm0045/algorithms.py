@@ -56,7 +56,7 @@ class Visits(Pools):
         "Project start date", help="Covariates come from the last visit before it."
     )
     min_dead_dbh: float | None = number(
-        "Least diameter of standing dead trees",
+        "Minimum DBH of standing dead trees",
         advanced=True,
         help="If empty, 5 inches: FIA's older visits have no smaller ones.",
     )
@@ -88,7 +88,7 @@ class FiaDonors(Visits, BiomassMethod, Algorithm):
     """Finds the FIA plots that may be donors, with their covariates and every visit.
 
     It applies the exclusions of Appendix 1 and counts what each removes. Stocks come from FIA's
-    tree measurements: give the project's visits, and choose the same equations and least diameters.
+    tree measurements: give the project's visits, and choose the same equations and minimum DBH.
 
     Run it again on each new FIA release, with the same start date. Plots keep their ids.
     """
@@ -130,7 +130,7 @@ class FiaDonors(Visits, BiomassMethod, Algorithm):
     unknown_species: str | None = TreeFields.unknown_species
     default_decay_class: int | None = TreeFields.default_decay_class
     frozen: Path | None = path(
-        "Frozen matches",
+        "Locked matches",
         advanced=True,
         help="Their donors' visits are listed even if they would no longer be chosen.",
     )
@@ -185,7 +185,7 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     treatments: Source | None = table(
         "Treatments and fires",
         help="Columns plot_id, year, and any of harvested, burned, synthetic_t, synthetic_n_pct, "
-        "organic_t and organic_n_pct. Tonnes are an acre or a hectare.",
+        "organic_t and organic_n_pct. Tonnes are per acre or hectare.",
     )
     leaching: bool = flag(
         "Fertiliser leaches",
@@ -196,13 +196,13 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     non_tree: Source | None = table(
         "Non-tree woody biomass",
         advanced=True,
-        help="Columns plot_id, year and non_tree, in tCO2e an acre or a hectare.",
+        help="Columns plot_id, year and non_tree, in tCO2e per acre or hectare.",
     )
     further_pools: Source | None = table(
         "Lying dead wood, litter and soil",
         help=(
             "For version 1.2. Columns plot_id, year, and any of lying_dead, litter and "
-            "soil_carbon, in tCO2e an acre or a hectare."
+            "soil_carbon, in tCO2e per acre or hectare."
         ),
     )
     dead_roots = False
@@ -210,12 +210,12 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
 
 
 class MatchBaselines(Versioned, Algorithm):
-    """Matches each unit to its ten nearest donors, and freezes the matches.
+    """Matches each unit to its ten nearest donors, and locks the matches.
 
     A pool under 50 is widened as Appendix 1 says. If a covariate is out of balance, fewer donors
-    are tried. A match that no number of donors balances is marked as not valid, and is not frozen.
+    are tried. A match that no number of donors balances is marked as not valid, and is not locked.
 
-    Keep the store: given as Frozen matches, it brings back the same donors and weights.
+    Keep the store: given as Locked matches, it brings back the same donors and weights.
     """
 
     id = "matchbaselines"
@@ -233,14 +233,14 @@ class MatchBaselines(Versioned, Algorithm):
             usual=True,
         ),
         Output("chart", "Balance chart", "file", suffix="png"),
-        Output("store", "Store of frozen matches", "file", suffix="json", usual=True),
+        Output("store", "Store of locked matches", "file", suffix="json", usual=True),
         Output("k", "Donors in a composite", "number"),
         Output("balanced", "Whether the match is valid", "flag"),
     )
     units_layer: Source = table("Project units", required=True)
     donors: Source = table("Donors", required=True)
     min_pool: int = integer(
-        "Least donor pool", 50, minimum=2, help="Under 50 departs from the methodology."
+        "Minimum donor pool", 50, minimum=2, help="Under 50 departs from the methodology."
     )
     calipers: tuple[tuple[str, ...], ...] = rows(
         "Calipers",
@@ -255,9 +255,9 @@ class MatchBaselines(Versioned, Algorithm):
         False,
         help="A compact tract can seldom balance them. This departs from the methodology.",
     )
-    frozen: Path | None = path("Frozen matches", help="The store that an earlier run wrote.")
+    frozen: Path | None = path("Locked matches", help="The store that an earlier run wrote.")
     rematch: bool = flag(
-        "Discard frozen matches", False, advanced=True, help="Only before validation."
+        "Discard locked matches", False, advanced=True, help="Only before validation."
     )
 
 

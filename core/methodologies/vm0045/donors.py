@@ -155,6 +155,6 @@ def remark(rows: pd.DataFrame, steps: pd.DataFrame, methodology: str, working: W
             "completed cycle is skipped there."
         )
     working.reading(
-        "Relative densities are multiplied by trees an acre. A plot with no tree over 5 inches "
+        "Relative densities are multiplied by trees per acre. A plot with no tree over 5 inches "
         "has a quadratic mean diameter of 0."
     )

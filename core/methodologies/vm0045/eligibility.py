@@ -30,7 +30,8 @@ def valid_match(facts: Facts) -> Finding:
         Finding()
         if facts.match_departure is None
         else decided(
-            not facts.match_departure, facts.match_departure or "Every SDM is within 0.25."
+            not facts.match_departure,
+            facts.match_departure or "Every standardised difference of means is within 0.25.",
         )
     )
 

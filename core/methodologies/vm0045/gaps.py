@@ -93,7 +93,7 @@ def report_left_out(
     lost = -change[change < 0].groupby("unit_id").sum()
     if len(lost):
         working.warn(
-            f"Units {listed(lost.index)} lost up to {lost.max():,.1f} tCO2e an acre in years when "
+            f"Units {listed(lost.index)} lost up to {lost.max():,.1f} tCO2e per acre in years when "
             "they have no composite, so the VCUs do not hold that loss. Report it with them."
         )
 

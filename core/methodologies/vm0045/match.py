@@ -87,7 +87,10 @@ def match_units(
     k = valid or most
     departures = _departures(options, balance, valid, k)
     if k < most:
-        job.working.note("result", f"k was lowered to {k}, so that every SDM is within 0.25.")
+        job.working.note(
+            "result",
+            f"k was lowered to {k}, so that every standardised difference of means is within 0.25.",
+        )
     job.working.reading(
         "Mahalanobis distances use the covariance of each unit's own donor pool, with "
         "great-circle kilometres as a covariate."

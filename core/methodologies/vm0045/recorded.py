@@ -155,7 +155,7 @@ def check_cruise(
             size = effect[holders[name]].sum() / np.isin(year, records.index[records > 0]).sum()
             working.warn(
                 f"The visits of {listed(without)} record no {name}, and others do, for {size:,.1f} "
-                "tCO2e an acre. That difference counts as a change in stock. Record them at every "
+                "tCO2e per acre. That difference counts as a change in stock. Record them at every "
                 "visit, or at none."
             )
     dbh = trees.dbh_cm[trees.counted & ~trees.dead]

@@ -79,7 +79,7 @@ def visit_grid(units: Result) -> Grid:
         "dw": ("Dead wood", 1),
         "hwp": ("Wood products", 2),
     }
-    return grid("Mean of the sample units at each visit (tCO2e an acre)", means, columns)
+    return grid("Mean of the sample units at each visit (tCO2e per acre)", means, columns)
 
 
 def donor_map(matches: Result) -> Chart:
@@ -162,7 +162,7 @@ def change_chart(credits: Result) -> Chart:
     years = credits["output"].query("units > 0")
 
     def draw(figure: Any) -> None:
-        axes = plot_area(figure, "Year", "tCO2e an acre a year")
+        axes = plot_area(figure, "Year", "tCO2e per acre per year")
         axes.plot(years.year, years.project_change, "o-", color=GREEN, label="Project units")
         axes.plot(years.year, years.baseline_change, "s-", color=BROWN, label="Composite baselines")
         axes.axhline(0, color=GREY, linewidth=0.8)

@@ -158,7 +158,7 @@ def note_readings(values: pd.DataFrame, given: Collection[str], working: Working
         names = listed(name.upper() for name in Fire._fields[:3] if name not in given)
         if names:
             working.stand_in(
-                "The IPCC's 2019 fire factors for temperate forest stand in for those of 2003 "
+                "The IPCC's 2019 fire factors for temperate forest substitute for those of 2003 "
                 f"that Equation 10 cites. Set {names}."
             )
     if values.harvested.any():

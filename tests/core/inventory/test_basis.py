@@ -32,7 +32,7 @@ def table(date, live, stratum="a", **columns):
     ("first", "later", "part"),
     [
         ({}, {"EQUATIONS": "nsvb"}, "equations: nsvb, against jenkins"),
-        ({"MIN_DBH": 5}, {}, "least diameter: 2.54 cm, against 12.70 cm"),
+        ({"MIN_DBH": 5}, {}, "minimum DBH: 2.54 cm, against 12.70 cm"),
         (CANADA, CANADA | {"COMPONENTS": "wood,bark"}, "tree components"),
         ({}, {"STRUCTURAL_LOSS": "cull"}, "rules for dead trees"),
     ],
@@ -53,7 +53,7 @@ def test_the_basis_reaches_the_ledger_through_a_model():
     assert "could not be checked" not in notes(run("acrcredits", **ledger(imported, alike)))
     assert "could not be checked" in notes(run("acrcredits", **ledger(model, alike)), "warning")
     other = run("monitoring", **inputs(*(stocks(day, MIN_DBH=5) for day in (START, END))))["OUTPUT"]
-    assert "least diameter" in refused("acrcredits", **ledger(imported, other))
+    assert "minimum DBH" in refused("acrcredits", **ledger(imported, other))
     pasted = pd.concat([first, stocks(END, EQUATIONS="nsvb")])
     assert "biomass equations" in refused("acrcredits", **ledger(imported, pasted))
 

@@ -140,7 +140,7 @@ def _with_sources(
     ):
         visits["lying_dead"] = visits.down_dead_tons * TONNES_PER_SHORT_TON * CO2_PER_CARBON
         job.working.stand_in(
-            "FIA's modelled CARBON_DOWN_DEAD stands in for the donors' lying dead wood, which "
+            "FIA's modelled CARBON_DOWN_DEAD substitutes for the donors' lying dead wood, which "
             "section 9.2 asks to be measured."
         )
     return visits

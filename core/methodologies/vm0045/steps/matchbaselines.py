@@ -60,21 +60,21 @@ def _frozen(settings: MatchBaselines, units: Rows, job: Job) -> Match | None:
     facts, tables = kept
     if settings.rematch:
         job.working.warn(
-            "Frozen matches were discarded (REMATCH). After validation, Appendix 1 fixes them "
+            "Locked matches were discarded (REMATCH). After validation, Appendix 1 fixes them "
             "for the crediting period."
         )
         return None
     frozen = tables["matches"].unit_id.unique()
     fix = "Match a new cohort with a store of its own. Before validation, set REMATCH."
-    found = units.table.lookup("plot_id", frozen, "the unit is not among the frozen matches", fix)
+    found = units.table.lookup("plot_id", frozen, "the unit is not among the locked matches", fix)
     gone = np.delete(np.asarray(frozen), found[found >= 0])
     if len(gone):
         job.working.warn(
-            f"Units {listed(gone)} have frozen matches and are no longer in {units.table.name}."
+            f"Units {listed(gone)} have locked matches and are no longer in {units.table.name}."
         )
     job.working.note(
         "result",
-        "The matches are frozen: donors, calipers and covariates were not looked at again.",
+        "The matches are locked: donors, calipers and covariates were not looked at again.",
     )
     return facts, tables
 

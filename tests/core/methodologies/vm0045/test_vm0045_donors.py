@@ -213,6 +213,6 @@ def test_a_compact_tract_reaches_a_frozen_match(shared, tmp_path):
     assert not usual["BALANCED"] and "LEAVE_OUT_LOCATION" in notes(usual, "departure")
     matched = run("matchbaselines", **inputs, LEAVE_OUT_LOCATION=True)
     again = run("matchbaselines", **inputs)
-    assert matched["BALANCED"] and "are frozen" in notes(again)
+    assert matched["BALANCED"] and "are locked" in notes(again)
     for name in ("OUTPUT", "BALANCE", "POOLS", "LINES"):
         assert again[name].departure.str.contains("Latitude and longitude are left out").all()

@@ -200,4 +200,4 @@ def test_a_unit_without_a_composite_is_named_with_its_loss():
             DONOR_VISITS=small()["DONOR_VISITS"].assign(dropped_from=[2022, 2022, None, None]),
         ),
     )
-    assert "Units a lost up to 60.0 tCO2e an acre" in notes(result, "warning")
+    assert "Units a lost up to 60.0 tCO2e per acre" in notes(result, "warning")
