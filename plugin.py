@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -36,7 +38,7 @@ class ForestCarbonPlugin:
         show.triggered.connect(lambda: self.show_panel())
         self.models = QMenu("Open a ready model in the designer")
         for path in sorted((RESOURCES / "models").glob("*.model3")):
-            self.models.addAction(path.stem.replace("_", " "), partial(self.open_model, path))
+            self.models.addAction(_model_name(path), partial(self.open_model, path))
         self.actions = [show, self.models.menuAction()]
         self.iface.addToolBarIcon(show)
         for action in self.actions:
@@ -90,6 +92,14 @@ class ForestCarbonPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+
+
+def _model_name(path: Path) -> str:
+    """From the file's text, as loading every model would slow QGIS's start."""
+    found = re.search(
+        r'<Option (?=[^>]*name="model_name")[^>]*value="([^"]*)"', path.read_text("utf-8")
+    )
+    return html.unescape(found[1]) if found else path.stem
 
 
 def _remembered() -> Path | None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 SHOWN_PER_CAUSE = 100
+_WHOLE_LINES = (
+    20  # Past this many like faults, as a wrong layer gives, only their places are listed.
+)
 
 
 class Fault(NamedTuple):
@@ -19,6 +21,7 @@ class Fault(NamedTuple):
     value: str | None = None
     row_kind: str = "row"
     uri: str = ""
+    step: str = ""  # The key of the project's step that met it.
 
     def place(self) -> str:
         parts = [
@@ -44,23 +47,32 @@ class InputError(Exception):
     def __str__(self) -> str:
         if len(self.faults) == 1:
             return str(self.faults[0])
-        lines = [f"{len(self.faults)} faults in the input:"]
-        seen: Counter[tuple[str, str]] = Counter()
+        alike: dict[tuple[str, str], list[Fault]] = {}
         for fault in self.faults:
-            seen[fault.source, fault.cause] += 1
-            count = seen[fault.source, fault.cause]
-            if count <= SHOWN_PER_CAUSE:
-                lines.append(f"- {fault if count == 1 else fault._replace(fix='')}")
-        lines += [
-            f"- {source}: and {count - SHOWN_PER_CAUSE} more where {cause}."
-            for (source, cause), count in seen.items()
-            if count > SHOWN_PER_CAUSE
-        ]
+            alike.setdefault((fault.source, fault.cause), []).append(fault)
+        lines = [f"{len(self.faults)} faults in the input:"]
+        for (source, cause), (first, *others) in alike.items():
+            lines.append(f"- {first}")
+            shown = others[: SHOWN_PER_CAUSE - 1]
+            if len(others) < _WHOLE_LINES:
+                lines += [f"- {fault._replace(fix='')}" for fault in shown]
+            else:
+                places = (fault._replace(source="", column="").place() for fault in shown)
+                lines.append(f"- {source}: the same in {'; '.join(places)}.")
+            if len(others) > len(shown):
+                lines.append(
+                    f"- {source}: and {len(others) - len(shown)} more where {cause}. "
+                    "Check that it is the right table."
+                )
         return "\n".join(lines)
 
 
 class Cancelled(Exception):
     """The user stopped the run."""
+
+
+class Postponed(Exception):
+    """A trial came to work that only a real run may do. It says what that is."""
 
 
 def refusal(cause: str, fix: str = "", source: str = "") -> InputError:

@@ -13,8 +13,8 @@ from .errors import Cancelled, Faults
 from .working import Note, Working
 
 # When a growth model is run: where no earlier run serves, never, or in any case. Data is fetched
-# only in the first.
-AS_NEEDED, KEPT, AFRESH = "as needed", "kept", "afresh"
+# only in the first. A trial is postponed where it would have to do either.
+AS_NEEDED, KEPT, AFRESH, TRIAL = "as needed", "kept", "afresh", "trial"
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ class Job:
         self.faults = Faults()
         self.kept_runs: Path | None = None  # A record of a growth model's earlier runs.
         self.models = AS_NEEDED
+        self.is_unasked = False  # Whether a project added the step by itself.
         self.country = ""  # That of the methodology, where the run has one.
         self.files_read: list[Path] = []
         self.layers_read: dict[Path, set[str | None]] = {}  # None stands for the whole file.

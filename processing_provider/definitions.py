@@ -83,6 +83,8 @@ def _number(parameter: Parameter) -> qgis.QgsProcessingParameterNumber:
         types.Integer if parameter.kind == "integer" else types.Double,
         parameter.default,
     )
+    if parameter.required:  # A spin box cannot be empty, and its 0 would pass for an answer.
+        number.setMetadata({"widget_wrapper": {"widget_type": "string"}})
     if parameter.minimum is not None:
         number.setMinimum(parameter.minimum)
     if parameter.maximum is not None:

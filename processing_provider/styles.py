@@ -7,55 +7,111 @@ from typing import Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsClassificationPrettyBreaks,
+    QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsProcessingLayerPostProcessorInterface,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.algorithms.captions import caption, round_classes
 from ..core.algorithms.parameters import Style
-from ..core.palette import CATEGORIES, GREEN, RAMP
+from ..core.palette import CATEGORIES, GREEN, GREY, POINT_RAMP, RAMP, RED
+
+_PLOT_LABELS_FROM = 20_000  # The scale, 1 to this.
 
 
-def _symbol(layer: QgsVectorLayer, colour: str, opacity: float = 0.85) -> QgsSymbol:
+def _symbol(layer: QgsVectorLayer, colour: Any, opacity: float = 0.85) -> QgsSymbol:
     symbol = QgsSymbol.defaultSymbol(layer.geometryType())
     symbol.setColor(QColor(colour))
-    symbol.setOpacity(opacity)
+    symbol.setOpacity(1 if _is_points(layer) else opacity)
     return symbol
 
 
+def _is_points(layer: QgsVectorLayer) -> bool:
+    return layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+
+
 def apply_style(layer: Any, style: Style | None) -> None:
-    if (
-        style is None
-        or not isinstance(layer, QgsVectorLayer)
-        or QgsSymbol.defaultSymbol(layer.geometryType()) is None
-    ):
+    if not isinstance(layer, QgsVectorLayer):
         return
-    column = next((name for name in style.columns if name in layer.fields().names()), None)
+    for i, name in enumerate(layer.fields().names()):
+        if not layer.attributeAlias(i) and name.islower():
+            layer.setFieldAlias(i, caption(name))
+    if style is None or QgsSymbol.defaultSymbol(layer.geometryType()) is None:
+        return
+    column = next((name for name in style.columns if name in layer.fields().names()), "")
+    values = layer.uniqueValues(layer.fields().indexOf(column)) if column else set()
+    numbers = [value for value in values if isinstance(value, (int, float))]
     if column and style.kind == "categories":
-        values = sorted(layer.uniqueValues(layer.fields().indexOf(column)), key=str)
         categories = [
             QgsRendererCategory(value, _symbol(layer, colour), str(value))
-            for value, colour in zip(values, cycle(CATEGORIES))
+            for value, colour in zip(sorted(values, key=str), cycle(CATEGORIES))
         ]
-        renderer = QgsCategorizedSymbolRenderer(column, categories)
-    elif column and style.kind == "graduated":
-        renderer = QgsGraduatedSymbolRenderer(column)
-        renderer.setSourceSymbol(_symbol(layer, GREEN))
-        method = QgsClassificationPrettyBreaks()
-        method.setLabelPrecision(2)
-        renderer.setClassificationMethod(method)
-        renderer.updateClasses(layer, 5)
-        renderer.updateColorRamp(QgsGradientColorRamp(*map(QColor, RAMP)))
+        layer.setRenderer(QgsCategorizedSymbolRenderer(column, categories))
+    elif numbers and style.kind == "graduated":
+        layer.setRenderer(_graduated(layer, column, numbers))
     else:
-        renderer = QgsSingleSymbolRenderer(_symbol(layer, GREEN, 0.55))
-    layer.setRenderer(renderer)
+        layer.setRenderer(QgsSingleSymbolRenderer(_single(layer, style.kind)))
+    if style.label in layer.fields().names():
+        _label(layer, style.label)
     layer.triggerRepaint()
+
+
+def _graduated(
+    layer: QgsVectorLayer, column: str, values: list[float]
+) -> QgsGraduatedSymbolRenderer:
+    """Points are in another colour than the land that they lie on."""
+    ramp = QgsGradientColorRamp(*map(QColor, POINT_RAMP if _is_points(layer) else RAMP))
+    classes = round_classes(values)
+    ranges = [
+        QgsRendererRange(
+            low,
+            high,
+            _symbol(layer, ramp.color((i + 0.5) / len(classes))),
+            f"{low:,.10g} to {high:,.10g}",
+        )
+        for i, (low, high) in enumerate(classes)
+    ]
+    return QgsGraduatedSymbolRenderer(column, ranges)
+
+
+def _single(layer: QgsVectorLayer, kind: str) -> QgsSymbol:
+    if kind == "background":
+        return QgsMarkerSymbol.createSimple({"color": GREY, "size": "1.3", "outline_style": "no"})
+    if kind != "outline" or layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
+        return _symbol(layer, GREEN, 0.55)
+    # Its width is on paper, so that a tract stays in sight on a map of a whole state.
+    return QgsFillSymbol.createSimple(
+        {"style": "no", "outline_color": RED, "outline_width": "0.9", "joinstyle": "round"}
+    )
+
+
+def _label(layer: QgsVectorLayer, column: str) -> None:
+    text = QgsTextFormat()
+    text.setSize(7 if _is_points(layer) else 10)
+    text.setColor(QColor("black"))
+    halo = text.buffer()
+    halo.setEnabled(True)
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = column
+    settings.setFormat(text)
+    if _is_points(layer):
+        settings.scaleVisibility = True
+        settings.minimumScale = _PLOT_LABELS_FROM
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):

@@ -14,8 +14,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ("metadata.txt", "LICENSE", "README.md", "__init__.py", "plugin.py")
-FOLDERS = ("core", "processing_provider", "ui", "resources")
-SUFFIXES = (".py", ".csv", ".svg", ".html", ".yaml", ".model3")
+FOLDERS = ("core", "processing_provider", "ui", "resources", "docs")
+SUFFIXES = (".py", ".csv", ".svg", ".html", ".yaml", ".model3", ".md", ".png")
 # Lines of XlsxWriter that Bandit mistakes: it takes filter tokens and the empty password of sheet
 # protection for secrets. Its XML parser is for custom ribbons, which the plugin never adds.
 _REVIEWED = re.compile(

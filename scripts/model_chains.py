@@ -35,13 +35,13 @@ class Chain(NamedTuple):
 
 
 def cruises(fixed: dict[str, str]) -> list[Step]:
-    design = "BAF PLOT_SIZE MIN_DBH EQUATIONS STATE"
+    design = "BAF PLOT_SIZE MIN_DBH EQUATIONS STATE DEAD_VALUES UNKNOWN_SPECIES"
     later = {"PLOTS": "Remeasured plots", "TREES": "Remeasured trees"}
     return [
         Step(
             "inventory",
             "stocks",
-            f"STRATA PLOTS TREES {design}",
+            f"STRATA PLOTS PLOT_STRATUM_FIELD TREES {design}",
             fixed,
             {"OUTPUT": "Stocks"},
             title="First inventory",
@@ -49,7 +49,7 @@ def cruises(fixed: dict[str, str]) -> list[Step]:
         Step(
             "remeasurement",
             "stocks",
-            f"STRATA PLOTS=LATER_PLOTS TREES=LATER_TREES {design}",
+            f"STRATA PLOTS=LATER_PLOTS PLOT_STRATUM_FIELD TREES=LATER_TREES {design}",
             fixed,
             labels=later,
             title="Remeasurement",
@@ -111,6 +111,21 @@ def acr_chain(file: str, title: str, methodology: str, **fixed: str) -> Chain:
     )
 
 
+def acr_projection() -> Chain:
+    """ACR 2.1's chain before there is a remeasurement."""
+    whole = acr_chain("acr_us_2_1_projection", "ACR US 2.1", "acr-us-2.1")
+    *steps, credits = (
+        step for step in whole.steps if step.id not in ("remeasurement", "monitoring")
+    )
+    links = {name: value for name, value in credits.sets.items() if name != "MONITORING"}
+    return whole._replace(
+        name="ACR US 2.1, from one cruise to projected credits",
+        summary="From a cruise and a growth model's output to ex-ante credits under ACR US 2.1.",
+        help="Name the baseline's prescription, and the project's.",
+        steps=[*steps, credits._replace(sets=links, asks=f"START_DATE {credits.asks}")],
+    )
+
+
 CHAINS = [
     Chain(
         "parcels_to_plots",
@@ -142,6 +157,7 @@ CHAINS = [
         ],
     ),
     acr_chain("acr_us_2_1", "ACR US 2.1", "acr-us-2.1"),
+    acr_projection(),
     acr_chain("acr_us_1_3", "ACR US 1.3", "acr-us-1.3"),
     acr_chain("acr_canada", "ACR Canada", "acr-canada-1.0", UNITS="metric"),
     Chain(

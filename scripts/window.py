@@ -38,7 +38,8 @@ def in_window(script: Path, folder: Path, **variables: str) -> None:
         (profile / "python/plugins").mkdir(parents=True)
         (profile / "python/plugins/forestcarbon").symlink_to(SCRIPTS.parent)
         (profile / "QGIS").mkdir()
-        (profile / "QGIS/QGIS3.ini").write_text(_SETTINGS)
+        theme = variables.get("THEME", os.environ.get("THEME", "default"))
+        (profile / "QGIS/QGIS3.ini").write_text(f"{_SETTINGS}[UI]\nUITheme={theme}\n")
         environment = {k: v for k, v in os.environ.items() if not k.startswith(("QT_", "QGIS_"))}
         environment |= {
             "PATH": f"/usr/bin:{os.environ['PATH']}",
@@ -103,36 +104,7 @@ def open_panel() -> Any:
     return plugins["forestcarbon"].panel
 
 
-def open_step(panel: Any, title: str) -> Any:
-    """With the keyboard."""
-    from qgis.PyQt.QtCore import Qt
-    from qgis.PyQt.QtTest import QTest
-
-    panel.steps.setCurrentItem(panel.steps.findItems(title, Qt.MatchFlag.MatchRecursive)[-1])
-    QTest.keyClick(panel.steps, Qt.Key.Key_Return)
-    return panel.dialog
-
-
-def fill(dialog: Any, **values: Any) -> None:
-    """Picks layers, fields and choices from their lists, and types the rest."""
-    from qgis.core import QgsMapLayer
-    from qgis.PyQt.QtTest import QTest
-    from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
-
-    for name, value in values.items():
-        widget = dialog.editors[name].widget
-        if isinstance(value, QgsMapLayer):
-            widget.setLayer(value)
-        elif isinstance(widget, QComboBox) and widget.findText(value) >= 0:
-            widget.setCurrentIndex(widget.findText(value))
-        elif isinstance(widget, QLineEdit):
-            widget.clear()
-            QTest.keyClicks(widget, value)
-        else:
-            dialog.editors[name].set_value(value)
-
-
-def save(dialog: Any) -> None:
-    dialog.accept()
-    if dialog.isVisible():
-        raise AssertionError(dialog.message.text())
+def shoot(widget: Any, name: str) -> None:
+    """Keeps a picture if SHOTS names a folder."""
+    if os.environ.get("SHOTS"):
+        widget.grab().save(str(Path(os.environ["SHOTS"], f"{name}.png")))

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import os
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsField,
-    QgsFields,
-    QgsMapLayerProxyModel,
-    QgsProject,
-    QgsProviderRegistry,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
-from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QCompleter,
     QFileDialog,
     QGridLayout,
     QHBoxLayout,
@@ -30,39 +23,19 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.algorithms.parameters import Parameter, is_unset
-from ..core.errors import refusal
-from ..core.io.sources import FileSource
-from ..processing_provider.inputs import file_behind
-from .tables import RowsEditor
+from ..core.io.sources import project_path
 
-_ROW_OPTIONS = dict.fromkeys(
-    ("Class", "Previous class"),
-    ("private-industrial", "private-non-industrial", "tribal", "public", "ngo"),
-)
-_FILTERS = {
-    "Polygon": QgsMapLayerProxyModel.Filter.PolygonLayer,
-    "LineString": QgsMapLayerProxyModel.Filter.LineLayer,
-}
-
-
-def project_path(path: Path | str, folder: Path) -> str:
-    """Relative where the file is near the project, so that the folder can move."""
-    try:
-        relative = Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:
-        return Path(path).as_posix()
-    return Path(path).as_posix() if relative.startswith("../../") else relative
+MODES = QFileDialog.FileMode
+_FOLDERS = ("fia", "ssurgo", "change")
 
 
 class Editor(QWidget):
     changed = pyqtSignal()
 
-    def __init__(self, parameter: Parameter, folder: Path, hint: str) -> None:
-        """`hint` says what applies when the value is left empty."""
+    def __init__(self, parameter: Parameter, folder: Path) -> None:
         super().__init__()
         self.parameter = parameter
         self.folder = folder
-        self.hint = hint
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(0, 0, 0, 0)
         self.widget = self.build()
@@ -70,6 +43,15 @@ class Editor(QWidget):
         self.row.insertWidget(0, self.widget, 1)
         self.setFocusProxy(self.widget)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def _announce(self, *_: Any) -> None:
+        self.changed.emit()
+
+    def choose_file(self, mode: Any, then: Callable[[list[str]], None]) -> None:
+        self.chooser = QFileDialog(self, self.parameter.label, str(self.folder))
+        self.chooser.setFileMode(mode)
+        self.chooser.filesSelected.connect(then)
+        self.chooser.open()
 
     def add_tool(self, text: str, tip: str, action: Any) -> QToolButton:
         tool = QToolButton()
@@ -82,9 +64,8 @@ class Editor(QWidget):
 
     def build(self) -> Any:
         line = QLineEdit()
-        line.setPlaceholderText(
-            self.hint or ("YYYY-MM-DD" if self.parameter.kind == "date" else "")
-        )
+        line.setPlaceholderText("YYYY-MM-DD" if self.parameter.kind == "date" else "")
+        line.textEdited.connect(self._announce)
         return line
 
     def value(self) -> Any:
@@ -99,28 +80,69 @@ class Editor(QWidget):
 
 class FlagEditor(Editor):
     def build(self) -> Any:
-        return QCheckBox(self.parameter.label.replace("&", "&&"))
+        box = QCheckBox(self.parameter.label.replace("&", "&&"))
+        box.clicked.connect(self._announce)
+        return box
 
     def value(self) -> Any:
         return "yes" if self.widget.isChecked() else "no"
 
     def set_value(self, value: Any) -> None:
-        self.widget.setChecked(self.parameter.parse(value))
+        self.widget.setChecked(bool(self.parameter.parse(value)))
 
 
 class ChoiceEditor(Editor):
     def build(self) -> Any:
         box = QComboBox()
-        box.addItems([f"({self.hint})" if self.hint else "", *self.parameter.options])
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.addItem("")
+        for option in self.parameter.options:
+            box.addItem(option_words(self.parameter, option), option)
+        box.activated.connect(self._announce)
         return box
 
     def value(self) -> Any:
-        return self.widget.currentText() if self.widget.currentIndex() else None
+        return self.widget.currentData()
 
     def set_value(self, value: Any) -> None:
         self.widget.setCurrentIndex(
-            0 if is_unset(value) else self.widget.findText(self.parameter.parse(value))
+            0 if is_unset(value) else self.widget.findData(self.parameter.parse(value))
         )
+
+
+def option_words(parameter: Parameter, option: str) -> str:
+    plain = option.replace("_", " ").replace("-", " ")
+    return parameter.words.get(option) or plain[:1].upper() + plain[1:]
+
+
+class ListedEditor(Editor):
+    """Any text, with a list of the likely ones."""
+
+    def build(self) -> Any:
+        box = QComboBox()
+        box.setEditable(True)
+        box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.completer().setFilterMode(Qt.MatchFlag.MatchContains)
+        box.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+        box.activated.connect(self._announce)
+        box.lineEdit().textEdited.connect(self._announce)
+        self.offered: Sequence[str] = ()
+        return box
+
+    def offer(self, values: Sequence[str]) -> None:
+        if values != self.offered:
+            self.offered = values
+            text = self.widget.currentText()
+            self.widget.clear()
+            self.widget.addItems(["", *values])
+            self.widget.setEditText(text)
+
+    def value(self) -> Any:
+        return self.widget.currentText().strip() or None
+
+    def set_value(self, value: Any) -> None:
+        self.widget.setEditText(str(value or ""))
 
 
 class TicksEditor(Editor):
@@ -130,9 +152,12 @@ class TicksEditor(Editor):
         page = QWidget()
         grid = QGridLayout(page)
         grid.setContentsMargins(0, 0, 0, 0)
-        self.ticks = {name: QCheckBox(name.replace("_", " ")) for name in self.parameter.options}
+        self.ticks = {
+            name: QCheckBox(option_words(self.parameter, name)) for name in self.parameter.options
+        }
         for i, tick in enumerate(self.ticks.values()):
-            grid.addWidget(tick, *divmod(i, 3))
+            grid.addWidget(tick, *divmod(i, 2))
+            tick.clicked.connect(self._announce)
         return page
 
     def value(self) -> Any:
@@ -148,7 +173,12 @@ class PathEditor(Editor):
     def build(self) -> Any:
         picker = QgsFileWidget()
         picker.setDefaultRoot(str(self.folder))
-        picker.lineEdit().setPlaceholderText(self.hint)
+        picker.fileChanged.connect(self._announce)
+        if self.parameter.name in _FOLDERS:
+            choose = partial(
+                self.choose_file, MODES.Directory, lambda names: picker.setFilePath(names[0])
+            )
+            self.add_tool("Folder…", "Choose a folder", choose)
         return picker
 
     def value(self) -> Any:
@@ -160,207 +190,3 @@ class PathEditor(Editor):
 
     def set_value(self, value: Any) -> None:
         self.widget.setFilePath(str(value or ""))
-
-
-class ListEditor(Editor):
-    """Rows of values, a list of dates, or a list of files."""
-
-    def build(self) -> Any:
-        kind = self.parameter.kind
-        self.kept: dict[str, Any] = {}  # Sources that are more than a path, by their text.
-        editor = RowsEditor(
-            self.parameter.options
-            or ["Date (YYYY-MM-DD)" if kind == "dates" else self.hint or "File"],
-            options=_ROW_OPTIONS,
-        )
-        editor.setFixedHeight(170 if kind == "dates" else 125)
-        if kind not in ("rows", "dates"):
-            self.add_tool("…", "Add files", self._browse)
-        if kind == "layers":
-            self.picker = SourceEditor(
-                Parameter("layer", "Layer to add", geometry=self.parameter.geometry),
-                self.folder,
-                "Add a layer of this QGIS project",
-            )
-            self.picker.widget.activated.connect(lambda _: self._add([self.picker.value()]))
-            self.picker.browse.hide()
-            editor.layout().insertWidget(0, self.picker)
-            editor.setFixedHeight(160)
-        return editor
-
-    def _browse(self) -> None:
-        self._add(
-            [
-                project_path(name, self.folder)
-                for name in QFileDialog.getOpenFileNames(
-                    self, self.parameter.label, str(self.folder)
-                )[0]
-            ]
-        )
-
-    def _add(self, values: list[Any]) -> None:
-        self.set_value([*(self.value() or ()), *filter(None, values)])
-
-    def value(self) -> Any:
-        rows = self.widget.rows()
-        return (
-            rows
-            if self.parameter.kind == "rows"
-            else [self.kept.get(row[0], row[0]) for row in rows]
-        ) or None
-
-    def set_value(self, value: Any) -> None:
-        if self.parameter.kind in ("rows", "dates"):
-            self.widget.set_rows(
-                [
-                    item if isinstance(item, tuple) else [str(item)]
-                    for item in self.parameter.parse(value)
-                ]
-            )
-        else:
-            self.kept = {
-                _shown(item): item
-                for item in (value if isinstance(value, list) else [value])
-                if item
-            }
-            self.widget.set_rows([[text] for text in self.kept])
-
-
-def _shown(value: Any) -> str:
-    return (
-        ", ".join(f"{key}: {part}"[:60] for key, part in value.items())
-        if isinstance(value, dict)
-        else str(value)
-    )
-
-
-class SourceEditor(Editor):
-    """A layer of the QGIS project, or a file that need not be loaded."""
-
-    def build(self) -> Any:
-        box = QgsMapLayerComboBox()
-        is_raster = self.parameter.kind == "raster"
-        box.setFilters(
-            QgsMapLayerProxyModel.Filter.RasterLayer
-            if is_raster
-            else _FILTERS.get(
-                self.parameter.geometry or "", QgsMapLayerProxyModel.Filter.VectorLayer
-            )
-        )
-        box.setAllowEmptyLayer(True, f"({self.hint})" if self.hint else "")
-        box.setExceptedLayerList(
-            [
-                layer
-                for layer in QgsProject.instance().mapLayers().values()
-                if layer.customProperty("forestcarbon/result")
-            ]
-        )
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.setMinimumContentsLength(18)
-        box.setCurrentIndex(0)
-        box.currentIndexChanged.connect(lambda _: self.changed.emit())
-        self.file: Any = None
-        self.browse = self.add_tool("…", "Choose a file", self._browse)
-        return box
-
-    def _browse(self) -> None:
-        name = QFileDialog.getOpenFileName(self, self.parameter.label, str(self.folder))[0]
-        if name:
-            self.set_value(project_path(name, self.folder))
-
-    def value(self) -> Any:
-        layer = self.widget.currentLayer()
-        if layer is None:
-            return self.file if self.widget.currentIndex() > 0 else None
-        if isinstance(layer, QgsRasterLayer) and os.path.exists(layer.source()):
-            return project_path(layer.source(), self.folder)
-        source = layer_file(layer) if isinstance(layer, QgsVectorLayer) else None
-        if source is None:
-            raise refusal(
-                "a project can only name files, and this layer is not one, or has unsaved edits, "
-                "joins or virtual fields",
-                "Save or export it first.",
-                layer.name(),
-            )
-        parts = {
-            "path": project_path(source.path, self.folder),
-            "layer": source.layer,
-            "where": source.where,
-            "crs": source.crs,
-        }
-        return (
-            {name: part for name, part in parts.items() if part}
-            if any(source[1:])
-            else parts["path"]
-        )
-
-    def source(self) -> FileSource | None:
-        value = self.value()
-        return (
-            None
-            if not value or (isinstance(value, dict) and "from" in value)
-            else self.parameter.parse(value, self.folder)
-        )
-
-    def set_value(self, value: Any) -> None:
-        self.file = value
-        self.widget.blockSignals(True)
-        self.widget.setAdditionalItems([_shown(value)] if value else [])
-        self.widget.setCurrentIndex(self.widget.count() - 1 if value else 0)
-        self.widget.blockSignals(False)
-        self.changed.emit()
-
-
-def layer_file(layer: QgsVectorLayer) -> FileSource | None:
-    if layer.providerType() == "delimitedtext" and not layer.subsetString():
-        return FileSource(
-            Path(QgsProviderRegistry.instance().decodeUri("delimitedtext", layer.source())["path"])
-        )
-    source = file_behind(layer, filtered=True)
-    return source and source._replace(where=layer.subsetString() or None)
-
-
-class FieldEditor(Editor):
-    """It shows the field that the core would take, and is empty while the user agrees."""
-
-    def build(self) -> Any:
-        self.guess = ""
-        box = QgsFieldComboBox()
-        box.setAllowEmptyFieldName(True)
-        return box
-
-    def offer(self, headers: list[str], guess: str) -> None:
-        chosen = self.value()
-        self.guess = guess
-        self._list(headers, chosen if chosen in headers or not headers else None)
-
-    def _list(self, headers: list[str], chosen: str | None) -> None:
-        fields = QgsFields()
-        for name in dict.fromkeys(filter(None, [*headers, chosen])):
-            fields.append(QgsField(name))
-        self.headers = headers
-        self.widget.setFields(fields)
-        self.widget.setField(chosen or self.guess)
-
-    def value(self) -> Any:
-        return (
-            None if self.widget.currentField() in ("", self.guess) else self.widget.currentField()
-        )
-
-    def set_value(self, value: Any) -> None:
-        self._list(getattr(self, "headers", []), value)
-
-
-_EDITORS: dict[str, type[Editor]] = {
-    "flag": FlagEditor,
-    "choice": ChoiceEditor,
-    "path": PathEditor,
-    "column": FieldEditor,
-    **dict.fromkeys(("table", "layer", "raster"), SourceEditor),
-    **dict.fromkeys(("rows", "dates", "tables", "layers", "rasters", "paths"), ListEditor),
-}
-
-
-def editor_for(parameter: Parameter, folder: Path, hint: str) -> Editor:
-    usual = TicksEditor if parameter.kind == "texts" and parameter.options else Editor
-    return _EDITORS.get(parameter.kind, usual)(parameter, folder, hint)

@@ -1,141 +1,199 @@
-"""A project's results as a styled group of layers, and its faults on the map."""
+"""A project's results as a group of layers that outlasts its runs, and its faults on the map."""
 
 from __future__ import annotations
 
+import hashlib
+import re
+import shutil
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateTransform,
+    QgsDataProvider,
     QgsFeatureRequest,
     QgsProject,
+    QgsReadWriteContext,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.algorithms.parameters import Style
-from ..core.io.sources import file_source
+from ..core.io.sources import file_source, same_file
+from ..processing_provider.inputs import stored_in
 from ..processing_provider.styles import apply_style
-from .editors import layer_file
 
 MARK = "forestcarbon/result"
-_DENSITY = Style("graduated", ("total_per_acre", "total_per_ha"))
+_STYLE, _OFFERED = "forestcarbon/style", "forestcarbon/offered"
+_DENSITY = ("total_per_acre", "total_per_ha")
 # From the top down: the table, its title, its style, and whether it starts visible.
 _LAYERS = (
+    ("boundary", "Project boundary", Style("outline"), True),
     (
         "credits_units",
-        "Units against their composites (tCO2e an acre a year)",
+        "Units against their composites (tCO2e per acre per year)",
         Style("graduated", ("difference",)),
         True,
     ),
-    ("donors", "Donors", Style("categories", ("ownership",)), True),
+    ("sample", "Sample units", Style("graduated", ("stand_age",), "plot_id"), False),
+    ("donors", "Donors", Style("background"), True),
     ("matches_lines", "Lines to donors", Style("graduated", ("weight",)), False),
-    ("resampling", "Resampling sequence", Style("categories", ("in_minimum",)), False),
-    ("plot_layout", "Plot layout", Style("categories", ("stratum",)), False),
-    ("inventory_plots", "Plots (tCO2e {per})", _DENSITY, False),
+    ("resampling", "Resampling sequence", Style("categories", ("in_minimum",), "plot_id"), False),
+    ("plot_layout", "Plot layout", Style("categories", ("stratum",), "plot_id"), False),
+    ("inventory_plots", "Plots (tCO2e per {area})", Style("graduated", _DENSITY, "plot_id"), True),
+    ("forest_change", "Forest loss", Style("categories", ("cause",)), True),
     ("boundary_excluded", "Exclusions", Style("categories", ("reason",)), True),
-    ("inventory", "Carbon {per} (tCO2e)", _DENSITY, True),
-    ("credits_map", "ERRs by stratum (tCO2e)", Style("graduated", ("err_total",)), False),
+    ("inventory", "Carbon (tCO2e per {area})", Style("graduated", _DENSITY, "stratum"), True),
+    (
+        "credits_map",
+        "Net credits by stratum (tCO2e)",
+        Style("graduated", ("err_net",), "stratum"),
+        False,
+    ),
     (
         "harvest_schedule_schedule",
         "Baseline schedule",
-        Style("categories", ("alternative",)),
+        Style("categories", ("alternative",), "stand"),
         False,
     ),
     ("constraints", "Harvest constraints", Style("categories", ("constraint",)), False),
     ("soils", "Soil orders", Style("categories", ("soil_order",)), False),
-    ("strata", "Strata", Style("categories", ("stratum",)), False),
-    ("boundary", "Boundary", Style("outline"), True),
+    ("strata", "Strata", Style("categories", ("stratum",), "stratum"), False),
 )
 
 
-def remove_results(package: Path) -> None:
-    """Also frees the file: Windows cannot replace one that is open."""
-    project = QgsProject.instance()
-    project.removeMapLayers(
-        [
-            key
-            for key, layer in project.mapLayers().items()
-            if layer.customProperty(MARK) and Path(layer.source().split("|")[0]) == package
-        ]
-    )
-    for group in project.layerTreeRoot().findGroups():
-        if group.customProperty(MARK) and not group.children():
-            project.layerTreeRoot().removeChildNode(group)
+def _layers_of(path: Path) -> list[QgsVectorLayer]:
+    return [
+        layer
+        for layer in QgsProject.instance().mapLayers().values()
+        if isinstance(layer, QgsVectorLayer)
+        and (source := stored_in(layer))
+        and same_file(source.path, path)
+    ]
 
 
-def load_results(name: str, package: Path, canvas: Any) -> None:
-    remove_results(package)
+def _point_at(layer: QgsVectorLayer, path: Path) -> None:
+    source = f"{path}|{layer.source().partition('|')[2]}"
+    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+
+
+class Aside:
+    """While a run replaces the results, their layers show a copy: Windows keeps an open file."""
+
+    def __init__(self, package: Path) -> None:
+        self.package = package
+        self.copy: Path | None = None
+        layers = _layers_of(package)
+        if layers:
+            self.copy = Path(tempfile.mkdtemp(prefix="forestcarbon-"), package.name)
+            shutil.copyfile(package, self.copy)
+        for layer in layers if self.copy else ():
+            _point_at(layer, self.copy or package)
+
+    def put_back(self) -> None:
+        if self.copy:
+            for layer in _layers_of(self.copy):
+                _point_at(layer, self.package)
+                layer.triggerRepaint()
+            shutil.rmtree(self.copy.parent, ignore_errors=True)
+            self.copy = None
+
+
+def _looks(layer: QgsVectorLayer) -> str:
+    """What tells whether the user has changed our colours."""
+    document = QDomDocument()
+    document.appendChild(layer.renderer().save(document, QgsReadWriteContext()))
+    return hashlib.sha256(
+        "".join(sorted(re.findall(r'\w+="[^"{]*"', document.toString()))).encode()
+    ).hexdigest()
+
+
+def show_results(name: str, package: Path, canvas: Any, everything: bool = False) -> None:
+    """Loaded layers stay as the user has them, and those that they removed stay away."""
     project = QgsProject.instance()
-    group = None
+    loaded = {
+        layer.source().partition("layername=")[2].partition("|")[0]: layer
+        for layer in _layers_of(package)
+        if layer.customProperty(MARK)
+    }
+    nodes = (project.layerTreeRoot().findLayer(layer) for layer in loaded.values())
+    group = next((node.parent() for node in nodes if node), None)
+    is_first = group is None
+    offered = "" if everything or group is None else group.customProperty(_OFFERED, "")
     extent = None
+    place = 0
     for table, title, style, visible in _LAYERS:
-        layer = (
-            QgsVectorLayer(f"{package}|layername={table}", title)
-            if package.with_name(f"{table}.csv").exists()
-            else None
-        )
-        if (
-            layer is None
-            or not layer.isValid()
-            or not layer.isSpatial()
-            or not layer.featureCount()
+        is_made = package.with_name(f"{table}.csv").exists()
+        layer = loaded.get(table)
+        if layer is not None and not is_made:
+            project.removeMapLayer(layer)
+        elif layer is not None:
+            place += 1
+            if layer.customProperty(_STYLE) == _looks(layer):
+                _style(layer, style._replace(label=""))
+        elif (
+            is_made
+            and table not in offered.split()
+            and (layer := _new_layer(package, table, title, style))
         ):
-            continue
-        layer.setName(
-            title.format(per="a hectare" if "total_per_ha" in layer.fields().names() else "an acre")
-        )
-        layer.setReadOnly(True)
-        layer.setCustomProperty(MARK, True)
-        apply_style(layer, style)
-        if group is None:
-            group = project.layerTreeRoot().insertGroup(0, name)
-            group.setCustomProperty(MARK, True)
-        project.addMapLayer(layer, False)
-        node = group.addLayer(layer)
-        node.setItemVisibilityChecked(visible)
-        node.setExpanded(visible)
-        if not project.crs().isValid():
-            project.setCrs(layer.crs())
-        extent = (
-            QgsCoordinateTransform(layer.crs(), project.crs(), project).transformBoundingBox(
-                layer.extent()
-            )
-            if visible
-            else extent
-        )
-    if extent is not None and (
-        not canvas.extent().contains(extent) or canvas.extent().width() > 30 * extent.width()
-    ):
-        canvas.setExtent(extent.buffered(0.05 * extent.width()))
+            group = group or project.layerTreeRoot().insertGroup(0, name)
+            project.addMapLayer(layer, False)
+            node = group.insertLayer(min(place, len(group.children())), layer)
+            node.setItemVisibilityChecked(visible)
+            node.setExpanded(visible)
+            place += 1
+            offered += f" {table}"
+            group.setCustomProperty(_OFFERED, " ".join({*offered.split(), *loaded}))
+            if not project.crs().isValid():
+                project.setCrs(layer.crs())
+            if extent is None and table in ("boundary", "inventory", "strata"):
+                extent = QgsCoordinateTransform(
+                    layer.crs(), project.crs(), project
+                ).transformBoundingBox(layer.extent())
+    if is_first and extent is not None:
+        canvas.setExtent(extent.buffered(0.05 * max(extent.width(), extent.height())))
         canvas.refresh()
 
 
+def _new_layer(package: Path, table: str, title: str, style: Style) -> QgsVectorLayer | None:
+    layer = QgsVectorLayer(f"{package}|layername={table}", title)
+    if not (layer.isValid() and layer.isSpatial() and layer.featureCount()):
+        return None
+    layer.setName(
+        title.format(area="hectare" if "total_per_ha" in layer.fields().names() else "acre")
+    )
+    layer.setReadOnly(True)
+    layer.setCustomProperty(MARK, True)
+    _style(layer, style)
+    return layer
+
+
+def _style(layer: QgsVectorLayer, style: Style) -> None:
+    apply_style(layer, style)
+    layer.setCustomProperty(_STYLE, _looks(layer))
+
+
 def zoom_to(uri: str, feature: int, canvas: Any) -> bool:
-    """Whether the feature has a shape to show. Its layer is added if it is not loaded."""
-    project = QgsProject.instance()
+    """Whether the feature has a shape to show. Its layer is added only if it is not loaded."""
     wanted = file_source(uri)
-    loaded = (
-        layer
-        for layer in project.mapLayers().values()
-        if isinstance(layer, QgsVectorLayer) and layer.providerType() == "ogr"
-    )
-    layer = next(
-        (
-            own
-            for own in loaded
-            if (source := layer_file(own))
-            and source.path == wanted.path
-            and wanted.layer in (None, source.layer)
-        ),
-        None,
-    )
-    layer = layer or QgsVectorLayer(uri, wanted.name)
-    if not layer.isValid() or not any(
-        found.hasGeometry() for found in layer.getFeatures(QgsFeatureRequest(feature))
-    ):
+
+    def is_wanted(layer: QgsVectorLayer) -> bool:
+        name = (stored_in(layer) or wanted).layer
+        is_only = name is None or wanted.layer is None
+        return name == wanted.layer or (is_only and len(layer.dataProvider().subLayers()) < 2)
+
+    loaded = list(filter(is_wanted, _layers_of(wanted.path)))
+    layer = loaded[0] if loaded else QgsVectorLayer(uri, wanted.name)
+    if not (layer.isValid() and _has(layer, feature)):
         return False
-    project.addMapLayer(layer)
+    if not loaded:
+        QgsProject.instance().addMapLayer(layer)
     layer.selectByIds([feature])
     canvas.zoomToSelected(layer)
     canvas.flashFeatureIds(layer, [feature])
     return True
+
+
+def _has(layer: QgsVectorLayer, feature: int) -> bool:
+    return any(found.hasGeometry() for found in layer.getFeatures(QgsFeatureRequest(feature)))

@@ -1,9 +1,9 @@
-"""The docked panel: one project, its steps, its runs and its results."""
+"""The docked panel: one project, what to do next in it, and its results."""
 
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,6 @@ from qgis.PyQt.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
-    QSplitter,
     QStackedWidget,
     QTabWidget,
     QVBoxLayout,
@@ -25,16 +24,25 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.about import NAME
-from ..core.algorithms.topics import METHODOLOGIES
+from ..core.algorithms.topics import title_of
 from ..core.errors import Cancelled, Fault, InputError
+from ..core.project.guide.pages import page_of
 from ..processing_provider.destinations import edited_files, require_unedited
-from . import layers, results
-from .core_calls import AlgorithmTask, ask
-from .messages import MessageList, loud_notes
-from .steps import StepList, heading_dialog, install_question, step_dialog
-from .tables import button, in_a_row, label
+from .checklist import AnswersDialog, Checklist
+from .core_calls import CoreTask, ask
+from .guide import Guide
+from .layers import Aside, show_results
+from .manual import Manual
+from .messages import MessageList
+from .results import ChartView, FigureTable
+from .step_dialog import HeadingDialog, StepDialog
+from .steps import StepList
+from .summary import Summary
+from .welcome import Welcome, install_question
+from .widgets import button, in_a_row, label, say
 
 ENTRY = ("forestcarbon", "project_file")
+_ALGORITHM = ".algorithms.dispatch.run_by_id"
 _DOCUMENTS = {
     "Report": "report.html",
     "Report as PDF": "report.pdf",
@@ -49,154 +57,202 @@ class Panel(QgsDockWidget):
         super().__init__(NAME, iface.mainWindow())
         self.setObjectName("forestcarbon")
         self.iface = iface
-        self.project: Any = None
-        self.task: AlgorithmTask | None = None
+        self.found: Any = None
+        self.advice: Any = None
+        self.task: CoreTask | None = None
         self.dialog: Any = None
-        self.faults: Sequence[Fault] = ()
-        self.stale = False
+        self.manual: Any = None
+        self.faults: Sequence[Any] = ()  # Those that stopped the last run.
+        self.welcome = Welcome(self)
         self.pages = QStackedWidget()
-        self.pages.addWidget(self._welcome_page())
+        self.pages.addWidget(self.welcome)
         self.pages.addWidget(self._project_page())
         self.setWidget(self.pages)
         QgsApplication.instance().applicationStateChanged.connect(self._on_return)
 
-    def _welcome_page(self) -> QWidget:
-        page = QWidget()
-        menu = QMenu(self)
-        self.new_button = button("New project", self.new_project)
-        self.open_button = button("Open", self._choose_project)
-        self.example_button = QPushButton("Try an example")
-        for methodology in METHODOLOGIES:
-            menu.addAction(methodology, partial(self._choose_example_folder, methodology))
-        self.example_button.setMenu(menu)
-        self.welcome_message = label()
-        layout = QVBoxLayout(page)
-        for widget in (
-            label(
-                "From parcels and a timber cruise to carbon credits that a verifier can recompute."
-            ),
-            self.new_button,
-            self.open_button,
-            self.example_button,
-            self.welcome_message,
-        ):
-            layout.addWidget(widget)
-        layout.addStretch()
-        return page
+    @property
+    def project(self) -> Any:
+        return self.found and self.found.project
 
     def _project_page(self) -> QWidget:
         page = QWidget()
-        split = QSplitter(Qt.Orientation.Vertical)
         self.title = label()
+        self.summary = Summary(self.follow_advice)
         self.status = label()
-        self.steps = StepList()
         self.progress = QProgressBar()
-        self.steps.itemActivated.connect(self._activate)
         self.run_button = button("Run", self.run)
         self.cancel_button = button("Cancel", self.cancel)
-        self.results_button = QPushButton("Results")
-        self.project_button = QPushButton("Project")
-        documents = QMenu(self)
-        project = QMenu(self)
-        for title, name in _DOCUMENTS.items():
-            documents.addAction(title, partial(self.open_document, name))
-        documents.addAction("Load the layers", self._load_layers)
-        documents.addAction("Make an audit package…", self._choose_package)
-        for title, action in (
-            ("Settings…", self.edit_heading),
-            ("Check for changes", self.refresh),
-            ("Install a growth model…", self.install_model),
-            ("Close", partial(self.open_project, None)),
-        ):
-            project.addAction(title, action)
-        self.results_button.setMenu(documents)
-        self.project_button.setMenu(project)
-        self.strata = results.strata_table()
-        self.credits = results.credits_table()
-        self.chart = results.ChartView()
+        self.running = in_a_row(self.progress, self.cancel_button)
+        self.running.hide()
+        self.buttons = in_a_row(
+            self.run_button, *self._menus(), button("Help", self.show_manual), stretch=None
+        )
+        layout = QVBoxLayout(page)
+        for widget in (self.title, self.buttons, self.summary, self.running, self.status):
+            layout.addWidget(widget)
+        layout.addWidget(self._tabs(), 1)
+        return page
+
+    def _menus(self) -> Iterator[QPushButton]:
+        menus = {
+            "Results": {
+                **{title: partial(self.open_document, name) for title, name in _DOCUMENTS.items()},
+                "Load the layers": partial(self._load_layers, True),
+                "Make an audit package…": self._choose_package,
+            },
+            "Project": {
+                "Set-up and programme…": self.set_up,
+                "Text files…": lambda: self._show(HeadingDialog(self, self.project)),
+                "Check for changes": self.refresh,
+                "Run every step again": self._run_afresh,
+                "Install a growth model…": self.install_model,
+                "Close": partial(self.open_project, None),
+            },
+        }
+        for title, actions in menus.items():
+            menu = QMenu(self)
+            for text, action in actions.items():
+                menu.addAction(text, action)
+            opener = QPushButton(title)
+            opener.setMenu(menu)
+            yield opener
+
+    def _tabs(self) -> QTabWidget:
+        self.steps = StepList()
+        self.steps.opened.connect(self.open_step)
+        self.strata = FigureTable()
+        self.credits = FigureTable()
+        self.chart = ChartView()
+        self.checklist = Checklist()
+        self.checklist.itemActivated.connect(lambda _: self.answer())
+        self.answer_button = button("Answer the conditions…", self.answer)
+        self.eligibility = QWidget()
+        column = QVBoxLayout(self.eligibility)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.checklist)
+        column.addWidget(self.answer_button)
         self.messages = MessageList(self.iface.mapCanvas())
+        self.messages.setting_wanted.connect(self.open_setting)
         self.tabs = QTabWidget()
         for widget, title in (
+            (self.steps, "Steps"),
             (self.strata, "Strata"),
             (self.credits, "Credits"),
-            (self.chart, "Baseline"),
+            (self.chart, "Chart"),
+            (self.eligibility, "Eligibility"),
             (self.messages, "Messages"),
         ):
             self.tabs.addTab(widget, title)
-        split.addWidget(self.steps)
-        split.addWidget(self.tabs)
-        self.running = in_a_row(self.progress, self.cancel_button)
-        self.running.hide()
-        layout = QVBoxLayout(page)
-        for widget in (
-            self.title,
-            in_a_row(self.run_button, self.results_button, self.project_button, stretch=None),
-            self.running,
-            self.status,
-        ):
-            layout.addWidget(widget)
-        layout.addWidget(split, 1)
-        return page
+        return self.tabs
 
     def _show(self, dialog: Any) -> None:
+        if self.task is not None:
+            dialog.deleteLater()
+            return
         if self.dialog is not None:
             self.dialog.deleteLater()
         self.dialog = dialog
+        if isinstance(dialog, Guide):
+            dialog.saved.connect(self._on_set_up)
+            dialog.all_settings.connect(self.open_setting)
+        else:
+            dialog.accepted.connect(self._on_saved)
         dialog.open()
 
     def new_project(self) -> None:
-        self._show(heading_dialog(self, None, self.open_project))
+        self._show(Guide(self))
 
-    def edit_heading(self) -> None:
-        self._show(heading_dialog(self, self.project, self.open_project))
+    def set_up(self, page: str = "") -> None:
+        self._show(Guide(self, self.project, page))
 
-    def _choose_project(self) -> None:
-        name = QFileDialog.getOpenFileName(
-            self, "Open a project", "", "Project files (*.yaml *.yml)"
-        )[0]
-        if name:
-            self.open_project(Path(name))
+    def open_step(self, key: str, index: int = 0) -> None:
+        needs = ask("advice.unmet_needs", self.project)
+        needed = next((need.page for need in needs if need.keys.split()[0] == key), "")
+        page = page_of(key, self.project.content, self.project.methodology)
+        if needed or page:
+            self._show(Guide(self, self.project, needed or page, "" if needed else key))
+        else:
+            self._show(StepDialog(self, self.project, key, index))
 
-    def _choose_example_folder(self, methodology: str) -> None:
-        folder = QFileDialog.getExistingDirectory(self, "Where to put the invented example")
-        if folder:
-            self.try_example(methodology, Path(folder, f"example-{methodology}"))
+    def open_setting(self, key: str, setting: str = "") -> None:
+        step = next((step for step in self.project.steps if step.key == key), None)
+        if step is not None and self.task is None:
+            index = step.place[1] if len(step.place) > 1 else 0
+            self._show(StepDialog(self, self.project, step.section.key, index))
+            self.dialog.go_to(setting)
 
-    def try_example(self, methodology: str, folder: Path) -> None:
-        def made(task: AlgorithmTask) -> None:
-            self.open_project(folder / "project.yaml")
+    def answer(self) -> None:
+        self._show(AnswersDialog(self, self.project, self.found.conditions))
+
+    def show_manual(self) -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.show()
+
+    def _on_saved(self) -> None:
+        self.faults = ()
+        say(self.status, "")
+        self.refresh()
+
+    def _on_set_up(self, path: Path, run: bool) -> None:
+        self.open_project(path)
+        if run:
             self.run()
 
-        self.welcome_message.setText("Making the example…")
+    def follow_advice(self) -> None:
+        subject = self.advice.subject
+        actions: dict[str, Callable[[], Any]] = {
+            "run": self.run,
+            "set up": partial(self.set_up, subject),
+            "open step": partial(self.open_step, subject),
+            "show fault": self._show_first_fault,
+            "install": self.install_model,
+            "answer": partial(self.tabs.setCurrentWidget, self.eligibility),
+            "messages": partial(self.tabs.setCurrentWidget, self.messages),
+            "report": partial(self.open_document, "report.html"),
+        }
+        actions[self.advice.action]()
+
+    def _show_first_fault(self) -> None:
+        self.tabs.setCurrentWidget(self.messages)
+        if not self.messages.show_place(0):
+            self.messages.open_step(0)
+
+    def try_example(self, methodology: str, folder: Path) -> None:
+        self.welcome.message.setText("Making the example…")
+        made = partial(self._on_set_up, folder / "project.yaml", True)
         self._start(
-            "Making the example", "example", {"methodology": methodology, "output": folder}, made
+            "Making the example",
+            made,
+            _ALGORITHM,
+            "example",
+            {"methodology": methodology, "output": folder},
         )
 
     def open_project(self, path: Path | None, remember: bool = True) -> None:
         self.cancel()
-        self.project = None
-        found = None
-        self.welcome_message.clear()
+        self.found = None
+        self.faults = ()
+        self.welcome.message.clear()
+        say(self.status, "")
         try:
-            found = ask("overview.overview", path) if path else None
+            self.found = ask("overview.overview", path) if path else None
         except InputError as error:
-            self.welcome_message.setText(str(error)[:1500])
-        self.pages.setCurrentIndex(found is not None)
+            self.welcome.message.setText(str(error)[:1500])
+        self.pages.setCurrentIndex(self.found is not None)
         if remember:
-            QgsProject.instance().writeEntry(
-                *ENTRY, QgsProject.instance().writePath(str(path)) if found else ""
-            )
-        if found:
-            self._show_steps(found)
-            self._show_results()
-            self.status.setText("Open a step to set it up, then press Run.")
+            written = QgsProject.instance().writePath(str(path)) if self.found else ""
+            QgsProject.instance().writeEntry(*ENTRY, written)
+        if self.found:
+            self._show_project()
+            self.tabs.setCurrentWidget(self.steps)
 
     def refresh(self) -> None:
-        if self.project is not None and self.task is None:
+        if self.found is not None and self.task is None:
             try:
-                self._show_steps(ask("overview.overview", self.project.path))
+                self.found = ask("overview.overview", self.project.path)
             except InputError as error:
-                self._show_messages(error.faults)
+                self.faults = ask("overview.of_faults", self.project, error.faults)
+            self._show_project()
 
     def _on_return(self, state: Any) -> None:
         """An input may have been edited in another program."""
@@ -208,166 +264,152 @@ class Panel(QgsDockWidget):
         ):
             self.refresh()
 
-    def _show_steps(self, found: Any) -> None:
-        self.project = found.project
-        self.title.setText(f"{self.project.name} · {self.project.methodology}")
-        self.steps.fill(self.project, found.states, found.report)
-        self.stale = found.report == "out of date"
-        for i, title in enumerate(("Strata", "Credits")):
-            self.tabs.setTabText(i, f"{title} (old)" if self.stale else title)
-        self.faults = found.faults
+    def _show_project(self) -> None:
+        found = self.found
+        faults = [*found.faults, *self.faults]
+        self.advice, needs = ask("desk.next_step", found, faults)
+        self.title.setText(f"{self.project.name} · {title_of(self.project.methodology)}")
+        self.summary.show_advice(self.advice)
+        self.steps.fill(found, needs, faults[0].step if faults else "")
+        self.checklist.fill(found.conditions)
+        self._show_figures(found.figures, found.report == "out of date", faults)
+        self.chart.load(self.project.results_folder / "baseline.png")
 
-    def _show_results(self) -> None:
-        folder = self.project.results_folder
-        self.strata.load(folder)
-        self.credits.load(folder)
-        self.chart.load(folder / "baseline.png")
-        self._show_messages(self.faults, loud_notes(self.project))
-        self.tabs.setCurrentWidget(
-            self.messages
-            if self.faults
-            else self.credits
-            if self.credits.rowCount()
-            else self.strata
-        )
-
-    def _show_messages(self, faults: Sequence[Fault], notes: Sequence[str] = ()) -> None:
-        self.messages.fill(self.project, faults, notes)
+    def _show_figures(self, figures: Any, is_old: bool = False, faults: Sequence[Any] = ()) -> None:
+        self.summary.show_headline(figures.headline, is_old)
+        for table, grid in ((self.strata, figures.strata), (self.credits, figures.credits)):
+            table.show_grid(grid, self.project.results_folder)
+            self.tabs.setTabEnabled(self.tabs.indexOf(table), grid is not None)
+        messages = [*faults, *figures.messages]
+        self.messages.fill(self.project, messages)
+        count = sum(own.is_loud for own in messages)
         self.tabs.setTabText(
-            3, f"Messages ({len(faults) + len(notes)})" if faults or notes else "Messages"
+            self.tabs.indexOf(self.messages), f"Messages ({count})" if count else "Messages"
         )
-        if faults:
-            self.tabs.setCurrentWidget(self.messages)
-
-    def _activate(self, item: Any) -> None:
-        place = self.steps.place_of(item)
-        if place is None:
-            item.setExpanded(not item.isExpanded())
-        elif place[0] == "report":
-            self.open_document("report.html")
-        else:
-            self._show(step_dialog(self, self.project, *place, self.refresh))
 
     def open_document(self, name: str) -> None:
         self.refresh()
         path = self.project.results_folder / name
-        if self.stale or not path.exists():
-            self.status.setText(
-                "Press Run first: the results are "
-                + ("out of date." if self.stale else "not there yet.")
-            )
-        else:
+        if self.found.report == "done" and path.exists():
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+        else:
+            say(self.status, "Press Run first: that is out of date, or not there yet.")
 
-    def _load_layers(self) -> None:
-        layers.load_results(
-            self.project.name, self.project.results_folder / "results.gpkg", self.iface.mapCanvas()
-        )
-
-    def run(self) -> None:
-        if self.project is not None:
-            self._run_project("runproject", {}, "Done. Click a figure for its equation.")
+    def _load_layers(self, everything: bool = False) -> None:
+        package = self.project.results_folder / "results.gpkg"
+        show_results(self.project.name, package, self.iface.mapCanvas(), everything)
 
     def install_model(self) -> None:
         def install(models: str) -> None:
-            self._start("Installing", "installmodel", {"models": models}, installed)
+            self._start("Installing", installed, _ALGORITHM, "installmodel", {"models": models})
 
-        def installed(task: AlgorithmTask) -> None:
-            self.status.setText("The growth model is installed.")
+        def installed() -> None:
+            ask("desk.forget")
+            self._on_saved()
+            say(self.status, "The growth model is installed.")
 
-        self._show(install_question(self, install))
+        self.question = install_question(self, install)
+        self.question.open()
 
-    def _choose_package(self) -> None:
-        name = QFileDialog.getSaveFileName(
-            self, "Audit package", str(self.project.folder / "audit.zip"), "Zip (*.zip)"
-        )[0]
-        if name:
+    def run(self) -> None:
+        if self.found is not None:
             self._run_project(
-                "package",
-                {"output": Path(name).with_suffix(".zip")},
-                "The audit package is made, and recomputes.",
+                "",
+                "desk.run",
+                self.project.path,
+                lambda figures: self.task and self.task.figures.emit(figures),
             )
 
-    def _run_project(self, algorithm: str, values: dict[str, Any], success: str) -> None:
-        def done(task: AlgorithmTask) -> None:
-            self.refresh()
-            self._show_results()
+    def _run_afresh(self) -> None:
+        ask("desk.forget")
+        self.run()
+
+    def _choose_package(self) -> None:
+        usual = str(self.project.folder / "audit.zip")
+        name = QFileDialog.getSaveFileName(self, "Audit package", usual, "Zip (*.zip)")[0]
+        if name:
+            values = {"project_file": self.project.path, "output": Path(name).with_suffix(".zip")}
+            self._run_project(
+                "The audit package is made, and recomputes.", _ALGORITHM, "package", values
+            )
+
+    def _run_project(self, success: str, function: str, *arguments: Any) -> None:
+        def done() -> None:
+            self._on_saved()
             self._load_layers()
-            self.status.setText(success)
+            say(self.status, success)
 
         package = self.project.results_folder / "results.gpkg"
         try:
             require_unedited([package], edited_files(QgsProject.instance()))
         except InputError as error:
-            self.status.setText(str(error))
+            say(self.status, str(error))
             return
-        layers.remove_results(package)
-        self._start(
-            self.project.name, algorithm, {"project_file": self.project.path, **values}, done
-        )
+        if self.task is None:
+            self._start(self.project.name, done, function, *arguments, aside=Aside(package))
 
     def _start(
         self,
         title: str,
-        algorithm: str,
-        values: dict[str, Any],
-        then: Callable[[AlgorithmTask], None],
+        then: Callable[[], None],
+        function: str,
+        *arguments: Any,
+        aside: Aside | None = None,
     ) -> None:
         if self.task is None:
-            self.task = AlgorithmTask(
-                title, algorithm, values, partial(self._finished, then, self.project)
-            )
+            self.task = CoreTask(title, function, partial(self._finished, then, self.found, aside))
+            self.task.arguments = arguments
             self.task.progressChanged.connect(self._on_progress)
-            self.task.stage.connect(self.status.setText)
+            self.task.stage.connect(self._on_stage)
+            self.task.figures.connect(self._on_figures)
             self._set_busy(True)
             QgsApplication.taskManager().addTask(self.task)
 
     def _on_progress(self, percent: float) -> None:
         self.progress.setValue(int(percent))
 
+    def _on_stage(self, text: str) -> None:
+        if self.task is not None:
+            say(self.status, text)
+
+    def _on_figures(self, figures: Any) -> None:
+        if self.task is not None and not self.task.isCanceled():
+            self._show_figures(figures)
+            self.tabs.setCurrentWidget(self.credits if figures.credits else self.strata)
+
     def _finished(
-        self, then: Callable[[AlgorithmTask], None], project: Any, task: AlgorithmTask
+        self, then: Callable[[], None], found: Any, aside: Aside | None, task: CoreTask
     ) -> None:
         self.task = None
         self._set_busy(False)
-        if project is not self.project:
+        if aside:
+            aside.put_back()
+        if found is not self.found:
             return
         if task.error is None:
-            then(task)
+            then()
             return
-        if not isinstance(task.error, (InputError, Cancelled)):
-            QgsMessageLog.logMessage(
-                "".join(traceback.format_exception(None, task.error, task.error.__traceback__)),
-                NAME,
+        error = (
+            task.error if isinstance(task.error, (InputError, Cancelled)) else _logged(task.error)
+        )
+        self.welcome.message.setText(str(error)[:1500])
+        if self.found is not None:
+            self.faults = ask("overview.of_faults", self.project, getattr(error, "faults", ()))
+            self.refresh()
+            say(
+                self.status,
+                "Earlier results are as they were."
+                if self.faults
+                else "Cancelled. Earlier results are as they were.",
             )
-            task.error = InputError(
-                Fault(
-                    f"the plugin failed: {task.error!r}",
-                    "Please report it, with the details in QGIS's log.",
-                )
-            )
-        self.welcome_message.setText(str(task.error)[:1500])
-        if self.project is not None:
-            self._load_layers()
-            self.status.setText(
-                "Cancelled. Earlier results are as they were."
-                if isinstance(task.error, Cancelled)
-                else "The run stopped. Click a fault to see where it is."
-            )
-            if isinstance(task.error, InputError):
-                self._show_messages(task.error.faults)
+            if self.faults:
+                self.tabs.setCurrentWidget(self.messages)
 
     def _set_busy(self, busy: bool) -> None:
         self.running.setVisible(busy)
+        self.summary.next_row.setVisible(not busy)
         self.progress.setValue(0)
-        for widget in (
-            self.run_button,
-            self.results_button,
-            self.project_button,
-            self.steps,
-            self.tabs,
-            self.pages.widget(0),
-        ):
+        for widget in (self.buttons, self.steps, self.eligibility, self.welcome):
             widget.setEnabled(not busy)
 
     def cancel(self) -> None:
@@ -377,7 +419,19 @@ class Panel(QgsDockWidget):
     def release(self) -> None:
         """Before the plugin unloads."""
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
-        if self.task is not None:
-            self.task.then = lambda task: None
-            self.task.cancel()
-            self.task.waitForFinished()
+        task = self.task
+        self.found = object()  # So that the task's end only puts the layers back.
+        if task is not None:
+            task.cancel()
+            task.waitForFinished()
+            task.then(task)
+            task.then = lambda task: None
+        ask("desk.forget")
+
+
+def _logged(error: Exception) -> InputError:
+    QgsMessageLog.logMessage(
+        "".join(traceback.format_exception(None, error, error.__traceback__)), NAME
+    )
+    fix = "Please report it, with what View > Panels > Log Messages shows."
+    return InputError(Fault(f"the plugin failed: {error!r}", fix))

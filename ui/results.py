@@ -1,4 +1,4 @@
-"""The panel's tabs: strata, credits, the baseline chart and messages, and a figure's working."""
+"""The panel's tables and chart, and a figure's working."""
 
 from __future__ import annotations
 
@@ -21,37 +21,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .core_calls import ask
-from .tables import ReadOnlyTable, button
+from .tables import ReadOnlyTable
+from .widgets import background_of, button
 
-_STRATA = {
-    "stratum": "Stratum",
-    "acres": "Acres",
-    "hectares": "Hectares",
-    "plots": "Plots",
-    "live": "Live",
-    "dead": "Dead",
-    "total_per_acre": "An acre",
-    "total_per_ha": "A hectare",
-}
-_CREDITS = {
-    "period": "Period",
-    "year": "Year",
-    "end": "Last day",
-    "err_net": "Net credits",
-    "vcus": "VCUs",
-    "caveat": "Marked as",
-    "err_total": "Total",
-    "buffer": "Buffer",
-    "taken_back": "Taken back",
-    "reversal": "Reversal",
-    "reductions": "Reductions",
-    "removals": "Removals",
-    "deduction_pct": "Deduction (%)",
-    "status": "Status",
-    "basis": "Basis",
-}
-_TEXT = ("stratum", "period", "year", "end", "status", "basis", "caveat")
-_SHOWN_IF_ANY = ("caveat", "taken_back", "reversal")
 _MOST_INPUTS = 60
 
 
@@ -120,80 +92,74 @@ def _number(text: str, decimals: int) -> str:
 
 
 class FigureTable(ReadOnlyTable):
-    def __init__(self, step: str, columns: Mapping[str, str]) -> None:
+    """Its grid's title is the step that made it."""
+
+    def __init__(self) -> None:
         super().__init__()
-        self.step = step
-        self.columns = columns
+        self.grid: Any = None
         self.folder = Path()
         self.popup: FigureDialog | None = None
         self.cellClicked.connect(self.explain)
         self.cellActivated.connect(self.explain)
 
-    def load(self, folder: Path) -> None:
-        rows = ask("overview.result_rows", folder, self.step)
+    def show_grid(self, grid: Any, folder: Path) -> None:
+        self.grid = grid
         self.folder = folder
-        self.names = [
-            name
-            for name in self.columns
-            if rows
-            and name in rows[0]
-            and not (name == "acres" and "hectares" in rows[0])
-            and (name not in _SHOWN_IF_ANY or any(row[name].strip("0.") for row in rows))
-        ]
-        self.fill(
-            [self.columns[name] for name in self.names],
-            [
-                [
-                    row[n]
-                    if n in _TEXT
-                    else _number(row[n], int("_p" in n or n in ("acres", "hectares")))
-                    for n in self.names
-                ]
-                for row in rows
-            ],
-        )
-        for row in range(len(rows)):
-            for column in (i for i, name in enumerate(self.names) if name not in _TEXT):
-                self.item(row, column).setTextAlignment(
-                    Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                )
-                self.item(row, column).setToolTip(
-                    "Click, or press Enter, for its equation and inputs"
-                )
+        self.fill(*((grid.headers, grid.rows) if grid else ((), ())))
+        for row in range(self.rowCount()):
+            for column, is_number in enumerate(grid.numeric):
+                item = self.item(row, column)
+                if is_number:
+                    item.setTextAlignment(
+                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                    )
+                if grid.has_total and row == self.rowCount() - 1:
+                    font = item.font()
+                    font.setBold(True)
+                    item.setFont(font)
+                elif is_number:
+                    item.setToolTip("Click, or press Enter, for its equation and inputs")
+        self.resizeColumnsToContents()
 
     def explain(self, row: int, column: int) -> None:
-        if self.names[column] in _TEXT or (self.popup is not None and self.popup.isVisible()):
+        grid = self.grid
+        if not grid.numeric[column] or (self.popup is not None and self.popup.isVisible()):
             return
         figures = {
-            figure["figure"]: figure
-            for figure in ask("overview.result_rows", self.folder, "working")
+            own["figure"]: own for own in ask("overview.result_rows", self.folder, "working")
         }
-        name = f"{self.step}.{self.names[column]}[{self.names[0]}={self.item(row, 0).text()}]"
+        scope = "" if grid.rows[row][0] == "Total" else f"[{grid.names[0]}={grid.rows[row][0]}]"
+        name = f"{grid.title}.{grid.names[column]}{scope}"
         if name in figures:
             self.popup = FigureDialog(self, figures, name)
             self.popup.open()
 
 
-def strata_table() -> FigureTable:
-    return FigureTable("inventory", _STRATA)
-
-
-def credits_table() -> FigureTable:
-    return FigureTable("credits", _CREDITS)
-
-
 class ChartView(QLabel):
     def __init__(self) -> None:
         super().__init__()
+        self.png = b""
         self.image = QPixmap()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setAccessibleName("Baseline chart")
 
     def load(self, path: Path) -> None:
+        self.png = path.read_bytes() if path.is_file() else b""
         self.image = QPixmap()
-        if path.is_file():
-            self.image.loadFromData(path.read_bytes())
+        if self.isVisible():
+            self.showEvent(None)
+
+    def showEvent(self, event: Any) -> None:
+        if self.png and self.image.isNull():
+            self.clear()
+            behind = background_of(self.parentWidget())
+            is_dark = behind.lightnessF() < 0.5
+            self.image.loadFromData(
+                ask(".report.drawing.on_dark", self.png, behind.getRgbF()[:3])
+                if is_dark
+                else self.png
+            )
         self.resizeEvent(None)
 
     def resizeEvent(self, event: Any) -> None:

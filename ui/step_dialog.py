@@ -1,348 +1,288 @@
-"""The dialog of one step, built from its algorithm's parameters."""
+"""All the settings of one step, in a dialog that is built from its algorithm's parameters."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from qgis.gui import QgsScrollArea
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QFormLayout,
-    QLabel,
+    QMessageBox,
     QTabWidget,
     QTextBrowser,
     QVBoxLayout,
     QWidget,
 )
 
-from ..core.algorithms.parameters import Parameter, is_unset
-from ..core.errors import InputError, refusal
-from ..core.io.sources import FileSource
-from .core_calls import ask
-from .editors import Editor, FieldEditor, SourceEditor, editor_for, project_path
-from .tables import RowsEditor, TableDialog, label, show_preview
+from ..core.algorithms.base import Algorithm
+from ..core.algorithms.heading import HEADING
+from ..core.algorithms.parameters import Parameter
+from ..core.algorithms.wording import Wording
+from ..core.errors import InputError
+from .core_calls import Call, ask, later
+from .forms import Form, Sheet, relabelled
+from .table_tools import TableTools
+from .widgets import fault_label, label, say
 
 _BUTTONS = QDialogButtonBox.StandardButton
-_UNITS = (
-    "mbf-international",
-    "mbf-doyle",
-    "mbf-scribner-small",
-    "cords",
-    "green-tons",
-    "ccf",
-    "cubic-metres",
-)
-_PRODUCTS = (
-    "all",
-    *(f"{wood} {log}" for wood in ("softwood", "hardwood") for log in ("sawlog", "pulpwood")),
-)
-# Tables that can be typed in, by algorithm and parameter: a file name, columns and their options.
-_TYPED: dict[tuple[str, str], tuple[str, dict[str, tuple[str, ...]]]] = {
-    ("harvestschedule", "prices"): (
-        "prices",
-        {
-            "product": _PRODUCTS,
-            "unit": (*_UNITS, "tco2e"),
-            **dict.fromkeys(("price", "logging_cost", "hauling_cost", "capacity", "market"), ()),
-        },
-    ),
-    ("woodproducts", "input"): (
-        "harvests",
-        {
-            "date": (),
-            "stratum": (),
-            "species": (),
-            "log": ("sawlog", "pulpwood"),
-            "quantity": (),
-            "unit": _UNITS,
-            "removed": (),
-        },
-    ),
-    ("modelimport", "schedule"): ("schedule", {"stratum": (), "alternative": ()}),
-    ("eligibility", "answers"): (
-        "answers",
-        {"condition": (), "answer": ("yes", "no"), "evidence": (), "requirement": ()},
-    ),
-}
-_MOST_TYPED_ROWS = 2000
+_ROLES = QDialogButtonBox.ButtonRole
+_MAIN, _ADVANCED, _GIVEN = "Settings", "Advanced", "From other steps"
 
 
-class FormDialog(QDialog):
-    """`save` gets the values that are set, and may refuse them."""
+def entries_of(project: Any, section: Any) -> list[Any]:
+    if section.key not in project.content:
+        return []
+    written = project.content[section.key]
+    return written if isinstance(written, list) else [written]
 
-    def __init__(
-        self,
-        parent: QWidget,
-        title: str,
-        help_text: list[str],
-        parameters: Mapping[str, Parameter],
-        written: Mapping[str, Any],
-        hints: Mapping[str, str],
-        folder: Path,
-        save: Callable[[dict[str, Any]], None],
-    ) -> None:
+
+class SettingsDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, intro: str, project: Any) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.written = dict(written)
-        self.save = save
-        self.folder = folder
-        self.editors: dict[str, Editor] = {}
-        self.message = label()
+        self.project = project
+        self.form = Form(project.folder)
+        self.editors = self.form.editors
         self.tabs = QTabWidget()
-        self.message.setStyleSheet("border: 2px solid #c9553f; padding: 4px")
-        self.message.hide()
-        for tab, advanced in (("&Settings", False), ("&Advanced", True)):
-            own = {
-                name: p
-                for name, p in parameters.items()
-                if ((p.advanced or (p.kind == "tables" and name in hints)) and name not in written)
-                == advanced
-            }
-            if own:
-                self.tabs.addTab(self._form(own, hints), tab)
-        if help_text[1:]:
-            browser = QTextBrowser()
-            browser.setPlainText("\n\n".join(help_text))
-            self.tabs.addTab(browser, "&Help")
+        self.sheets: dict[str, Sheet] = {}
+        self.status = label()
+        self.status.hide()
+        self.message = fault_label()
         self.buttons = QDialogButtonBox(_BUTTONS.Save | _BUTTONS.Cancel)
-        self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        for widget in (label(help_text[0]), self.tabs, self.message, self.buttons):
+        for widget in (label(intro), self.tabs, self.status, self.message, self.buttons):
             layout.addWidget(widget)
-        self.resize(700, min(600, 220 + 70 * sum(not p.advanced for p in parameters.values())))
+        self.resize(720, 600)
 
-    def _form(self, parameters: Mapping[str, Parameter], hints: Mapping[str, str]) -> QWidget:
-        page = QWidget()
-        area = QgsScrollArea()
-        form = QFormLayout(page)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for name, parameter in parameters.items():
-            default = (
-                ""
-                if is_unset(parameter.default)
-                else ", ".join(map(str, parameter.default))
-                if isinstance(parameter.default, tuple)
-                else str(parameter.default)
-            )
-            editor = self.editors[name] = editor_for(
-                parameter, self.folder, hints.get(name, default)
-            )
-            editor.set_value(
-                self.written.get(name, hints.get(name) if parameter.kind == "flag" else None)
-            )
-            editor.setToolTip(f"<p>{html.escape(parameter.help)}</p><p>{name.upper()}</p>")
-            if parameter.kind == "flag":
-                form.addRow(editor)
-            else:
-                caption = label(parameter.label + " *" * (parameter.required and name not in hints))
-                caption.setFixedWidth(215)
-                caption.setBuddy(editor)
-                form.addRow(caption, editor)
-            if parameter.help:
-                form.addRow(QLabel(), _small(parameter.help))
-        self.initial = {name: editor.value() for name, editor in self.editors.items()}
-        area.setWidget(page)
-        area.setWidgetResizable(True)
-        return area
+    def sheet(self, title: str) -> Sheet:
+        if title not in self.sheets:
+            self.sheets[title] = Sheet()
+            self.tabs.addTab(self.sheets[title], title)
+        return self.sheets[title]
 
-    def values(self) -> dict[str, Any]:
-        """What the user left alone stays as it was written."""
-        edited = {
-            name: editor.value()
-            for name, editor in self.editors.items()
-            if editor.value() != self.initial[name]
-        }
-        return {name: value for name, value in (self.written | edited).items() if value is not None}
+    def go_to(self, name: str) -> None:
+        row = self.form.rows.get(name)
+        for sheet in self.sheets.values() if row else ():
+            if sheet.isAncestorOf(row):
+                self.tabs.setCurrentWidget(sheet)
+                QTimer.singleShot(0, partial(sheet.ensureWidgetVisible, row))
+                self.editors[name].setFocus()
 
     def attempt(self, action: Callable[[], Any]) -> bool:
         try:
             action()
         except InputError as error:
-            self.message.setText(str(error)[:900])
-            self.message.show()
+            say(self.message, str(error)[:900])
             return False
-        self.message.hide()
         return True
 
-    def accept(self) -> None:
-        if self.attempt(lambda: self.save(self.values())):
-            super().accept()
 
+class HeadingDialog(SettingsDialog):
+    """How the project's text files are written."""
 
-def _small(text: str) -> QLabel:
-    widget = label(text)
-    font = widget.font()
-    font.setPointSizeF(font.pointSizeF() * 0.88)
-    font.setItalic(True)
-    widget.setFont(font)
-    return widget
-
-
-class StepDialog(FormDialog):
-    def __init__(
-        self,
-        parent: QWidget,
-        project: Any,
-        section: Any,
-        written: Mapping[str, Any],
-        given: Mapping[str, str],
-        shared: tuple[str, ...],
-        save: Callable[[dict[str, Any]], None],
-    ) -> None:
-        """`given` describes what the step gets from earlier ones, and `shared` is set elsewhere."""
-        parameters = {
-            name: p
-            for name, p in section.algorithm.parameters().items()
-            if name in written or not (p.is_own or name in (*shared, *section.keeps))
-        }
+    def __init__(self, parent: QWidget, project: Any) -> None:
         super().__init__(
-            parent,
-            section.title,
-            section.algorithm.help_paragraphs(),
-            parameters,
-            written,
-            given,
-            project.folder,
-            save,
+            parent, "Text files", "For files that can be read in more than one way.", project
         )
-        self.project = project
-        self.section = section
-        self.popup = None
-        for name, editor in self.editors.items():
-            if isinstance(editor, SourceEditor) and editor.parameter.kind != "raster":
-                editor.add_tool(
-                    "Preview",
-                    "Show the table as it is read",
-                    partial(self.attempt, partial(self.preview, name)),
-                )
-                editor.changed.connect(partial(self.attempt, partial(self._offer_fields, name)))
-                if (section.algorithm_id, name) in _TYPED:
-                    editor.add_tool(
-                        "Edit",
-                        "Type the table in",
-                        partial(
-                            self.attempt,
-                            partial(self.edit_table, name, *_TYPED[section.algorithm_id, name]),
-                        ),
-                    )
-                if name == "species_map":
-                    editor.add_tool(
-                        "Edit",
-                        "Name the species that are not recognised",
-                        partial(self.attempt, self.edit_species),
-                    )
-                self.attempt(partial(self._offer_fields, name))
+        for name, parameter in Algorithm.parameters().items():
+            self.form.add(self.sheet(_MAIN), name, parameter, project.content.get(name))
+        self.buttons.accepted.connect(self.check)
+        self.resize(640, 380)
 
-    def _source(self, name: str) -> FileSource | None:
-        editor = self.editors[name]
-        return editor.source() if isinstance(editor, SourceEditor) else None
+    def check(self) -> None:
+        edits = self.form.edits()
+        removed = [name for name, value in edits.items() if value is None]
+        kept = {name: value for name, value in edits.items() if value is not None}
+        if self.attempt(partial(ask, "editing.change_project", self.project.path, kept, removed)):
+            self.accept()
 
-    def _chosen(self, name: str) -> FileSource:
-        source = self._source(name)
-        if source is None:
-            raise refusal("choose a file or a layer first", "", self.editors[name].parameter.label)
-        return source
 
-    def _offer_fields(self, name: str) -> None:
-        fields = {
-            own: e
-            for own, e in self.editors.items()
-            if isinstance(e, FieldEditor) and e.parameter.of == name
+class StepDialog(SettingsDialog):
+    def __init__(self, parent: QWidget, project: Any, key: str, index: int) -> None:
+        section = self.section = next(own for own in project.recipe if own.key == key)
+        self.wording = Wording(project.recipe)
+        paragraphs = [
+            self.wording.of(text, section)
+            .replace("the log", "Messages")
+            .replace("The log", "Messages")
+            for text in section.algorithm.help_paragraphs()
+        ]
+        super().__init__(parent, section.title, section.about or paragraphs[0], project)
+        self.index = index
+        self.key = f"{key}_{index + 1}" if section.repeats else key
+        self.entries = entries_of(project, section)
+        entry = self.entries[index] if index < len(self.entries) else None
+        self.written = {name.lower(): value for name, value in (entry or {}).items()}
+        self.call: Call | None = None
+        self.listing: Call | None = None
+        self.tools = TableTools(self, self.form, lambda name: (project, section, self.values()))
+        self._add_fields(ask("overview.given_to", project, section))
+        browser = QTextBrowser()
+        browser.setPlainText("\n\n".join(paragraphs))
+        self.tabs.addTab(browser, "Help")
+        self.anyway = self.buttons.addButton("Save anyway", _ROLES.ActionRole)
+        self.anyway.clicked.connect(lambda: self._store(self.values()))
+        self.anyway.hide()
+        if index < len(self.entries):
+            self.buttons.addButton("Remove step", _ROLES.DestructiveRole).clicked.connect(
+                self._ask_to_remove
+            )
+        self.buttons.accepted.connect(self.check)
+        self.form.changed.connect(self._on_change)
+        self.finished.connect(self._stop)
+        self._list_values()
+
+    def _add_fields(self, given: Mapping[str, str]) -> None:
+        parameters = {
+            name: own
+            for name, own in self.section.algorithm.parameters().items()
+            if self._is_shown(name, own)
         }
-        source = self._source(name) if fields else None
-        headers = ask("previews.preview", source, self.project, None, 1).headers if source else []
-        for own, editor in fields.items():
-            editor.offer(headers, ask("previews.guessed_field", own, headers))
+        tabs = {name: self._tab_of(name, own, given) for name, own in parameters.items()}
+        first = next(
+            (tabs[name] for name, own in parameters.items() if own.required and name not in given),
+            _MAIN,
+        )
+        for title in sorted(
+            dict.fromkeys(tabs.values()), key=lambda t: (t == _GIVEN, t == _ADVANCED, t != first)
+        ):
+            self.sheet(title)
+        for name, parameter in parameters.items():
+            options = [own for own in parameter.options if self._allows(name, own)]
+            shown = relabelled(
+                parameter,
+                help=self.wording.of(parameter.help, self.section),
+                options=tuple(options),
+            )
+            value = self.written.get(name, given.get(name) if parameter.kind == "flag" else None)
+            row = self.form.add(self.sheet(tabs[name]), name, shown, value, parameter.required)
+            row.set_hint(given.get(name, ""))
+        for name in parameters:
+            self.tools.attach(name, self.section.algorithm_id)
 
-    def preview(self, name: str) -> None:
-        source = self._chosen(name)
-        rows = ask("previews.preview", source, self.project)
-        reading = ask("previews.receipt_of", source, self.project, self.section, self.values())
-        self._show(show_preview(self, source.name, rows, reading=reading))
+    def _is_shown(self, name: str, parameter: Parameter) -> bool:
+        is_shared = name in HEADING and (
+            name in self.project.content or name in Algorithm.parameters()
+        )
+        is_ours = parameter.is_own or name in (*self.section.keeps, *self.section.fixed)
+        is_fitting = self.project.methodology.startswith(parameter.only)
+        return name in self.written or (is_fitting and not is_ours and not is_shared)
 
-    def _show(self, popup: Any) -> None:
-        self.popup = popup
+    def _allows(self, name: str, option: str) -> bool:
+        if name != "equations" or option == self.written.get(name):
+            return True
+        return option == "own" or (option == "canada") == ("canada" in self.project.methodology)
 
-    def edit_table(
-        self,
-        name: str,
-        stem: str,
-        columns: Mapping[str, Any],
-        text: str = "",
-        added: list[list[str]] | None = None,
-    ) -> None:
-        """Edits go to a CSV beside the project file. A user's own file is never written over."""
-        source = self._source(name)
-        headers = list(columns)
-        rows = []
-        if source is not None:
-            read = ask("previews.preview", source, self.project, None, _MOST_TYPED_ROWS)
-            if read.total > _MOST_TYPED_ROWS:
-                raise refusal(
-                    "it is too long to edit here", "Edit it in a spreadsheet.", source.name
-                )
-            headers = read.headers
-            rows = read.rows
-        elif stem == "answers":
-            rows = [
-                [row["condition"], "", "", row["requirement"]]
-                for row in ask("overview.result_rows", self.project.results_folder, "eligibility")
-            ]
-        known = {row[0] for row in rows}
-        editor = RowsEditor(
-            headers,
-            [*rows, *(row for row in added or () if row[0] not in known)],
-            {header: options for header, options in columns.items() if options},
+    def _tab_of(self, name: str, parameter: Parameter, given: Mapping[str, str]) -> str:
+        if name in given and name not in self.written:
+            return _GIVEN
+        parent = next(
+            (
+                own
+                for own in self.project.recipe
+                if own.key in self.section.inherits.split() and own.key in self.project.content
+            ),
+            None,
         )
-        paths = (self.folder / f"{stem}{f'_{n}' * (n > 1)}.panel.csv" for n in range(1, 10_000))
-        path = (
-            source.path
-            if source and source.path.name.endswith(".panel.csv")
-            else next(path for path in paths if not path.exists())
+        is_parents = (
+            parent and name in parent.algorithm.parameters() and name not in self.section.own
+        )
+        if is_parents and name not in self.written:
+            return _GIVEN
+        is_advanced = parameter.advanced and name not in self.written
+        return _ADVANCED if is_advanced else parameter.topic or _MAIN
+
+    def values(self) -> dict[str, Any]:
+        values = {
+            name: own for name, own in (self.written | self.form.edits()).items() if own is not None
+        }
+        if len(values) > 1:
+            values.pop("table", None)  # The step is now computed, in place of a ready table.
+        return values
+
+    def _changes(self, values: dict[str, Any] | None) -> dict[str, Any]:
+        kept = [
+            *self.entries[: self.index],
+            *([] if values is None else [values]),
+            *self.entries[self.index + 1 :],
+        ]
+        return {self.section.key: kept if self.section.repeats else kept[0] or None} if kept else {}
+
+    def _draft(self) -> Any:
+        return ask("desk.drafted", self.project, self._changes(self.values()))
+
+    def _on_change(self, name: str) -> None:
+        self._stop()
+        self.anyway.hide()
+        self.form.rows[name].set_fault("")
+        if name in ("model", "model_table"):
+            self.attempt(self._list_values)
+
+    def _list_values(self) -> None:
+        if self.listing:
+            self.listing.cancel()
+        self.listing = later(
+            lambda call: self.form.offer(call.result()),
+            "desk.listed_values",
+            self._draft(),
+            self.key,
         )
 
-        def save() -> None:
-            complete = [row for row in editor.rows() if added is None or any(row[1:])]
-            if complete:
-                ask("previews.save_table", path, headers, complete)
-            self.editors[name].set_value(project_path(path, self.folder) if complete else None)
+    def check(self) -> None:
+        def start() -> None:
+            self.call = later(self._checked, "desk.problems", self._draft(), self.key)
+            say(self.status, "Trying the step…")
+            self.anyway.setText("Save without trying")
+            self.anyway.show()
 
-        popup = TableDialog(
-            self,
-            self.editors[name].parameter.label,
-            f"{text or self.editors[name].parameter.help} It is saved as {path.name}.".strip(),
-            editor,
-        )
-        popup.accepted.connect(partial(self.attempt, save))
-        popup.open()
-        self._show(popup)
+        self._stop()
+        say(self.message, "")
+        self.attempt(start)
 
-    def edit_species(self) -> None:
-        unknown = ask(
-            "previews.unknown_species",
-            self._chosen("trees"),
-            self.editors["species_field"].value(),
-            self.project,
+    def _checked(self, call: Call) -> None:
+        self._stop()
+        problems = call.result()
+        if not problems:
+            self._store(self.values())
+            return
+        say(self.message, self.form.show_problems(problems)[:900])
+        for i, sheet in enumerate(self.sheets.values()):
+            is_faulty = any(
+                row.fault.text() for row in self.form.rows.values() if sheet.isAncestorOf(row)
+            )
+            self.tabs.setTabIcon(
+                i, QgsApplication.getThemeIcon("mIconCritical.svg") if is_faulty else QIcon()
+            )
+        self.go_to(problems[0].setting)
+        self.anyway.setText("Save anyway")
+        self.anyway.setVisible(not any(own.is_of_settings for own in problems))
+
+    def _stop(self, *_: Any) -> None:
+        if self.call:
+            self.call.cancel()
+        self.call = None
+        say(self.status, "")
+
+    def _store(self, values: dict[str, Any] | None) -> None:
+        self._stop()
+        changes = self._changes(values)
+        removed = [] if changes else [self.section.key]
+        if self.attempt(
+            partial(ask, "editing.change_project", self.project.path, changes, removed)
+        ):
+            self.accept()
+
+    def _ask_to_remove(self) -> None:
+        answers = QMessageBox.StandardButton
+        text = "Remove this step and its settings from the project?"
+        self.question = QMessageBox(
+            QMessageBox.Icon.Question, self.section.title, text, answers.Yes | answers.No, self
         )
-        counts = ", ".join(
-            f"{code or 'blank'} ({count:,})" for code, count in list(unknown.items())[:25]
-        )
-        text = (
-            f"Not recognised, with their trees: {counts}. Give each a name or an FIA code, or "
-            "write shrub."
-            if unknown
-            else "Every code is recognised."
-        )
-        self.edit_table(
-            "species_map",
-            "species",
-            {"code": (), "species": ["shrub", *ask("previews.species_names")]},
-            text,
-            [[code] for code in unknown],
-        )
+        self.question.button(answers.Yes).clicked.connect(lambda: self._store(None))
+        self.question.open()

@@ -12,41 +12,16 @@ from qgis.PyQt.QtWidgets import (
     QCompleter,
     QDialog,
     QDialogButtonBox,
-    QHBoxLayout,
     QHeaderView,
-    QLabel,
-    QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
+from .widgets import button, in_a_row, label
+
 _BUTTONS = QDialogButtonBox.StandardButton
-
-
-def label(text: str = "") -> QLabel:
-    """Plain text, whatever a user's names hold."""
-    widget = QLabel(text)
-    widget.setTextFormat(Qt.TextFormat.PlainText)
-    widget.setWordWrap(True)
-    return widget
-
-
-def button(text: str, action: Any) -> QPushButton:
-    widget = QPushButton(text)
-    widget.setAutoDefault(False)
-    widget.clicked.connect(lambda: action())
-    return widget
-
-
-def in_a_row(*widgets: QWidget, stretch: int | None = 0) -> QWidget:
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for i, widget in enumerate(widgets):
-        layout.addWidget(widget, int(i == stretch or stretch is None))
-    return row
 
 
 class ReadOnlyTable(QTableWidget):

@@ -26,6 +26,8 @@ class Algorithm:
     fetches: ClassVar[bool] = False  # Whether it may use the network.
     # Layers that are given only with one of their limits.
     goes_with: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # Groups of parameters, of which one must be given. Dialogs check them before a run would.
+    one_of: ClassVar[tuple[str, ...]] = ()
 
     decimal_mark: str | None = choice(
         "Decimal mark in text files",

@@ -2,29 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..about import NAME
 from ..errors import refusal
 from ..io.geopackages import descriptions, raster_names
-from ..io.sources import FeatureSource, FileSource
+from ..io.sources import FeatureSource, FileSource, same_file
 from ..io.vectors import files_of
 from ..io.writing import is_geopackage, layer_of
 from ..job import Job
 from ..spelling import plain
 from .base import Algorithm
-
-
-def same_file(first: Path, second: Path) -> bool:
-    """Also through a link, or in another letter case where the disk ignores that."""
-    try:
-        return os.path.samefile(first, second)
-    except OSError:
-        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(
-            os.path.realpath(second)
-        )
 
 
 def named_inputs(settings: Algorithm) -> Iterator[FileSource]:

@@ -7,7 +7,7 @@ import datetime as dt
 import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +37,8 @@ class Parameter:
         maximum: float | None = None,
         above: float | None = None,
         is_own: bool = False,
+        only: tuple[str, ...] = ("",),
+        words: Mapping[str, str] = {},
     ) -> None:
         self.kind = kind
         self.label = label
@@ -51,10 +53,14 @@ class Parameter:
         self.maximum = maximum
         self.above = above
         self.is_own = is_own  # The user's own setting, which no project file may hold.
+        self.only = only  # How the ids of the methodologies that have it begin.
+        self.words = words  # What a dialog shows for an option.
         self.name = ""
+        self.topic = ""  # The tab of a dialog that it is on.
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
+        self.topic = vars(owner).get("topic", "")
 
     def summary(self) -> str:
         """What a reference lists about it."""
@@ -254,10 +260,13 @@ dates = _maker("dates")
 
 
 class Style(NamedTuple):
-    """How a layer is drawn: `categories`, `graduated` or `outline`, on its first column found."""
+    """How a layer is drawn: by `categories` or `graduated` on its first column found, as an
+    `outline`, or as a `background` to others.
+    """
 
     kind: str
     columns: tuple[str, ...] = ()
+    label: str = ""  # The column that names each feature.
 
 
 class Output(NamedTuple):

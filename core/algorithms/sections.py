@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .base import Algorithm
 from .topics import METHODOLOGIES, algorithms, part_of
@@ -41,6 +41,9 @@ class Section(NamedTuple):
     borrows: Mapping[str, str] = {}
     is_automatic: bool = False  # Whether it is only ever implied, and never offered.
     latest: tuple[str, ...] = ()  # Links that take the inventory with the latest date.
+    # For a parameter that nothing else fills, its value for each kind of owner.
+    by_owner: Mapping[str, Mapping[str, Any]] = {}
+    about: str = ""  # What it is for, where its algorithm's summary does not say.
 
     @property
     def algorithm(self) -> type[Algorithm]:

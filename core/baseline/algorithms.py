@@ -38,11 +38,18 @@ _OF_RUNS = (
     Output("run_count", "Runs", "number"),
 )
 LIMITING_OPTIONS = ("comparable-properties", "management-plan")
-INTENSITY_OPTIONS = (*LIMITING_OPTIONS, "removals-only")
+INTENSITY_WORDS = {
+    "comparable-properties": "Harvests on comparable properties",
+    "management-plan": "The owner's management plan",
+    "removals-only": "None: claim only removals",
+}
+INTENSITY_OPTIONS = tuple(INTENSITY_WORDS)
 
 
 class ModelStands:
     """How a model's stands lie in the strata."""
+
+    topic = "Model output"
 
     stands: Source | None = table(
         "Stands or plots that the model ran",
@@ -54,6 +61,8 @@ class ModelStands:
 
 
 class GrowthModel(ModelStands):
+    topic = "Model output"
+
     model: Path | None = path(
         "Model output file",
         help="FVS's database or Excel download, its FVS_Carbon CSV with the other tables "
@@ -67,6 +76,15 @@ class GrowthModel(ModelStands):
     model_units: str | None = choice(
         "Units of the model's carbon",
         options=MODEL_UNITS,
+        words={
+            "tons-c-per-acre": "US tons of carbon per acre (FVS's default)",
+            "tonnes-c-per-ha": "Tonnes of carbon per hectare",
+            "tonnes-c-per-acre": "Tonnes of carbon per acre",
+            "tco2e-per-acre": "tCO2e per acre",
+            "tco2e-per-ha": "tCO2e per hectare",
+            "tonnes-c": "Tonnes of carbon in each stand",
+            "tco2e": "tCO2e in each stand",
+        },
         help=UNITS_HELP,
     )
     start_year: int | None = integer(
@@ -100,39 +118,45 @@ class Scaled(GrowthModel, Mills):
         help="If empty, from FVS's cut list, else the inventory.",
     )
     max_gap_pct: float | None = percent(
-        "Accepted gap between model and inventory in year 0 (%)",
+        "Accepted gap from the inventory in year 0 (%)",
         advanced=True,
         maximum=1000,
         help="Set it only once you have checked the units and know why they differ.",
     )
-    lying_dead: bool = flag(
-        "Include lying dead wood when there is no inventory", False, advanced=True
-    )
+    lying_dead: bool = flag("With no inventory, include lying dead wood", False, advanced=True)
     dead_roots: bool = flag(
         "Count FVS's dead roots under ACR 1.3",
         False,
+        only=("acr-us-1.3",),
         advanced=True,
         help="Not needed with an inventory that records its basis.",
     )
     intensity_option: str | None = choice(
         "Baseline: what sets its harvest intensity",
         options=INTENSITY_OPTIONS,
+        words=INTENSITY_WORDS,
+        only=("acr-us-2.1",),
         help="ACR 2.1 section 4.1.3.2. A baseline with none is marked as unconstrained.",
     )
     from_period: int | None = integer(
         "Revised baseline: first reporting period",
+        only=("acr",),
         minimum=1,
         advanced=True,
         help="From a dynamic evaluation (ACR 2.1 section 4.1.5).",
     )
     crediting_period: int | None = integer(
         "Renewed baseline: crediting period",
+        only=("acr",),
         minimum=1,
         advanced=True,
         help="2 for the first renewal. Year 0 is then its first day.",
     )
     finding: str | None = text(
-        "Finding of the dynamic evaluation", advanced=True, help="It is printed in the report."
+        "Finding of the dynamic evaluation",
+        only=("acr",),
+        advanced=True,
+        help="It is printed in the report.",
     )
 
 
@@ -153,6 +177,7 @@ class ModelImport(Scaled, Algorithm):
 
     id = "modelimport"
     title = "Import growth model"
+    one_of = ("model model_table",)
     group = GROUP
     first = (GrowthModel, ModelStands)
 
@@ -167,16 +192,20 @@ class ModelImport(Scaled, Algorithm):
         help="A baseline must cover 100 years. If empty, a scenario that cuts is taken for one.",
     )
     zones: Source | None = table(
-        "Baseline: harvest constraint zones", help="What it would cut there is left standing."
+        "Baseline: harvest constraint zones",
+        only=("acr",),
+        help="What it would cut there is left standing.",
     )
     alternatives: Source | None = table(
         "Baseline: about the prescriptions",
+        only=("acr",),
         advanced=True,
         help="Columns alternative and light (allowed in light-harvest zones).",
     )
     within_mill_capacity: bool = flag(
-        "Baseline: its harvest is within the mills' capacity",
+        "Baseline: within the mills' capacity",
         False,
+        only=("acr-us-2.1",),
         help="As a professional forester attests (ACR 2.1 section 4.1.2.3).",
     )
     spread_years: int = integer(
@@ -209,6 +238,7 @@ class WoodProducts(Mills, ModelStands, Algorithm):
 
     id = "woodproducts"
     title = "Wood products"
+    one_of = ("input cut_list",)
     group = "Inventory"
 
     input: Source | None = table("Scale tickets")
@@ -422,6 +452,8 @@ MONITORING_SECTIONS = (
         BASELINE_KEYS,
         SCENARIO_SETTINGS,
         fixed=WITH_PROJECT,
+        about="The growth that carries a cruise from its own dates to the ends of reporting "
+        "periods.",
     ),
     Section(
         "harvests",
@@ -441,6 +473,7 @@ MONITORING_SECTIONS = (
         "inventory",
         ("plots", "trees", "lying_dead", "date", "measured"),
         repeats=True,
+        about="A later cruise of the same plots. What is not set here is as in the inventory.",
     ),
     Section(
         "growth_check",

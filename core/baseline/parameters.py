@@ -16,6 +16,7 @@ from ..algorithms.parameters import (
     polygons,
     table,
     text,
+    texts,
 )
 from ..inventory.parameters import BiomassMethod, Cruise
 from ..io.sources import Source
@@ -25,6 +26,16 @@ PRESCRIPTIONS_HELP = (
     "A row for each: name, kind, first_entry, delays, interval, residual_basal_area, min_dbh, "
     "max_dbh, keep and regeneration. See the manual's page on growth models."
 )
+
+
+STANDARD = {
+    "CC": "Clearcut",
+    "ST": "Seed tree",
+    "SW": "Shelterwood",
+    "DL": "Diameter limit",
+    "SL": "Selection",
+    "TB": "Thinning from below",
+}
 
 
 class Runs:
@@ -49,6 +60,12 @@ class FvsStands(Cruise, Terrain):
     by: str = choice("One FVS stand for each", "plot", options=("plot", "stratum", "stand"))
     plot_stand_field: str | None = column("Plot's stand field", of="plots")
     prescriptions: Source | None = table("Prescriptions", help=PRESCRIPTIONS_HELP)
+    standard: tuple[str, ...] = texts(
+        "Standard prescriptions to run",
+        options=tuple(STANDARD),
+        words=STANDARD,
+        help="Where you give none of your own. If none is chosen, all.",
+    )
     variant: str | None = text(
         "FVS variant",
         help="Its two letters, such as NE, SN or IE. If empty: from the plots, the maps or the "
@@ -62,6 +79,7 @@ class FvsStands(Cruise, Terrain):
         "Biomass equations",
         "jenkins",
         options=vars(BiomassMethod)["equations"].options,
+        words=vars(BiomassMethod)["equations"].words,
         help="The inventory's. FVS has jenkins and nsvb, and takes jenkins for the others.",
     )
     state: str | None = text("State", help="Such as RI, or a province.")

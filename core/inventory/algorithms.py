@@ -82,6 +82,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
     )
     big_baf: str | None = choice(
         "Big-BAF subsampling",
+        only=("acr-canada",),
         options=("stratum", "project"),
         advanced=True,
         help="For count-and-measure cruises. Trees with a height, or if none has, with a diameter, "
@@ -103,6 +104,7 @@ class Stocks(Cruise, BiomassMethod, Sampled, Algorithm):
         Output("total_ci90_pct", "90% error of all pools (%)", "number"),
         Output("precision_met", "Whether ±10% is met", "flag"),
         Output("more_plots", "More plots needed for ±10%", "number"),
+        Output("snags_left_out", "Dead trees left out for want of a decay class", "number"),
     )
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
+from typing import Any
 
+from ..algorithms.heading import UNITS
 from ..algorithms.parameters import (
     choice,
     column,
@@ -20,18 +22,17 @@ from ..algorithms.parameters import (
 from ..algorithms.topics import METHODOLOGIES
 from ..io.sources import Source
 
+_US = ("acr-us", "car", "vm0045")
+
 
 class Measured:
-    units: str = choice(
-        "Units",
-        "us",
-        options=("us", "metric"),
-        help="us: inches, feet and acres. metric: centimetres, metres and hectares.",
-    )
+    units: Any = UNITS
 
 
 class TreeFields(Measured):
     """For an algorithm with a `trees` table."""
+
+    topic = "Trees"
 
     species_field: str | None = column(
         "Species field",
@@ -99,10 +100,20 @@ class TreeFields(Measured):
 
 
 class BiomassMethod(Measured):
+    topic = "Biomass"
+
     equations: str = choice(
         "Biomass equations",
         "jenkins",
         options=("jenkins", "crm", "nsvb", "pnw", "canada", "own"),
+        words={
+            "jenkins": "Jenkins, from diameters alone",
+            "crm": "FIA's component ratio method",
+            "nsvb": "FIA's NSVB",
+            "pnw": "Pacific coast",
+            "canada": "Canadian national",
+            "own": "Your own",
+        },
         help="jenkins needs only diameters. crm is FIA's component ratio method, nsvb its "
         "successor, and pnw the equations of CA, OR and WA.",
     )
@@ -118,7 +129,9 @@ class BiomassMethod(Measured):
         "equations: CA, OR-west, OR-east, WA-west or WA-east.",
     )
     eco_section: str | None = text(
-        "Ecological section", help="Such as 221A. Used by nsvb, and by crm in the Rocky Mountains."
+        "Ecological section",
+        only=_US,
+        help="Such as 221A. Used by nsvb, and by crm in the Rocky Mountains.",
     )
     own_equations: Source | None = table(
         "Your own equations",
@@ -127,29 +140,34 @@ class BiomassMethod(Measured):
         "units.",
     )
     use_substitutes: bool = flag(
-        "Use the named substitute for a species with no equation", False, advanced=True
+        "Use a substitute for a species with no equation", False, advanced=True
     )
     survey_unit: int | None = integer(
-        "FIA survey unit", advanced=True, help="In OR and WA it gives the side of the Cascades."
+        "FIA survey unit",
+        only=_US,
+        advanced=True,
+        help="In OR and WA it gives the side of the Cascades.",
     )
     stand_origin: str = choice(
-        "Stand origin", "natural", options=("natural", "planted"), advanced=True
+        "Stand origin", "natural", only=_US, options=("natural", "planted"), advanced=True
     )
     site_index: float | None = number(
         "Site index of trees and plots that have none", above=0, advanced=True
     )
     estimate_bole_height: bool = flag(
-        "Estimate missing bole heights from total height", False, advanced=True
+        "Estimate missing bole heights from total height", False, only=_US, advanced=True
     )
     small_conifers: str = choice(
         "Pacific conifers under 6 inches",
         "prescribed",
         options=("prescribed", "fia"),
+        only=_US,
         advanced=True,
         help="The prescribed 2014 text, or the rule that FIA's own volumes follow.",
     )
     components: tuple[str, ...] = texts(
         "Components counted in Canada",
+        only=("acr-canada",),
         advanced=True,
         help="Among wood, bark, branches and foliage. If empty, all.",
     )
@@ -173,13 +191,17 @@ class BiomassMethod(Measured):
         advanced=True,
         help="By wood type or by species. If empty: species with crm, else default.",
     )
-    dead_roots: bool = flag("Under ACR 1.3, include dead trees' roots", False, advanced=True)
+    dead_roots: bool = flag(
+        "Under ACR 1.3, include dead trees' roots", False, only=("acr-us-1.3",), advanced=True
+    )
     # Only an algorithm with a tree list has this field.
     bole_height_field: str | None = None
 
 
 class Mills:
     """Steps 2 to 5 of ACR 2.1 section 4.3.4."""
+
+    topic = "Mills"
 
     methodology: str = choice("Methodology", "acr-us-2.1", options=METHODOLOGIES)
     mill_efficiency_pct: float | None = percent(
@@ -201,6 +223,7 @@ class Mills:
     )
     supersections: Source | None = table(
         "Area by supersection",
+        only=_US,
         advanced=True,
         help="The shares table of Assign regions. It weights product shares by supersection.",
     )
@@ -230,6 +253,8 @@ class Sampled:
 
 class Cruise(TreeFields):
     """Strata, plots, trees and the plot design."""
+
+    topic = "Plots"
 
     strata: Source = table(
         "Strata",

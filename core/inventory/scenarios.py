@@ -14,12 +14,15 @@ from ..spelling import WHOLE_PROJECT, match_ids
 from ..working import Working
 from .basis import Basis, check_bases, without_unmeasured_pool
 from .lineage import homes_of, shares_of_homes
-from .timeline import Growth
+from .timeline import CREDITING_YEARS, DAY, Growth, anniversary
 
 DEAD_POOLS = ("standing_dead", "lying_dead")
 # A scenario that loses more of its live trees in one year has cut them.
 _MOST_NATURAL_FALL = 0.02
 SCENARIO_TERMS = ("start_date", "intensity_option", "mill_capacity", "zones")
+
+
+ONLY_PROJECTED = "These are ex-ante projections, not credits that can be issued."
 
 
 class Baseline(NamedTuple):
@@ -198,3 +201,23 @@ def scenario_terms(
         "mill_capacity": "yes" if mill_capacity else "no",
         "zones": "yes" if zones else "no",
     }
+
+
+def projected_monitoring(
+    model: Baseline, start: dt.date, errors: pd.Series, years: int = CREDITING_YEARS
+) -> Monitoring:
+    """An ex-ante projection: the with-project model, reported every year."""
+    dates = [start, *(anniversary(start, year) - DAY for year in range(1, years + 1))]
+    frame = model.frame[model.frame.year <= years]
+    frame = frame.assign(date=[dates[year] for year in frame.year])
+    start_stocks = frame[frame.year == 0][["live", "dead"]].sum()
+    combined = float(
+        combined_error(
+            start_stocks.live, start_stocks.dead, errors.live_ci90_pct, errors.dead_ci90_pct
+        )
+    )
+    shared = pd.DataFrame(
+        {**errors, "total_ci90_pct": combined, "hwp_measured": False, "oldest_plot_date": pd.NaT},
+        index=dates,
+    )
+    return Monitoring(model.name, frame, shared, projected=True, basis=model.basis)

@@ -71,3 +71,22 @@ def file_source(uri: str | os.PathLike[str], base: Path | None = None) -> FileSo
     if unknown:
         raise ValueError(f"“{unknown[0]}” is not understood here; name the layer with layername=")
     return FileSource(local_path(path, base), settings.get("layername"), where or None)
+
+
+def project_path(path: Path | str, folder: Path) -> str:
+    """Relative where the file is near the project, so that the folder can move."""
+    try:
+        relative = Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return Path(path).as_posix()
+    return Path(path).as_posix() if relative.startswith("../../") else relative
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """Also through a link, or in another letter case where the disk ignores that."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(
+            os.path.realpath(second)
+        )

@@ -26,3 +26,13 @@ Tables = Mapping[str, pd.DataFrame]
 def steps_to_credits(methodology: str, credits: Result) -> dict[str, float]:
     """Each of STEPS, with `net` and `years`."""
     return dict.fromkeys(STEPS, 0.0) | part_of(methodology, "bridge").steps(credits.tables)
+
+
+def is_projection(credits: Result) -> bool:
+    return "projection" in set(credits["output"].get("basis", ()))
+
+
+def with_status_in_words(credits: Result) -> pd.DataFrame:
+    """The table's status is the ledger's, which works alike on a projection."""
+    table = credits["output"]
+    return table.replace({"status": {"credited": "projected"}}) if is_projection(credits) else table

@@ -24,6 +24,7 @@ from ..algorithms.topics import METHODOLOGIES
 from ..io.sources import Source
 
 GROUP = "Project"
+_ACR = ("acr",)
 
 
 class RunProject(Algorithm):
@@ -170,43 +171,58 @@ class Eligibility(Algorithm):
         "Answers", help="Columns condition, answer (yes or no) and evidence."
     )
     start_date: dt.date | None = date("Project start date")
-    validation_date: dt.date | None = date("Validation date")
-    submitted_date: dt.date | None = date("Date the project plan was submitted", advanced=True)
-    term_years: int | None = integer("Committed term (years)")
-    owner: str | None = choice("Owner", options=("private", "tribal", "public", "federal-or-crown"))
-    owned_acres: float | None = number("The owner's forested acres in all")
-    first_harvest_date: dt.date | None = date("First commercial harvest with the project")
+    validation_date: dt.date | None = date("Validation date", only=_ACR)
+    submitted_date: dt.date | None = date(
+        "Date the project plan was submitted", only=_ACR, advanced=True
+    )
+    term_years: int | None = integer("Committed term (years)", only=_ACR)
+    owner: str | None = choice(
+        "Owner", only=_ACR, options=("private", "tribal", "public", "federal-or-crown")
+    )
+    owned_acres: float | None = number("The owner's forested acres in all", only=_ACR)
+    first_harvest_date: dt.date | None = date(
+        "First commercial harvest with the project", only=_ACR
+    )
     management: str | None = choice(
         "Sustainable management option",
+        only=_ACR,
         options=("certification", "state-programme", "management-plan", "traditional-knowledge"),
     )
-    management_date: dt.date | None = date("Date certified, enrolled or planned")
+    management_date: dt.date | None = date("Date certified, enrolled or planned", only=_ACR)
     self_imposed: tuple[tuple[str, ...], ...] = rows(
         "Self-imposed legal constraints",
+        only=_ACR,
         options=("Name", "Date enacted", "In baseline?"),
         help="The last column is yes or no.",
     )
     plan_signed: dt.date | None = date(
-        "Signing of the plan that sets harvest intensity", advanced=True
+        "Signing of the plan that sets harvest intensity", only=_ACR, advanced=True
     )
-    plan_review_years: int | None = integer("That plan's review cycle (years)", advanced=True)
+    plan_review_years: int | None = integer(
+        "That plan's review cycle (years)", only=_ACR, advanced=True
+    )
     omitted: tuple[tuple[str, ...], ...] = rows(
         "Pools and sources left out",
+        only=_ACR,
         options=("Name", "tCO2e"),
         help="Over the credited periods, for the de minimis rule.",
     )
     disturbed_pct: float | None = percent(
-        "VM0045: area with changed hydrology or disturbed soil (%)", advanced=True
+        "VM0045: area with changed hydrology or disturbed soil (%)", only=("vm0045",), advanced=True
     )
-    baseline: Source | None = table("Baseline")
-    projection: Source | None = table("With-project model")
-    finances: Source | None = table("Finances of the harvest schedule")
+    baseline: Source | None = table("Baseline", only=_ACR)
+    projection: Source | None = table("With-project model", only=_ACR)
+    finances: Source | None = table("Finances of the harvest schedule", only=_ACR)
     credits: Source | None = table("Credits by period or year")
-    balance: Source | None = table("VM0045: balance of the covariates", advanced=True)
-    soil_carbon: Source | None = table("Reserve: soil carbon by order", advanced=True)
+    balance: Source | None = table(
+        "VM0045: balance of the covariates", only=("vm0045",), advanced=True
+    )
+    soil_carbon: Source | None = table(
+        "Reserve: soil carbon by order", only=("car",), advanced=True
+    )
     alternative_value: float | None = number(
-        "Reserve: appraised value of the alternative use", above=0, advanced=True
+        "Reserve: appraised value of the alternative use", only=("car",), above=0, advanced=True
     )
     forest_value: float | None = number(
-        "Reserve: appraised value as forest", above=0, advanced=True
+        "Reserve: appraised value as forest", only=("car",), above=0, advanced=True
     )

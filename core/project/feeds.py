@@ -1,4 +1,4 @@
-"""What a step takes, unasked, from a project's public data, its growth model and other sections."""
+"""What a step takes, unasked, from the other parts of its project."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ..public_data.algorithms import DATA_SECTION, DATASETS, FOLDER
 from .links import Link, Step
 
 _MODEL_SETTINGS = ("model", "model_table")
+OF_MILLS = ("mill_region", "mill_efficiency_pct", "mill_efficiencies", "product_shares")
 _MODEL_KEYS = [section.key for section in MODEL_SECTIONS]
 
 
@@ -43,6 +44,18 @@ def borrowed(section: Section, content: Mapping[str, Any]) -> dict[str, Any]:
                 if written.lower() == setting and value and "from" not in _keys(value):
                     values.setdefault(name, value)
     return values
+
+
+def assumed(
+    section: Section, content: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What follows from the project's owner and state, where the step does not say."""
+    owner = content.get("owner", "")
+    found = {name: own[owner] for name, own in section.by_owner.items() if owner in own}
+    has_mills = "mill_region" in section.algorithm.parameters()
+    if has_mills and content.get("state") and all(is_unset(values.get(n)) for n in OF_MILLS):
+        found["mill_region"] = content["state"]
+    return {name: value for name, value in found.items() if is_unset(values.get(name))}
 
 
 def _keys(value: Any) -> set[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms.base import Algorithm, suggestion
+from ..algorithms.heading import OWNERS
 from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
 from ..algorithms.sections import SHARED_SETTINGS, Section, recipe
 from ..algorithms.topics import METHODOLOGIES
@@ -15,19 +16,22 @@ from ..io.delimited import as_utf8
 from ..io.limits import MB, read_bytes
 from ..io.sources import FrameSource, local_path
 from ..job import Job
-from .feeds import borrowed, chosen_datasets, public_files, without_unneeded
+from .feeds import assumed, borrowed, chosen_datasets, public_files, without_unneeded
 from .links import Link, Step
 from .yaml_text import Lines, parse_yaml
 
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
-_ABOUT = ("version", "name", "description", "results")
+_ABOUT = ("version", "name", "description", "results", "owner", "owner_name", "preparer")
 
 
 class Project:
     """A project file's content, checked and laid out as steps."""
 
-    def __init__(self, path: Path, content: Any, lines: Lines | None = None) -> None:
+    def __init__(
+        self, path: Path, content: Any, lines: Lines | None = None, is_draft: bool = False
+    ) -> None:
+        """A draft may lack settings, or have wrong ones."""
         self.path = path
         self.lines = lines or {}
         self.folder = path.absolute().parent
@@ -53,7 +57,7 @@ class Project:
             self._add_steps(section)
         for step in self.steps:
             self._check_settings(step)
-        if self._faults:
+        if self._faults and not is_draft:
             raise InputError(*dict.fromkeys(self._faults))
 
     @property
@@ -67,6 +71,13 @@ class Project:
             return sources[value] if isinstance(value, Link) else value
 
         return step.section.algorithm({k: resolved(v) for k, v in step.values.items()}, self.folder)
+
+    def wrong_settings(self, step: Step) -> Sequence[Fault]:
+        try:
+            self.settings(step, {link: _placeholder(link) for link in step.links()})
+        except InputError as error:
+            return error.faults
+        return ()
 
     def _fault(self, place: tuple[Any, ...], cause: str, fix: str = "") -> None:
         line = self.lines.get(place) or self.lines.get(place[-1:]) or self.lines.get(place[:-1])
@@ -103,6 +114,8 @@ class Project:
                 or "\0" in str(value)
             ):
                 self._fault((key,), f"{key} must be plain text")
+        if not self._faults and self.content.get("owner") not in (None, *OWNERS):
+            self._fault(("owner",), "it names no kind of owner", f"Choose one of {listed(OWNERS)}.")
         if self._faults:
             raise InputError(*self._faults)
 
@@ -177,7 +190,8 @@ class Project:
             if name in parameters and parameters[name].is_own:
                 fix = "Name it for this computer: forestcarbon install --use FOLDER."
                 self._fault((*place, name), f"a project cannot name a program, as {name} does", fix)
-        return without_unneeded(section, values, written)
+        values = without_unneeded(section, values, written)
+        return values | assumed(section, self.content, values)
 
     def _outputs(self, reference: str, kinds: Sequence[str] = ("table", "layer")) -> list[Any]:
         """Earlier steps' outputs, or the user's tables, for ``section`` or ``section.output``."""
@@ -206,15 +220,16 @@ class Project:
         return found[0] if found else "unknown"
 
     def _check_settings(self, step: Step) -> None:
-        try:
-            self.settings(step, {link: _placeholder(link) for link in step.links()})
-        except InputError as error:
-            for fault in error.faults:
-                name = (fault.source or fault.cause).split()[0].lower()
-                value = step.values.get(name)
-                shown = "" if is_unset(value) or not fault.source else f" is “{str(value)[:80]}”"
-                cause = f"{name}{shown}: {fault.cause}" if fault.source else fault.cause
-                self._fault((*step.place, name), f"in {step.section.key}, {cause}", fault.fix)
+        for fault in self.wrong_settings(step):
+            name = setting_of(fault)
+            value = step.values.get(name)
+            shown = "" if is_unset(value) or not fault.source else f" is “{str(value)[:80]}”"
+            cause = f"{name}{shown}: {fault.cause}" if fault.source else fault.cause
+            self._fault((*step.place, name), f"in {step.section.key}, {cause}", fault.fix)
+
+
+def setting_of(wrong: Fault) -> str:
+    return (wrong.source or wrong.cause).split()[0].lower()
 
 
 def _placeholder(link: Link) -> Any:

@@ -38,6 +38,10 @@ class Step(NamedTuple):
     values: dict[str, Any]
     place: tuple[Any, ...]
 
+    def earlier(self) -> list[str]:
+        """The keys of the steps that it takes anything from."""
+        return [key for link in self.links() for key in link.among or [link.step]]
+
     def links(self) -> Iterator[Link]:
         for value in self.values.values():
             yield from (

@@ -12,6 +12,7 @@ from ..algorithms.base import Algorithm
 from ..algorithms.dispatch import execute, new_job
 from ..algorithms.sections import Section
 from ..algorithms.topics import UNITED_STATES, algorithms, country_of
+from ..algorithms.wording import Wording
 from ..baseline.read.models import STAND_NAMES
 from ..errors import Cancelled, Fault, InputError
 from ..inventory.code_systems import place_of, read_codes
@@ -20,11 +21,13 @@ from ..inventory.read.plot_ids import PLOT_NAMES
 from ..inventory.read.species_codes import SPECIES_NAMES, species_columns, species_texts
 from ..inventory.read.statuses import STATUS_NAMES
 from ..inventory.read.trees import DBH_NAMES, DECAY_NAMES, HEIGHT_NAMES
-from ..inventory.species import species_table
+from ..io import sheets
+from ..io.cells import TEXT_SUFFIXES
 from ..io.columns import LIST, WRITTEN, find_header, optional
 from ..io.reading import read_table
 from ..io.sources import FileSource
 from ..io.texts import as_text, count_codes
+from ..io.vectors import layers_in
 from ..io.writing import csv_bytes, write_all
 from ..job import KEPT, Dialect, Job, Monitor
 from ..receipts import Receipt
@@ -47,6 +50,7 @@ _USUAL_NAMES = {
     "plot_field": PLOT_NAMES,
     "tree_plot_field": PLOT_NAMES,
     "plot_date_field": DATE_NAMES,
+    "plot_stand_field": "stand stand_id stand_no sid",
 }
 
 
@@ -88,6 +92,33 @@ def preview(
     return Preview(
         [table.headers[i] for i in cells.columns], rows, [int(n) for n in cells.index], len(table)
     )
+
+
+def headers_of(source: FileSource, project: Project) -> list[str]:
+    return preview(source, project, None, 1).headers
+
+
+def file_of(
+    project: Project, section: Section, written: Mapping[str, Any], name: str
+) -> FileSource | None:
+    """What a step reads for a parameter, if that is a file or a result that is there."""
+    parameter = section.algorithm.parameters().get(name)
+    value = (project.given_to(section) | dict(written)).get(name)
+    if parameter is None or not value or isinstance(value, list):
+        return None
+    source = parameter.parse(_from_results(value, project), project.folder)
+    return source if isinstance(source, FileSource) and source.path.exists() else None
+
+
+def layers_of(path: Path) -> list[str]:
+    """A file's layers or sheets. Empty where it is one table."""
+    suffix = path.suffix.lower()
+    if suffix in sheets.SUFFIXES:
+        with sheets.workbook_of(path) as book:
+            return list(book.names)
+    if suffix in TEXT_SUFFIXES and not path.is_dir():
+        return []
+    return [name for _, name in layers_in(path)]
 
 
 def guessed_field(parameter: str, headers: Sequence[str]) -> str:
@@ -145,14 +176,15 @@ def _read_by(
         faults = error.faults
     except Cancelled:
         pass
+    worded = Wording(project.recipe, {name for receipt in receipts for name in receipt.headers}).of
     if not own():
         why = str(faults[0]) if faults else "the step does not need it with these settings."
-        return Reading(f"It has no receipt yet: {why}")
+        return Reading(worded(f"It has no receipt yet: {why}"))
     receipt = own()[0]
     said = [str(fault) for fault in faults if fault.source == receipt.name][:3]
     said += [str(note) for note in notes if note.is_loud and note.text.startswith(receipt.name)]
     rows = [[as_text(cell) for cell in line[1:]] for line in receipt.lines() if line[1] != "rows"]
-    return Reading("\n".join([receipt.rows_text(), *said]), rows=rows)
+    return Reading(worded("\n".join([receipt.rows_text(), *said])), rows=rows)
 
 
 def unknown_species(source: FileSource, field: str | None, project: Project) -> dict[str, int]:
@@ -165,10 +197,6 @@ def unknown_species(source: FileSource, field: str | None, project: Project) -> 
     spcd = read_codes(texts, counts > 0, {}, place_of(project.content.get("state"), abroad)).spcd
     unknown = pd.Series(counts, texts)[(spcd <= 0) & (counts > 0)].groupby(level=0).sum()
     return {code: int(count) for code, count in unknown.items()}
-
-
-def species_names() -> list[str]:
-    return sorted(set(species_table().common))
 
 
 def save_table(path: Path, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

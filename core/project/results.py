@@ -9,14 +9,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.guards import same_file
-from ..algorithms.record import fingerprint, json_bytes, settings_of, versions
+from ..algorithms.record import json_bytes, settings_of, versions
 from ..algorithms.sections import store_names
 from ..errors import InputError, missing_package, refusal
 from ..io import ogr
 from ..io.folders import locked, replacing
 from ..io.geopackages import copy_database, descriptions, drop_layers
 from ..io.limits import read_bytes
+from ..io.sources import same_file
 from ..io.writing import csv_bytes
 from ..job import Monitor
 from ..report.document import Chart
@@ -25,6 +25,7 @@ from ..report.html import html_report
 from ..working import Note
 from .file import Project
 from .links import Link
+from .memory import Memory
 from .paths import named_paths
 from .report import compose
 from .run import Run
@@ -73,12 +74,18 @@ def run_project(
     monitor: Monitor,
     html_only: bool = False,
     then: Callable[[Run], None] = lambda run: None,
+    memory: Memory | None = None,
+    computed: Callable[[Run], None] = lambda run: None,
 ) -> Run:
-    """The folder's results stay whole unless this succeeds. `then` is called while it is locked."""
+    """The folder's results stay whole unless this succeeds.
+
+    `computed` is called before anything is written, and `then` after, while the folder is locked.
+    """
     with locked(folder):
         previous = read_manifest(folder)
         check_stores(folder, previous)
-        run = Run(project, monitor.part(0, 75), folder)
+        run = Run(project, monitor.part(0, 75), folder, memory=memory)
+        computed(run)
         monitor.step(75, "Writing results")
         inputs = _inputs_among(run, folder, previous)
         ours = [name for name in previous.get("files", ()) if name not in inputs]
@@ -192,8 +199,8 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
         "versions": versions(),
         "files": sorted([MANIFEST, *(path.name for path in folder.iterdir())]),
         "inputs": {
-            relative_name(path, project): fingerprint(path)
-            for path in run.files_read()
+            relative_name(path, project): known
+            for path, known in run.files_read().items()
             if path.name not in store_names()
         },
         "steps": {

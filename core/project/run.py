@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from ..algorithms.base import RECORD, Algorithm
+from ..algorithms.base import RECORD
 from ..algorithms.dispatch import execute, new_job
+from ..algorithms.record import fingerprint
 from ..algorithms.topics import UNITED_STATES, country_of
 from ..errors import InputError, refusal
 from ..io.sources import FrameSource
@@ -21,15 +22,9 @@ from ..receipts import Receipt, receipt_table
 from ..working import Working
 from .file import Project
 from .links import Link, Step
+from .memory import Done, Memory
 
 _AREA_TOLERANCE = 0.005
-
-
-class Done(NamedTuple):
-    step: Step
-    settings: Algorithm
-    result: Result
-    files: list[Path]
 
 
 class Run:
@@ -41,27 +36,49 @@ class Run:
         monitor: Monitor | None = None,
         previous: Path | None = None,
         models: str = AS_NEEDED,
+        memory: Memory | None = None,
+        steps: Sequence[Step] | None = None,
     ) -> None:
         """`previous` is the folder of the last run's results, whose stores still bind."""
         self.models = models
         self.project = project
+        self.methodology = project.methodology
         self.previous = previous
         self.done: dict[str, Done] = {}
-        if not project.steps:
+        self._fingerprint = cache(fingerprint)
+        steps = project.steps if steps is None else steps
+        if not steps:
             raise refusal(
                 "it has nothing to run", "Add a section, such as inventory.", project.path.name
             )
-        share = 100 / len(project.steps)
-        for i, step in enumerate(project.steps):
+        share = 100 / len(steps)
+        for i, step in enumerate(steps):
             part = (monitor or Monitor()).part(i * share, (i + 1) * share, step.section.title)
             try:
-                with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-                    self.done[step.key] = self._run(step, part, Path(scratch))
+                self.done[step.key] = self._recalled_or_run(step, part, memory)
             except InputError as error:
                 place = f"{project.path.name}, {step.key}"
                 raise InputError(
-                    *(f if f.source else f._replace(source=place) for f in error.faults)
+                    *(f._replace(source=f.source or place, step=step.key) for f in error.faults)
                 ) from None
+
+    def _recalled_or_run(self, step: Step, monitor: Monitor, memory: Memory | None) -> Done:
+        stores = {
+            name: self.previous / file for name, file in step.section.keeps.items() if self.previous
+        }
+        kept = {name: path.absolute() for name, path in stores.items() if path.is_file()}
+        bound = step._replace(values=kept | step.values)
+        checked_against = ["boundary"] * (step.key == "inventory" and "boundary" in self)
+        earlier = [self.done[key] for key in (*step.earlier(), *checked_against)]
+        done = None
+        if memory and not step.section.algorithm.fetches:
+            done = memory.recall(self.project, bound, earlier, self._fingerprint)
+        if done is None:
+            with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+                done = self._run(bound, monitor, Path(scratch))._replace(step=step)
+            if memory:
+                memory.keep(self.project, bound, earlier, done)
+        return done
 
     def _source(self, link: Link, scratch: Path) -> Any:
         chosen = self._latest(link)
@@ -73,15 +90,12 @@ class Run:
 
     def _run(self, step: Step, monitor: Monitor, scratch: Path) -> Done:
         sources = {link: self._source(link, scratch) for link in step.links()}
-        stores = {
-            name: self.previous / file for name, file in step.section.keeps.items() if self.previous
-        }
-        kept = {name: path.absolute() for name, path in stores.items() if path.is_file()}
-        settings = self.project.settings(step._replace(values=kept | step.values), sources)
+        settings = self.project.settings(step, sources)
         wanted = {output.name for output in settings.outputs} - {"working_output", RECORD.name}
         job = new_job(settings, monitor, wanted)
         job.working.step = step.key
         job.models = self.models
+        job.is_unasked = step.section.is_automatic
         job.kept_runs = self.previous and self.previous / f"{step.key}_runs.zip"
         if step.section is DATA_SECTION:
             job.destinations = {"output": self.project.folder / FOLDER}
@@ -101,7 +115,7 @@ class Run:
             if isinstance(link, Link) and link.suffix:  # It is recorded by its name as a result.
                 setattr(settings, name, Path(link.file_name))
         files = [path for path in job.files_read if not path.is_relative_to(scratch)]
-        return Done(step, settings, result, files)
+        return Done(step, settings, result, {path: self._fingerprint(path) for path in files})
 
     def _latest(self, link: Link) -> Link:
         """Of inventories with one date, or none, the last in the file."""
@@ -130,8 +144,9 @@ class Run:
     def workings(self) -> list[Working]:
         return [done.result.working for done in self.done.values()]
 
-    def files_read(self) -> list[Path]:
-        return list(dict.fromkeys(path for done in self.done.values() for path in done.files))
+    def files_read(self) -> dict[Path, dict[str, Any]]:
+        """With their fingerprints."""
+        return {path: known for done in self.done.values() for path, known in done.files.items()}
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -61,12 +61,7 @@ def step_states(project: Project, manifest: dict[str, Any], results: Path) -> di
             and changed.isdisjoint(own["inputs"])
         )
         states[step.key] = (
-            DONE
-            if same
-            and all(
-                states[key] == DONE for link in step.links() for key in link.among or [link.step]
-            )
-            else OUT_OF_DATE
+            DONE if same and all(states[key] == DONE for key in step.earlier()) else OUT_OF_DATE
         )
     return states
 

@@ -88,6 +88,7 @@ class GetData(Addresses, Algorithm):
         "What to fetch",
         required=True,
         options=tuple(DATASETS),
+        words={name: own.label for name, own in DATASETS.items()},
         help="FIA's tables are up to 300 MB a state, and soils and national maps up to 100 MB "
         "each. The rectangle around the area is sent to their federal publishers, and no plot's "
         "location. The addresses have not been tried against the live services.",

@@ -12,8 +12,8 @@ from pyproj import CRS
 from ..algorithms.topics import UNITED_STATES
 from ..spatial import ground
 from ..spatial.countries import in_country
+from ..spatial.ground import DEGREES
 
-DEGREES = CRS(4326)
 ALBERS = 5070
 MOST_CELLS_A_SIDE = 8000
 _CONUS = (-125, 24, -66.5, 49.5)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Union
 
 import pandas as pd
@@ -28,6 +28,7 @@ class Grid(NamedTuple):
     rows: list[list[str]]
     numeric: list[bool]
     has_total: bool = False
+    names: Sequence[str] = ()  # Of its columns, in the table that it shows.
 
 
 class Chart(NamedTuple):
@@ -95,7 +96,12 @@ def grid(
         rows.append(["Total", *cells(total)[1:]])
     headers = [spec[0] if isinstance(spec, tuple) else spec for spec in shown.values()]
     return Grid(
-        title, headers, rows, [isinstance(s, tuple) for s in shown.values()], total is not None
+        title,
+        headers,
+        rows,
+        [isinstance(s, tuple) for s in shown.values()],
+        total is not None,
+        list(shown),
     )
 
 

@@ -7,7 +7,9 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.image import imread, imsave
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .document import Chart
@@ -58,3 +60,12 @@ def legend_above(axes: Any, columns: int = 4) -> None:
     axes.legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncol=columns, borderaxespad=0.2, columnspacing=1.2
     )
+
+
+def on_dark(png: bytes, background: tuple[float, float, float]) -> bytes:
+    """Light becomes dark, and each colour keeps its hue."""
+    colours = imread(io.BytesIO(png))[..., :3]
+    turned = colours + 1 - colours.max(axis=2, keepdims=True) - colours.min(axis=2, keepdims=True)
+    buffer = io.BytesIO()
+    imsave(buffer, (background + turned * (1 - np.array(background))).clip(0, 1), format="png")
+    return buffer.getvalue()

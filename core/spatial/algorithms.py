@@ -267,11 +267,20 @@ _LAND = {"input": "boundary"}
 AREA_SECTIONS = (
     Section("boundary", "boundary", "Boundary", "area"),
     Section("regions", "assignregions", "Regions", "area", _LAND),
-    Section("soils", "soilorders", "Soil orders", "area", _LAND),
+    Section(
+        "soils", "soilorders", "Soil orders", "area", _LAND, borrows={"input": "inventory.strata"}
+    ),
     Section("fia_buffer", "fiabuffer", "FIA buffer", "area", _LAND),
     Section("strata", "stratify", "Strata", "strata", _LAND),
     Section(
-        "restratifications", "stratify", "New strata", "strata", {"input": "strata"}, repeats=True
+        "restratifications",
+        "stratify",
+        "Re-stratification",
+        "monitoring",
+        {"input": "strata"},
+        repeats=True,
+        about="Divides the strata again after a harvest, fire or storm. Each new one keeps its "
+        "parent's name.",
     ),
     Section("constraints", "constraints", "Constraints", "strata", {"input": "strata boundary"}),
     Section("plot_layout", "plotlayout", "Plot layout", "strata", {"input": "strata boundary"}),

@@ -16,6 +16,7 @@ from ..errors import refusal
 from ..units import M2_PER_ACRE
 from .shapes import densified, exploded, groups, only, pairs, repaired, replaced, take
 
+DEGREES = CRS(4326)
 EARTH_RADIUS_M = 6_371_008.8
 # An edge this long strays by a few millimetres between CRSs.
 LONGEST_EDGE_M = 500

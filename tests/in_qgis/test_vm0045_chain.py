@@ -2,6 +2,7 @@ import geopandas as gpd
 import pandas as pd
 from harness import ROOT
 from pytest import approx
+from stand_ins import rhode_island_project
 from support import run
 
 
@@ -29,30 +30,9 @@ def test_rhode_island_through_qgis_process(shared, qgis_process, tmp_path):
         OUTPUT=files["donors"],
         VISITS=files["donor_visits"],
     )
-    donors, visits = gpd.read_file(files["donors"]), gpd.read_file(files["donor_visits"])
-    plots = donors.query("ownership == 'private' and forest_type_group == 500")[::3]
-    plots.drop(columns=["rd_regen", "rd_commercial", "qmd"]).to_file(files["plots"])
-    donors.drop(plots.index).to_file(files["pool"])
-    own = visits[visits.plot_id.isin(plots.plot_id)]
-    columns = [
-        "PLT_CN",
-        "SUBP",
-        "TREE",
-        "STATUSCD",
-        "SPCD",
-        "DIA",
-        "HT",
-        "ACTUALHT",
-        "CULL",
-        "TREECLCD",
-        "DECAYCD",
-        "STANDING_DEAD_CD",
-        "TPA_UNADJ",
-    ]
-    trees = pd.read_csv(folder / "RI_TREE.csv.gz", usecols=columns, dtype={"PLT_CN": str})
-    trees.merge(own[["plt_cn", "plot_id", "year"]], left_on="PLT_CN", right_on="plt_cn").drop(
-        columns=["PLT_CN", "plt_cn"]
-    ).to_csv(tmp_path / "trees.csv", index=False)
+    donors = gpd.read_file(files["donors"])
+    plots, own = rhode_island_project(folder, tmp_path)
+    donors[~donors.plot_id.isin(plots.plot_id)].to_file(files["pool"])
 
     qgis_process(
         "unitcovariates",

@@ -13,11 +13,11 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import InputError, listed, refusal
+from ...errors import InputError, Postponed, listed, refusal
 from ...io.home import home
 from ...io.limits import DAMAGED
 from ...io.writing import write_all
-from ...job import AFRESH, KEPT, Job, Monitor, Result
+from ...job import AFRESH, KEPT, TRIAL, Job, Monitor, Result
 from .children import Children
 from .finding import Engine, find_engine, no_engine
 from .record import folder_of, read_record, record_bytes
@@ -50,6 +50,12 @@ class Runner:
         for model in {task.model for task in wanted.values()}:
             if self._engine(model) is None:
                 raise no_engine(model, self.engines.fvs)
+        if wanted and self.job.models == TRIAL:
+            stands, prescriptions = (len(set(own)) for own in list(zip(*tasks))[:2])
+            raise Postponed(
+                f"{stands:,} stands under {prescriptions:,} prescriptions: {len(wanted):,} runs of "
+                "the growth model, at a few seconds each."
+            )
         if wanted:
             _forget_unused()
             outcomes |= self._run_all(wanted, self.job.monitor.part(start, end))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,7 @@ def read_prescriptions(
     place: Place,
     job: Job,
     by_share: bool = False,
+    standard: Sequence[str] = (),
 ) -> list[Prescription]:
     """No harvest first, then each row at each of its delays.
 
@@ -93,7 +95,13 @@ def read_prescriptions(
             "The standard prescriptions were used. They are a starting point: the proponent must "
             "show that those of the baseline are legal and usual there."
         )
-        source = FrameSource("the standard prescriptions", published("prescriptions"), is_ours=True)
+        usual = published("prescriptions")
+        usual = usual[usual["name"].isin(standard)] if standard else usual
+        source = FrameSource("the standard prescriptions", usual, is_ours=True)
+    elif standard:
+        raise refusal(
+            "it cannot go with prescriptions of your own", "Clear one of them.", "STANDARD"
+        )
     table = read_table(source, "prescriptions", _columns(units), job, layout=Layout(sums=False))
     rows = _rows(table, units, start_year, place, source)
     job.faults.check()

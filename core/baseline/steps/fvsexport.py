@@ -18,9 +18,14 @@ def run(settings: FvsExport, job: Job) -> Result:
     database = job.destinations["output"].name if "output" in job.destinations else "fvs_export.db"
     plan = given.plan._replace(database=database)
     prescriptions = [Prescription(GROW)]
-    if settings.prescriptions or settings.standard_prescriptions:
+    if settings.prescriptions or settings.standard_prescriptions or settings.standard:
         prescriptions = read_prescriptions(
-            settings.prescriptions, settings.units, plan.start_year, given.place, job
+            settings.prescriptions,
+            settings.units,
+            plan.start_year,
+            given.place,
+            job,
+            standard=settings.standard,
         )
     names = management_ids(prescriptions)
     runs = [

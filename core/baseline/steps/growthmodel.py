@@ -28,7 +28,12 @@ def run(settings: GrowthModelRun, job: Job) -> Result:
         fix = "Export to FVS and run them there, or use Run CBM."
         raise refusal("Canada's variants are not run from here", fix, "VARIANT")
     prescriptions = read_prescriptions(
-        settings.prescriptions, settings.units, plan.start_year, given.place, job
+        settings.prescriptions,
+        settings.units,
+        plan.start_year,
+        given.place,
+        job,
+        standard=settings.standard,
     )
     runner = Runner(pick(Engines, settings), job)
     runner.run(tasks_of(given, prescriptions))

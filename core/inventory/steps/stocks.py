@@ -35,7 +35,7 @@ from ..read.scenarios import read_scenario
 from ..read.transects import read_transects
 from ..read.tree_checks import check_large_shares
 from ..read.tree_sites import SiteOptions, add_details, detail_columns
-from ..read.trees import SKIPPED, TreeOptions
+from ..read.trees import NO_DECAY_CLASS, SKIPPED, TreeOptions
 from ..recorded import recorded_effects
 from ..rules import Rules
 from ..stocks import TARGET_PCT, estimate_stocks
@@ -82,16 +82,17 @@ def run(settings: Stocks, job: Job) -> Result:
     }
     if job.wants("trees_output"):
         tables["trees_output"] = _tree_table(cruise, biomass, units, rules.co2_per_carbon)
-    return Result(tables, _numbers(strata, job.working.at()))
+    return Result(tables, _numbers(strata, cruise, job.working.at()))
 
 
-def _numbers(strata: pd.DataFrame, project: Row) -> dict[str, Any]:
+def _numbers(strata: pd.DataFrame, cruise: Cruise, project: Row) -> dict[str, Any]:
     return {
         "acres": float(strata.acres.sum()),
         **{f"{pool}_tco2e": project[pool].value for pool in ("live", "dead")},
         **{f"{p}_ci90_pct": project[f"{p}_ci90_pct"].value for p in ("live", "dead", "total")},
         "precision_met": project["total_ci90_pct"].value <= TARGET_PCT,
         "more_plots": int(strata.more_plots.sum()),
+        "snags_left_out": int((cruise.trees.frame.skipped == NO_DECAY_CLASS).sum()),
     }
 
 

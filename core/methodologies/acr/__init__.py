@@ -6,3 +6,18 @@ TEXTS = {
     "acr-canada-1.0": "ACR IFM Canada 1.0",
 }
 COUNTRIES = {"acr-canada-1.0": "Canada"}
+# The class that sets the discount rate, for each kind of owner in a project's heading.
+OWNER_CLASSES = {
+    "family": "private-non-industrial",
+    "several-families": "private-non-industrial",
+    "industrial": "private-industrial",
+    "ngo": "ngo",
+    "tribal": "tribal",
+    "public": "public",
+    "federal": "public",
+}
+CREDITS = "credits"
+
+
+_US = {"private-industrial": 6, "private-non-industrial": 5, "tribal": 5, "public": 4, "ngo": 3}
+RATES_PCT = {"acr-us-2.1": _US, "acr-us-1.3": _US | {"ngo": 4}, "acr-canada-1.0": _US | {"ngo": 4}}

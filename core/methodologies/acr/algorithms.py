@@ -6,6 +6,7 @@ import datetime as dt
 from pathlib import Path
 
 from ...algorithms.base import Algorithm
+from ...algorithms.heading import PRIVATE
 from ...algorithms.parameters import (
     Output,
     Style,
@@ -27,6 +28,7 @@ from ...algorithms.sections import Section
 from ...baseline.algorithms import (
     BASELINE_KEYS,
     INTENSITY_OPTIONS,
+    INTENSITY_WORDS,
     MODEL_SECTIONS,
     MONITORING_SECTIONS,
     SCALED_LINKS,
@@ -41,10 +43,13 @@ from ...inventory.parameters import Measured
 from ...io.sources import Source
 from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS
-from . import TEXTS
+from . import OWNER_CLASSES, TEXTS
 
 ACR_TEXTS = tuple(TEXTS)
 GROUP = "Credits"
+_US_21 = ("acr-us-2.1",)
+_US_13 = ("acr-us-1.3",)
+_WITH_METHANE = ("acr-canada", *_US_13)
 OWNERSHIPS = ("several-small-private", "single-small-private", "large-private", "non-private")
 
 
@@ -65,6 +70,7 @@ class AcrCredits(Algorithm):
 
     id = "acrcredits"
     title = "ACR credits"
+    one_of = ("projection monitoring",)
     group = GROUP
 
     methodology: str = choice("Methodology", "acr-us-2.1", options=ACR_TEXTS)
@@ -76,18 +82,22 @@ class AcrCredits(Algorithm):
     ownership: str | None = choice(
         "Ownership, for the leakage tier",
         options=OWNERSHIPS,
+        only=_US_21,
         help="Small owners have under 5,000 forested acres each.",
     )
     buffer_pct: float = percent("Buffer contribution (%)", required=True)
     removals_only: bool = flag(
         "Removals-only baseline",
         False,
+        only=_US_21,
         help="ACR 2.1 section 4.1.3.2.3: a baseline that would fall is held at its initial stock.",
     )
 
     intensity_option: str | None = choice(
         "What sets the baseline's harvest intensity",
         options=INTENSITY_OPTIONS,
+        words=INTENSITY_WORDS,
+        only=_US_21,
         help=(
             "Needed only if the baseline's table does not say. With none, ACR 2.1 credits are "
             "marked as unconstrained."
@@ -96,6 +106,7 @@ class AcrCredits(Algorithm):
     within_mill_capacity: bool = flag(
         "The baseline's harvest is within the mills' capacity",
         False,
+        only=_US_21,
         help="Needed only if the baseline's table does not say.",
     )
     zones: Source | None = table(
@@ -120,16 +131,27 @@ class AcrCredits(Algorithm):
         "Issued periods", advanced=True, help="The store that an earlier run wrote."
     )
     methane_ratio: float | None = number(
-        "Canada and 1.3: methane emission ratio", maximum=1, advanced=True, help="If empty, 0.012."
+        "Canada and 1.3: methane emission ratio",
+        only=_WITH_METHANE,
+        maximum=1,
+        advanced=True,
+        help="If empty, 0.012.",
     )
     methane_gwp: float | None = number(
-        "Canada and 1.3: methane's warming potential", advanced=True, help="If empty, 21."
+        "Canada and 1.3: methane's warming potential",
+        only=_WITH_METHANE,
+        advanced=True,
+        help="If empty, 21.",
     )
     lower_bound: bool = flag(
-        "Canada: report the lower bound of an inventory that misses ±10%", False, advanced=True
+        "Canada: report the lower bound if ±10% is missed",
+        False,
+        only=("acr-canada",),
+        advanced=True,
     )
     average_divisor: int | None = integer(
         "1.3: divisor of the long-term average",
+        only=_US_13,
         minimum=20,
         maximum=21,
         advanced=True,
@@ -137,11 +159,12 @@ class AcrCredits(Algorithm):
     )
     baseline_uncertainty_pct: float | None = percent(
         "1.3: validated baseline uncertainty (%)",
+        only=_US_13,
         advanced=True,
         help="Validated annual changes go in the baseline's baseline_change column.",
     )
     project_uncertainty_pct: float | None = percent(
-        "1.3: with-project uncertainty (%)", advanced=True
+        "1.3: with-project uncertainty (%)", only=_US_13, advanced=True
     )
 
     outputs = (
@@ -212,6 +235,7 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
 
     id = "harvestschedule"
     title = "Baseline harvest schedule"
+    one_of = ("model model_table", "owners discount_pct")
     group = "Baseline"
     first = (GrowthModel, ModelStands)
     outputs = (
@@ -248,7 +272,7 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         help="Classes are private-industrial, private-non-industrial, tribal, public and ngo. "
         "The last two columns are for a recent purchase.",
     )
-    discount_pct: float | None = percent("Discount rate in place of the owners' (%)", advanced=True)
+    discount_pct: float | None = percent("Your own discount rate (%)", advanced=True)
     regeneration_cost: float = number(
         "Regeneration cost", 0, help="After each cut that takes over 70% of the live stock."
     )
@@ -263,6 +287,12 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         "Harvest intensity limits",
         help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each a "
         "year; and years to average over.",
+    )
+    max_area_pct: float | None = percent(
+        "Most of the area cut per year (%)",
+        above=0,
+        help="One harvest intensity for the whole project, averaged over the same years as "
+        "mill capacity.",
     )
     capacity_years: int = integer(
         "Years to average mill capacity over",
@@ -279,14 +309,16 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
         "Even flow: years in a span", 10, minimum=1, maximum=50, advanced=True
     )
     sustained_yield: bool = flag(
-        "Sustained yield: the 20-year average stock is at least the initial", False
+        "Sustained yield", False, help="The 20-year average stock is at least the initial."
     )
     rotation_age: float | None = number(
         "Optimal rotation age", above=0, help="No cut is made in a younger stand."
     )
     age_field: str | None = column("Stand age field", of="stands")
     least_cut: float | None = number("Minimum harvest (tCO2e per acre or hectare)", advanced=True)
-    whole_stands: bool = flag("One prescription for each stand, within each zone", False)
+    whole_stands: bool = flag(
+        "Keep stands whole", False, help="One prescription for each stand, within each zone."
+    )
     solver_seconds: float = number(
         "Time limit of each solution (seconds)", 600, above=0, advanced=True
     )
@@ -296,6 +328,16 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     )
 
 
+_FOR_LEAKAGE = {
+    "several-families": "several-small-private",
+    **dict.fromkeys(("tribal", "public", "federal"), "non-private"),
+}
+_FOR_ELIGIBILITY = {
+    **dict.fromkeys(PRIVATE, "private"),
+    "tribal": "tribal",
+    "public": "public",
+    "federal": "federal-or-crown",
+}
 _ZONED = {**SCALED_LINKS, "zones": "constraints"}
 _AS_BASELINE = {"purpose": "baseline"}
 SECTIONS = (
@@ -309,8 +351,18 @@ SECTIONS = (
         "Harvest schedule",
         "baseline",
         _ZONED,
+        by_owner={"owners": {kind: [[own, "1", "", ""]] for kind, own in OWNER_CLASSES.items()}},
     ),
-    Section("baseline", "modelimport", "Imported baseline", "baseline", _ZONED, fixed=_AS_BASELINE),
+    Section(
+        "baseline",
+        "modelimport",
+        "Imported baseline",
+        "baseline",
+        _ZONED,
+        fixed=_AS_BASELINE,
+        about="A baseline that you have already chosen in a growth model, in place of a "
+        "harvest schedule.",
+    ),
     Section(
         "projection",
         "modelimport",
@@ -321,6 +373,7 @@ SECTIONS = (
         SCENARIO_SETTINGS,
         implied_by=("growth_model cbm_model", "credits"),
         fixed=WITH_PROJECT,
+        about="The management that the project will follow. If none is named, nothing is cut.",
     ),
     *MONITORING_SECTIONS,
     CHANGE_SECTION,
@@ -332,6 +385,7 @@ SECTIONS = (
         _ZONED,
         "harvest_schedule",
         repeats=True,
+        about="A new harvest schedule, after a dynamic evaluation or for a renewal.",
     ),
     Section(
         "revised_baselines",
@@ -343,6 +397,7 @@ SECTIONS = (
         SCENARIO_SETTINGS,
         repeats=True,
         fixed=_AS_BASELINE,
+        about="A new imported baseline, after a dynamic evaluation or for a renewal.",
     ),
     Section(
         "credits",
@@ -357,6 +412,7 @@ SECTIONS = (
             "zones": "constraints",
         },
         keeps={"frozen": "credits_store.json"},
+        by_owner={"ownership": _FOR_LEAKAGE},
     ),
     Section(
         "projected_credits",
@@ -380,6 +436,7 @@ SECTIONS = (
             "finances": "harvest_schedule.finances",
             "credits": "credits",
         },
+        by_owner={"owner": _FOR_ELIGIBILITY},
     ),
     Section(
         "resampling",

@@ -10,9 +10,7 @@ from ...errors import refusal
 from ...inventory.states import find_state
 from ...inventory.timeline import anniversary
 from ...working import Working
-
-_US = {"private-industrial": 6, "private-non-industrial": 5, "tribal": 5, "public": 4, "ngo": 3}
-RATES_PCT = {"acr-us-2.1": _US, "acr-us-1.3": _US | {"ngo": 4}, "acr-canada-1.0": _US | {"ngo": 4}}
+from . import RATES_PCT
 
 
 class Owner(NamedTuple):

@@ -6,11 +6,9 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import pandas as pd
-
 from ...errors import Faults, listed, refusal
-from ...inventory.scenarios import YEAR_0_TOLERANCE, Baseline, Monitoring, combined_error
-from ...inventory.timeline import CREDITING_YEARS, DAY, Period, anniversary
+from ...inventory.scenarios import YEAR_0_TOLERANCE, Baseline, Monitoring
+from ...inventory.timeline import CREDITING_YEARS, Period, anniversary
 from ...working import Working
 
 OLDEST_DATA_YEARS = 10
@@ -61,24 +59,6 @@ def with_stocks_from_changes(baseline: Baseline, monitoring: Monitoring) -> Base
     start = first.drop_duplicates("stratum", keep="last").set_index("stratum")
     live = frame.stratum.map(start.live) + frame.groupby("stratum").change.cumsum()
     return baseline._replace(frame=frame.assign(live=live, dead=frame.stratum.map(start.dead)))
-
-
-def projected_monitoring(model: Baseline, start: dt.date, errors: pd.Series) -> Monitoring:
-    """An ex-ante projection (section 6): the with-project model, reported every year."""
-    dates = [start, *(anniversary(start, year) - DAY for year in range(1, CREDITING_YEARS + 1))]
-    frame = model.frame[model.frame.year <= CREDITING_YEARS]
-    frame = frame.assign(date=[dates[year] for year in frame.year])
-    start_stocks = frame[frame.year == 0][["live", "dead"]].sum()
-    combined = float(
-        combined_error(
-            start_stocks.live, start_stocks.dead, errors.live_ci90_pct, errors.dead_ci90_pct
-        )
-    )
-    shared = pd.DataFrame(
-        {**errors, "total_ci90_pct": combined, "hwp_measured": False, "oldest_plot_date": pd.NaT},
-        index=dates,
-    )
-    return Monitoring(model.name, frame, shared, projected=True, basis=model.basis)
 
 
 def crediting_start(start: dt.date, crediting_period: int) -> dt.date:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...job import Result
 from ...report.document import Block, Grid, Paragraph, grid, sums
 from ...report.finished import Finished
+from ..bridge import is_projection
 from .project_plan import plan_blocks
 
 _CREDITS = {
@@ -27,10 +28,6 @@ _CHANGES = {
     "delta_project": ("Project change", 0),
     "delta_baseline": ("Baseline change", 0),
 }
-
-
-def is_projection(credits: Result) -> bool:
-    return bool(credits["output"].basis.iloc[0] == "projection")
 
 
 def _title(what: str, credits: Result) -> str:

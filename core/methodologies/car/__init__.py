@@ -2,3 +2,4 @@
 
 TITLE = "Climate Action Reserve avoided conversion"
 TEXTS = {"car-avoided-conversion": TITLE}
+CREDITS = "CRTs"

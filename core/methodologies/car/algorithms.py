@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import datetime as dt
+
 from ...algorithms.base import Algorithm
 from ...algorithms.parameters import (
     Output,
     Style,
     choice,
     column,
+    date,
     flag,
     integer,
     number,
@@ -109,6 +112,7 @@ class ConversionBaseline(Algorithm):
     conversion: str = choice(
         "Conversion in the appraisal",
         options=CONVERSIONS,
+        words={"agriculture": "Crops", "golf-course": "Golf course"},
         required=True,
         help="The types are those of Table 1, section 1.1. Agriculture means tilled crops.",
     )
@@ -139,6 +143,9 @@ class CarYears(Algorithm):
     """Joins the baseline, monitoring and soil emissions into the years table of Reserve credits.
 
     Reporting periods must end on anniversaries of the start date, or on the day before.
+
+    For an ex-ante projection, leave monitoring empty and give the inventory and the start date. The
+    trees then grow as the model has them, or with no model stay as they were measured.
     """
 
     id = "caryears"
@@ -146,8 +153,12 @@ class CarYears(Algorithm):
     group = GROUP
     outputs = (Output("output", "Years"),)
     baseline: Source = table("Avoided-conversion baseline", required=True)
-    monitoring: Source = table("Monitoring table", required=True)
+    monitoring: Source | None = table("Monitoring table")
     soil_emissions: Source | None = table("Soil emissions by class")
+    inventory: Source | None = table("Projection: inventory")
+    growth: Source | None = table("Projection: growth without harvest")
+    start_date: dt.date | None = date("Projection: start date")
+    projected_years: int = integer("Years to project", 20, minimum=1, maximum=100)
 
 
 class CarCredits(IssuedYears, Algorithm):
@@ -215,8 +226,15 @@ SECTIONS = (
         "caryears",
         "Years",
         "credits",
-        {"baseline": "baseline", "monitoring": "monitoring", "soil_emissions": "soil_emissions"},
+        {
+            "baseline": "baseline",
+            "monitoring": "monitoring",
+            "soil_emissions": "soil_emissions",
+            "inventory": "inventory",
+            "growth": "growth",
+        },
         implied_by=("baseline", "monitoring"),
+        about="Joins the baseline and the monitored stocks. Until there are any, it projects them.",
     ),
     Section("credits", "carcredits", "Credits", "credits", {"years": "years"}, keeps=ISSUED_STORE),
     Section(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.base import Algorithm
+from ...algorithms.heading import PRIVATE
 from ...algorithms.parameters import (
     Output,
     Style,
@@ -45,9 +46,9 @@ class Versioned:
 
 class Pools(Versioned):
     reduced_impact_logging: bool = flag(
-        "Reduced-impact logging, with under 25% effect on timber cut",
+        "Reduced-impact logging",
         False,
-        help="Table 1 then leaves wood products out.",
+        help="With under 25% effect on the timber cut. Table 1 then leaves wood products out.",
     )
 
 
@@ -200,6 +201,7 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     )
     further_pools: Source | None = table(
         "Lying dead wood, litter and soil",
+        only=("vm0045-1.2",),
         help=(
             "For version 1.2. Columns plot_id, year, and any of lying_dead, litter and "
             "soil_carbon, in tCO2e per acre or hectare."
@@ -251,7 +253,7 @@ class MatchBaselines(Versioned, Algorithm):
         "Further covariates", of="units_layer", help="Numeric columns that the donors have too."
     )
     leave_out_location: bool = flag(
-        "Leave latitude and longitude out of the test of balance",
+        "Leave location out of the test of balance",
         False,
         help="A compact tract can seldom balance them. This departs from the methodology.",
     )
@@ -271,6 +273,7 @@ class Vm0045Credits(Pools, IssuedYears, Algorithm):
 
     id = "vm0045credits"
     title = "VM0045 credits"
+    one_of = ("timber_supply leakage_pct", "start_date start_year", "boundary strata acres")
     group = GROUP
     outputs = (
         Output("output", "Credits by year"),
@@ -319,6 +322,7 @@ class Vm0045Credits(Pools, IssuedYears, Algorithm):
     timber_supply: str | None = choice(
         "Reduction in timber supply",
         options=("not-permanent", "permanent"),
+        words={"not-permanent": "For under 100 years", "permanent": "Permanent"},
         help="Permanent is a commitment for 100 years or longer.",
     )
     national_ratio: float | None = number(
@@ -347,6 +351,7 @@ class Vm0045Credits(Pools, IssuedYears, Algorithm):
     significance: tuple[tuple[str, ...], ...] = rows(
         "Expected emissions and decreases in pools",
         options=("Pool or source", "tCO2e"),
+        only=("vm0045-1.2",),
         help=(
             "For Appendix 2 of version 1.2, over the crediting period: such as lying dead wood "
             "and 0, litter, soil, fertiliser or fire."
@@ -355,6 +360,7 @@ class Vm0045Credits(Pools, IssuedYears, Algorithm):
     expected_credits: float | None = number(
         "Expected reductions and removals over the crediting period (tCO2e)",
         above=0,
+        only=("vm0045-1.2",),
         help="For Appendix 2. If empty, those so far.",
     )
     weight_term: str = choice(
@@ -415,6 +421,13 @@ SECTIONS = (
         "Sample units",
         "inventory",
         {"strata": "strata", "plots": "plot_layout"},
+        by_owner={
+            "ownership": {
+                **dict.fromkeys((*PRIVATE, "tribal"), "private"),
+                "public": "public",
+                "federal": "public",
+            }
+        },
     ),
     Section(
         "donors",

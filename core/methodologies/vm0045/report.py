@@ -17,6 +17,7 @@ from ...report.drawing import legend_above, plot_area
 from ...report.finished import Finished
 from ...spatial.maps import MapLayer, map_chart
 from ...spatial.shapes import series
+from ...terms import student_t
 from ..issued_years import shown
 from .matching import MOST_SDM
 
@@ -80,6 +81,48 @@ def visit_grid(units: Result) -> Grid:
         "hwp": ("Wood products", 2),
     }
     return grid("Mean of the sample units at each visit (tCO2e per acre)", means, columns)
+
+
+def _first_visits(units: Result) -> pd.DataFrame:
+    visits = units["visits"].sort_values("year").drop_duplicates("plot_id")
+    live = visits.lag + visits.lbg
+    return visits.assign(
+        live=live, total=live + visits.dw, stratum=visits.get("stratum", "All units")
+    )
+
+
+def _error_pct(stocks: pd.Series) -> float:
+    """At 90% confidence, of a simple random sample."""
+    return 100 * student_t(0.1, len(stocks) - 1) * stocks.sem() / (stocks.mean() or np.nan)
+
+
+def stock_words(units: Result) -> str:
+    total = _first_visits(units).total
+    return (
+        f"Stock at the first visit: {total.mean():,.1f} tCO2e per acre ± {_error_pct(total):.1f}%, "
+        f"as the plain mean of {len(total):,} sample units."
+    )
+
+
+def stock_grid(units: Result) -> Grid:
+    strata = (
+        _first_visits(units)
+        .groupby("stratum", as_index=False)
+        .agg(
+            units=("total", "size"),
+            live=("live", "mean"),
+            dead=("dw", "mean"),
+            error=("total", _error_pct),
+        )
+    )
+    columns = {
+        "stratum": "Stratum",
+        "units": ("Units", 0),
+        "live": ("Live (tCO2e per acre)", 1),
+        "dead": ("Dead (tCO2e per acre)", 1),
+        "error": ("90% error (±%)", 1),
+    }
+    return grid("Sample units at their first visit", strata, columns)
 
 
 def donor_map(matches: Result) -> Chart:

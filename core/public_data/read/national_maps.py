@@ -19,12 +19,13 @@ from ...io.vectors import layers_in
 from ...io.writing import write_all
 from ...job import Job
 from ...spatial import ground
+from ...spatial.ground import DEGREES
 from ...spatial.read.layers import read_layer, shapes_of
 from ...spatial.read.outlines import outlines_in
 from ...spatial.read.regions import NAME_FIELDS
 from ...spatial.regions import province_of
 from ...spatial.shapes import as_layer, clipped, only, pairs, repaired, series, union
-from ..windows import DEGREES, degree_box
+from ..windows import degree_box
 
 _SECTION = {
     "MAP_UNIT_S": required(NAME_FIELDS["eco_section"]),

@@ -12,13 +12,13 @@ from ...errors import InputError
 from ...io.network import BadReply, beginning
 from ...job import Job, Result
 from ...spatial import ground
+from ...spatial.ground import DEGREES
 from ...spatial.shapes import series
 from ..algorithms import CheckAddresses
 from ..read.addresses import read_services
 from ..services import requests
 from ..services.cache import Wanted, make_whole
 from ..services.replies import require_kind
-from ..windows import DEGREES
 
 _SPOT = (-71.72, 41.57, -71.71, 41.58)
 _YEAR = 2021

@@ -6,11 +6,11 @@ import shutil
 import sys
 import zipfile
 
-import geopandas as gpd
 import pandas as pd
 import pytest
 from harness import ROOT
 from pytest import approx
+from stand_ins import four_of_pool21
 from support import notes, refused, run
 
 
@@ -35,14 +35,7 @@ def add_settings(path, section, **values):
 
 def test_four_of_pool21s_stands_go_from_their_layers_to_credits(needs, pool21, tmp_path):
     needs("CS")
-    layers = {
-        name: gpd.read_file(pool21 / "pool21.gpkg", layer=name)
-        for name in ("stands", "plots", "trees")
-    }
-    plots = layers["plots"][layers["plots"].SID.isin(layers["plots"].SID.unique()[:4])]
-    for name, field in (("stands", "SID"), ("plots", "PID"), ("trees", "PID")):
-        own = layers[name]
-        own[own[field].isin(plots[field])].to_file(tmp_path / "pool21.gpkg", layer=name)
+    four_of_pool21(pool21, tmp_path)
     for name in ("modelled.yaml", "prices.csv"):
         shutil.copy(ROOT / "tests/pool21" / name, tmp_path)
     (tmp_path / "rx.csv").write_text(

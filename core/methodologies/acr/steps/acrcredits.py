@@ -14,7 +14,14 @@ from ....errors import refusal
 from ....inventory.basis import check_methodology
 from ....inventory.read.scenarios import common_strata, read_monitoring, read_scenario
 from ....inventory.reconciliation import check_monitored_growth
-from ....inventory.scenarios import Baseline, Monitoring, on_one_basis, under_first_strata
+from ....inventory.scenarios import (
+    ONLY_PROJECTED,
+    Baseline,
+    Monitoring,
+    on_one_basis,
+    projected_monitoring,
+    under_first_strata,
+)
 from ....io import sealed
 from ....job import Job, Result
 from ....working import Working
@@ -22,14 +29,7 @@ from .. import issued
 from ..algorithms import AcrCredits
 from ..canada import Canada
 from ..caveats import Stated, caveat_of, check_zones
-from ..inputs import (
-    Issuance,
-    Terms,
-    check_revisions,
-    crediting_start,
-    projected_monitoring,
-    with_stocks_from_changes,
-)
+from ..inputs import Issuance, Terms, check_revisions, crediting_start, with_stocks_from_changes
 from ..ledger import Ledger
 from ..results import ledger_tables
 from ..us13 import Us13
@@ -194,7 +194,6 @@ def _projected(
         if projection.frame[pool].any() and pd.isna(errors[f"{pool}_ci90_pct"]):
             fix = "Add the inventory's, or import the model with its INVENTORY."
             raise refusal(f"it has no {pool}_ci90_pct", fix, projection.name)
-    job.working.warn(
-        "These are ex-ante projections from a growth model, not credits that can be issued."
-    )
+    if not job.is_unasked:  # Beside monitored credits, it would be taken to speak of those.
+        job.working.warn(ONLY_PROJECTED)
     return projected_monitoring(projection, settings.start_date, errors.fillna(0))

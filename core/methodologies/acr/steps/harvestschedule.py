@@ -124,18 +124,24 @@ def _rules(
         intensities = economics.read_intensities(
             settings.intensities, settings.units, yields.strata, job
         )
+    if settings.max_area_pct:
+        overall = {"stratum": "", "years": settings.capacity_years, "measure": "max_area_pct"}
+        intensities = pd.concat(
+            [intensities, pd.DataFrame([overall | {"value": settings.max_area_pct}])]
+        )
     return [*bans, *capacities, *limits_on_cuts(options, yields, prices, intensities)]
 
 
 def _terms(settings: HarvestSchedule, has_capacity: bool) -> dict[str, str]:
     """What the schedule was held to, for the ledger to tell."""
-    if settings.intensity_option in LIMITING_OPTIONS and not settings.intensities:
+    is_limited = settings.intensities or settings.max_area_pct
+    if settings.intensity_option in LIMITING_OPTIONS and not is_limited:
         raise refusal(
             "that option's harvest intensities are not given",
-            "Give INTENSITIES.",
+            "Give MAX_AREA_PCT or INTENSITIES.",
             "INTENSITY_OPTION",
         )
-    limits = "limits given" if settings.intensities else ""
+    limits = "limits given" if is_limited else ""
     return scenario_terms(settings.intensity_option or limits, has_capacity, bool(settings.zones))
 
 

@@ -30,7 +30,7 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
     columns = {
         "stratum": optional(STRATUM_NAMES),
         **optionals(*ledger.AMOUNTS, unit=TCO2E),
-        **optionals(*_PRECISION),
+        **optionals(*_PRECISION, "basis", "date"),
         "year": required("year"),
         **{name: required(name, unit=TCO2E) for name in ("actual", "baseline")},
     }
@@ -41,6 +41,8 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
             "stratum": stratum_names(table),
             "year": table.number("year", whole=True),
             "origin": table.origins(),
+            "end": table.text("date", blank=True),
+            "is_projected": table.text("basis", blank=True) == "projection",
         }
     )
     frame = frame.assign(

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from ....algorithms.stores import kept_store
+from ....errors import refusal
+from ....inventory.scenarios import ONLY_PROJECTED
 from ....job import Job, Result
 from ....terms import total
 from ....working import Quantity
@@ -30,6 +34,8 @@ def run(settings: CarCredits, job: Job) -> Result:
     project = job.working.at()
     working.methodology = TITLE
     years = read_years(settings.years, job)
+    if years.is_projected.any() and settings.issued_through:
+        raise refusal("a projection cannot be issued", "Add monitoring first.", "ISSUED_THROUGH")
     values = [
         project.given(
             Quantity(name, f"Appraised value: {label}", "money"),
@@ -49,6 +55,7 @@ def run(settings: CarCredits, job: Job) -> Result:
     issued = honour_issued(book, kept, settings.issued_through, working, result)
     table = by_year(working, ["year"], [*_CREDITS, *_COLUMNS])
     table = table.assign(status=ledger.statuses(table), issued=table.year.isin(issued))
+    table = _described(table, years, job)
     ledger.remark(table, discount.value, working)
     if issued:
         ledger.remark_on_issued(table, result["differences"], working)
@@ -57,3 +64,13 @@ def run(settings: CarCredits, job: Job) -> Result:
     result.tables = {"output": table, "strata_output": strata, **result.tables}
     result.numbers["err_net"] = net.value
     return result
+
+
+def _described(table: pd.DataFrame, years: pd.DataFrame, job: Job) -> pd.DataFrame:
+    """With each year's last day and the mark of a projection, where the years table has them."""
+    if (years.end != "").all():
+        table = table.join(years.groupby("year").end.first(), on="year")
+    if years.is_projected.any():
+        job.working.warn(ONLY_PROJECTED)
+        table = table.assign(basis="projection")
+    return table

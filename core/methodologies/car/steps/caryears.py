@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ....errors import refusal
 from ....inventory.basis import check_bases
-from ....inventory.read.scenarios import common_strata, read_monitoring
+from ....inventory.read.inventories import ERROR_COLUMNS, read_inventory
+from ....inventory.read.scenarios import common_strata, read_monitoring, read_scenario
 from ....inventory.reconciliation import check_monitored_growth
-from ....inventory.scenarios import on_one_basis
+from ....inventory.scenarios import Baseline, Monitoring, on_one_basis, projected_monitoring
 from ....job import Job, Result
 from ..algorithms import CarYears
 from ..read.years import read_baseline, read_soil_emissions
@@ -16,7 +18,11 @@ from ..years import from_the_start, project_years, years_table
 
 def run(settings: CarYears, job: Job) -> Result:
     baseline, basis = read_baseline(settings.baseline, job)
-    monitoring = read_monitoring(settings.monitoring, job)
+    monitoring = (
+        read_monitoring(settings.monitoring, job)
+        if settings.monitoring
+        else _projected(settings, job)
+    )
     job.faults.check()
     check_bases(
         [(monitoring.name, monitoring.basis), (settings.baseline.name, basis)],
@@ -42,4 +48,30 @@ def run(settings: CarYears, job: Job) -> Result:
         measured, modelled, dates[0], years, settings.baseline.name, job.working
     )
     monitoring = monitoring._replace(frame=measured)
-    return Result({"output": years_table(monitoring, modelled, soil, emitted, years, job.working)})
+    table = years_table(monitoring, modelled, soil, emitted, years, job.working)
+    return Result({"output": table.assign(basis="projection") if monitoring.projected else table})
+
+
+def _projected(settings: CarYears, job: Job) -> Monitoring:
+    if settings.inventory is None or settings.start_date is None:
+        fix = "Give MONITORING, or for a projection give INVENTORY and START_DATE."
+        raise refusal("there are no stocks to credit", fix)
+    measured, table, basis, _ = read_inventory(settings.inventory, job)
+    if measured.total_ci90_pct.isna().any():
+        raise refusal("it has no total_ci90_pct", "Add its sampling error.", table.name)
+    years = settings.projected_years
+    if settings.growth:
+        model = read_scenario(settings.growth, "growth", job)[0]
+        job.faults.check()
+        if model.frame.year.max() < years:
+            raise refusal(f"{model.name} ends before then", "Lower it.", "PROJECTED_YEARS")
+    else:
+        job.working.default("With no growth model, the projection holds the trees as measured.")
+        stocks = measured[["live", "dead", "origin"]].reset_index()
+        frame = stocks.merge(pd.DataFrame({"year": range(years + 1)}), how="cross")
+        model = Baseline(table.name, frame.assign(hwp=0.0, slash_burned=0.0), basis=basis)
+    errors = measured[list(ERROR_COLUMNS)].iloc[0].fillna(0)
+    projected = projected_monitoring(model, settings.start_date, errors, years)
+    return projected._replace(
+        dates=projected.dates.assign(total_ci90_pct=measured.total_ci90_pct.iloc[0])
+    )

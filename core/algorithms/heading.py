@@ -1,0 +1,49 @@
+"""What a project file says once, at its top."""
+
+from __future__ import annotations
+
+from .base import Algorithm
+from .parameters import Parameter
+from .topics import METHODOLOGIES, title_of
+
+OWNERS = {
+    "family": "A family, or another private owner with no mill",
+    "several-families": "Several private owners, each with under 5,000 forested acres",
+    "industrial": "A timber company or investment fund",
+    "ngo": "A land trust or other non-profit",
+    "tribal": "A tribe or First Nation",
+    "public": "A state, province, county or town",
+    "federal": "The federal government, or the Crown",
+}
+PRIVATE = ("family", "several-families", "industrial", "ngo")
+UNITS = Parameter(
+    "choice",
+    "Units",
+    "us",
+    options=("us", "metric"),
+    help="us: inches, feet and acres. metric: centimetres, metres and hectares.",
+    words={"us": "US: inches, feet, acres", "metric": "Metric: cm, m, hectares"},
+)
+HEADING = {
+    "name": Parameter("text", "Project name", required=True),
+    "methodology": Parameter(
+        "choice",
+        "Programme",
+        options=METHODOLOGIES,
+        required=True,
+        words={name: title_of(name) for name in METHODOLOGIES},
+    ),
+    "start_date": Parameter("date", "Start date", required=True),
+    "state": Parameter(
+        "text", "State or province", help="In Oregon and Washington, with its side of the Cascades."
+    ),
+    "units": UNITS,
+    "owner": Parameter("choice", "The land belongs to", options=tuple(OWNERS), words=OWNERS),
+    "owner_name": Parameter(
+        "text", "Owner's name", help="For the report. The public edition leaves it out."
+    ),
+    "preparer": Parameter("text", "Prepared by"),
+    **Algorithm.parameters(),
+}
+for _name, _parameter in HEADING.items():
+    _parameter.name = _name

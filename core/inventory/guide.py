@@ -1,0 +1,40 @@
+"""The guided set-up's questions about the land and its cruise."""
+
+from __future__ import annotations
+
+from ..algorithms.questions import Need, Page, Question
+
+
+def land_page(layer: str, *more: Question) -> Page:
+    return Page(
+        "land",
+        "The land",
+        "Choose a layer of this QGIS project, or a file. Its area is measured on the ground.",
+        (
+            Question(layer, "Stands, strata or parcels", required=True),
+            *more,
+            Question("state", required=True),
+            Question("units", "The cruise is in"),
+        ),
+    )
+
+
+def cruise_page(key: str, intro: str, *more: Question) -> Page:
+    questions = (
+        Question("plots", help="Every plot that was visited, the empty ones too."),
+        Question("trees"),
+        Question("species_field"),
+        Question("dbh_field", "DBH field"),
+        Question("baf", "Prism plots: basal area factor"),
+        Question("plot_size", "Or fixed plots: size", "In acres, or in hectares, such as 0.1."),
+    )
+    own = [question._replace(setting=f"{key}.{question.setting}") for question in questions]
+    return Page("cruise", "The cruise", intro, (*own, *more), tries=(key,))
+
+
+STRATA_PAGE = land_page(
+    "inventory.strata",
+    Question("inventory.stratum_field", help="Polygons with the same value are one stratum."),
+)
+CRUISE_PAGE = cruise_page("inventory", "Fields with their usual names are recognised.")
+CRUISE_NEED = Need("inventory", "Add the cruise: its plots and trees.", "cruise")

@@ -1,0 +1,174 @@
+"""ACR's part of the guided set-up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...algorithms.questions import Answers, Need, Page, Programme, Question, public_data
+from ...inventory.guide import CRUISE_NEED, CRUISE_PAGE, STRATA_PAGE
+from . import OWNER_CLASSES, RATES_PCT
+
+_NEEDS = "A cruise, timber prices, and a growth model, which the plugin can run for you."
+PROGRAMMES = {
+    "acr-us-2.1": Programme(
+        "ACR Improved Forest Management, United States (2.1)",
+        "For non-federal owners who will cut less than they could, for 40 years.",
+        _NEEDS,
+    ),
+    "acr-canada-1.0": Programme(
+        "ACR Improved Forest Management, Canada",
+        "For the same commitment on Canadian forestland.",
+        "A cruise, timber prices, and yield curves or a growth model's output.",
+    ),
+    "acr-us-1.3": Programme(
+        "ACR Improved Forest Management, United States (1.3)",
+        "Only for projects already listed under that version.",
+        _NEEDS,
+    ),
+}
+NEEDS = (
+    CRUISE_NEED,
+    Need(
+        "harvest_schedule baseline",
+        "ACR's baseline needs a growth model and timber prices.",
+        "management",
+    ),
+    Need("projection monitoring", "Name the management that the project will follow."),
+    Need("credits", "Give the buffer contribution, to get credits.", "prices"),
+)
+_MODELS = ("harvest_schedule.model", "harvest_schedule.model_table")
+
+
+def _is_canadian(answers: Answers) -> bool:
+    return answers["methodology"] == "acr-canada-1.0"
+
+
+def _schedules(answers: Answers) -> bool:
+    return "baseline" not in answers
+
+
+def _has_own_model(answers: Answers) -> bool:
+    return _schedules(answers) and any(map(answers.get, _MODELS))
+
+
+def _runs_fvs(answers: Answers) -> bool:
+    return _schedules(answers) and not _has_own_model(answers) and not _is_canadian(answers)
+
+
+def _runs_cbm(answers: Answers) -> bool:
+    return _schedules(answers) and not _has_own_model(answers) and _is_canadian(answers)
+
+
+def _limits_cuts(answers: Answers) -> bool:
+    return (
+        _schedules(answers) and answers.get("harvest_schedule.intensity_option") != "removals-only"
+    )
+
+
+def _model_sections(answers: Answers) -> dict[str, dict[str, Any]]:
+    if _has_own_model(answers):
+        return {"projection": {}}
+    return (
+        {"cbm_model" if _is_canadian(answers) else "growth_model": {}}
+        if _schedules(answers)
+        else {}
+    )
+
+
+def _credit_sections(answers: Answers) -> dict[str, dict[str, Any]]:
+    with_project = answers.get("projection.alternative") or (
+        "GROW" if _runs_fvs(answers) or _runs_cbm(answers) else None
+    )
+    schedule = (
+        {"harvest_schedule": {"project_alternative": with_project}} if _schedules(answers) else {}
+    )
+    return {**schedule, "credits": {}, "eligibility": {}}
+
+
+_MANAGEMENT = Page(
+    "management",
+    "Management",
+    "The baseline is the most profitable way to harvest the land. It is chosen among "
+    "prescriptions, "
+    "each grown for 100 years. With the project nothing is cut, unless you say otherwise later.",
+    (
+        Question(
+            "growth_model.standard",
+            "Prescriptions that the baseline may use",
+            when=lambda answers: (
+                _runs_fvs(answers) and not answers.get("growth_model.prescriptions")
+            ),
+        ),
+        Question("growth_model.variant", when=_runs_fvs),
+        Question(
+            "growth_model.site_index", help="For stands whose plots have none.", when=_runs_fvs
+        ),
+        Question("growth_model.site_species", when=_runs_fvs),
+        Question("growth_model.by", "Grow each", when=_runs_fvs),
+        public_data(
+            "variants",
+            "ssurgo",
+            "elevation",
+            help="For FVS's location code, site indices and slopes, at up to 100 MB each.",
+            when=_runs_fvs,
+        ),
+        Question(
+            "cbm_model.stands",
+            help="With the columns stand, stratum, age and curve.",
+            when=_runs_cbm,
+        ),
+        Question(
+            "cbm_model.yield_curves", help="Columns curve, species, age and volume.", when=_runs_cbm
+        ),
+        Question("cbm_model.ecozone", help="Such as Boreal Shield East.", when=_runs_cbm),
+        Question("cbm_model.prescriptions", when=_runs_cbm),
+        Question(
+            "harvest_schedule.model", "Or a growth model's output of your own", when=_schedules
+        ),
+        Question("harvest_schedule.model_units", "Its carbon is in", when=_has_own_model),
+        Question("harvest_schedule.stands", "The stands that it ran", when=_has_own_model),
+        Question(
+            "projection.alternative",
+            "Prescription with the project",
+            required=True,
+            when=_has_own_model,
+        ),
+    ),
+    _model_sections,
+    ("growth_model", "cbm_model"),
+)
+_PRICES = Page(
+    "prices",
+    "Prices and limits",
+    "A baseline counts only if mills could take its wood, and its harvests are like those nearby.",
+    (
+        Question(
+            "harvest_schedule.prices",
+            help="A row for each product, and the mills' capacity per year. Edit lets you "
+            "type it in.",
+            when=_schedules,
+        ),
+        Question("harvest_schedule.price_basis", when=_schedules),
+        Question(
+            "harvest_schedule.intensity_option",
+            "What limits the baseline's harvest",
+            when=lambda answers: _schedules(answers) and answers["methodology"] == "acr-us-2.1",
+        ),
+        Question("harvest_schedule.max_area_pct", when=_limits_cuts),
+        Question("credits.buffer_pct", help="From ACR's risk tool."),
+    ),
+    _credit_sections,
+    ("harvest_schedule", "projection", "credits"),
+)
+LAND, CRUISE, PAGES = STRATA_PAGE, CRUISE_PAGE, (_MANAGEMENT, _PRICES)
+
+
+def owner_words(answers: Answers) -> Iterator[str]:
+    owner = answers.get("owner", "")
+    rate = RATES_PCT[answers["methodology"]][OWNER_CLASSES[owner]]
+    yield f"For this owner, ACR discounts the baseline's income at {rate}%."
+    if owner == "several-families" and answers["methodology"] == "acr-us-2.1":
+        yield "Market leakage is then at most 20%, in place of 30%."
+    if owner == "federal":
+        yield "That fails a condition of eligibility. You may go on, and the results will say so."

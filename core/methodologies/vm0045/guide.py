@@ -1,0 +1,95 @@
+"""VM0045's part of the guided set-up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...algorithms.questions import Answers, Need, Page, Programme, Question, public_data
+from ...inventory.guide import cruise_page, land_page
+from . import DRAFT
+
+_NEEDS = "Permanent plots with tagged trees, and FIA's tables. It needs no growth model."
+PROGRAMMES = {
+    "vm0045-1.2": Programme(
+        "Verra VM0045, matched baselines (1.2)",
+        "For owners in the lower 48 states, often many small ones, credited as they outgrow "
+        "like forests.",
+        _NEEDS,
+    ),
+    DRAFT: Programme(
+        "Verra VM0045, matched baselines (1.1)",
+        "Only for projects begun under that version.",
+        _NEEDS,
+    ),
+}
+NEEDS = (
+    Need("sample", "Add the permanent plots and their trees.", "cruise"),
+    Need("donors", "Add FIA's plots, from which the baseline is made.", "donors"),
+    Need("matches", "Match the project's plots to FIA's.", "donors"),
+    Need(
+        "credits",
+        "Credits come once the plots are remeasured. Then give the risk rating.",
+        "credits",
+    ),
+)
+
+
+def _is_permanent(answers: Answers) -> bool:
+    return answers.get("credits.timber_supply") == "permanent"
+
+
+LAND = land_page("boundary.input")
+CRUISE = cruise_page(
+    "sample",
+    "One tree table holds every visit, with a date or year and a tree number.",
+    Question("sample.forest_type_group", "Forest type group", "For plots that have none."),
+    Question("sample.eco_section", help="For plots that have none. Such as 221A."),
+    public_data(
+        "sections",
+        "elevation",
+        "roads",
+        "ssurgo",
+        "fia",
+        help="For what the plots lack, and FIA's tables.",
+    ),
+)
+PAGES = (
+    Page(
+        "donors",
+        "The baseline",
+        "Each plot is matched to ten like plots of the Forest Inventory and Analysis (FIA), "
+        "its donors.",
+        (
+            Question(
+                "donors.fia",
+                help="A folder, zip or SQLite file, for every state of the ecological province.",
+            ),
+            public_data("fia", help="FIA's tables are up to 300 MB a state."),
+            Question("matches.min_pool", help="Under 50 departs from the methodology."),
+            Question(
+                "matches.leave_out_location",
+                help="A compact tract can seldom balance it. This departs too.",
+            ),
+        ),
+        lambda answers: {"donors": {}, "matches": {}, "eligibility": {}},
+        ("donors", "matches"),
+    ),
+    Page(
+        "credits",
+        "Credits",
+        "Verra issues Verified Carbon Units (VCUs). If the plots have not been remeasured "
+        "yet, leave this page empty.",
+        (
+            Question("credits.buffer_pct", help="From Verra's risk tool."),
+            Question("credits.timber_supply", "Less timber is supplied", "It sets the leakage."),
+            Question("credits.national_ratio", when=_is_permanent),
+            Question("credits.project_ratio", when=_is_permanent),
+        ),
+        tries=("credits",),
+    ),
+)
+
+
+def owner_words(answers: Answers) -> Iterator[str]:
+    kind = "public" if answers.get("owner") in ("public", "federal") else "private"
+    yield f"The plots are matched to FIA's on {kind} land."

@@ -1,0 +1,65 @@
+"""The work that the panel hands to the core. It remembers the steps that have run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..algorithms.questions import Need
+from ..job import Monitor
+from .advice import Advice, advice, unmet_needs
+from .file import Project, read_project
+from .guide.pages import Draft
+from .guide.understanding import Understood, understand
+from .memory import Memory
+from .offers import offers
+from .overview import Figures, Message, Overview, figures_of
+from .results import run_project
+from .run import Run
+from .trials import Said, in_words, tried
+
+_memory = [Memory()]
+
+
+def forget() -> None:
+    _memory[0] = Memory()
+
+
+def run(path: Path, shown: Callable[[Figures], None], monitor: Monitor) -> None:
+    """`shown` gets the figures before any document is written."""
+    project = read_project(path)
+
+    def computed(done: Run) -> None:
+        theirs = (name for receipt in done.receipts() for name in receipt.headers)
+        shown(figures_of(project, done, theirs))
+
+    run_project(
+        project, project.results_folder.absolute(), monitor, memory=_memory[0], computed=computed
+    )
+
+
+def understood(draft: Draft, monitor: Monitor) -> Understood:
+    return understand(draft, _memory[0], monitor)
+
+
+def drafted(project: Project, changes: Mapping[str, Any]) -> Project:
+    return Project(project.path, {**project.content, **changes}, is_draft=True)
+
+
+def problems(project: Project, key: str, monitor: Monitor) -> list[Said]:
+    """Of one step of a draft."""
+    steps = [step for step in project.steps if step.key == key]
+    found = [
+        problem for step in steps for problem in tried(project, step, _memory[0], monitor).problems
+    ]
+    return [said for _, said in in_words(project, found)]
+
+
+def listed_values(project: Project, key: str, monitor: Monitor) -> dict[str, list[str]]:
+    step = next((step for step in project.steps if step.key == key), None)
+    return offers(project, step.values, step.section.algorithm.parameters()) if step else {}
+
+
+def next_step(found: Overview, faults: Sequence[Message]) -> tuple[Advice, list[Need]]:
+    return advice(found, faults), unmet_needs(found.project)

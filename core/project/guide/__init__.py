@@ -1,0 +1,1 @@
+"""The guided set-up: its pages, what each understood, and saving the project."""

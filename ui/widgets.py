@@ -1,0 +1,72 @@
+"""The small widgets that every dialog uses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QRect, Qt
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton, QWidget
+
+# A bar, and not coloured text, so that it reads in light and dark themes alike.
+FAULT_STYLE = "border-left: 4px solid #d9573f; background: rgba(217, 87, 63, 36); padding: 3px 6px"
+
+
+def label(text: str = "") -> QLabel:
+    """Plain text, whatever a user's names hold."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(True)
+    return widget
+
+
+def button(text: str, action: Any) -> QPushButton:
+    widget = QPushButton(text)
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def in_a_row(*widgets: QWidget, stretch: int | None = 0) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for i, widget in enumerate(widgets):
+        layout.addWidget(widget, int(i == stretch or stretch is None))
+    return row
+
+
+def small(text: str = "") -> QLabel:
+    widget = label(text)
+    font = widget.font()
+    font.setPointSizeF(font.pointSizeF() * 0.88)
+    font.setItalic(True)
+    widget.setFont(font)
+    return widget
+
+
+def strong(text: str = "", scale: float = 1.0) -> QLabel:
+    widget = label(text)
+    widget.setStyleSheet(
+        f"font-weight: bold; font-size: {widget.font().pointSizeF() * scale:.1f}pt"
+    )
+    return widget
+
+
+def fault_label() -> QLabel:
+    widget = label()
+    widget.setStyleSheet(FAULT_STYLE)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    widget.hide()
+    return widget
+
+
+def say(widget: QLabel, text: str) -> None:
+    """A label with nothing to say takes no room."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def background_of(widget: QWidget) -> QColor:
+    """As it is drawn: a theme's style sheet need not change the palette."""
+    return widget.grab(QRect(1, 1, 1, 1)).toImage().pixelColor(0, 0)
