@@ -52,7 +52,7 @@ class ForestCarbonPlugin:
 
             self.panel = Panel(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-            self.iface.mainWindow().resizeDocks([self.panel], [440], Qt.Orientation.Horizontal)
+            self.iface.mainWindow().resizeDocks([self.panel], [460], Qt.Orientation.Horizontal)
             self.panel.open_project(_remembered(), remember=False)
         self.panel.setUserVisible(True)
         return self.panel

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
+    QApplication,
     QCheckBox,
     QComboBox,
     QDialogButtonBox,
@@ -25,20 +26,27 @@ _LEFT = Qt.MouseButton.LeftButton
 Waits = Iterator[Any]
 
 
-def click(widget: Any) -> None:
+def _reach(widget: Any) -> None:
     """It must be on screen, or where scrolling brings it there."""
+    for _ in range(3):  # Each layout asks the one around it to settle.
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     for area in widget.window().findChildren(QScrollArea):
-        if area.isAncestorOf(widget):
-            area.ensureWidgetVisible(widget)
+        if area.widget() and area.widget().isAncestorOf(widget):
+            middle = widget.mapTo(area.widget(), widget.rect().center())
+            area.ensureVisible(middle.x(), middle.y())
     if not widget.isEnabled() or widget.visibleRegion().isEmpty():
-        raise AssertionError(f"{widget} {widget.accessibleName()} cannot be clicked")
+        raise AssertionError(f"{getattr(widget, 'text', str)()} cannot be clicked")
+
+
+def click(widget: Any) -> None:
+    _reach(widget)
     is_box = isinstance(widget, (QCheckBox, QRadioButton))
     QTest.mouseClick(widget, _LEFT, pos=QPoint(8, widget.height() // 2) if is_box else QPoint())
 
 
 def click_item(view: Any, index: Any, twice: bool = False) -> None:
-    view.scrollTo(index)
-    where = view.visualRect(index).center()
+    view.scrollTo(index, view.ScrollHint.PositionAtCenter)
+    where = view.visualRect(index).intersected(view.viewport().rect()).center()
     QTest.mouseMove(view.viewport(), where)
     QTest.mouseClick(view.viewport(), _LEFT, pos=where)
     if twice:
@@ -53,16 +61,21 @@ def show_tab(tabs: Any, page: Any) -> None:
 def choose(box: Any, text: str) -> Waits:
     """The first entry of a list that begins so."""
     if not box.view().isVisible():
+        _reach(box)
         QTest.mouseClick(box, _LEFT, pos=QPoint(box.width() - 8, box.height() // 2))
-    for _ in range(4):  # Qt ignores a click that follows the list's opening too closely.
-        yield None
     row = box.findText(text, Qt.MatchFlag.MatchStartsWith)
     if row < 0:
         raise AssertionError(
             f"{text} is not among {[box.itemText(i) for i in range(box.count())][:30]}"
         )
-    click_item(box.view(), box.model().index(row, 0))
-    yield None
+    for _ in range(10):  # Qt ignores clicks that follow the list's opening too closely.
+        yield None
+        if box.view().isVisible():
+            click_item(box.view(), box.model().index(row, 0))
+        if not box.view().isVisible():
+            break
+    if not box.currentText().startswith(text):
+        raise AssertionError(f"{text} was not chosen, but {box.currentText()}")
 
 
 def type_in(line: Any, text: str) -> None:
@@ -107,7 +120,7 @@ def enter(editor: Any, value: Any) -> Waits:
 
 def open_step(panel: Any, title: str) -> Any:
     show_tab(panel.tabs, panel.steps)
-    item = panel.steps.findItems(title, Qt.MatchFlag.MatchRecursive, 0)[-1]
+    item = panel.steps.findItems(title, Qt.MatchFlag.MatchRecursive, 0)[0]
     if item.parent() and not panel.steps.more.isExpanded():
         click_item(panel.steps, panel.steps.indexFromItem(panel.steps.more), twice=True)
     click_item(panel.steps, panel.steps.indexFromItem(item), twice=True)

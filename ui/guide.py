@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,6 @@ from typing import Any
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout, QWidget
 
-from ..core.algorithms.questions import answered
 from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import InputError, listed, refusal
 from ..core.project.guide.pages import Draft, pages_of
@@ -52,9 +51,9 @@ class Guide(QDialog):
         self.status = label()
         self.message = fault_label()
         self.back_button = button("< Back", self._back)
-        self.next_button = button("", self._next)
+        self.next_button = button("", partial(self._understand, self._go_on))
         self.next_button.setDefault(True)
-        self.later_button = button("Finish later", self._finish_later)
+        self.later_button = button("Finish later", partial(self._understand, self._finish_later))
         self.settings_button = button("All settings…", self._show_all_settings)
         self.back_button.setVisible(not self.step)
         self.later_button.setVisible(not self.step)
@@ -113,35 +112,31 @@ class Guide(QDialog):
     def is_busy(self) -> bool:
         return self.call is not None or self.pause.isActive()
 
-    def _understand(self, is_final: bool = False) -> None:
+    def _understand(self, then: Callable[[Any], None] | None = None) -> None:
         self._stop()
         is_same = self.project and self.project.methodology == self.content["methodology"]
         saved = set(self.project.content if is_same else ())
+        touched = set(self.page.touched)
         draft = Draft(
-            self.path,
-            self.page.draft(),
-            self.page.page.key,
-            set(self.page.touched),
-            saved,
-            bool(self.step),
+            self.path, self.page.draft(), self.page.page.key, touched, saved, bool(self.step)
         )
         self.status.setText("Reading…")
-        self.call = later(partial(self._understood, is_final), "desk.understood", draft)
+        self.call = later(partial(self._understood, then), "desk.understood", draft)
 
-    def _understood(self, is_final: bool, call: Call) -> None:
+    def _understood(self, then: Callable[[Any], None] | None, call: Call) -> None:
         self._stop()
         try:
             found = call.result()
-            say(self.message, self.page.show_understood(found, is_final)[:900])
-            if is_final and not found.problems:
-                self._go_on(found.content)
+            say(self.message, self.page.show_understood(found, then == self._go_on)[:900])
+            if then:
+                then(found)
         except InputError as error:
             say(self.message, str(error)[:900])
 
-    def _next(self) -> None:
-        self._understand(is_final=True)
-
-    def _go_on(self, content: dict[str, Any]) -> None:
+    def _go_on(self, found: Any) -> None:
+        if found.problems:
+            return
+        content = found.content
         left: list[str] = []
         if self.index == 0:
             content, left = self._placed(content)
@@ -176,17 +171,9 @@ class Guide(QDialog):
         self.content = self.page.draft()
         self._open(self.index - 1)
 
-    def _finish_later(self) -> None:
-        shown = {
-            name: self.page.shown_answers.get(name)
-            for name in self.page.questions
-            if name not in self.page.touched
-        }
-        self.content = answered(self.page.draft(), shown)
-        try:
-            self._save(run=False)
-        except InputError as error:
-            say(self.message, str(error)[:900])
+    def _finish_later(self, found: Any) -> None:
+        self.content = found.content
+        self._save(run=False)
 
     def _save(self, run: bool) -> None:
         ask("guide.saving.save", self.path, self.content, self.project is None)

@@ -140,9 +140,8 @@ class QuestionPage(QWidget):
         problems = [
             own for own in found.problems if is_final or not own.text.startswith("It is required")
         ]
-        for setting in dict.fromkeys(
-            name for own in problems for name in (own.setting, *own.mentions)
-        ):
+        named = [name for own in problems for name in (own.setting, *own.mentions)]
+        for setting in dict.fromkeys([*named, *found.named]):
             if setting and setting not in self.questions and not setting.endswith(_NOT_BROUGHT_IN):
                 self._add(Question(setting))
                 self._attach_tools(setting)
@@ -196,7 +195,9 @@ class ProgrammePage(QuestionPage):
             choice = self.choices[name] = QRadioButton(programme.name)
             choice.setChecked(name == self.methodology)
             group.addButton(choice)
-            about = small(f"{programme.suits} {programme.needs}")
+            about = small(
+                f"{programme.suits} Needs: {programme.needs[0].lower()}{programme.needs[1:]}"
+            )
             about.setContentsMargins(24, 0, 0, 6)
             column.addWidget(choice)
             column.addWidget(about)

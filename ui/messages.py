@@ -48,7 +48,7 @@ class MessageList(QWidget):
         self.list.clear()
         for own in self.shown:
             icon = (
-                "mIconCritical.svg"
+                "mTaskTerminated.svg"
                 if own.fault
                 else "mIconWarning.svg"
                 if own.is_loud

@@ -134,6 +134,7 @@ class Panel(QgsDockWidget):
         self.messages = MessageList(self.iface.mapCanvas())
         self.messages.setting_wanted.connect(self.open_setting)
         self.tabs = QTabWidget()
+        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 6px }")
         for widget, title in (
             (self.steps, "Steps"),
             (self.strata, "Strata"),

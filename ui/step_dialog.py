@@ -136,6 +136,7 @@ class StepDialog(SettingsDialog):
         self.buttons.accepted.connect(self.check)
         self.form.changed.connect(self._on_change)
         self.finished.connect(self._stop)
+        self.finished.connect(lambda _: self.listing and self.listing.cancel())
         self._list_values()
 
     def _add_fields(self, given: Mapping[str, str]) -> None:
@@ -145,10 +146,9 @@ class StepDialog(SettingsDialog):
             if self._is_shown(name, own)
         }
         tabs = {name: self._tab_of(name, own, given) for name, own in parameters.items()}
-        first = next(
-            (tabs[name] for name, own in parameters.items() if own.required and name not in given),
-            _MAIN,
-        )
+        groups = [group.split() for group in self.section.algorithm.one_of]
+        needed = [[name] for name, own in parameters.items() if own.required] + groups
+        first = next((tabs.get(own[0]) for own in needed if given.keys().isdisjoint(own)), _MAIN)
         for title in sorted(
             dict.fromkeys(tabs.values()), key=lambda t: (t == _GIVEN, t == _ADVANCED, t != first)
         ):
@@ -228,11 +228,17 @@ class StepDialog(SettingsDialog):
         if self.listing:
             self.listing.cancel()
         self.listing = later(
-            lambda call: self.form.offer(call.result()),
+            self._listed,
             "desk.listed_values",
             self._draft(),
             self.key,
         )
+
+    def _listed(self, call: Call) -> None:
+        lists, stands = call.result()
+        self.form.offer(lists)
+        if stands and not self.written:
+            self.editors["stands"].set_value(stands)
 
     def check(self) -> None:
         def start() -> None:
@@ -257,7 +263,7 @@ class StepDialog(SettingsDialog):
                 row.fault.text() for row in self.form.rows.values() if sheet.isAncestorOf(row)
             )
             self.tabs.setTabIcon(
-                i, QgsApplication.getThemeIcon("mIconCritical.svg") if is_faulty else QIcon()
+                i, QgsApplication.getThemeIcon("mTaskTerminated.svg") if is_faulty else QIcon()
             )
         self.go_to(problems[0].setting)
         self.anyway.setText("Save anyway")

@@ -187,7 +187,7 @@ class TableTools:
         source = self._source(_beside(name, listing))
         if source is None:
             raise refusal("Choose the table with the species first")
-        unknown = ask("previews.unknown_species", source, values.get("species_field"), project)
+        unknown = ask("previews.unknown_species", source, project, section, values)
         counts = ", ".join(
             f"{code or 'blank'} ({count:,})" for code, count in list(unknown.items())[:25]
         )

@@ -29,6 +29,7 @@ class ReadOnlyTable(QTableWidget):
         super().__init__()
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
 
     def fill(
         self, headers: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[int] = ()

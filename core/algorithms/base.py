@@ -28,6 +28,7 @@ class Algorithm:
     goes_with: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     # Groups of parameters, of which one must be given. Dialogs check them before a run would.
     one_of: ClassVar[tuple[str, ...]] = ()
+    one_of_with: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # More, by ``setting=value``.
 
     decimal_mark: str | None = choice(
         "Decimal mark in text files",

@@ -132,7 +132,7 @@ class Scaled(GrowthModel, Mills):
         help="Not needed with an inventory that records its basis.",
     )
     intensity_option: str | None = choice(
-        "Baseline: what sets its harvest intensity",
+        "What limits the baseline's harvest",
         options=INTENSITY_OPTIONS,
         words=INTENSITY_WORDS,
         only=("acr-us-2.1",),

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from ..algorithms.questions import Need
 from ..algorithms.topics import part_of
+from ..methodologies.eligibility import NOT_MET
 from .file import Project
 from .overview import Message, Overview
-from .status import DONE
+from .status import DONE, TO_DO
 
 RUN, SET_UP, OPEN_STEP, SHOW_FAULT, INSTALL, ANSWER, MESSAGES, REPORT = (
     "run", "set up", "open step", "show fault", "install", "answer", "messages", "report",
@@ -44,29 +45,30 @@ def advice(found: Overview, faults: Sequence[Message]) -> Advice:
             need.page or need.keys.split()[0],
         )
     if not is_run:
-        is_first = not any(state == DONE for state in found.states.values())
         return Advice(
-            "Everything is set up."
-            if is_first and not found.figures.verdicts
-            else "Something has changed since the last run.",
+            "Run the project."
+            if found.report == TO_DO
+            else "Run again, since something has changed.",
             "Run",
             RUN,
         )
-    statuses = [own.status for own in found.conditions]
-    if "not met" in statuses:
-        return Advice("A condition of eligibility is not met.", "See it", ANSWER)
-    if found.figures.headline.doubts:
-        return Advice("See what undoes these credits.", "Messages", MESSAGES)
-    return Advice("The report is ready.", "Open it", REPORT)
+    if any(own.status == NOT_MET for own in found.conditions):
+        return Advice("See the condition that is not met.", "Eligibility", ANSWER)
+    doubts = " ".join(found.figures.headline.doubts)
+    for mark, need in getattr(part_of(found.project.methodology, "guide"), "REMEDIES", {}).items():
+        keys = [key for key in need.keys.split() if key in found.states]
+        if mark in doubts and keys:
+            return Advice(need.advice, "Set up", OPEN_STEP, keys[0])
+    if doubts:
+        return Advice("See what undoes these figures.", "Messages", MESSAGES)
+    return Advice("Read the report.", "Open it", REPORT)
 
 
 def _after_fault(project: Project, first: Message) -> Advice:
     titles = {step.key: step.section.title for step in project.steps}
     if "Install a growth model" in first.text:
-        return Advice("This needs a growth model that is not installed.", "Install", INSTALL)
+        return Advice("Install the growth model that this needs.", "Install", INSTALL)
     text = (
-        f"The run stopped at “{titles[first.step]}”."
-        if first.step in titles
-        else "The run stopped."
+        f"Mend the fault in “{titles[first.step]}”." if first.step in titles else "Mend the fault."
     )
     return Advice(text, "Show me", SHOW_FAULT)

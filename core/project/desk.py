@@ -11,9 +11,10 @@ from ..job import Monitor
 from .advice import Advice, advice, unmet_needs
 from .file import Project, read_project
 from .guide.pages import Draft
+from .guide.suggestions import stands_of
 from .guide.understanding import Understood, understand
 from .memory import Memory
-from .offers import offers
+from .offers import model_runs, offers
 from .overview import Figures, Message, Overview, figures_of
 from .results import run_project
 from .run import Run
@@ -56,9 +57,17 @@ def problems(project: Project, key: str, monitor: Monitor) -> list[Said]:
     return [said for _, said in in_words(project, found)]
 
 
-def listed_values(project: Project, key: str, monitor: Monitor) -> dict[str, list[str]]:
+def listed_values(project: Project, key: str, monitor: Monitor) -> tuple[dict[str, list[str]], Any]:
+    """The lists of one step's dialog, and the stands of its model if the project has them."""
     step = next((step for step in project.steps if step.key == key), None)
-    return offers(project, step.values, step.section.algorithm.parameters()) if step else {}
+    if step is None:
+        return {}, None
+    stands = (
+        stands_of(project, model_runs(project, step.values))
+        if "model" in step.values and "stands" not in step.values
+        else None
+    )
+    return offers(project, step.values, step.section.algorithm.parameters()), stands
 
 
 def next_step(found: Overview, faults: Sequence[Message]) -> tuple[Advice, list[Need]]:

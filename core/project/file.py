@@ -74,7 +74,7 @@ class Project:
 
     def wrong_settings(self, step: Step) -> Sequence[Fault]:
         try:
-            self.settings(step, {link: _placeholder(link) for link in step.links()})
+            self.settings(step, placeholders(step))
         except InputError as error:
             return error.faults
         return ()
@@ -232,8 +232,12 @@ def setting_of(wrong: Fault) -> str:
     return (wrong.source or wrong.cause).split()[0].lower()
 
 
-def _placeholder(link: Link) -> Any:
-    return Path(link.file_name) if link.suffix else FrameSource(link.table_name, None)
+def placeholders(step: Step) -> dict[Link, Any]:
+    """For the outputs of earlier steps, before those have run."""
+    return {
+        link: Path(link.file_name) if link.suffix else FrameSource(link.table_name, None)
+        for link in step.links()
+    }
 
 
 def _lower_keys(mapping: dict[str, Any]) -> dict[str, Any]:

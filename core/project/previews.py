@@ -11,22 +11,21 @@ import pandas as pd
 from ..algorithms.base import Algorithm
 from ..algorithms.dispatch import execute, new_job
 from ..algorithms.sections import Section
-from ..algorithms.topics import UNITED_STATES, algorithms, country_of
+from ..algorithms.topics import algorithms
 from ..algorithms.wording import Wording
 from ..baseline.read.models import STAND_NAMES
-from ..errors import Cancelled, Fault, InputError
-from ..inventory.code_systems import place_of, read_codes
+from ..errors import Cancelled, Fault, InputError, refusal
 from ..inventory.read.cruise import DATE_NAMES
 from ..inventory.read.plot_ids import PLOT_NAMES
-from ..inventory.read.species_codes import SPECIES_NAMES, species_columns, species_texts
+from ..inventory.read.species_codes import NOT_KNOWN, SPECIES_NAMES
 from ..inventory.read.statuses import STATUS_NAMES
 from ..inventory.read.trees import DBH_NAMES, DECAY_NAMES, HEIGHT_NAMES
 from ..io import sheets
 from ..io.cells import TEXT_SUFFIXES
-from ..io.columns import LIST, WRITTEN, find_header, optional
+from ..io.columns import WRITTEN, find_header, optional
 from ..io.reading import read_table
 from ..io.sources import FileSource
-from ..io.texts import as_text, count_codes
+from ..io.texts import as_text
 from ..io.vectors import layers_in
 from ..io.writing import csv_bytes, write_all
 from ..job import KEPT, Dialect, Job, Monitor
@@ -129,17 +128,52 @@ def guessed_field(parameter: str, headers: Sequence[str]) -> str:
 def receipt_of(
     source: FileSource, project: Project, section: Section, written: Mapping[str, Any]
 ) -> Reading:
+    receipt, said = _read_in_step(source, project, section, written)
+    worded = Wording(project.recipe, receipt.headers if receipt else ()).of
+    if receipt is None:
+        why = said[0] if said else "the step does not need it with these settings."
+        return Reading(worded(f"It has no receipt yet: {why}", section))
+    rows = [[as_text(cell) for cell in line[1:]] for line in receipt.lines() if line[1] != "rows"]
+    return Reading(worded("\n".join([receipt.rows_text(), *said]), section), rows=rows)
+
+
+def unknown_species(
+    source: FileSource, project: Project, section: Section, written: Mapping[str, Any]
+) -> dict[str, int]:
+    """The codes that are not recognised, with their rows as the step's own faults count them."""
+    unmapped = {**written, "species_map": None, "unknown_species": None}
+    receipt, said = _read_in_step(source, project, section, unmapped)
+    codes = {
+        text: own
+        for (role, text), own in (receipt.codes if receipt else {}).items()
+        if role == "species"
+    }
+    if not codes:
+        raise refusal(
+            "Its species cannot be read yet",
+            Wording(project.recipe).of(" ".join(said[:1]), section),
+        )
+    return {
+        "" if text == "blank" else text: count
+        for text, (count, meaning) in codes.items()
+        if meaning == NOT_KNOWN
+    }
+
+
+def _read_in_step(
+    source: FileSource, project: Project, section: Section, written: Mapping[str, Any]
+) -> tuple[Receipt | None, list[str]]:
     """The step itself reads the table, with the dialog's settings, and is stopped after that."""
     values = {
         name: _from_results(value, project)
         for name, value in (project.given_to(section) | dict(written)).items()
     }
-    reading = _read_by(section.algorithm, values, source, project)
-    if not reading.rows and values.get("trees") and "dbh_field" in section.algorithm.parameters():
+    read = _read_by(section.algorithm, values, source, project)
+    if not read[0] and values.get("trees") and "dbh_field" in section.algorithm.parameters():
         # A tree list can be shown before its plots are chosen.
         alone = _read_by(algorithms()["treebiomass"], values, source, project)
-        return alone if alone.rows else reading
-    return reading
+        return alone if alone[0] else read
+    return read
 
 
 def _from_results(value: Any, project: Project) -> Any:
@@ -157,7 +191,7 @@ def _from_results(value: Any, project: Project) -> Any:
 
 def _read_by(
     algorithm: type[Algorithm], values: Mapping[str, Any], source: FileSource, project: Project
-) -> Reading:
+) -> tuple[Receipt | None, list[str]]:
     receipts: list[Receipt] = []
     notes: list[Note] = []
 
@@ -176,27 +210,12 @@ def _read_by(
         faults = error.faults
     except Cancelled:
         pass
-    worded = Wording(project.recipe, {name for receipt in receipts for name in receipt.headers}).of
     if not own():
-        why = str(faults[0]) if faults else "the step does not need it with these settings."
-        return Reading(worded(f"It has no receipt yet: {why}"))
+        return None, [str(fault) for fault in faults[:1]]
     receipt = own()[0]
     said = [str(fault) for fault in faults if fault.source == receipt.name][:3]
     said += [str(note) for note in notes if note.is_loud and note.text.startswith(receipt.name)]
-    rows = [[as_text(cell) for cell in line[1:]] for line in receipt.lines() if line[1] != "rows"]
-    return Reading(worded("\n".join([receipt.rows_text(), *said])), rows=rows)
-
-
-def unknown_species(source: FileSource, field: str | None, project: Project) -> dict[str, int]:
-    """The codes that are not recognised, with their numbers of trees."""
-    columns = species_columns(SPECIES_NAMES, field)
-    table = read_table(source, "trees", columns, _job(project), layout=LIST)
-    codes, texts = species_texts(table)
-    counts = count_codes(codes, len(texts))
-    abroad = country_of(project.methodology) != UNITED_STATES
-    spcd = read_codes(texts, counts > 0, {}, place_of(project.content.get("state"), abroad)).spcd
-    unknown = pd.Series(counts, texts)[(spcd <= 0) & (counts > 0)].groupby(level=0).sum()
-    return {code: int(count) for code, count in unknown.items()}
+    return receipt, said
 
 
 def save_table(path: Path, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

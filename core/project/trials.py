@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..algorithms.dispatch import new_job
 from ..algorithms.heading import HEADING
 from ..algorithms.parameters import is_unset
+from ..algorithms.topics import step_of
 from ..algorithms.wording import Wording, settings_named
 from ..errors import Fault, InputError, Postponed, listed
 from ..inventory.rules import rules_of
 from ..job import TRIAL, Monitor
 from ..public_data.algorithms import FOLDER
+from ..working import Note
 from .feeds import OF_MILLS
-from .file import Project, setting_of
+from .file import Project, placeholders, setting_of
 from .links import Step
 from .memory import Memory
 from .run import Run
@@ -41,6 +44,7 @@ class Problem(NamedTuple):
 class Trial(NamedTuple):
     problems: Sequence[Problem] = ()
     run: Run | None = None
+    notes: Sequence[Note] = ()  # Of a step that could only be looked over.
     postponed: str = ""  # What only a real run does.
 
 
@@ -51,7 +55,9 @@ def tried(project: Project, step: Step, memory: Memory, monitor: Monitor) -> Tri
     if any(project.wrong_settings(own) for own in earlier):
         return Trial(problems)
     if any(_waits_for_data(project, own) for own in (*earlier, step)):
-        return Trial(problems, postponed="Public data is fetched when the project is run.")
+        return _looked_over(
+            project, step, problems, "Public data is fetched when the project is run."
+        )
     filled: set[str] = set()
     while not project.wrong_settings(step):
         lacking = {problem.setting for problem in problems} - filled
@@ -64,7 +70,7 @@ def tried(project: Project, step: Step, memory: Memory, monitor: Monitor) -> Tri
             run = Run(project, monitor, project.results_folder, TRIAL, memory, steps)
             return Trial(problems, None if problems else run)
         except Postponed as reason:
-            return Trial(problems, postponed=str(reason))
+            return _looked_over(project, step, problems, str(reason))
         except InputError as error:
             found = [_placed(project, step, f) for f in error.faults if f.step == step.key]
         problems += [problem for problem in found if problem.setting not in filled]
@@ -77,6 +83,20 @@ def tried(project: Project, step: Step, memory: Memory, monitor: Monitor) -> Tri
 
 def is_unfinished(project: Project, step: Step) -> bool:
     return any([*_wrong(project, step), *_lacking(project, step)])
+
+
+def _looked_over(project: Project, step: Step, problems: list[Problem], why: str) -> Trial:
+    """A step that has to wait may have a `look_over`, which checks what needs no earlier step."""
+    look_over = getattr(step_of(step.section.algorithm_id), "look_over", None)
+    if problems or look_over is None:
+        return Trial(problems, postponed=why)
+    settings = project.settings(step, placeholders(step))
+    job = new_job(settings, None, ())
+    try:
+        look_over(settings, job)
+    except InputError as error:
+        problems = [_placed(project, step, fault) for fault in error.faults]
+    return Trial(problems, None, job.working.notes, why)
 
 
 def _all_earlier(project: Project, step: Step) -> list[Step]:
@@ -104,7 +124,10 @@ def _wrong(project: Project, step: Step) -> Iterator[Problem]:
 
 
 def _lacking(project: Project, step: Step) -> Iterator[Problem]:
-    groups = [group.split() for group in step.section.algorithm.one_of]
+    algorithm = step.section.algorithm
+    stated = (f"{name}={value}" for name, value in step.values.items())
+    further = [group for own in stated for group in algorithm.one_of_with.get(own, ())]
+    groups = [group.split() for group in (*algorithm.one_of, *further)]
     if (
         step.section.algorithm_id == "harvestschedule"
         and not rules_of(project.methodology).mill_efficiency

@@ -3,27 +3,26 @@
 import os
 from pathlib import Path
 
-from window import drive, open_panel, open_step, save
+from hands import click, fill, open_step, save
+from window import drive, open_panel
 
 
 def steps():
     panel = open_panel()
     panel.open_project(Path(os.environ["PROJECT"]))
-    panel.steps.expandAll()
     yield
     panel.install_model()
     yield
-    next(own for own in panel.dialog.buttons() if own.text() == "Install pyfvs").click()
+    next(own for own in panel.question.buttons() if own.text() == "Install pyfvs").click()
     yield lambda: panel.task is None
     assert panel.status.text() == "The growth model is installed."
-    dialog = open_step(panel, "Add public data…")
+    dialog = open_step(panel, "Add: Public data")
     yield
-    dialog.editors["datasets"].ticks["elevation"].click()
-    save(dialog)
-    yield
-    panel.run_button.click()
+    yield from fill(dialog, datasets=["elevation"])
+    yield from save(dialog)
+    click(panel.run_button)
     yield lambda: panel.task is None
-    assert panel.status.text().startswith("Done"), panel.status.text()
+    assert not panel.faults, panel.faults[0].text
 
 
 drive(steps())

@@ -7,10 +7,12 @@ from pytest import approx
 from support import run
 from window import in_window
 
+from forestcarbon.core.algorithms.sections import recipe
 
-def test_from_new_project_to_the_report(pool21, pool21_cruise, tmp_path):
+
+def test_a_project_is_mended_changed_and_run_again(pool21, pool21_cruise, tmp_path):
     folder = shutil.copytree(pool21, tmp_path / "Pool 21 é")
-    in_window(Path(__file__).with_name("pool21_in_window.py"), folder)
+    in_window(Path(__file__).with_name("everyday_in_window.py"), folder)
     model = {
         "MODEL": folder / "FVSOut.db",
         "MODEL_UNITS": "tons-c-per-acre",
@@ -40,7 +42,6 @@ def test_from_new_project_to_the_report(pool21, pool21_cruise, tmp_path):
         == list(from_file)
     )
     assert (folder / "shown.txt").read_text() == f"{expected[0]:,.0f}"
-    assert "Pool &lt;b&gt;21" in (folder / "results/report.html").read_text()
 
 
 def test_the_panel_fetches_a_dem_and_runs_fvs_on_its_slopes(needs, server, tmp_path):
@@ -56,3 +57,12 @@ def test_the_panel_fetches_a_dem_and_runs_fvs_on_its_slopes(needs, server, tmp_p
     )
     slopes = pd.read_csv(tmp_path / "results/growth_model_sites.csv").query("item == 'slope'")
     assert list(zip(slopes.value, slopes.source)) == [("10", "the DEM")] * 3
+
+
+def test_every_step_opens_and_each_of_its_buttons_works(tmp_path):
+    methodologies = ("acr-us-2.1", "vm0045-1.2", "car-avoided-conversion")
+    for methodology in methodologies:
+        run("example", METHODOLOGY=methodology, OUTPUT=tmp_path / methodology)
+    in_window(Path(__file__).with_name("buttons_in_window.py"), tmp_path)
+    every = {section.algorithm_id for own in methodologies for section in recipe(own)}
+    assert set((tmp_path / "seen.txt").read_text().split()) == every

@@ -20,6 +20,7 @@ from .. import species
 from ..code_systems import Place, read_codes
 
 SHRUB = -2
+NOT_KNOWN = "not known"
 SPECIES_NAMES = "species spcd species_code spp sp tr_sp speciesfia species_symbol symbol essence"
 _FIX = "Use an FIA code, a PLANTS symbol, or a Latin or common name."
 
@@ -90,7 +91,7 @@ def read_species(table: Table, needed: np.ndarray, rules: SpeciesRules, job: Job
 
 
 def _meaning(spcd: int) -> str:
-    return species.label(spcd) if spcd > 0 else "shrub" if spcd == SHRUB else "not known"
+    return species.label(spcd) if spcd > 0 else "shrub" if spcd == SHRUB else NOT_KNOWN
 
 
 def _own_meanings(texts: np.ndarray, rules: SpeciesRules, job: Job) -> dict[int, int]:

@@ -29,6 +29,7 @@ from ...baseline.algorithms import (
     BASELINE_KEYS,
     INTENSITY_OPTIONS,
     INTENSITY_WORDS,
+    LIMITING_OPTIONS,
     MODEL_SECTIONS,
     MONITORING_SECTIONS,
     SCALED_LINKS,
@@ -94,7 +95,7 @@ class AcrCredits(Algorithm):
     )
 
     intensity_option: str | None = choice(
-        "What sets the baseline's harvest intensity",
+        "What limits the baseline's harvest",
         options=INTENSITY_OPTIONS,
         words=INTENSITY_WORDS,
         only=_US_21,
@@ -236,6 +237,9 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     id = "harvestschedule"
     title = "Baseline harvest schedule"
     one_of = ("model model_table", "owners discount_pct")
+    one_of_with = {
+        f"intensity_option={own}": ("max_area_pct intensities",) for own in LIMITING_OPTIONS
+    }
     group = "Baseline"
     first = (GrowthModel, ModelStands)
     outputs = (

@@ -31,12 +31,14 @@ NEEDS = (
     CRUISE_NEED,
     Need(
         "harvest_schedule baseline",
-        "ACR's baseline needs a growth model and timber prices.",
+        "Set up the baseline. ACR's needs a growth model and timber prices.",
         "management",
     ),
     Need("projection monitoring", "Name the management that the project will follow."),
     Need("credits", "Give the buffer contribution, to get credits.", "prices"),
 )
+# What mends a mark on the credits.
+REMEDIES = {"unconstrained": Need("harvest_schedule baseline", "Limit the baseline's harvest.")}
 _MODELS = ("harvest_schedule.model", "harvest_schedule.model_table")
 
 
@@ -96,6 +98,7 @@ _MANAGEMENT = Page(
         Question(
             "growth_model.standard",
             "Prescriptions that the baseline may use",
+            "If none is ticked, all six.",
             when=lambda answers: (
                 _runs_fvs(answers) and not answers.get("growth_model.prescriptions")
             ),
@@ -152,7 +155,6 @@ _PRICES = Page(
         Question("harvest_schedule.price_basis", when=_schedules),
         Question(
             "harvest_schedule.intensity_option",
-            "What limits the baseline's harvest",
             when=lambda answers: _schedules(answers) and answers["methodology"] == "acr-us-2.1",
         ),
         Question("harvest_schedule.max_area_pct", when=_limits_cuts),
@@ -164,11 +166,17 @@ _PRICES = Page(
 LAND, CRUISE, PAGES = STRATA_PAGE, CRUISE_PAGE, (_MANAGEMENT, _PRICES)
 
 
-def owner_words(answers: Answers) -> Iterator[str]:
-    owner = answers.get("owner", "")
-    rate = RATES_PCT[answers["methodology"]][OWNER_CLASSES[owner]]
-    yield f"For this owner, ACR discounts the baseline's income at {rate}%."
-    if owner == "several-families" and answers["methodology"] == "acr-us-2.1":
-        yield "Market leakage is then at most 20%, in place of 30%."
-    if owner == "federal":
-        yield "That fails a condition of eligibility. You may go on, and the results will say so."
+def remarks(page: str, answers: Answers) -> Iterator[str]:
+    methodology = answers["methodology"]
+    if page == "owner":
+        owner = answers["owner"]
+        rate = RATES_PCT[methodology][OWNER_CLASSES[owner]]
+        yield f"For this owner, ACR discounts the baseline's income at {rate}%."
+        if owner == "several-families" and methodology == "acr-us-2.1":
+            yield "Market leakage is then at most 20%, in place of 30%."
+        if owner == "federal":
+            yield "That fails a condition of eligibility. The results will say so."
+    limits = ("intensity_option", "max_area_pct", "intensities")
+    is_free = not any(answers.get(f"harvest_schedule.{name}") for name in limits)
+    if page == "prices" and methodology == "acr-us-2.1" and _schedules(answers) and is_free:
+        yield "With no limit on the baseline's harvest, the credits are marked as unconstrained."

@@ -100,6 +100,7 @@ class ConversionBaseline(Algorithm):
 
     id = "conversionbaseline"
     title = "Avoided-conversion baseline"
+    one_of_with = {"conversion=residential": ("parcels schedule",)}
     group = GROUP
     outputs = (
         Output("output", "Baseline by stratum and year"),

@@ -70,5 +70,6 @@ PAGES = (
 )
 
 
-def owner_words(answers: Answers) -> Iterator[str]:
-    yield "The Reserve's protocol has its own rules on ownership, which are not checked here."
+def remarks(page: str, answers: Answers) -> Iterator[str]:
+    if page == "owner":
+        yield "The Reserve's protocol has its own rules on ownership, which are not checked here."

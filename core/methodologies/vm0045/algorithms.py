@@ -274,6 +274,9 @@ class Vm0045Credits(Pools, IssuedYears, Algorithm):
     id = "vm0045credits"
     title = "VM0045 credits"
     one_of = ("timber_supply leakage_pct", "start_date start_year", "boundary strata acres")
+    one_of_with = {
+        "timber_supply=permanent": ("national_ratio leakage_pct", "project_ratio leakage_pct")
+    }
     group = GROUP
     outputs = (
         Output("output", "Credits by year"),

@@ -24,11 +24,13 @@ PROGRAMMES = {
 }
 NEEDS = (
     Need("sample", "Add the permanent plots and their trees.", "cruise"),
-    Need("donors", "Add FIA's plots, from which the baseline is made.", "donors"),
+    Need(
+        "donors", "Add FIA's plots. They are the baseline, so no growth model is needed.", "donors"
+    ),
     Need("matches", "Match the project's plots to FIA's.", "donors"),
     Need(
         "credits",
-        "Credits come once the plots are remeasured. Then give the risk rating.",
+        "Once the plots are remeasured, give the risk rating to get credits.",
         "credits",
     ),
 )
@@ -90,6 +92,7 @@ PAGES = (
 )
 
 
-def owner_words(answers: Answers) -> Iterator[str]:
+def remarks(page: str, answers: Answers) -> Iterator[str]:
     kind = "public" if answers.get("owner") in ("public", "federal") else "private"
-    yield f"The plots are matched to FIA's on {kind} land."
+    if page == "owner":
+        yield f"The plots are matched to FIA's on {kind} land."

@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...algorithms.questions import Answers
+from ...algorithms.questions import Answers, answers_of
 from ...algorithms.topics import UNITED_STATES, country_of, part_of
 from ...errors import InputError
 from ...inventory.states import find_state
@@ -82,19 +82,9 @@ def of_cruise(project: Project, answers: Answers, key: str) -> dict[str, Any]:
 
 def of_management(project: Project, answers: Answers) -> dict[str, Any]:
     if answers.get("harvest_schedule.model"):
-        land = source_of(project, answers, "inventory.strata")
         runs = model_runs(project, _schedule(answers))
-        names_stands = _field(land, "stand_field", project) and len(runs)
-        strata = _values(
-            land,
-            answers.get("inventory.stratum_field") or _field(land, "stratum_field", project),
-            project,
-        )
-        are_strata = set(runs.stand.map(id_key)) <= strata
         return {
-            "harvest_schedule.stands": answers["inventory.strata"]
-            if names_stands and not are_strata
-            else None,
+            "harvest_schedule.stands": stands_of(project, runs),
             "projection.alternative": _uncut(runs),
         }
     if country_of(project.methodology) != UNITED_STATES or "baseline" in answers:
@@ -105,6 +95,17 @@ def of_management(project: Project, answers: Answers) -> dict[str, Any]:
         "growth_model.by": "stand" if has_stands else "stratum",
         "growth_model.variant": variants[0] if len(variants) == 1 else None,
     }
+
+
+def stands_of(project: Project, runs: pd.DataFrame) -> Any:
+    """The land's layer, if the model ran the stands that it names and not the strata."""
+    answers = answers_of(project.content)
+    land = source_of(project, answers, "inventory.strata") if "inventory" in answers else None
+    field = _field(land, "stand_field", project)
+    stratum = answers.get("inventory.stratum_field") or _field(land, "stratum_field", project)
+    ran = set(runs.stand.map(id_key))
+    is_stands = not ran <= _values(land, stratum, project) and ran <= _values(land, field, project)
+    return answers["inventory.strata"] if is_stands else None
 
 
 def of_prices(project: Project, answers: Answers) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from ...algorithms.heading import HEADING
 from ...algorithms.parameters import is_unset
 from ...algorithms.questions import Page, answered, answers_of
 from ...algorithms.topics import part_of
-from ...algorithms.wording import Wording
+from ...algorithms.wording import Wording, settings_named
 from ...errors import InputError, listed
 from ...inventory.states import find_state
 from ...job import Job, Monitor
@@ -33,12 +33,13 @@ class Understood(NamedTuple):
     problems: list[Said]
     hints: dict[str, str]
     offers: dict[str, list[str]]
+    named: list[str]  # The settings that the warnings name.
 
 
 def understand(draft: Draft, memory: Memory, monitor: Monitor) -> Understood:
     methodology = draft.content["methodology"]
     page = next(page for page in pages_of(methodology) if page.key == draft.page)
-    found = Understood(dict(draft.content), [], [], [], {}, {})
+    found = Understood(dict(draft.content), [], [], [], {}, {}, [])
     project = Project(draft.path, found.content, is_draft=True)
     suggested = _suggestions(project, page, found)
     _suggest({} if draft.is_alone else suggested, draft, found)
@@ -47,8 +48,10 @@ def understand(draft: Draft, memory: Memory, monitor: Monitor) -> Understood:
         _suggest({f"{key}.{name}": value for name, value in settings.items()}, draft, found)
     project = Project(draft.path, found.content, is_draft=True)
     _describe_fields(project, page, found)
-    if page.key == "owner" and found.content.get("owner"):
-        found.lines.extend(part_of(methodology, "guide").owner_words(answers_of(found.content)))
+    if not any(own.setting in HEADING for own in found.problems):
+        found.lines.extend(
+            part_of(methodology, "guide").remarks(page.key, answers_of(found.content))
+        )
     for step in project.steps:
         if step.key in page.tries:
             _tell(project, page, step.key, tried(project, step, memory, monitor), found)
@@ -175,20 +178,23 @@ def _tell(project: Project, page: Page, key: str, trial: Trial, found: Understoo
     found.lines.extend(
         [trial.postponed] * bool(trial.postponed and trial.postponed not in found.lines)
     )
-    if trial.run is None:
-        return
-    working = trial.run[key].working
-    wording = Wording(project.recipe, {name for own in working.receipts for name in own.headers})
-    if key in ("inventory", "sample", "credits"):
+    working = trial.run[key].working if trial.run else None
+    notes = working.notes if working else trial.notes
+    receipts = working.receipts if working else ()
+    theirs = {name for own in receipts for name in own.headers}
+    wording = Wording(project.recipe, theirs)
+    if trial.run and key in ("inventory", "sample", "credits"):
         head = headline(trial.run)
         found.lines.extend([head.credits] if head.credits else head.facts)
     if key != "projection":
-        receipts = {own.name: own.rows_text() for own in working.receipts}
-        found.lines.extend(wording.of(f"{name}: {text}") for name, text in receipts.items())
-        found.lines.extend(
-            wording.of(n.text, section, shown)
-            for n in working.notes
-            if n.kind == "result" and key != "inventory"
-        )
-    loud = (wording.of(note.text, section, shown) for note in working.notes if note.is_loud)
-    found.warnings.extend(text for text in loud if text not in found.warnings)
+        rows = {own.name: own.rows_text() for own in receipts}
+        found.lines.extend(wording.of(f"{name}: {text}") for name, text in rows.items())
+    for note in notes:
+        text = wording.of(note.text, section, shown)
+        if note.kind == "result" and key != "inventory":
+            found.lines.append(text)
+        elif note.is_loud and text not in found.warnings:
+            found.warnings.append(text)
+            found.named.extend(
+                map(full, settings_named(note.text, section.algorithm.parameters(), theirs))
+            )

@@ -18,6 +18,7 @@ from ....baseline.trajectories import Timing
 from ....baseline.yields import YieldOptions, Yields, market_volumes, markets_table
 from ....errors import refusal
 from ....inventory.read.inventories import Inventory
+from ....inventory.read.mills import MillOptions, read_mills
 from ....inventory.scenarios import scenario_terms
 from ....job import Job, Result
 from ....spatial.shapes import as_layer, take
@@ -79,6 +80,21 @@ def run(settings: HarvestSchedule, job: Job) -> Result:
         "factors_output": factors,
     }
     return Result(tables | _constraint_costs(programme, shares, job), numbers)
+
+
+def look_over(settings: HarvestSchedule, job: Job) -> None:
+    """What can be checked before the growth model has run, which may take long."""
+    check_price_basis(settings.price_basis, (settings.state, settings.mill_region))
+    _rate(settings, job)
+    prices = economics.read_prices(settings.prices, settings.price_basis, job)
+    mills = pick(MillOptions, settings, supersections=None)
+    if not mills.product_shares:
+        read_mills(mills, [("softwood", "sawlog")], job)
+    for row in prices.dropna(subset=["price"]).itertuples():
+        job.working.note(
+            "result", f"{row.product.capitalize()}: ${row.net:,.2f} per {row.unit}, after costs."
+        )
+    note_capacity(prices.capacity.notna().any(), settings.capacity_years, job.working)
 
 
 def _rate(settings: HarvestSchedule, job: Job) -> float:

@@ -1,0 +1,258 @@
+"""What the panel asks of the core: reruns, trials, headlines and the set-up."""
+
+import os
+import random
+
+import pandas as pd
+import pytest
+from pytest import approx
+from support import refused, run
+
+from forestcarbon.core.algorithms.captions import round_classes
+from forestcarbon.core.algorithms.questions import answered
+from forestcarbon.core.algorithms.sections import recipe
+from forestcarbon.core.algorithms.topics import METHODOLOGIES
+from forestcarbon.core.algorithms.wording import Wording
+from forestcarbon.core.errors import Fault, InputError
+from forestcarbon.core.job import Monitor
+from forestcarbon.core.project import desk
+from forestcarbon.core.project.editing import change_project
+from forestcarbon.core.project.file import read_project
+from forestcarbon.core.project.guide import saving
+from forestcarbon.core.project.guide.pages import Draft, pages_of, parameter_of
+from forestcarbon.core.project.memory import Memory
+from forestcarbon.core.project.overview import overview
+from forestcarbon.core.project.run import Run
+
+
+def change(path, **settings):
+    content = read_project(path).content
+    changed = answered(content, {name.replace("__", "."): own for name, own in settings.items()})
+    change_project(path, {key: own for key, own in changed.items() if content.get(key) != own})
+
+
+def rerun_steps(before, after):
+    return {key for key, done in after.done.items() if before.done.get(key) is not done}
+
+
+def test_after_any_changes_a_rerun_equals_a_fresh_run(example):
+    path = example / "project.yaml"
+    draw = random.Random(18)
+
+    def thicken(name):
+        trees = pd.read_csv(example / name)
+        trees.loc[draw.randrange(len(trees)), "dbh"] += 1
+        trees.to_csv(example / name, index=False)
+
+    changes = [
+        lambda: change(path, credits__buffer_pct=str(draw.randint(10, 30))),
+        lambda: change(path, baseline__mill_efficiency_pct=str(draw.randint(40, 70))),
+        lambda: change(path, inventory__min_dbh=str(draw.choice([6, 7]))),
+        lambda: change(path, owner=draw.choice(["federal", "several-families"])),
+        lambda: thicken("trees_2020.csv"),
+        lambda: thicken("trees_2025.csv"),
+    ]
+    memory = Memory()
+    Run(read_project(path), memory=memory)
+    for make in draw.sample(changes, len(changes)):
+        make()
+        again, fresh = (Run(read_project(path), memory=own).tables for own in (memory, None))
+        assert list(again) == list(fresh)
+        for name, table in fresh.items():
+            pd.testing.assert_frame_equal(pd.DataFrame(again[name]), pd.DataFrame(table), obj=name)
+
+
+def test_only_what_rests_on_a_change_is_run_again(example):
+    path = example / "project.yaml"
+    memory = Memory()
+    first = Run(read_project(path), memory=memory)
+    change(path, credits__buffer_pct="25")
+    second = Run(read_project(path), memory=memory)
+    assert rerun_steps(first, second) == {"credits", "projected_credits", "eligibility"}
+    trees = example / "trees_2025.csv"
+    stamp = trees.stat()
+    trees.write_text(trees.read_text().replace("ACRU", "ACSA", 1).replace("ACSA,", "FAGR,", 1))
+    os.utime(trees, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    third = Run(read_project(path), memory=memory)
+    assert rerun_steps(second, third) == {
+        "remeasurements_1",
+        "monitoring",
+        "credits",
+        "eligibility",
+    }
+
+
+def test_figures_come_before_anything_is_written_and_equal_those_read_back(example):
+    path = example / "project.yaml"
+    shown = []
+    desk.run(
+        path,
+        lambda figures: shown.append((figures, (example / "results/credits.csv").exists())),
+        Monitor(),
+    )
+    ((figures, is_written),) = shown
+    stored = overview(path).figures
+    assert not is_written and figures[:3] == stored[:3] and figures.verdicts == stored.verdicts
+    net = pd.read_csv(example / "results/credits.csv").err_net.sum()
+    assert figures.headline.credits.startswith(f"{net:,.0f} net credits, monitored")
+    assert not any(
+        "cannot be issued" in own.text or "not credits" in own.text for own in figures.messages
+    )
+
+
+def test_a_federal_owner_is_seen_before_any_run_and_undoes_the_headline(example):
+    path = example / "project.yaml"
+    change(path, owner="federal")
+    assert [own.condition for own in overview(path).conditions if own.status == "not met"] == [
+        "ownership"
+    ]
+    desk.run(path, lambda figures: None, Monitor())
+    found = overview(path)
+    assert "federally owned" in found.figures.headline.doubts[0]
+    assert [found.figures.verdicts[key] for key in ("eligibility", "credits")] == [
+        "not met",
+        "check",
+    ]
+    assert desk.next_step(found, ())[0].action == "answer"
+
+
+def test_the_owner_and_the_state_are_given_once(example):
+    path = example / "project.yaml"
+    (example / "prices.csv").write_text("product,unit,price\nall,tco2e,20\n")
+    schedule = {
+        "model": "growth_model.csv",
+        "model_units": "tco2e-per-acre",
+        "stands": "stands.gpkg",
+        "prices": "prices.csv",
+        "price_basis": "stumpage",
+    }
+    change_project(
+        path, {"harvest_schedule": schedule, "owner": "ngo", "state": "VT"}, ["baseline"]
+    )
+    done = Run(read_project(path))
+    assert done["harvest_schedule"]["discount_pct"] == 3  # Table 4 of ACR 2.1.
+    assert done.notes().note.str.contains("Table D6, for VT").any()
+
+
+def test_a_schedule_shows_all_that_it_lacks_at_once(example):
+    (example / "prices.csv").write_text("product,unit,price\nall,tco2e,20\n")
+    project = read_project(example / "project.yaml")
+    del project.content["baseline"]
+    schedule = {"model": "growth_model.csv", "prices": "prices.csv", "price_basis": "stumpage"}
+    problems = desk.problems(
+        desk.drafted(project, {"harvest_schedule": schedule}), "harvest_schedule", Monitor()
+    )
+    assert [own.setting for own in problems] == ["owners", "mill_region", "model_units", "stands"]
+    assert all(
+        own.is_of_settings and "_" not in own.text.replace("growth_model", "") for own in problems
+    )
+
+
+def test_a_limit_on_the_area_cut_is_that_of_the_table(example):
+    settings = {
+        "MODEL": example / "growth_model.csv",
+        "MODEL_UNITS": "tco2e-per-acre",
+        "STANDS": example / "stands.gpkg",
+        "PRICES": pd.DataFrame({"product": ["all"], "unit": "tco2e", "price": 20}),
+        "PRICE_BASIS": "stumpage",
+        "OWNERS": "ngo,1,,",
+        "MILL_EFFICIENCY_PCT": 60,
+    }
+    free, by_number, by_table = (
+        run("harvestschedule", **settings, **own)["NPV"]
+        for own in ({}, {"MAX_AREA_PCT": 2}, {"INTENSITIES": pd.DataFrame({"max_area_pct": [2]})})
+    )
+    assert by_number == approx(by_table) and by_number < 0.9 * free
+
+
+@pytest.mark.parametrize("methodology", METHODOLOGIES)
+def test_every_question_is_a_setting_and_the_pages_are_few(methodology):
+    pages = pages_of(methodology)
+    answers = {"methodology": methodology}
+    asked = [own.setting for page in pages for own in page.questions if own.when(answers)]
+    assert len(pages) <= 6 and all(
+        methodology.startswith(parameter_of(own, methodology).only) for own in asked
+    )
+
+
+def test_another_programme_keeps_the_land_and_the_cruise(example):
+    path = example / "project.yaml"
+    before = path.read_text()
+    stock = Run(read_project(path))["inventory"]["live_tco2e"]
+    content, left = saving.under("car-avoided-conversion", read_project(path).content)
+    assert {"Imported baseline", "Credits"} <= set(left) and "remeasurements" in content
+    saving.save(path, content, False)
+    assert (example / "project.acr-us-2.1.old").read_text() == before
+    project = read_project(path)
+    assert Run(project, steps=project.steps[:1])["inventory"]["live_tco2e"] == approx(
+        stock, rel=1e-3
+    )
+    content = saving.under("vm0045-1.2", project.content)[0]
+    assert (
+        content["boundary"] == {"input": "stands.gpkg"} and content["sample"]["plot_size"] == "0.1"
+    )
+
+
+def test_issued_credits_keep_their_programme(example):
+    path = example / "project.yaml"
+    change(path, credits__issued_through="3")
+    run("runproject", PROJECT_FILE=path, HTML_ONLY=True)
+    content = saving.under("acr-us-1.3", read_project(path).content)[0]
+    with pytest.raises(InputError, match="locked under ACR IFM US 2"):
+        saving.save(path, content, False)
+
+
+def test_walking_through_the_set_up_again_changes_nothing(example):
+    path = example / "project.yaml"
+    change(path, owner="family", state="VT")
+    before = path.read_text()
+    content = read_project(path).content
+    for page in pages_of("acr-us-2.1"):
+        found = desk.understood(Draft(path, content, page.key, (), set(content)), Monitor())
+        assert not found.problems
+        content = found.content
+    saving.save(path, content, False)
+    assert path.read_text() == before
+
+
+def test_the_reserves_projection_holds_the_stock_and_cannot_be_issued(tmp_path):
+    path = tmp_path / "project.yaml"
+    run("example", METHODOLOGY="car-avoided-conversion", OUTPUT=tmp_path)
+    change_project(
+        path, {"years": {"projected_years": 12}}, ["remeasurements", "monitoring", "soil_emissions"]
+    )
+    done = Run(read_project(path))
+    credits = done["credits"]["output"]
+    stock = done["inventory"]["output"].total.sum() + done["soil_carbon"]["soil_tco2e"]
+    assert list(credits.actual) == approx([stock] * 12) and set(credits.basis) == {"projection"}
+    change(path, credits__issued_through="1")
+    assert "a projection cannot be issued" in refused("runproject", PROJECT_FILE=path)
+
+
+def test_settings_are_shown_by_their_labels_and_the_users_words_stay():
+    wording = Wording(recipe("acr-us-2.1"), {"STATE", "SITE_INDEX"})
+    text = (
+        "Not read: STATE, SITE_INDEX. Set STATE, or give GROWTH as Import growth model "
+        "writes it. See FVS_Carbon and MODEL.CSV."
+    )
+    assert wording.of(text) == (
+        "Not read: STATE, SITE_INDEX. Set “State or province”, or give “Growth without harvest” as "
+        "the step “Imported baseline” writes it. See FVS_Carbon and MODEL.CSV."
+    )
+
+
+def test_classes_are_round_and_hold_every_value():
+    draw = random.Random(3)
+    assert round_classes([119.56, 187.2, 243.9]) == [(100, 150), (150, 200), (200, 250)]
+    for _ in range(200):
+        values = [draw.gauss(0, 1) * 10 ** draw.randint(-2, 5) for _ in range(draw.randint(1, 9))]
+        classes = round_classes(values)
+        assert len(classes) <= min(5, len(values))
+        assert all(any(low <= own <= high for low, high in classes) for own in values)
+
+
+def test_a_wrong_layer_does_not_give_a_hundred_lines():
+    error = InputError(
+        *(Fault("it is not a polygon", "Mend it.", "plots", row) for row in range(150))
+    )
+    assert len(str(error).splitlines()) == 4 and "row 99" in str(error) and "50 more" in str(error)

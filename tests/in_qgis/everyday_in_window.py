@@ -1,0 +1,201 @@
+"""Runs inside QGIS: Pool 21 with its own model output, changed and run again as users do."""
+
+from pathlib import Path
+
+import qgis.utils
+from hands import (
+    Walk,
+    choose,
+    click,
+    click_item,
+    faults_in,
+    fill,
+    open_step,
+    press_save,
+    save,
+    show_tab,
+)
+from qgis.core import (
+    QgsApplication,
+    QgsFillSymbol,
+    QgsProject,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QDockWidget
+from window import drive, open_panel, shoot
+
+HERE = Path.cwd()
+IFACE = qgis.utils.iface
+
+
+def states(panel):
+    items = map(panel.steps.topLevelItem, range(panel.steps.topLevelItemCount()))
+    return {item.text(0): item.text(1) for item in items}
+
+
+def layer_named(name):
+    (layer,) = QgsProject.instance().mapLayersByName(name)
+    return layer
+
+
+def ran(panel):
+    click(panel.run_button)
+    yield lambda: panel.task is None
+
+
+def a_cruise_with_a_fault(panel):
+    for name in ("stands", "plots", "trees"):
+        QgsProject.instance().addMapLayer(
+            QgsVectorLayer(f"{HERE}/pool21.gpkg|layername={name}", name)
+        )
+    click(panel.welcome.new_button)
+    walk = Walk(panel.dialog)
+    yield from walk.page({"name": "Pool 21", "folder": HERE, "start_date": "2021-01-01"})
+    yield from walk.page({"inventory.strata": "stands"})
+    yield from walk.enter({"inventory.baf": "ten"})
+    assert "give a number" in faults_in(walk.guide.page.form)["inventory.baf"].lower()
+    yield from walk.enter({"inventory.baf": "10"})
+    click(walk.guide.later_button)
+    yield lambda: not walk.guide.isVisible()
+    assert "growth model" in panel.summary.advice.text()
+    assert states(panel) == {
+        "Inventory": "to do",
+        "Harvest schedule": "to do",
+        "With-project model": "to do",
+        "Credits": "to do",
+        "More": "",
+    }
+    yield from ran(panel)
+    assert (
+        states(panel)["Inventory"] == "failed"
+        and "SPECIES_MAP" not in panel.messages.list.item(0).text()
+    )
+    shoot(panel, "fault")
+    click_item(panel.messages.list, panel.messages.list.model().index(1, 0))
+    assert layer_named("trees").selectedFeatureIds() == [panel.faults[1].fault.row], panel.faults[1]
+
+    guide = open_step(panel, "Inventory")
+    yield lambda: not guide.is_busy
+    guide.page.tools.edit_species("inventory.species_map")
+    popup = guide.page.tools.popup
+    for row in range(popup.table.table.rowCount()):
+        popup.table.table.cellWidget(row, 1).setEditText("999")
+    popup.accept()
+    yield from Walk(guide).page({})
+
+
+def a_schedule_that_is_checked_on_save(panel):
+    dialog = open_step(panel, "Add: Imported baseline")
+    yield from fill(dialog, model=HERE / "FVSOut.db")
+    yield lambda: dialog.editors["stands"].value()
+    yield from press_save(dialog)
+    shoot(dialog, "check")
+    assert set(faults_in(dialog.form)) == {"model_units", "alternative"}, faults_in(dialog.form)
+    assert dialog.anyway.isHidden()
+    yield from fill(dialog, model_units="US tons", alternative="CC21")
+    yield from save(dialog)
+    dialog = open_step(panel, "With-project model")
+    yield lambda: dialog.editors["alternative"].offered
+    yield from fill(dialog, alternative="GROW")
+    yield from save(dialog)
+    click(panel.summary.button)
+
+
+def steps():
+    project = QgsProject.instance()
+    panel = open_panel()
+    yield from a_cruise_with_a_fault(panel)
+    yield from a_schedule_that_is_checked_on_save(panel)
+    yield lambda: panel.task is None
+    assert (
+        "buffer" in panel.summary.advice.text() and "1,874 dead trees" in panel.summary.facts.text()
+    )
+    click(panel.summary.button)
+    yield from Walk(panel.dialog).page({"credits.buffer_pct": "25"})
+    yield lambda: panel.task is None
+    assert (
+        "projected" in panel.summary.credits.text()
+        and "unconstrained" in panel.summary.doubts.text()
+    )
+    assert states(panel)["Credits"] == "check"
+
+    carbon = layer_named("Carbon (tCO2e per acre)")
+    assert len(carbon.renderer().ranges()) <= carbon.featureCount() and carbon.labelsEnabled()
+    assert carbon.attributeDisplayName(carbon.fields().indexOf("live")) == "Live (tCO2e)"
+    carbon.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple({"color": "#123456"})))
+    carbon.setLabelsEnabled(False)
+    project.removeMapLayer(layer_named("Plots (tCO2e per acre)"))
+    IFACE.mapCanvas().zoomByFactor(0.1)
+    view = IFACE.mapCanvas().extent()
+    mapped = layer_named("Net credits by stratum (tCO2e)")
+    before = (
+        mapped.renderer().ranges()[-1].upperValue(),
+        mapped.maximumValue(mapped.fields().indexOf("err_net")),
+    )
+
+    yield from Walk(open_step(panel, "Credits")).page({"credits.buffer_pct": "18"})
+    assert (
+        states(panel)["Credits"] == "out of date" and "Out of date" in panel.summary.credits.text()
+    )
+    click(panel.run_button)
+    click(panel.cancel_button)
+    yield lambda: panel.task is None
+    assert "Cancelled" in panel.status.text() and carbon.isValid() and str(HERE) in carbon.source()
+    click(panel.run_button)
+    yield lambda: "Out of date" not in panel.summary.credits.text()
+    assert panel.task is not None, "the figures come before the documents"
+    yield lambda: panel.task is None
+    assert layer_named("Carbon (tCO2e per acre)").renderer().symbol().color().name() == "#123456"
+    assert not carbon.labelsEnabled() and IFACE.mapCanvas().extent() == view
+    assert not project.mapLayersByName("Plots (tCO2e per acre)")
+    newest = max(feature["err_net"] for feature in mapped.getFeatures())
+    assert before[1] < newest <= mapped.renderer().ranges()[-1].upperValue()
+
+    column = panel.credits.grid.names.index("err_net")
+    show_tab(panel.tabs, panel.credits)
+    click_item(panel.credits, panel.credits.model().index(0, column))
+    assert "Equation 26" in panel.credits.popup.browser.toPlainText()
+    panel.credits.popup.follow(QUrl("1"))
+    assert "Equation 25" in panel.credits.popup.browser.toPlainText()
+    panel.credits.popup.close()
+    (HERE / "shown.txt").write_text(panel.credits.item(0, column).text())
+
+    show_tab(panel.tabs, panel.eligibility)
+    yield
+    click(panel.answer_button)
+    yield
+    shoot(panel.dialog, "answers")
+    yield from choose(panel.dialog.answers["wetlands"][0], "no")
+    click(panel.dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
+    assert not panel.dialog.isVisible(), panel.dialog.message.text()
+    assert panel.checklist.item(0).text().startswith("Not met: No water table")
+    panel.show_manual()
+    assert "New project" in panel.manual.browser.toPlainText()
+    yield
+    shoot(panel.manual, "manual")
+    panel.manual.close()
+
+    project.write(str(HERE / "map.qgz"))
+    IFACE.newProject(False)
+    assert panel.project is None
+    IFACE.addProject(str(HERE / "map.qgz"))
+    assert panel.project.name == "Pool 21"
+    plugin = qgis.utils.plugins["forestcarbon"]
+    assert all(", " in own.text() or " to " in own.text() for own in plugin.models.actions())
+    for path in Path(plugin.provider.svgIconPath()).parent.glob("models/*"):
+        designer = plugin.open_model(path)
+        assert designer.model().validate()[0], path
+        designer.hide()
+
+    panel.run()
+    yield
+    qgis.utils.unloadPlugin("forestcarbon")
+    yield
+    assert not IFACE.mainWindow().findChild(QDockWidget, "forestcarbon")
+    assert QgsApplication.processingRegistry().providerById("forestcarbon") is None
+    assert str(HERE) in layer_named("Carbon (tCO2e per acre)").source()
+
+
+drive(steps())
