@@ -39,12 +39,18 @@ def many_strata(folder):
     pd.DataFrame({"plot_id": plots, "stratum": plots % STRATA, "date": "2020-01-01"}).to_csv(
         folder / "plots.csv", index=False
     )
+    for year in (2029, 2038):
+        dated = pd.read_csv(folder / "plots.csv").assign(date=f"{year}-06-30")
+        dated.to_csv(folder / f"plots{year}.csv", index=False)
     trees = {
         "plot_id": plots.repeat(25),
         "species": "QURU",
         "dbh": random.uniform(6, 16, 25 * len(plots)).round(1),
     }
     pd.DataFrame(trees).to_csv(folder / "trees.csv", index=False)
+    for year in (2029, 2038):
+        grown = pd.DataFrame(trees).assign(dbh=trees["dbh"] + 0.05 * (year - 2020))
+        grown.to_csv(folder / f"trees{year}.csv", index=False)
     rows = [
         (
             stratum,
@@ -67,6 +73,8 @@ def many_strata(folder):
         "baseline: "
         "{model: model.csv, model_units: tco2e-per-acre, alternative: CUT, max_gap_pct: 90}\n"
         f"projection: {{alternative: GROW}}\nmonitoring: {{period_ends: [{ends}]}}\n"
+        "remeasurements: [{plots: plots2029.csv, trees: trees2029.csv},\n"
+        "  {plots: plots2038.csv, trees: trees2038.csv}]\n"
         "credits: {buffer_pct: 18}\neligibility:\n"
     )
     return folder / "project.yaml"

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import window
-from window import drive, fill, in_window, open_panel, open_step, save
+from window import drive, in_window, open_panel
 
 IMAGES = window.SCRIPTS.parent / "docs" / "images"
 
 
 def tutorial() -> Iterator[Any]:
+    from hands import click_item, open_step
     from qgis.PyQt.QtCore import Qt
     from qgis.PyQt.QtWidgets import QDockWidget
     from qgis.utils import iface
@@ -35,28 +36,17 @@ def tutorial() -> Iterator[Any]:
     yield lambda: not iface.mapCanvas().isDrawing()
     yield
     shoot(main, "panel")
-    panel.credits.cellClicked.emit(0, panel.credits.names.index("err_total"))
+    click_item(
+        panel.credits, panel.credits.model().index(2, panel.credits.grid.names.index("err_total"))
+    )
     yield
     shoot(panel.credits.popup, "figure")
     panel.credits.popup.close()
-
-    dialog = open_step(panel, "Inventory")
+    guide = open_step(panel, "Inventory")
+    guide.resize(1000, 440)
+    yield lambda: not guide.is_busy
     yield
-    shoot(dialog, "inventory")
-    dialog.reject()
-    dialog = open_step(panel, "Reporting periods")
-    yield
-    shoot(dialog, "periods")
-    dialog.reject()
-    fill(open_step(panel, "Credits"), buffer_pct="22")
-    save(panel.dialog)
-    trees = Path("example/trees_2025.csv")
-    trees.write_text(trees.read_text().replace("ACRU", "RM", 3))
-    panel.refresh()
-    panel.run_button.click()
-    yield lambda: panel.task is None
-    yield
-    shoot(panel, "faults")
+    shoot(guide, "cruise")
 
 
 if os.environ.get("VERDICT"):
