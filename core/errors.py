@@ -98,7 +98,7 @@ def listed(values: Iterable[object], most: int = 12) -> str:
 
 
 # The import name of each package that may be missing, and the name that it is installed by.
-_PACKAGES = {"yaml": "PyYAML", "jinja2": "Jinja2", "xlsxwriter": "XlsxWriter"}
+_PACKAGES = {"yaml": "PyYAML", "jinja2": "Jinja2"}
 
 
 def missing_package(error: ModuleNotFoundError) -> InputError:

@@ -4,23 +4,15 @@
 from __future__ import annotations
 
 import configparser
-import re
 import sys
 import zipfile
 from collections.abc import Iterator
-from importlib import metadata
-from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ("metadata.txt", "LICENSE", "README.md", "__init__.py", "plugin.py")
 FOLDERS = ("core", "processing_provider", "ui", "resources", "docs")
 SUFFIXES = (".py", ".csv", ".svg", ".html", ".yaml", ".model3", ".md", ".png")
-# Lines of XlsxWriter that Bandit mistakes: it takes filter tokens and the empty password of sheet
-# protection for secrets. Its XML parser is for custom ribbons, which the plugin never adds.
-_REVIEWED = re.compile(
-    rb"(?m)^(?:.*(?:token|password) [=!]?= .*|\s*def protect\(.*|.*ElementTree.*)(?<!\\)$"
-)
 
 
 def members() -> Iterator[tuple[str, Path]]:
@@ -30,21 +22,6 @@ def members() -> Iterator[tuple[str, Path]]:
         for path in sorted((ROOT / folder).rglob("*")):
             if path.suffix in SUFFIXES:
                 yield path.relative_to(ROOT).as_posix(), path
-    # QGIS lacks XlsxWriter on some systems. It is pure Python, under the BSD licence.
-    spec = find_spec("xlsxwriter")
-    if spec is None:
-        sys.exit("Building the zip needs XlsxWriter, which it carries. Install it first.")
-    for path in sorted(Path(spec.origin).parent.glob("*.py")):
-        yield f"bundled/xlsxwriter/{path.name}", path
-    yield "bundled/LICENSE-XlsxWriter.txt", _licence()
-
-
-def _licence() -> Path:
-    installed = [
-        Path(f.locate()) for f in metadata.files("xlsxwriter") or () if "LICENSE" in f.name
-    ]
-    debian = Path("/usr/share/doc/python3-xlsxwriter/copyright")
-    return next(path for path in (*installed, debian) if path.is_file())
 
 
 def build(folder: Path) -> Path:
@@ -57,10 +34,7 @@ def build(folder: Path) -> Path:
             # A fixed date and mode, so that the same sources give the same zip.
             member = zipfile.ZipInfo(f"forestcarbon/{name}", (2020, 1, 1, 0, 0, 0))
             member.external_attr = 0o644 << 16
-            content = path.read_bytes()
-            if name.startswith("bundled/xlsxwriter"):
-                content = _REVIEWED.sub(rb"\g<0>  # nosec", content)
-            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+            archive.writestr(member, path.read_bytes(), zipfile.ZIP_DEFLATED)
     return target
 
 

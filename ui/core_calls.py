@@ -72,9 +72,9 @@ def later(then: Callable[[Call], None], function: str, *arguments: Any) -> Call:
     return call
 
 
-def ask(function: str, *arguments: Any) -> Any:
+def ask(function: str, *arguments: Any, has_monitor: bool = False) -> Any:
     """For what is usually quick. Where it is not, a box says so and the window goes on drawing."""
-    call = Call(lambda monitor: _core(function)(*arguments))
+    call = Call(lambda monitor: _core(function)(*arguments, *[monitor] * has_monitor))
     call.waiter.start()
     call.waiter.join(_UNNOTICED_SECONDS)
     if not call.is_over:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout, QWidget
 
+from ..core.algorithms.questions import answered, answers_of
 from ..core.algorithms.topics import METHODOLOGIES
 from ..core.errors import InputError, listed, refusal
 from ..core.project.guide.pages import Draft, pages_of
@@ -21,7 +23,7 @@ _PAUSE_MS = 400
 
 
 class Guide(QDialog):
-    saved = pyqtSignal(object, bool)  # The project's file, and whether to run it.
+    saved = pyqtSignal(object, bool, list)  # The file, whether to run it, and what was left out.
     all_settings = pyqtSignal(str)
 
     def __init__(
@@ -32,7 +34,9 @@ class Guide(QDialog):
         self.project = project
         self.step = step
         self.path = project.path.absolute() if project else Path.home() / "project.yaml"
-        self.content = dict(project.content if project else {"version": "1"})
+        self.content = ask("guide.saving.resumed", project.content) if project else {"version": "1"}
+        self.by_programme: dict[str, dict[str, Any]] = {}  # Drafts, for a change of mind.
+        self.unasked: dict[str, list[str]] = {}  # By page, what was filled in for the user.
         self.content["methodology"] = project.methodology if project else METHODOLOGIES[0]
         self.page: Any = None
         self.call: Call | None = None
@@ -42,6 +46,11 @@ class Guide(QDialog):
         self._lay_out()
         self.finished.connect(self._stop)
         keys = [own.key for own in self.pages()]
+        if page and not step:
+            with suppress(InputError):
+                page = ask(
+                    "desk.first_open_page", self._draft(page, self.content), has_monitor=True
+                )
         self._open(keys.index(page) if page else 0)
 
     def _lay_out(self) -> None:
@@ -77,6 +86,11 @@ class Guide(QDialog):
         self._stop()
         self.index = index
         own = self.pages()[index]
+        # What was filled in from here on is filled in again, as what it rests on may change.
+        for later_page in self.pages()[index:]:
+            if later_page.key in self.unasked:
+                self.content = answered(self.content, dict.fromkeys(self.unasked[later_page.key]))
+                self.unasked[later_page.key] = []
         if self.page is not None:
             self.page.hide()
             self.page.deleteLater()
@@ -112,14 +126,14 @@ class Guide(QDialog):
     def is_busy(self) -> bool:
         return self.call is not None or self.pause.isActive()
 
+    def _draft(self, page: str, content: Mapping[str, Any], touched: Iterable[str] = ()) -> Draft:
+        is_same = self.project and self.project.methodology == content["methodology"]
+        saved = set(self.project.content if is_same else ())
+        return Draft(self.path, content, page, set(touched), saved, bool(self.step))
+
     def _understand(self, then: Callable[[Any], None] | None = None) -> None:
         self._stop()
-        is_same = self.project and self.project.methodology == self.content["methodology"]
-        saved = set(self.project.content if is_same else ())
-        touched = set(self.page.touched)
-        draft = Draft(
-            self.path, self.page.draft(), self.page.page.key, touched, saved, bool(self.step)
-        )
+        draft = self._draft(self.page.page.key, self.page.draft(), self.page.touched)
         self.status.setText("Reading…")
         self.call = later(partial(self._understood, then), "desk.understood", draft)
 
@@ -137,6 +151,12 @@ class Guide(QDialog):
         if found.problems:
             return
         content = found.content
+        given = answers_of(self.page.draft())
+        self.unasked[self.page.page.key] = [
+            name
+            for name, own in answers_of(content).items()
+            if name not in given and own is not True
+        ]
         left: list[str] = []
         if self.index == 0:
             content, left = self._placed(content)
@@ -161,24 +181,35 @@ class Guide(QDialog):
             )
         if path != self.path:
             content = ask("guide.saving.moved", content, self.path, path)
+            self.by_programme.clear()
             self.path = path
         if self.page.chosen() == content["methodology"]:
             return content, []
+        self.by_programme[content["methodology"]] = content
+        if self.page.chosen() in self.by_programme:
+            named = {name: content[name] for name in ("name", "start_date")}
+            return self.by_programme[self.page.chosen()] | named, []
         content, left = ask("guide.saving.under", self.page.chosen(), content)
         return content, left if self.project else []
 
     def _back(self) -> None:
         self.content = self.page.draft()
+        self.unasked.setdefault(self.page.page.key, [])
         self._open(self.index - 1)
 
     def _finish_later(self, found: Any) -> None:
         self.content = found.content
+        for page in self.pages()[self.index + 1 :]:
+            if page.key in self.unasked:
+                self.content = ask(
+                    "guide.understanding.suggested", self._draft(page.key, self.content)
+                ).content
         self._save(run=False)
 
     def _save(self, run: bool) -> None:
-        ask("guide.saving.save", self.path, self.content, self.project is None)
+        left = ask("guide.saving.save", self.path, self.content, self.project is None)
         self.accept()
-        self.saved.emit(self.path, run)
+        self.saved.emit(self.path, run, left)
 
     def _show_all_settings(self) -> None:
         self.reject()

@@ -88,11 +88,20 @@ class Aside:
         if layers:
             self.copy = Path(tempfile.mkdtemp(prefix="forestcarbon-"), package.name)
             shutil.copyfile(package, self.copy)
-        for layer in layers if self.copy else ():
-            _point_at(layer, self.copy or package)
+            for layer in layers:
+                _point_at(layer, self.copy)
+            QgsProject.instance().writeMapLayer.connect(self._save_real_path)
+
+    def _save_real_path(self, layer: Any, element: Any, document: Any) -> None:
+        """For a QGIS project that is saved during the run."""
+        if self.copy and layer in _layers_of(self.copy):
+            path = QgsProject.instance().writePath(str(self.package))
+            source = element.firstChildElement("datasource").firstChild()
+            source.setNodeValue(f"{path}|{layer.source().partition('|')[2]}")
 
     def put_back(self) -> None:
         if self.copy:
+            QgsProject.instance().writeMapLayer.disconnect(self._save_real_path)
             for layer in _layers_of(self.copy):
                 _point_at(layer, self.package)
                 layer.triggerRepaint()

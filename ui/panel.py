@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsMessageLog, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
@@ -24,8 +24,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.about import NAME
+from ..core.algorithms.base import Algorithm
 from ..core.algorithms.topics import title_of
-from ..core.errors import Cancelled, Fault, InputError
+from ..core.errors import Cancelled, Fault, InputError, listed
 from ..core.project.guide.pages import page_of
 from ..processing_provider.destinations import edited_files, require_unedited
 from .checklist import AnswersDialog, Checklist
@@ -34,6 +35,7 @@ from .guide import Guide
 from .layers import Aside, show_results
 from .manual import Manual
 from .messages import MessageList
+from .narrative import ReportDialog
 from .results import ChartView, FigureTable
 from .step_dialog import HeadingDialog, StepDialog
 from .steps import StepList
@@ -46,6 +48,7 @@ _ALGORITHM = ".algorithms.dispatch.run_by_id"
 _DOCUMENTS = {
     "Report": "report.html",
     "Report as PDF": "report.pdf",
+    "Report for Word": "report.docx",
     "Public report": "report_public.pdf",
     "Workbook": "workbook.xlsx",
     "Results folder": "",
@@ -69,6 +72,8 @@ class Panel(QgsDockWidget):
         self.pages.addWidget(self._project_page())
         self.setWidget(self.pages)
         QgsApplication.instance().applicationStateChanged.connect(self._on_return)
+        QgsProject.instance().layersAdded.connect(self._watch)
+        self._watch(QgsProject.instance().mapLayers().values())
 
     @property
     def project(self) -> Any:
@@ -102,7 +107,8 @@ class Panel(QgsDockWidget):
             },
             "Project": {
                 "Set-up and programme…": self.set_up,
-                "Text files…": lambda: self._show(HeadingDialog(self, self.project)),
+                "The report's words…": self.edit_report,
+                "Text files…": self._edit_dialect,
                 "Check for changes": self.refresh,
                 "Run every step again": self._run_afresh,
                 "Install a growth model…": self.install_model,
@@ -185,6 +191,13 @@ class Panel(QgsDockWidget):
     def answer(self) -> None:
         self._show(AnswersDialog(self, self.project, self.found.conditions))
 
+    def edit_report(self) -> None:
+        self._show(ReportDialog(self, self.project))
+
+    def _edit_dialect(self) -> None:
+        intro = "For files that can be read in more than one way."
+        self._show(HeadingDialog(self, self.project, "Text files", intro, Algorithm.parameters()))
+
     def show_manual(self) -> None:
         self.manual = self.manual or Manual(self)
         self.manual.show()
@@ -194,8 +207,9 @@ class Panel(QgsDockWidget):
         say(self.status, "")
         self.refresh()
 
-    def _on_set_up(self, path: Path, run: bool) -> None:
+    def _on_set_up(self, path: Path, run: bool, left: Sequence[str] = ()) -> None:
         self.open_project(path)
+        say(self.status, f"Not saved, as it was only begun: {listed(left)}." * bool(left))
         if run:
             self.run()
 
@@ -252,8 +266,20 @@ class Panel(QgsDockWidget):
             try:
                 self.found = ask("overview.overview", self.project.path)
             except InputError as error:
-                self.faults = ask("overview.of_faults", self.project, error.faults)
+                faults = ask("overview.of_faults", self.project, error.faults)
+                self.found = self.found._replace(faults=faults)
             self._show_project()
+
+    def _watch(self, layers: Iterable[Any]) -> None:
+        """An input may be edited here."""
+        for layer in layers:
+            if hasattr(layer, "afterCommitChanges"):
+                layer.afterCommitChanges.connect(self._refresh_soon)
+                layer.editingStopped.connect(self._refresh_soon)
+
+    @pyqtSlot()
+    def _refresh_soon(self) -> None:
+        QTimer.singleShot(0, self.refresh)
 
     def _on_return(self, state: Any) -> None:
         """An input may have been edited in another program."""
@@ -274,7 +300,9 @@ class Panel(QgsDockWidget):
         self.steps.fill(found, needs, faults[0].step if faults else "")
         self.checklist.fill(found.conditions)
         self._show_figures(found.figures, found.report == "out of date", faults)
-        self.chart.load(self.project.results_folder / "baseline.png")
+        self.chart.load(
+            self.project.results_folder / "baseline.png" if found.figures.verdicts else None
+        )
 
     def _show_figures(self, figures: Any, is_old: bool = False, faults: Sequence[Any] = ()) -> None:
         self.summary.show_headline(figures.headline, is_old)
@@ -420,6 +448,7 @@ class Panel(QgsDockWidget):
     def release(self) -> None:
         """Before the plugin unloads."""
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
+        QgsProject.instance().layersAdded.disconnect(self._watch)
         task = self.task
         self.found = object()  # So that the task's end only puts the layers back.
         if task is not None:

@@ -144,8 +144,8 @@ class ChartView(QLabel):
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setAccessibleName("Baseline chart")
 
-    def load(self, path: Path) -> None:
-        self.png = path.read_bytes() if path.is_file() else b""
+    def load(self, path: Path | None) -> None:
+        self.png = path.read_bytes() if path and path.is_file() else b""
         self.image = QPixmap()
         if self.isVisible():
             self.showEvent(None)

@@ -84,23 +84,46 @@ class SettingsDialog(QDialog):
 
 
 class HeadingDialog(SettingsDialog):
-    """How the project's text files are written."""
+    """Some of the settings at the top of the project's file."""
 
-    def __init__(self, parent: QWidget, project: Any) -> None:
-        super().__init__(
-            parent, "Text files", "For files that can be read in more than one way.", project
-        )
-        for name, parameter in Algorithm.parameters().items():
+    def __init__(
+        self,
+        parent: QWidget,
+        project: Any,
+        title: str,
+        intro: str,
+        parameters: Mapping[str, Parameter],
+    ) -> None:
+        super().__init__(parent, title, intro, project)
+        for name, parameter in parameters.items():
             self.form.add(self.sheet(_MAIN), name, parameter, project.content.get(name))
-        self.buttons.accepted.connect(self.check)
+        self.buttons.accepted.connect(lambda: self.attempt(self._save))
         self.resize(640, 380)
 
-    def check(self) -> None:
-        edits = self.form.edits()
-        removed = [name for name, value in edits.items() if value is None]
+    def edits(self) -> dict[str, Any]:
+        return self.form.edits()
+
+    def _save(self) -> None:
+        edits = self.edits()
+        faults = {
+            name: _fault_of(row.parameter, edits.get(name)) for name, row in self.form.rows.items()
+        }
+        for name, text in faults.items():
+            self.form.rows[name].set_fault(text)
+        if any(faults.values()):
+            self.go_to(next(name for name, text in faults.items() if text))
+            return
         kept = {name: value for name, value in edits.items() if value is not None}
-        if self.attempt(partial(ask, "editing.change_project", self.project.path, kept, removed)):
-            self.accept()
+        ask("editing.change_project", self.project.path, kept, list(edits.keys() - kept.keys()))
+        self.accept()
+
+
+def _fault_of(parameter: Parameter, value: Any) -> str:
+    try:
+        parameter.parse(value)
+    except ValueError as error:
+        return f"{str(error).capitalize()}."
+    return ""
 
 
 class StepDialog(SettingsDialog):

@@ -30,8 +30,8 @@ class Summary(QWidget):
             layout.addWidget(widget)
 
     def show_headline(self, headline: Any, is_old: bool) -> None:
-        old = "Out of date: " * (is_old and bool(headline.credits))
-        say(self.credits, old + headline.credits)
+        old = "Out of date: " * (is_old and bool(headline.credits or headline.facts))
+        say(self.credits, old + (headline.credits or "the figures below" * bool(old)))
         say(
             self.facts, " ".join([*headline.facts, *headline.open_points]) if headline.facts else ""
         )

@@ -45,5 +45,17 @@ HEADING = {
     "preparer": Parameter("text", "Prepared by"),
     **Algorithm.parameters(),
 }
+OF_REPORT = {
+    "owner_name": HEADING["owner_name"],
+    "preparer": HEADING["preparer"],
+    "report_date": Parameter("date", "Date of the report", help="If empty, the day of the run."),
+    "sensitivity": Parameter(
+        "flag",
+        "Show how sure the credits are",
+        False,
+        help="Each run then also tries the judgements that the credits rest on, and takes "
+        "several times as long.",
+    ),
+}
 for _name, _parameter in HEADING.items():
     _parameter.name = _name

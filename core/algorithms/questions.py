@@ -44,6 +44,14 @@ class Need(NamedTuple):
     page: str = ""  # The page that sets it up, where there is one.
 
 
+class Subject(NamedTuple):
+    """What the proponent must write about, in the report."""
+
+    title: str
+    prompt: str
+    is_private: bool = False  # Whether the public edition leaves it out.
+
+
 def answers_of(content: Mapping[str, Any]) -> dict[str, Any]:
     answers: dict[str, Any] = {}
     for key, entry in content.items():

@@ -22,7 +22,7 @@ from ..algorithms.parameters import (
 from ..algorithms.sections import Section
 from ..inventory.parameters import Cruise, Measured, Mills
 from ..io.sources import Source
-from .carbon_units import MODEL_UNITS, UNITS_HELP
+from .carbon_units import MODEL_UNIT_WORDS, MODEL_UNITS, UNITS_HELP
 from .parameters import PRESCRIPTIONS_HELP, FvsEngine, FvsStands, Runs
 
 GROUP = "Baseline"
@@ -76,15 +76,7 @@ class GrowthModel(ModelStands):
     model_units: str | None = choice(
         "Units of the model's carbon",
         options=MODEL_UNITS,
-        words={
-            "tons-c-per-acre": "US tons of carbon per acre (FVS's default)",
-            "tonnes-c-per-ha": "Tonnes of carbon per hectare",
-            "tonnes-c-per-acre": "Tonnes of carbon per acre",
-            "tco2e-per-acre": "tCO2e per acre",
-            "tco2e-per-ha": "tCO2e per hectare",
-            "tonnes-c": "Tonnes of carbon in each stand",
-            "tco2e": "tCO2e in each stand",
-        },
+        words=MODEL_UNIT_WORDS,
         help=UNITS_HELP,
     )
     start_year: int | None = integer(

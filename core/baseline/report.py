@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from ..palette import BROWN, GREEN, GREY
-from ..report.document import Block, Chart, Heading, Paragraph, facts, grid
+from ..report.document import Block, Chart, Heading, Narrative, Paragraph, facts, grid
 from ..report.drawing import legend_above, plot_area
 from ..report.finished import Finished
+from .carbon_units import MODEL_UNIT_WORDS
 
 _GROWTH = "tCO2e per acre per year"
 
@@ -26,6 +27,13 @@ def model_blocks(run: Finished) -> Iterator[Block]:
                 run[key]["prescriptions_output"],
                 columns | {"regeneration": "Regeneration"},
             )
+    imported = [
+        key
+        for key in ("harvest_schedule", "baseline")
+        if key in run and "model" in run.settings_of(key)
+    ]
+    if imported and "growth_model" not in run and "cbm_model" not in run:
+        yield from _imported_model(run.settings_of(imported[0]))
     if "growth_model" in run:
         sites = run["growth_model"]["sites_output"].groupby(["item", "source"], sort=False)
         yield grid(
@@ -52,6 +60,20 @@ def model_blocks(run: Finished) -> Iterator[Block]:
         }
         yield grid(f"Measured and modelled ({_GROWTH})", check["output"], {**columns, **figures})
         yield growth_chart(check["plots_output"])
+
+
+def _imported_model(settings: Mapping[str, Any]) -> Iterator[Block]:
+    """Of a model that the proponent ran."""
+    yield Heading("Growth model", 3)
+    yield Paragraph(
+        "The proponent ran the growth model. Its output was imported, and scaled to the inventory."
+    )
+    pairs = {
+        "Units of its carbon": MODEL_UNIT_WORDS.get(settings["model_units"], "As the output says"),
+        "Prescription of the baseline": settings.get("alternative") or "By a schedule",
+    }
+    yield facts("The model", pairs)
+    yield Narrative("model")
 
 
 def _about(run: Finished, key: str) -> Block:

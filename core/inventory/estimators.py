@@ -58,7 +58,12 @@ class Sample:
         self.project.record(T_VALUE, t_90(count - len(strata), normal))
         working.reading(
             "Sampling error is the stratified estimator's, with no finite-population correction "
-            "and " + ("the normal value, 1.645." if normal else "Student's t on plots less strata.")
+            "and "
+            + (
+                "the normal value, 1.645."
+                if normal
+                else "Student's t, with as many degrees of freedom as plots, minus strata."
+            )
         )
 
     def estimate(self, quantity: Quantity, ratio_errors: Mapping[str, float] | None = None) -> None:

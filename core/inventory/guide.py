@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..algorithms.questions import Need, Page, Question
+from ..algorithms.questions import Need, Page, Question, Subject
 
 
 def land_page(layer: str, *more: Question) -> Page:
@@ -38,3 +38,17 @@ STRATA_PAGE = land_page(
 )
 CRUISE_PAGE = cruise_page("inventory", "Fields with their usual names are recognised.")
 CRUISE_NEED = Need("inventory", "Add the cruise: its plots and trees.", "cruise")
+SUBJECTS = {
+    "project": Subject("The project", "What the owner will do on the land, and why."),
+    "cruise": Subject(
+        "Field methods",
+        "How the plots were placed and measured, by whom, and how the work was checked.",
+    ),
+}
+MODEL_SUBJECT = {
+    "model": Subject(
+        "The growth model",
+        "The name and version of a model that you ran yourself, its site data, and how it was "
+        "calibrated.",
+    )
+}

@@ -11,6 +11,9 @@ from ..job import Result
 from ..report.document import Block, Grid, Paragraph, Private, grid, sums
 from ..spatial.maps import MapLayer, map_chart
 
+_POOL_ORDER = ("live_above", "live_below", "live", "standing_dead", "lying_dead", "dead", "total")
+_MOST_NAMES = 250
+
 
 def area_columns(result: Result) -> tuple[str, str]:
     """The names of the area and of its unit: acres and acre, or hectares and ha."""
@@ -30,11 +33,11 @@ def strata_grid(result: Result, title: str = "Stocks by stratum") -> Grid:
         area: (area.title(), 1),
         "plots": ("Plots", 0),
         f"basal_area_per_{per}": (
-            f"Basal area ({project.unit['basal_area'].replace('2', '²')}/{per})",
+            f"Basal area ({project.unit['basal_area'].replace('2', '²')} per {per})",
             1,
         ),
-        f"trees_per_{per}": (f"Trees/{per}", 0),
-        f"live_per_{per}": (f"Live (tCO2e/{per})", 1),
+        f"trees_per_{per}": (f"Trees per {per}", 0),
+        f"live_per_{per}": (f"Live (tCO2e per {per})", 1),
         "live": ("Live (tCO2e)", 0),
         "dead": ("Dead (tCO2e)", 0),
         "total_stratum_ci90_pct": ("90% error (±%)", 1),
@@ -46,11 +49,11 @@ def strata_grid(result: Result, title: str = "Stocks by stratum") -> Grid:
 
 def inventory_blocks(result: Result) -> list[Block]:
     _, per = area_columns(result)
-    pools = result["project_output"].query("unit == 'tCO2e' and total > 0")
+    pools = result["project_output"].set_index("pool").loc[list(_POOL_ORDER)].query("total > 0")
     columns = {
         "label": "Pool",
         "total": ("Total (tCO2e)", 0),
-        f"per_{per}": (f"tCO2e/{per}", 1),
+        f"per_{per}": (f"tCO2e per {per}", 1),
         "se": ("Standard error (tCO2e)", 0),
         "ci90_pct": ("90% error (±%)", 2),
     }
@@ -62,7 +65,9 @@ def inventory_blocks(result: Result) -> list[Block]:
             text + f"which misses ±10%. About {result['more_plots']} more plots would meet it.",
             "warning",
         )
-    return [strata_grid(result), grid("Stocks by pool", pools, columns), precision]
+    subtotals = [i for i, name in enumerate(pools.index) if name in ("live", "dead", "total")]
+    by_pool = grid("Stocks by pool", pools, columns)._replace(subtotals=subtotals)
+    return [strata_grid(result), by_pool, precision]
 
 
 def plot_blocks(stocks: Result) -> Iterator[Block]:
@@ -74,10 +79,18 @@ def plot_blocks(stocks: Result) -> Iterator[Block]:
                 "Plots",
                 [
                     MapLayer("Project area", strata.geometry, "#dfe9d8"),
-                    MapLayer("Plots", plots.geometry, "black"),
+                    MapLayer("Plots", plots.geometry, "black", _short_names(plots.plot_id)),
                 ],
             )
         )
+
+
+def _short_names(ids: pd.Series) -> list[str]:
+    """Long ids go by their last digits. None is written where they would hide the map."""
+    names = ids if ids.str.len().max() <= 6 else ids.str.extract(r"(\d+)\D*$")[0]
+    return (
+        list(names) if len(ids) <= _MOST_NAMES and names.notna().all() and names.is_unique else []
+    )
 
 
 def findings_block(result: Result) -> Block:
@@ -91,7 +104,7 @@ def findings_block(result: Result) -> Block:
 
 
 def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any]) -> Grid:
-    columns = {"opening": ("Opening stock", 0), **flows, "closing": ("Closing stock", 0)}
+    columns = {"opening": ("Opening stock", 0), **flows, "closing": ("= Closing stock", 0)}
     if table.stratum.nunique() == 1:
         table = table.groupby("period", as_index=False)[list(columns)].sum()
     names = {"period": "Period", "stratum": "Stratum"}
@@ -100,9 +113,9 @@ def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any
 
 def monitoring_block(monitoring: Result) -> Grid:
     flows = {
-        "growth": ("Modelled growth", 0),
-        "harvests": ("Less harvests", 0),
-        "correction": ("Correction at remeasurement", 0),
+        "growth": ("+ Modelled growth", 0),
+        "harvests": ("− Harvests", 0),
+        "correction": ("+ Correction at remeasurement", 0),
     }
     return reconciliation_grid(
         "Reconciliation of the project's stocks", monitoring["reconciliation"], flows

@@ -59,7 +59,8 @@ def local_path(text: str | os.PathLike[str], base: Path | None = None) -> Path:
     path = (base or Path()) / os.path.expanduser(typed)
     if "\\" in typed and not os.path.exists(path):
         path = (base or Path()) / typed.replace("\\", "/")
-    return path
+    # A way up from a folder that is not made yet.
+    return Path(os.path.normpath(path)) if base and not os.path.isdir(base) else path
 
 
 def file_source(uri: str | os.PathLike[str], base: Path | None = None) -> FileSource:

@@ -197,8 +197,3 @@ def by_year(working: Working, by: Sequence[str], names: Sequence[str]) -> pd.Dat
         "year", kind="stable", ignore_index=True
     )
     return table.assign(taken_back=table.taken_back.fillna(0) if "taken_back" in table else 0.0)
-
-
-def shown(table: pd.DataFrame) -> pd.DataFrame:
-    """For a report, which has no column for taking back where nothing was."""
-    return table if table.taken_back.any() else table.drop(columns="taken_back")

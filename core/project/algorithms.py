@@ -40,9 +40,7 @@ class RunProject(Algorithm):
     group = GROUP
 
     project_file: Path = path("Project file", required=True)
-    html_only: bool = flag(
-        "Skip the PDFs, the public edition and the workbook", False, advanced=True
-    )
+    html_only: bool = flag("Write the report only as HTML, and no workbook", False, advanced=True)
 
     outputs = (
         Output("output", "Results folder", "folder"),
@@ -91,6 +89,24 @@ class Compare(Algorithm):
         Output("chart", "Chart", "file", suffix="png", usual=True),
     )
     project_files: tuple[Path, ...] = paths("Project files", required=True)
+
+
+class Sensitivity(Algorithm):
+    """How far a project's credits move with each thing that is a judgement and not a measurement.
+
+    The project is run again with one thing changed at a time: each interpretation that has a
+    setting, the biomass equations, the leakage tier, the model's growth, prices, and the cruises'
+    sampling error. Its results are left as they are.
+    """
+
+    id = "sensitivity"
+    title = "How sure are the credits?"
+    group = GROUP
+    outputs = (
+        Output("output", "Credits under each judgement"),
+        Output("chart", "Chart", "file", suffix="png", usual=True),
+    )
+    project_file: Path = path("Project file", required=True)
 
 
 class Package(Algorithm):

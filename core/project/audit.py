@@ -12,12 +12,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from ..about import NAME, version
 from ..algorithms.record import json_bytes, sha256, versions
 from ..algorithms.sections import store_names
 from ..errors import refusal
 from ..io.limits import MB, open_zip, read_bytes, reading
 from ..io.references import require_self_contained
 from ..io.writing import write_faults
+from ..report.document import Block, Bullets, Document, Heading, Paragraph, facts
+from ..report.html import html_report
 from .file import Project, read_project
 from .paths import absolute, named_paths, with_paths
 from .results import read_manifest
@@ -25,6 +28,7 @@ from .run import Run
 from .yaml_text import dump_yaml
 
 PACKAGE_FORMAT = 1
+GUIDE = "READ ME FIRST.html"  # In capitals, it is also sorted first.
 MANIFEST, PROJECT, RESULTS = "package.json", "project", "results"
 
 
@@ -64,6 +68,9 @@ def write_package(run: Run, results: Path, target: Path) -> None:
         ):
             files[name] = Path(scratch, "project.yaml")
             files[name].write_bytes(dump_yaml(with_paths(project, inside)).encode())
+        guide = Path(scratch, "guide.html")
+        guide.write_bytes(html_report(_how_to_check(project, name)).encode())
+        files[GUIDE] = guide
         manifest = {
             "format": PACKAGE_FORMAT,
             "project_file": name,
@@ -71,9 +78,42 @@ def write_package(run: Run, results: Path, target: Path) -> None:
             "sha256": {name: sha256(path) for name, path in sorted(files.items())},
         }
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            archive.writestr(MANIFEST, json_bytes(manifest))
             for name, path in sorted(files.items()):
                 archive.write(path, name)
+            archive.writestr(MANIFEST, json_bytes(manifest))
+
+
+def _how_to_check(project: Project, project_file: str) -> Document:
+    holds = {
+        f"{RESULTS}/report.html": "The report. Start here.",
+        f"{RESULTS}/workbook.xlsx": "The working as live formulas, from the trees to the credits.",
+        f"{RESULTS}/working.csv": "Every figure, with its equation and its inputs.",
+        project_file: "Every setting. The files that the run read lie in its folder.",
+        MANIFEST: "The versions that were used, and each file's SHA-256.",
+    }
+    ways = [
+        f"In QGIS, install the plugin {NAME}. In the Processing toolbox, run Verify audit "
+        "package on this zip as it is, still zipped.",
+        "Or on a command line: forestcarbon verify audit.zip",
+        "It recomputes every figure from the inputs, and names the first that differs and "
+        "any file that was altered.",
+        "Explain a figure follows any one down to its equations, plots and trees.",
+    ]
+    limits = (
+        "That shows that the results follow from the inputs, and not that the inputs are "
+        "true. A growth model's "
+        "output is taken as given unless you ask to run it again. The hashes are no "
+        "signature, so get the "
+        "package from its source. It holds prices and plot locations, and is not for the public."
+    )
+    blocks: list[Block] = [
+        Heading("How to check it"),
+        Bullets(ways),
+        Paragraph(limits),
+        Heading("What it holds"),
+        facts("Files", holds),
+    ]
+    return Document(f"Audit package of {project.name}", f"{NAME} {version()}", blocks)
 
 
 class Package(NamedTuple):

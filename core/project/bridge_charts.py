@@ -17,7 +17,14 @@ from ..report.drawing import plot_area
 
 
 def waterfall(steps: Mapping[str, float]) -> Chart:
-    shown = {label: steps[name] for name, label in STEPS.items() if abs(steps[name]) >= 0.5}
+    discount = steps.get("conversion_discount", 0.0)
+    parts = [(label, steps[name]) for name, label in STEPS.items()]
+    after = list(STEPS).index("uncertainty")
+    parts[after : after + 1] = [
+        ("Uncertainty", steps["uncertainty"] - discount),
+        ("Conversion discount", discount),
+    ]
+    shown = {label: amount for label, amount in parts if abs(amount) >= 0.5}
     values = np.array([*shown.values(), steps["net"]])
     bottoms = np.append(np.cumsum(values[:-1]) - values[:-1], 0)
 
@@ -43,6 +50,7 @@ def waterfall(steps: Mapping[str, float]) -> Chart:
             xticks=range(len(values)),
             xticklabels=[fill(label, 11) for label in (*shown, "Net credits")],
         )
+        axes.tick_params(axis="x", labelsize=8.5 if len(values) < 8 else 7)
         axes.axhline(0, color="black", linewidth=0.6)
 
     return Chart("From gross stock change to net credits", draw)
@@ -55,7 +63,7 @@ def comparison_grid(runs: pd.DataFrame) -> Grid:
         "years": ("Years", 1),
         **{name: (label, 0) for name, label in STEPS.items()},
         "net": ("Net credits", 0),
-        "net_a_year": ("A year", 0),
+        "net_a_year": ("Per year", 0),
     }
     return grid("Credits under each methodology (tCO2e)", runs[runs.net.notna()], columns)
 

@@ -43,7 +43,9 @@ def _parser() -> argparse.ArgumentParser:
     batch.add_argument("--force", action="store_true", help="run unchanged projects too")
     for runner in (run, batch):
         runner.add_argument(
-            "--html-only", action="store_true", help="skip the PDFs and the workbook"
+            "--html-only",
+            action="store_true",
+            help="write the report only as HTML, and no workbook",
         )
     package = command("package", "make a project's audit package")
     package.add_argument("project_file")
@@ -62,8 +64,11 @@ def _parser() -> argparse.ArgumentParser:
     explain.add_argument("--plot", help="the plot to go down to")
     compare = command("compare", "one forest under each methodology and biomass method")
     compare.add_argument("project_files", nargs="+")
-    compare.add_argument("--chart", help="a PNG file")
-    for lister in (verify, explain, compare):
+    sure = command("sensitivity", "how far the credits move with each judgement")
+    sure.add_argument("project_file")
+    for charter in (compare, sure):
+        charter.add_argument("--chart", help="a PNG file")
+    for lister in (verify, explain, compare, sure):
         lister.add_argument("-o", "--output", help="a CSV file for the whole table")
     example = command("example", "write an invented project to a new folder")
     example.add_argument("output", metavar="folder")

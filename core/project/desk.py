@@ -10,7 +10,7 @@ from ..algorithms.questions import Need
 from ..job import Monitor
 from .advice import Advice, advice, unmet_needs
 from .file import Project, read_project
-from .guide.pages import Draft
+from .guide.pages import Draft, pages_of
 from .guide.suggestions import stands_of
 from .guide.understanding import Understood, understand
 from .memory import Memory
@@ -72,3 +72,11 @@ def listed_values(project: Project, key: str, monitor: Monitor) -> tuple[dict[st
 
 def next_step(found: Overview, faults: Sequence[Message]) -> tuple[Advice, list[Need]]:
     return advice(found, faults), unmet_needs(found.project)
+
+
+def first_open_page(draft: Draft, monitor: Monitor) -> str:
+    """The first that still lacks something, or else the draft's own."""
+    for page in pages_of(draft.content["methodology"]):
+        if page.key == draft.page or understood(draft._replace(page=page.key), monitor).problems:
+            return page.key
+    return draft.page

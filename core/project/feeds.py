@@ -58,6 +58,22 @@ def assumed(
     return {name: value for name, value in found.items() if is_unset(values.get(name))}
 
 
+def against_owner(step: Step, owner: Any) -> list[str]:
+    """The step's own settings that are those of another kind of owner."""
+
+    def kind(value: Any) -> str:
+        rows = value if isinstance(value, list) else [[value]]
+        is_one = len(rows) == 1 and isinstance(rows[0], list) and rows[0]
+        return str(rows[0][0]).lower() if is_one else ""
+
+    found = []
+    for name, usual in step.section.by_owner.items():
+        own = kind(step.values.get(name) or "")
+        fits = own == kind(usual[owner]) if owner in usual else own not in map(kind, usual.values())
+        found += [name] * bool(owner and own and not fits)
+    return found
+
+
 def _keys(value: Any) -> set[str]:
     return set(value) if isinstance(value, dict) else set()
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms.base import Algorithm, suggestion
-from ..algorithms.heading import OWNERS
+from ..algorithms.heading import OF_REPORT, OWNERS
 from ..algorithms.parameters import LIST_KINDS, SOURCE_KINDS, is_unset
 from ..algorithms.sections import SHARED_SETTINGS, Section, recipe
-from ..algorithms.topics import METHODOLOGIES
+from ..algorithms.topics import METHODOLOGIES, part_of
 from ..errors import Fault, InputError, listed
 from ..io.delimited import as_utf8
 from ..io.limits import MB, read_bytes
@@ -22,7 +22,17 @@ from .yaml_text import Lines, parse_yaml
 
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
-_ABOUT = ("version", "name", "description", "results", "owner", "owner_name", "preparer")
+ABOUT = (
+    "version",
+    "name",
+    "description",
+    "results",
+    "owner",
+    "owner_name",
+    "preparer",
+    "report_date",
+    "sensitivity",
+)
 
 
 class Project:
@@ -41,9 +51,12 @@ class Project:
         self.methodology = self.content["methodology"].strip().lower()
         self.name = self.content.get("name") or path.stem
         self.recipe = recipe(self.methodology)
+        self.narrative = self._narrative()
+        self.wants_sensitivity = self._stated("sensitivity")
+        self.report_date = self._stated("report_date")
         self.steps: list[Step] = []
         self._ready: dict[str, Any] = {}  # Sections that a table of the user's stands in for.
-        known = [*_ABOUT, *SHARED_SETTINGS, *(section.key for section in self.recipe)]
+        known = [*ABOUT, "narrative", *SHARED_SETTINGS, *(section.key for section in self.recipe)]
         for key in self.content:
             if key not in known:
                 self._fault(
@@ -72,6 +85,14 @@ class Project:
 
         return step.section.algorithm({k: resolved(v) for k, v in step.values.items()}, self.folder)
 
+    def earlier_steps(self, step: Step) -> list[Step]:
+        """All that it rests on, in order."""
+        wanted: set[str] = set()
+        for own in (step, *reversed(self.steps)):
+            if own is step or own.key in wanted:
+                wanted |= {*own.earlier(), *own.section.checked_against}
+        return [own for own in self.steps if own.key in wanted]
+
     def wrong_settings(self, step: Step) -> Sequence[Fault]:
         try:
             self.settings(step, placeholders(step))
@@ -82,6 +103,28 @@ class Project:
     def _fault(self, place: tuple[Any, ...], cause: str, fix: str = "") -> None:
         line = self.lines.get(place) or self.lines.get(place[-1:]) or self.lines.get(place[:-1])
         self._faults.append(Fault(cause, fix, self.path.name, line, row_kind="line"))
+
+    def _stated(self, key: str) -> Any:
+        try:
+            return OF_REPORT[key].parse(self.content.get(key))
+        except ValueError as error:
+            self._fault((key,), f"{key}: {error}")
+            return None
+
+    def _narrative(self) -> dict[str, str]:
+        """Words on subjects that this methodology lacks are kept, for a change of programme."""
+        written = self.content.get("narrative") or {}
+        if not isinstance(written, dict) or any(
+            isinstance(own, (list, dict)) for own in written.values()
+        ):
+            self._fault(("narrative",), "narrative must hold a text for each subject")
+            return {}
+        known = {key for own in METHODOLOGIES for key in part_of(own, "guide").NARRATIVE}
+        for key in _lower_keys(written).keys() - known:
+            self._fault(
+                ("narrative", key), f"{key} is no subject of the report", suggestion(key, known)
+            )
+        return {key: text or "" for key, text in _lower_keys(written).items()}
 
     def _check_heading(self) -> None:
         version, methodology = (
@@ -106,7 +149,7 @@ class Project:
                 "it names no known methodology",
                 f"Choose one of {listed(METHODOLOGIES)}.",
             )
-        for key in _ABOUT:
+        for key in ABOUT:
             value = self.content.get(key)
             if (
                 isinstance(value, (list, dict))

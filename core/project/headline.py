@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -74,11 +74,15 @@ def _facts(run: Results) -> Iterator[str]:
         yield f"The baseline's net present value is ${number(value)}, at {rate:.3g}%."
 
 
+def not_met(condition: Any) -> str:
+    return f"Condition not met: “{condition.requirement}” {condition.detail}".strip()
+
+
 def _doubts(run: Results) -> Iterator[str]:
     if "eligibility" in run:
         conditions = run["eligibility"]["output"]
         for row in conditions[conditions.status == NOT_MET].itertuples():
-            yield f"Condition not met: {row.requirement} {row.detail}".strip()
+            yield not_met(row)
     if "credits" in run:
         lost = run["credits"]["output"].get("reversal", pd.Series([0])).sum()
         if lost:
@@ -94,7 +98,8 @@ def _doubts(run: Results) -> Iterator[str]:
     if "matches" in run and not run["matches"]["balanced"]:
         yield "The donors do not match the project well enough, so the baseline is not valid."
     notes = run.notes()
-    yield from notes.note[notes.kind == "departure"]
+    of_buffer = (notes.step == "credits") & notes.note.str.startswith("BUFFER_PCT")
+    yield from notes.note[(notes.kind == "departure") | of_buffer]
 
 
 def _open_points(run: Results) -> Iterator[str]:

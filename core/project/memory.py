@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ..algorithms.base import Algorithm
 from ..algorithms.record import fingerprint
 from ..job import Result
+from .feeds import against_owner
 from .file import Project
 from .links import Step
 from .status import listing, signature
@@ -31,6 +32,12 @@ class _Kept(NamedTuple):
 class Memory:
     def __init__(self) -> None:
         self._kept: dict[str, _Kept] = {}
+
+    def copy(self) -> Memory:
+        """To try changes in, without losing these."""
+        other = Memory()
+        other._kept = dict(self._kept)
+        return other
 
     def keep(self, project: Project, step: Step, earlier: Sequence[Done], done: Done) -> None:
         self._kept[step.key] = _Kept(done, _grounds(project, step, done), earlier)
@@ -59,6 +66,7 @@ class Memory:
 def _grounds(project: Project, step: Step, done: Done) -> Any:
     return (
         project.folder,
+        against_owner(step, project.content.get("owner")),
         step.section.algorithm_id,
         signature(step),
         listing(step, project, project.results_folder),

@@ -59,3 +59,10 @@ def named_paths(project: Project) -> list[Path]:
     paths: list[Path] = []
     with_paths(project, paths.append)
     return paths
+
+
+def relative_name(path: Path, project: Project) -> str:
+    try:
+        return Path(os.path.relpath(path, project.folder)).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.as_posix()

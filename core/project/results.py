@@ -11,7 +11,7 @@ from typing import Any
 
 from ..algorithms.record import json_bytes, settings_of, versions
 from ..algorithms.sections import store_names
-from ..errors import InputError, missing_package, refusal
+from ..errors import InputError, refusal
 from ..io import ogr
 from ..io.folders import locked, replacing
 from ..io.geopackages import copy_database, descriptions, drop_layers
@@ -19,23 +19,17 @@ from ..io.limits import read_bytes
 from ..io.sources import same_file
 from ..io.writing import csv_bytes
 from ..job import Monitor
-from ..report.document import Chart
-from ..report.drawing import image
-from ..report.html import html_report
-from ..working import Note
+from .documents import documents
 from .file import Project
 from .links import Link
 from .memory import Memory
-from .paths import named_paths
-from .report import compose
+from .paths import named_paths, relative_name
 from .run import Run
-from .status import listing, signature
+from .status import listing, signature, words_digest
 
 RESULTS_FORMAT = 1
-MANIFEST, GEOPACKAGE, REPORT = "results.json", "results.gpkg", "report.html"
+MANIFEST, GEOPACKAGE = "results.json", "results.gpkg"
 _OURS = "Results format"  # How the description of each layer that a run writes begins.
-WORKBOOK, CHART = "workbook.xlsx", "baseline.png"
-_BASELINE_CHARTS = ("Baseline", "Mean stock change", "Projected stocks")
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -61,13 +55,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def relative_name(path: Path, project: Project) -> str:
-    try:
-        return Path(os.path.relpath(path, project.folder)).as_posix()
-    except ValueError:  # On another Windows drive.
-        return path.as_posix()
-
-
 def run_project(
     project: Project,
     folder: Path,
@@ -81,6 +68,7 @@ def run_project(
 
     `computed` is called before anything is written, and `then` after, while the folder is locked.
     """
+    memory = memory or Memory()
     with locked(folder):
         previous = read_manifest(folder)
         check_stores(folder, previous)
@@ -95,7 +83,8 @@ def run_project(
                     shutil.copyfile(folder / name, staged / name)
             _carry_users_layers(folder / GEOPACKAGE, staged / GEOPACKAGE, run)
             _write_tables(run, staged)
-            _write_documents(run, staged, html_only, monitor)
+            for name, content in documents(run, memory, html_only, monitor.part(78, 99)):
+                (staged / name).write_bytes(content)
             for name in inputs:
                 if (staged / name).exists():
                     cause = "it is an input of the project, and a result would replace it"
@@ -156,31 +145,6 @@ def _write_tables(run: Run, folder: Path) -> None:
                 (folder / name).write_bytes(done.result.files[output.name])
 
 
-def _write_documents(run: Run, folder: Path, html_only: bool, monitor: Monitor) -> None:
-    monitor.step(80, "Writing the report")
-    document = compose(run)
-    drawn: dict[Chart, str] = {}
-    (folder / REPORT).write_bytes(html_report(document.edition(False), drawn).encode())
-    for chart in drawn:
-        if chart.title.startswith(_BASELINE_CHARTS) and not html_only:
-            (folder / CHART).write_bytes(image(chart, "png"))
-            break
-    if html_only:
-        return
-    from ..report.pdf import pdf_report
-    from ..report.workbook import workbook
-
-    (folder / "report_public.html").write_bytes(html_report(document.edition(True), drawn).encode())
-    for percent, name in ((86, "report.pdf"), (91, "report_public.pdf")):
-        monitor.step(percent, f"Writing {name}")
-        (folder / name).write_bytes(pdf_report(document.edition("public" in name)))
-    monitor.step(96, "Writing the workbook")
-    try:
-        (folder / WORKBOOK).write_bytes(workbook(run.project.name, run.workings()))
-    except ModuleNotFoundError as error:
-        monitor.note(Note("warning", f"No workbook was written. {missing_package(error)}"))
-
-
 def _without_folder(value: Any, project: Project) -> Any:
     """Paths as the project file has them, so that results do not depend on where it lies."""
     if isinstance(value, dict):
@@ -196,6 +160,7 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
         "format": RESULTS_FORMAT,
         "name": project.name,
         "methodology": project.methodology,
+        "words": words_digest(project),
         "versions": versions(),
         "files": sorted([MANIFEST, *(path.name for path in folder.iterdir())]),
         "inputs": {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,14 @@ from ..algorithms.base import RECORD
 from ..algorithms.dispatch import execute, new_job
 from ..algorithms.record import fingerprint
 from ..algorithms.topics import UNITED_STATES, country_of
+from ..algorithms.wording import Wording
 from ..errors import InputError, refusal
 from ..io.sources import FrameSource
 from ..job import AS_NEEDED, Monitor, Result
 from ..public_data.algorithms import DATA_SECTION, FOLDER
 from ..receipts import Receipt, receipt_table
 from ..working import Working
+from .feeds import against_owner
 from .file import Project
 from .links import Link, Step
 from .memory import Done, Memory
@@ -44,6 +46,7 @@ class Run:
         self.project = project
         self.methodology = project.methodology
         self.previous = previous
+        self.memory = memory
         self.done: dict[str, Done] = {}
         self._fingerprint = cache(fingerprint)
         steps = project.steps if steps is None else steps
@@ -68,8 +71,8 @@ class Run:
         }
         kept = {name: path.absolute() for name, path in stores.items() if path.is_file()}
         bound = step._replace(values=kept | step.values)
-        checked_against = ["boundary"] * (step.key == "inventory" and "boundary" in self)
-        earlier = [self.done[key] for key in (*step.earlier(), *checked_against)]
+        keys = (*step.earlier(), *step.section.checked_against)
+        earlier = [self.done[key] for key in keys if key in self]
         done = None
         if memory and not step.section.algorithm.fetches:
             done = memory.recall(self.project, bound, earlier, self._fingerprint)
@@ -106,6 +109,11 @@ class Run:
         )
         for link in map(self._latest, sources):
             result.working.link(self.done[link.step].result.working, link.table_name)
+        for name in against_owner(step, self.project.content.get("owner")):
+            result.working.warn(
+                f"{name.upper()} does not fit the kind of owner that the project names, and was "
+                "used. Clear it to follow the project's."
+            )
         if step.section is DATA_SECTION:
             _end_at_list(settings, result)
             result.numbers.clear()  # They are this computer's paths.
@@ -188,6 +196,21 @@ class Run:
     def notes(self) -> pd.DataFrame:
         rows = [(working.step, *note) for working in self.workings() for note in working.notes]
         return pd.DataFrame(rows, columns=["step", "kind", "note"])
+
+    def wording(self) -> Wording:
+        return Wording(
+            self.project.recipe, {name for own in self.receipts() for name in own.headers}
+        )
+
+    def worded_notes(self, without: Collection[str] = ()) -> list[tuple[str, str]]:
+        """Each once, with its kind and under its step's title. `without` are algorithms' ids."""
+        wording = self.wording()
+        found: dict[str, tuple[str, str]] = {}
+        for key, kind, text in self.notes().itertuples(index=False):
+            section = self.done[key].step.section
+            if section.algorithm_id not in without:
+                found.setdefault(text, (kind, f"{section.title}: {wording.of(text, section)}"))
+        return list(found.values())
 
 
 def _end_at_list(settings: Any, result: Result) -> None:

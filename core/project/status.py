@@ -9,7 +9,7 @@ from typing import Any
 
 from ..about import version
 from ..algorithms.record import fingerprint
-from .file import Project
+from .file import ABOUT, Project
 from .links import Link, Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
@@ -17,6 +17,14 @@ DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
 
 def signature(step: Step) -> str:
     return hashlib.sha256(json.dumps(step.values, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def words_digest(project: Project) -> str:
+    """Of what only the documents show."""
+    said = {key: project.content.get(key) for key in ABOUT}
+    return hashlib.sha256(
+        json.dumps([said, project.narrative], sort_keys=True).encode()
+    ).hexdigest()
 
 
 def listing(step: Step, project: Project, results: Path) -> list[str]:
@@ -36,6 +44,14 @@ def listing(step: Step, project: Project, results: Path) -> list[str]:
     return sorted(file.name for folder in folders for file in folder.iterdir())
 
 
+def _is_edited_since(path: Path, results: Path) -> bool:
+    """QGIS saves a GeoPackage's edits to a log beside it first."""
+    log = Path(f"{path}-wal")
+    notes = results / "notes.csv"
+    has_log = log.is_file() and notes.is_file() and log.stat().st_size > 0
+    return has_log and log.stat().st_mtime_ns > notes.stat().st_mtime_ns
+
+
 def step_states(project: Project, manifest: dict[str, Any], results: Path) -> dict[str, str]:
     """Inputs are compared by content: opening a GeoPackage in QGIS changes only its date."""
     recorded = manifest.get("steps", {})
@@ -43,7 +59,9 @@ def step_states(project: Project, manifest: dict[str, Any], results: Path) -> di
     changed = {
         name
         for name, known in manifest.get("inputs", {}).items()
-        if not (project.folder / name).is_file() or fingerprint(project.folder / name) != known
+        if not (project.folder / name).is_file()
+        or fingerprint(project.folder / name) != known
+        or _is_edited_since(project.folder / name, results)
     }
     current = (
         manifest.get("versions", {}).get("forestcarbon") == version()
@@ -74,5 +92,5 @@ def is_current(
         whole
         and set(states) == set(manifest.get("steps", ()))
         and set(states.values()) == {DONE}
-        and manifest["name"] == project.name
+        and manifest.get("words") == words_digest(project)
     )

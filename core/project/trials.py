@@ -51,7 +51,7 @@ class Trial(NamedTuple):
 def tried(project: Project, step: Step, memory: Memory, monitor: Monitor) -> Trial:
     """An earlier step's faults are its own, and only keep this one from being tried."""
     problems = [*_wrong(project, step), *_lacking(project, step)]
-    earlier = _all_earlier(project, step)
+    earlier = project.earlier_steps(step)
     if any(project.wrong_settings(own) for own in earlier):
         return Trial(problems)
     if any(_waits_for_data(project, own) for own in (*earlier, step)):
@@ -97,13 +97,6 @@ def _looked_over(project: Project, step: Step, problems: list[Problem], why: str
     except InputError as error:
         problems = [_placed(project, step, fault) for fault in error.faults]
     return Trial(problems, None, job.working.notes, why)
-
-
-def _all_earlier(project: Project, step: Step) -> list[Step]:
-    wanted = set(step.earlier()) | ({"boundary"} if step.key == "inventory" else set())
-    for own in reversed(project.steps):
-        wanted |= set(own.earlier()) if own.key in wanted else set()
-    return [own for own in project.steps if own.key in wanted]
 
 
 def _waits_for_data(project: Project, step: Step) -> bool:

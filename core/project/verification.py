@@ -145,6 +145,11 @@ def _differences(
     ours = _parsed(csv_bytes(table))
     if is_older and "condition" in theirs and "condition" in ours:
         ours = ours[ours.condition.isin(theirs.condition)].reset_index(drop=True)  # Some are new.
+        if len(ours) == len(theirs):  # And the data now shows some that needed evidence.
+            is_shown = (
+                (theirs.status != "not met") & (ours.basis == "data") & (ours.status == "met")
+            )
+            ours = ours.mask(is_shown, theirs)
     if is_older and {"rule", "removed"} <= {*theirs} & {*ours}:  # So are some rules of a funnel.
         theirs, ours = (own[own.removed != "0"].reset_index(drop=True) for own in (theirs, ours))
     if is_older and name == "working" and "figure" in theirs:

@@ -17,6 +17,7 @@ _QUOTED_PATH = re.compile(
 _ESCAPED_QUOTES = re.compile(
     r'"(?:[^"\\\n]|\\.)*\\"(?:[^"\\\n]|\\.)*"(?=[ \t]*(?:[,\]}#]|$))', re.MULTILINE
 )
+_NARRATIVE = re.compile(r"(?ims)^(narrative[ \t]*:.*?)(?=^[^\s#]|\Z)")  # Prose, and no paths.
 
 Lines = dict[tuple[Any, ...], int]
 
@@ -28,7 +29,8 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
     # Notepad indents with tabs, which YAML forbids.
     text = re.sub(r"(?m)^[ \t]+", lambda found: found[0].replace("\t", "  "), text)
     # In double quotes YAML would read the \t of "data\trees.csv" as a tab.
-    text = _QUOTED_PATH.sub(_as_path, text)
+    parts = _NARRATIVE.split(text)
+    text = "".join(own if i % 2 else _QUOTED_PATH.sub(_as_path, own) for i, own in enumerate(parts))
     builder = _Builder(name)
     try:
         _check_depth(text, name)
@@ -103,6 +105,9 @@ class _Dumper(yaml.SafeDumper):
 
     def ignore_aliases(self, data: Any) -> bool:
         return True
+
+    def represent_scalar(self, tag: str, value: Any, style: Any = None) -> Any:
+        return super().represent_scalar(tag, value, "|" if "\n" in value else style)
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
         tag = super().resolve(kind, value, implicit)

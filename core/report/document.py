@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple, Union
 
 import pandas as pd
@@ -15,7 +16,9 @@ class Heading(NamedTuple):
 
 class Paragraph(NamedTuple):
     text: str
-    tone: str = "plain"  # plain, warning, or todo: a place for what the proponent must write.
+    tone: str = (
+        "plain"  # plain, lead, small, warning, or todo: a place for what the proponent must write.
+    )
 
 
 class Bullets(NamedTuple):
@@ -29,12 +32,26 @@ class Grid(NamedTuple):
     numeric: list[bool]
     has_total: bool = False
     names: Sequence[str] = ()  # Of its columns, in the table that it shows.
+    subtotals: Collection[int] = ()  # Rows that sum the parts above them.
+
+    def is_strong(self, row: int) -> bool:
+        return row in self.subtotals or (self.has_total and row == len(self.rows) - 1)
 
 
 class Chart(NamedTuple):
     title: str
     draw: Callable[[Any], None]  # Given a matplotlib figure.
     height: float = 3.2  # Inches, on a page 7 wide.
+
+
+class Narrative(NamedTuple):
+    """The place of the proponent's words on one subject."""
+
+    key: str
+
+
+class PageBreak(NamedTuple):
+    pass
 
 
 class Private(NamedTuple):
@@ -44,7 +61,7 @@ class Private(NamedTuple):
     public: Any = None
 
 
-Block = Union[Heading, Paragraph, Bullets, Grid, Chart, Private]
+Block = Union[Heading, Paragraph, Bullets, Grid, Chart, Narrative, PageBreak, Private]
 
 
 class Document(NamedTuple):
@@ -102,6 +119,33 @@ def grid(
         [isinstance(s, tuple) for s in shown.values()],
         total is not None,
         list(shown),
+    )
+
+
+def equation_grid(
+    title: str,
+    frame: pd.DataFrame,
+    first: Mapping[str, Any],
+    terms: Mapping[str, str],
+    last: Mapping[str, Any] = {},
+    is_summed: bool = True,
+) -> Grid:
+    """`terms` give columns their headers. Each after the first begins with +, − or =.
+
+    One that ends with ? is no term of the methodology's own, and is shown only if it is not 0.
+    """
+    shown = {
+        name: (re.sub("^([+−=]) ", "\\1\N{NO-BREAK SPACE}", header.removesuffix("?")), 0)
+        for name, header in terms.items()
+        if name in frame and not (header.endswith("?") and (frame[name].abs() < 0.5).all())
+    }
+    amounts = [
+        name
+        for name, spec in {**shown, **last}.items()
+        if isinstance(spec, tuple) and "(%)" not in spec[0]
+    ]
+    return grid(
+        title, frame, {**first, **shown, **last}, sums(frame, *amounts) if is_summed else None
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import warnings
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -33,14 +34,37 @@ def styled() -> AbstractContextManager[Any]:
     return matplotlib.rc_context(known)
 
 
+class Pictures:
+    """Each chart is laid out once, for all of its formats and editions."""
+
+    def __init__(self) -> None:
+        self._figures: dict[Chart, Figure] = {}
+        self._files: dict[tuple[Chart, str], bytes] = {}
+
+    def figure(self, chart: Chart) -> Figure:
+        if chart not in self._figures:
+            with styled():
+                self._figures[chart] = Figure((WIDTH_INCHES, chart.height), dpi=72)
+                chart.draw(self._figures[chart])
+        return self._figures[chart]
+
+    def of(self, chart: Chart, file_format: str) -> bytes:
+        if (chart, file_format) not in self._files:
+            buffer = io.BytesIO()
+            is_svg = file_format == "svg"
+            options: Any = {
+                "metadata": {"Date": None, "Creator": None} if is_svg else {"Software": None}
+            }
+            options |= {} if is_svg else {"pil_kwargs": {"compress_level": 3}}
+            with styled(), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph")  # A script that the font lacks.
+                self.figure(chart).savefig(buffer, format=file_format, dpi=130, **options)
+            self._files[chart, file_format] = buffer.getvalue()
+        return self._files[chart, file_format]
+
+
 def image(chart: Chart, file_format: str = "svg") -> bytes:
-    with styled():
-        figure = Figure((WIDTH_INCHES, chart.height))
-        chart.draw(figure)
-        buffer = io.BytesIO()
-        metadata = {"Date": None, "Creator": None} if file_format == "svg" else {"Software": None}
-        figure.savefig(buffer, format=file_format, dpi=130, metadata=metadata)
-    return buffer.getvalue()
+    return Pictures().of(chart, file_format)
 
 
 def plot_area(

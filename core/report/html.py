@@ -8,19 +8,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..about import RESOURCES
 from .document import Chart, Document
-from .drawing import image
+from .drawing import Pictures
 
 
-def _data_uri(chart: Chart) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(image(chart)).decode("ascii")
+def html_report(document: Document, pictures: Pictures | None = None) -> str:
+    drawn = pictures or Pictures()
 
+    def data_uri(chart: Chart) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(drawn.of(chart, "svg")).decode()
 
-def html_report(document: Document, drawn: dict[Chart, str] | None = None) -> str:
-    """`drawn` keeps the charts, for another edition."""
-    images = {} if drawn is None else drawn
-    images.update(
-        {b: _data_uri(b) for b in document.blocks if isinstance(b, Chart) and b not in images}
-    )
     environment = Environment(
         loader=FileSystemLoader(RESOURCES / "templates"),
         autoescape=True,
@@ -28,5 +24,5 @@ def html_report(document: Document, drawn: dict[Chart, str] | None = None) -> st
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(kind=lambda block: type(block).__name__, data_uri=images.get)
+    environment.filters.update(kind=lambda block: type(block).__name__, data_uri=data_uri)
     return environment.get_template("report.html").render(document=document)

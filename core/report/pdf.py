@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.backends.backend_pdf import Op, PdfPages, RendererPdf
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -18,8 +19,8 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import IdentityTransform
 
 from ..palette import GREEN
-from .document import Block, Bullets, Chart, Document, Grid, Heading, Paragraph
-from .drawing import styled
+from .document import Block, Bullets, Chart, Document, Grid, Heading, PageBreak, Paragraph
+from .drawing import Pictures, styled
 
 # US Letter, in points.
 WIDTH = 612
@@ -31,6 +32,8 @@ CELL = 7.5
 LEADING = 1.35
 PADDING = 3
 _TONES = {"warning": (0.99, 0.94, 0.88), "todo": (0.93, 0.95, 0.99)}
+_SIZES = {"lead": 10.5, "small": 8}
+_GAP = 8  # Between a number and the words after it.
 _HEADER_FILL = (0.93, 0.95, 0.92)
 _RULE = (0.8, 0.8, 0.8)
 
@@ -54,9 +57,14 @@ def _width(text: str, size: float, bold: bool = False) -> float:
     return size * sum(_advance(character, bold) for character in text)
 
 
+def _words(text: str) -> list[str]:
+    """A no-break space does not part them."""
+    return re.findall(r"[\S\xa0]+", text)
+
+
 def _wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     lines = [""]
-    for word in text.split():
+    for word in _words(text):
         joined = f"{lines[-1]} {word}".lstrip()
         if _width(joined, size, bold) <= width + 0.01:
             lines[-1] = joined
@@ -74,11 +82,15 @@ class _Page(Artist):
 
     def __init__(self) -> None:
         super().__init__()
+        self.figures: list[tuple[Figure, float]] = []
         self.texts: list[tuple[float, float, str, FontProperties, str]] = []
         self.boxes: list[tuple[float, float, float, Any]] = []
         self.charts: list[tuple[Chart, float]] = []
 
     def draw(self, renderer: Any) -> None:
+        # First, while the page's state is the one that a new renderer assumes.
+        for figure, bottom in self.figures:
+            _draw_at(figure, MARGIN, HEIGHT - bottom, renderer)
         context = renderer.new_gc()
         context.set_linewidth(0)
         for top, width, height, colour in self.boxes:
@@ -90,6 +102,16 @@ class _Page(Artist):
             context.set_foreground(colour)
             renderer.draw_text(context, x, HEIGHT - y, text, font, 0)
         context.restore()
+
+
+def _draw_at(figure: Figure, x: float, y: float, renderer: Any) -> None:
+    """The chart's own figure, with the page's origin moved under it."""
+    output = renderer.file.output
+    output(Op.gsave, 1, 0, 0, 1, x, y, Op.concat_matrix)
+    own = RendererPdf(renderer.file, 72, *figure.get_size_inches()[::-1])
+    figure.draw(own)
+    own.finalize()
+    output(Op.grestore)
 
 
 class _Layout:
@@ -129,7 +151,13 @@ class _Layout:
             self.room(85 + (following.height * 72 if isinstance(following, Chart) else 30))
             self.write(block.text, 14 if block.level == 2 else 11, True, GREEN)
         elif isinstance(block, Paragraph):
-            self.write(block.text, indent=5 * (block.tone in _TONES), fill=_TONES.get(block.tone))
+            size = _SIZES.get(block.tone, BODY)
+            colour = "#555555" if block.tone == "small" else "black"
+            self.write(
+                block.text, size, False, colour, 5 * (block.tone in _TONES), _TONES.get(block.tone)
+            )
+        elif isinstance(block, PageBreak):
+            self.room(HEIGHT)
         elif isinstance(block, Bullets):
             for item in block.items:
                 self.room(BODY * LEADING)
@@ -141,23 +169,23 @@ class _Layout:
         elif isinstance(block, Grid):
             self._table(block)
         elif isinstance(block, Chart):
-            height = min(block.height * 72, HEIGHT - 2 * MARGIN - 30)
+            height = block.height * 72
             self.room(height + 2 * BODY)
             self.write(block.title, bold=True)
-            self.pages[-1].charts.append((block._replace(height=height / 72), self.y))
+            self.pages[-1].charts.append((block, self.y))
             self.y += height
         self.y += 9
 
     def _table(self, table: Grid) -> None:
-        widths = _column_widths(table)
+        widths = column_widths(table)
         self.room(40 + 14 * min(len(table.rows), 10))
         self.write(table.title, bold=True)
         self.y += 2
         for i, cells in enumerate(table.rows):
-            bold = table.has_total and i == len(table.rows) - 1
+            bold = table.is_strong(i)
             lines = [
                 _wrapped(cell, width - 2 * PADDING, CELL, bold)[:50]
-                for cell, width in zip(cells, widths)
+                for cell, width in zip(cells, widths - _gaps(table.numeric))
             ]
             if (
                 self.room(max(map(len, lines)) * CELL * LEADING + PADDING) or i == 0
@@ -165,7 +193,7 @@ class _Layout:
                 self._row(
                     [
                         _wrapped(header, width - 2 * PADDING, CELL, True)
-                        for header, width in zip(table.headers, widths)
+                        for header, width in zip(table.headers, widths - _gaps(table.numeric))
                     ],
                     widths,
                     table.numeric,
@@ -186,7 +214,8 @@ class _Layout:
         height = max(map(len, cells)) * CELL * LEADING + PADDING
         if fill:
             page.boxes.append((self.y, widths.sum(), height, fill))
-        for lines, right, width, is_number in zip(cells, MARGIN + widths.cumsum(), widths, numeric):
+        inner = widths - _gaps(numeric)
+        for lines, right, width, is_number in zip(cells, MARGIN + widths.cumsum(), inner, numeric):
             for i, line in enumerate(lines):
                 x = (
                     right - PADDING - _width(line, CELL, bold)
@@ -200,31 +229,37 @@ class _Layout:
         page.boxes.append((self.y, widths.sum(), 0.4, _RULE))
 
 
-def _column_widths(table: Grid) -> np.ndarray:
+def _gaps(numeric: Sequence[bool]) -> np.ndarray:
+    return _GAP * np.array([before and not own for before, own in zip([False, *numeric], numeric)])
+
+
+def column_widths(table: Grid) -> np.ndarray:
     """Each column gets its longest word, and the rest goes to those with most text to wrap."""
     columns = list(zip(*([table.headers] if table.headers else []), *table.rows))
     least = (
         np.array(
             [
                 min(
-                    max((_width(w, CELL, True) for c in set(column) for w in c.split()), default=0),
+                    max((_width(w, CELL, True) for c in set(column) for w in _words(c)), default=0),
                     110,
                 )
                 for column in columns
             ]
         )
         + 2 * PADDING
+        + _gaps(table.numeric)
     )
     most = (
         np.array([max(_width(cell, CELL, True) for cell in set(column)) for column in columns])
         + 2 * PADDING
+        + _gaps(table.numeric)
         + 4
     )
     spare = min(1, max(TEXT_WIDTH - least.sum(), 0) / max((most - least).sum(), 1))
     return (least + (most - least) * spare) * min(1, TEXT_WIDTH / max(least.sum(), 1))
 
 
-def _figures(document: Document) -> Iterator[Figure]:
+def _figures(document: Document, pictures: Pictures) -> Iterator[Figure]:
     layout = _Layout()
     layout.write(document.title, 20, True)
     layout.write(document.subtitle, colour="#555555")
@@ -233,21 +268,13 @@ def _figures(document: Document) -> Iterator[Figure]:
     for number, page in enumerate(layout.pages, 1):
         footer = f"{_wrapped(document.title, 380, CELL)[0]} · page {number} of {len(layout.pages)}"
         page.texts.append((MARGIN, HEIGHT - MARGIN / 2, footer, _font(CELL, False), "#555555"))
-        figure = Figure((WIDTH / 72, HEIGHT / 72), dpi=72)
+        figure = Figure((WIDTH / 72, HEIGHT / 72), dpi=72, frameon=False)
         figure.add_artist(page)
-        for chart, top in page.charts:
-            tall = chart.height * 72
-            cells = figure.add_gridspec(
-                3,
-                3,
-                width_ratios=(MARGIN, TEXT_WIDTH, MARGIN),
-                height_ratios=(top, tall, HEIGHT - top - tall),
-            )
-            chart.draw(figure.add_subfigure(cells[1, 1], facecolor="none"))
+        page.figures = [(pictures.figure(own), top + own.height * 72) for own, top in page.charts]
         yield figure
 
 
-def pdf_report(document: Document) -> bytes:
+def pdf_report(document: Document, pictures: Pictures) -> bytes:
     buffer = io.BytesIO()
     with (
         styled(),
@@ -257,6 +284,6 @@ def pdf_report(document: Document) -> bytes:
         warnings.filterwarnings(
             "ignore", "Glyph"
         )  # A script that the font lacks is drawn as boxes.
-        for figure in _figures(document):
+        for figure in _figures(document, pictures):
             pages.savefig(figure)
     return buffer.getvalue()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from .document import Block, Heading, Paragraph, grid
 _MOST_UNREAD = 40
 
 
-def receipt_blocks(receipts: Iterable[Receipt]) -> Iterator[Block]:
+def receipt_blocks(receipts: Iterable[Receipt], worded: Callable[[str], str]) -> Iterator[Block]:
     for receipt in {tuple(own.lines()): own for own in receipts}.values():
         lines = pd.DataFrame(receipt.lines(), columns=RECEIPT_COLUMNS)
         lines = lines[(lines.kind != "rows") & (lines.taken_as != NOT_READ)]
@@ -22,7 +22,7 @@ def receipt_blocks(receipts: Iterable[Receipt]) -> Iterator[Block]:
         ]
         unread = f" Not read: {listed(receipt.unread, _MOST_UNREAD)}." if receipt.unread else ""
         yield Heading(f"{receipt.name}, as {receipt.purpose}", 3)
-        yield Paragraph(receipt.rows_text() + unread)
+        yield Paragraph(worded(receipt.rows_text()) + unread)
         if len(lines):
             columns = {
                 "kind": "Kind",

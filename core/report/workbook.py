@@ -2,57 +2,21 @@
 
 from __future__ import annotations
 
-import datetime as dt
-import io
-import math
-import sys
-from collections.abc import Sequence
-from importlib import import_module
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-from ..about import NAME, RESOURCES, version
 from ..terms import Cells, Leaf, formula
-from ..working import Figure, Working
+from ..working import Figure, Scope, Working
+from .xlsx import Cell, Sheet, headers, letters
 
 _MOST_ARGUMENTS = 250
 _LONGEST_FORMULA = 8000
 _MOST_ROWS = 1_048_000
-_HEADERS = ("Figure", "Where", "Value", "Unit", "Equation or section", "Source of an input", "Name")
-_SUMMARY = (
-    "delta_project",
-    "delta_baseline",
-    "gross",
-    "leakage",
-    "leakage_pct",
-    "uncertainty_pct",
-    "deduction_pct",
-    "confidence_deduction_pct",
-    "err_total",
-    "reductions",
-    "removals",
-    "buffer",
-    "err_net",
-    "vcus",
-)
-_GUIDE = (
-    "Each step has a sheet of its figures, and sheets of the plots or units that they come from.",
-    "Shaded cells are inputs. Change one, and everything that follows from it is recomputed.",
-    "Plot values come from trees, and model and composite values from their own tables: "
-    "forestcarbon explain follows a figure down to the trees.",
-    "A figure whose source is “as issued” is locked, and does not follow its inputs.",
-)
-
-
-def _xlsxwriter() -> Any:
-    """QGIS lacks it on some systems, so the plugin's zip carries a copy."""
-    try:
-        return import_module("xlsxwriter")
-    except ModuleNotFoundError:
-        sys.path.append(str(RESOURCES.parent / "bundled"))
-        try:
-            return import_module("xlsxwriter")
-        finally:
-            sys.path.pop()
+_TIMES = ("year", "period", "date")
+_ABOUT = ("Figure", "Where", "Unit", "Equation or section", "Source of inputs")
+# For the cells of a step's table that follow from other sheets, by step, table and column.
+Links = Mapping[tuple[str, str, str], Sequence[str]]
 
 
 def _call(function: str, parts: list[str]) -> str:
@@ -68,160 +32,132 @@ def _call(function: str, parts: list[str]) -> str:
     return f"{function}({','.join(parts)})"
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
-
-
-class _Book:
+def sheet_name(step: str, table: str = "") -> str:
     """Sheets are named after steps and tables, never after a user's text."""
+    return f"{step}_{table}".rstrip("_")[:31]
 
-    def __init__(self, book: Any, workings: Sequence[Working]) -> None:
-        self.book = book
-        self.header = book.add_format(
-            {"bold": True, "bg_color": "#eef3ec", "text_wrap": True, "valign": "top"}
+
+class _Block(NamedTuple):
+    """The figures of a step that run over one kind of time, or over none."""
+
+    time: str
+    columns: dict[Any, int]
+    rows: dict[tuple[Scope, str], dict[Any, Figure]]
+
+
+def _blocks(working: Working) -> list[_Block]:
+    found: dict[str, dict[tuple[Scope, str], dict[Any, Figure]]] = {}
+    for (name, scope), figure in working.figures.items():
+        time, moment = next((own for own in scope if own[0] in _TIMES), ("", None))
+        place = tuple(own for own in scope if own[0] != time)
+        found.setdefault(time, {}).setdefault((place, name), {})[moment] = figure
+    blocks = []
+    for time, rows in sorted(found.items(), key=lambda item: bool(item[0])):
+        moments = sorted(
+            {moment for row in rows.values() for moment in row}, key=lambda own: own or 0
         )
-        self.number = book.add_format({"num_format": "#,##0.000"})
-        self.input = book.add_format({"num_format": "#,##0.000", "bg_color": "#fff6d9"})
-        self.rows = {
-            id(figure): row
-            for working in workings
-            for row, figure in enumerate(working.figures.values(), 2)
+        places = {
+            place: i for i, place in enumerate(dict.fromkeys([(), *(place for place, _ in rows)]))
         }
+        ordered = dict(sorted(rows.items(), key=lambda item: places[item[0][0]]))
+        blocks.append(_Block(time, {own: i for i, own in enumerate(moments, len(_ABOUT))}, ordered))
+    return blocks
 
-    def sheet(self, name: str, headers: Sequence[str], widths: Sequence[int]) -> Any:
-        sheet = self.book.add_worksheet(name[:31])
-        for column, (header, width) in enumerate(zip(headers, widths)):
-            sheet.write_string(0, column, header, self.header)
-            sheet.set_column(column, column, width)
-        sheet.freeze_panes(1, 0)
-        return sheet
 
-    def address(self, leaf: Leaf, within: Working | None) -> str:
+class Book:
+    def __init__(self, workings: Sequence[Working], links: Links) -> None:
+        self.links = links
+        self.blocks = {id(working): _blocks(working) for working in workings}
+        self.places: dict[int, str] = {}
+        for blocks in self.blocks.values():
+            number = 0
+            for block in blocks:
+                number += 1
+                for figures in block.rows.values():
+                    number += 1
+                    for moment, figure in figures.items():
+                        self.places[id(figure)] = f"{letters(block.columns[moment])}{number}"
+                number += 1
+
+    def address(self, leaf: Leaf, within: Working | None = None) -> str:
         if isinstance(leaf, Figure):
-            return (
-                f"{'' if leaf.working is within else f'{leaf.working.step}!'}C{self.rows[id(leaf)]}"
-            )
+            sheet = "" if leaf.working is within else f"{sheet_name(leaf.working.step)}!"
+            return sheet + self.places[id(leaf)]
         if not isinstance(leaf, Cells) or within is None:
             raise TypeError(leaf)
-        letters = _letters(within.tables[leaf.table].columns.get_loc(leaf.column))
-        sheet = f"{within.step}_{leaf.table}"[:31]
-        return f"{sheet}!{letters}{leaf.rows.start + 2}:{letters}{leaf.rows.stop + 1}"
+        column = letters(within.tables[leaf.table].columns.get_loc(leaf.column))
+        rows = f"{column}{leaf.rows.start + 2}:{column}{leaf.rows.stop + 1}"
+        return f"{sheet_name(within.step, leaf.table)}!{rows}"
 
-    def figures(self, working: Working) -> None:
-        sheet = self.sheet(working.step, _HEADERS, (52, 38, 16, 15, 24, 36, 24))
-        sheet.autofilter(0, 0, len(working.figures), len(_HEADERS) - 1)
-        for row, figure in enumerate(working.figures.values(), 1):
-            text = (
-                ""
-                if figure.term is None
-                else formula(figure.term, lambda leaf: self.address(leaf, working), _call)
+    def sheets(self, working: Working) -> list[Sheet]:
+        return [self._figures(working), *(self._table(working, name) for name in working.tables)]
+
+    def _cell(self, figure: Figure) -> Cell:
+        if figure.term is None:
+            return Cell(figure.value, "input")
+        text = formula(figure.term, partial(self.address, within=figure.working), _call)
+        return (
+            Cell(figure.value, "number", text)
+            if len(text) < _LONGEST_FORMULA
+            else Cell(figure.value, "input")
+        )
+
+    def _figures(self, working: Working) -> Sheet:
+        rows: list[list[Any]] = []
+        for time, columns, lines in self.blocks[id(working)]:
+            titles = (
+                own if time == "date" else f"{time.title()} {own}" if time else "Value"
+                for own in columns
             )
-            if text and len(text) < _LONGEST_FORMULA:
-                sheet.write_formula(
-                    row,
-                    2,
-                    f"={text}",
-                    self.number,
-                    figure.value if math.isfinite(figure.value) else "",
+            rows.append(headers([*_ABOUT, *titles]))
+            for (place, _), figures in lines.items():
+                cells = {moment: self._cell(figure) for moment, figure in figures.items()}
+                inputs = (figures[moment] for moment, cell in cells.items() if not cell.formula)
+                origin = next(
+                    (own.origin or "a formula too long for a spreadsheet" for own in inputs), None
                 )
-            else:
-                sheet.write_number(row, 2, figure.value, self.input)
-            origin = (
-                "a formula too long for a spreadsheet"
-                if len(text) >= _LONGEST_FORMULA
-                else ""
-                if text
-                else figure.origin
-            )
-            label = figure.quantity
-            where = ", ".join(f"{name} {value}" for name, value in figure.scope)
-            for column, cell in (
-                (0, label.label),
-                (1, where),
-                (3, label.unit),
-                (4, label.reference),
-                (5, origin),
-                (6, label.name),
-            ):
-                if cell:
-                    sheet.write_string(row, column, cell)
+                quantity = next(iter(figures.values())).quantity
+                where = ", ".join(f"{name} {value}" for name, value in place)
+                rows.append(
+                    [
+                        quantity.label,
+                        where,
+                        quantity.unit,
+                        quantity.reference,
+                        origin,
+                        *map(cells.get, columns),
+                    ]
+                )
+            rows.append([])
+        widest = max(map(len, rows))
+        return Sheet(
+            sheet_name(working.step),
+            rows,
+            [44, 24, 11, 19, 19, *[14] * (widest - len(_ABOUT))],
+            (0, 2),
+        )
 
-    def table(self, working: Working, name: str) -> None:
+    def _table(self, working: Working, name: str) -> Sheet:
         table = working.tables[name][:_MOST_ROWS]
-        sheet = self.sheet(f"{working.step}_{name}", list(table.columns), [16] * table.shape[1])
-        for column, (header, values) in enumerate(table.items()):
+        columns: list[list[Any]] = []
+        for header, values in table.items():
             parts = [
-                _letters(table.columns.get_loc(part))
+                letters(table.columns.get_loc(part))
                 for part in working.sums.get((name, header), ())
             ]
-            for row, value in enumerate(values.tolist(), 1):
-                if parts:
-                    sheet.write_formula(
-                        row,
-                        column,
-                        "=" + "+".join(f"{part}{row + 1}" for part in parts),
-                        self.number,
-                        value,
-                    )
-                elif values.dtype.kind in "fi":
-                    sheet.write_number(
-                        row, column, value, self.input if values.dtype.kind == "f" else None
-                    )
-                else:
-                    sheet.write_string(row, column, str(value))
-
-    def summary(self, working: Working) -> None:
-        by = (
-            "period"
-            if any(scope and scope[0][0] == "period" for _, scope in working.figures)
-            else "year"
-        )
-        periods = [
-            scope[0][1] for name, scope in working.figures if name == "buffer" and len(scope) == 1
-        ]
-        shown = [
-            working.at(**{by: periods[0]})[name].quantity
-            for name in _SUMMARY
-            if name in working.at(**{by: periods[0]})
-        ]
-        sheet = self.sheet(
-            "Ledger",
-            [by.title(), *(f"{q.label} ({q.unit})\n{q.reference}" for q in shown)],
-            [9, *[19] * len(shown)],
-        )
-        sheet.set_row(0, 62)
-        for row, period in enumerate(periods, 1):
-            sheet.write_number(row, 0, period)
-            for column, quantity in enumerate(shown, 1):
-                figure = working.at(**{by: period})[quantity.name]
-                sheet.write_formula(
-                    row, column, f"={self.address(figure, None)}", self.number, figure.value
+            sums = ("+".join(f"{part}{row}" for part in parts) for row in range(2, len(table) + 2))
+            formulas = self.links.get((working.step, name, header), sums)
+            if values.dtype.kind == "f":
+                pairs = zip(values.tolist(), formulas)
+                columns.append(
+                    [Cell(value, "number" if own else "input", own) for value, own in pairs]
                 )
-
-
-def workbook(title: str, workings: Sequence[Working]) -> bytes:
-    buffer = io.BytesIO()
-    workings = [working for working in workings if working.figures]
-    options = {"in_memory": True, "nan_inf_to_errors": True}
-    with _xlsxwriter().Workbook(buffer, options) as file:
-        file.set_properties(
-            {"title": title, "created": dt.datetime(2020, 1, 1)}
-        )  # So that a rerun gives the same bytes.
-        book = _Book(file, workings)
-        for working in workings:
-            if working.step == "credits":
-                book.summary(working)
-        guide = book.sheet("Read me", [f"{title} · {NAME} {version()}"], [150])
-        notes = [
-            f"{working.step}: {note}"
-            for working in workings
-            for note in working.notes
-            if note.kind not in ("info", "columns", "receipt", "result")
-        ]
-        for row, line in enumerate([*_GUIDE, "", *notes], 1):
-            guide.write_string(row, 0, line, file.add_format({"text_wrap": True}))
-        for working in workings:
-            book.figures(working)
-            for name in working.tables:
-                book.table(working, name)
-    return buffer.getvalue()
+            else:
+                columns.append(
+                    values.tolist() if values.dtype.kind == "i" else list(map(str, values))
+                )
+        return Sheet(
+            sheet_name(working.step, name),
+            [headers(table.columns), *zip(*columns)],
+            [16] * table.shape[1],
+        )

@@ -15,14 +15,14 @@ from .shapes import members
 
 _HALF_HEIGHT_DEGREES = 2.4
 _KM_A_DEGREE = 111.2
-_BAR_KM = 100
 
 
-def location_chart(shapes: gpd.GeoSeries) -> Chart:
+def location_chart(shapes: gpd.GeoSeries, is_metric: bool) -> Chart:
     west, south, east, north = shapes.total_bounds
     (longitude,), (latitude,) = ground.degrees(
         shapes.crs, np.array([(west + east) / 2]), np.array([(south + north) / 2])
     )
+    bar, km = ("100 km", 100) if is_metric else ("50 mi", 80.47)
     shrink = np.cos(np.radians(latitude))
     half = 2.25 * _HALF_HEIGHT_DEGREES / shrink
     box = (
@@ -50,12 +50,12 @@ def location_chart(shapes: gpd.GeoSeries) -> Chart:
         left = longitude - 0.95 * half
         bottom = latitude - 0.92 * _HALF_HEIGHT_DEGREES
         axes.plot(
-            [left, left + _BAR_KM / _KM_A_DEGREE / shrink],
+            [left, left + km / _KM_A_DEGREE / shrink],
             [bottom] * 2,
             color="black",
             linewidth=2.5,
         )
-        axes.text(left, bottom + 0.1, f"{_BAR_KM} km", fontsize=7)
+        axes.text(left, bottom + 0.1, bar, fontsize=7)
         if outlines:
             axes.text(
                 2 * longitude - left, bottom, "Outlines: Natural Earth", ha="right", fontsize=6

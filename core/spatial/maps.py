@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import cycle
 from textwrap import fill
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..palette import CATEGORIES
 from ..report.document import Chart
+from ..units import M_PER_FOOT
 from . import ground
 from .shapes import members, take
 
@@ -19,12 +21,15 @@ MOST_LEGEND_ROWS = 16
 _MAP_SHARE = 0.68
 _HEIGHT = 4.4
 _WIDTH = 7.0
+_SPECK = 20  # In 1,400ths of the map's width. Pieces that are all smaller are drawn as squares.
+_M_PER_MILE = 1609.344
 
 
 class MapLayer(NamedTuple):
     label: str
     shapes: gpd.GeoSeries
     colour: str
+    names: Sequence[str] = ()  # To write beside points.
 
 
 def by_category(layer: gpd.GeoDataFrame, column: str, skip: int = 0) -> list[MapLayer]:
@@ -35,18 +40,24 @@ def by_category(layer: gpd.GeoDataFrame, column: str, skip: int = 0) -> list[Map
     ]
 
 
-def map_chart(title: str, layers: Sequence[MapLayer], crs: Any = None) -> Chart:
-    """Drawn on the ground, so that the scale bar is true. Give `crs` to share one between maps."""
+@dataclass(frozen=True, eq=False)
+class MapDrawing:
+    """Drawn on the ground, so that the scale bar is true."""
 
-    def draw(figure: Any) -> None:
-        local = crs or ground.local_crs(layers[0].shapes)
+    layers: Sequence[MapLayer]
+    backdrop: Sequence[MapLayer] = ()  # Roads and water, which do not widen the map.
+    is_metric: bool = False
+
+    def __call__(self, figure: Any) -> None:
+        layers = [*self.layers, *self.backdrop]
+        local = ground.local_crs(layers[0].shapes)
         to_ground = {
             layer.shapes.crs: ground.transformer(layer.shapes.crs, local)
             for layer in {id(x.shapes.crs): x for x in layers}.values()
         }
         axes = figure.add_axes((0.005, 0.01, _MAP_SHARE, 0.98))
         outlines = [_outline(layer.shapes, to_ground[layer.shapes.crs]) for layer in layers]
-        corners = np.vstack([points for points, _ in outlines])
+        corners = np.vstack([points for points, _ in outlines[: len(self.layers)]])
         centre = (corners.min(0) + corners.max(0)) / 2
         size = np.ptp(corners, axis=0)
         shape = np.array([_MAP_SHARE * _WIDTH, 0.98 * _HEIGHT])
@@ -62,7 +73,7 @@ def map_chart(title: str, layers: Sequence[MapLayer], crs: Any = None) -> Chart:
         )
         for spine in axes.spines.values():
             spine.set(visible=True, color="#999999")
-        _scale_bar(axes, 2 * half[0])
+        _scale_bar(axes, 2 * half[0], self.is_metric)
         axes.annotate(
             "N",
             (0.96, 0.98),
@@ -87,7 +98,9 @@ def map_chart(title: str, layers: Sequence[MapLayer], crs: Any = None) -> Chart:
         ):  # Matplotlib would hide a name that starts with _.
             text.set_text(label)
 
-    return Chart(title, draw, _HEIGHT)
+
+def map_chart(title: str, layers: Sequence[MapLayer]) -> Chart:
+    return Chart(title, MapDrawing(layers), _HEIGHT)
 
 
 def _outline(shapes: gpd.GeoSeries, to_ground: Any) -> tuple[np.ndarray, np.ndarray | None]:
@@ -96,6 +109,10 @@ def _outline(shapes: gpd.GeoSeries, to_ground: Any) -> tuple[np.ndarray, np.ndar
     if not parts or parts[0].geom_type == "Point":
         points = np.array([(p.x, p.y) for p in parts]).reshape(-1, 2)
         starts = None
+    elif parts[0].geom_type == "LineString":
+        lines = [np.asarray(part.coords)[:, :2] for part in parts]
+        points = np.vstack(lines)
+        starts = np.cumsum([0, *map(len, lines[:-1])])
     else:
         rings = [
             np.asarray(ring.coords)[:: 1 if ring.is_ccw == (i == 0) else -1, :2]
@@ -115,6 +132,8 @@ def _draw(
 
     if starts is None:
         size = 4 if len(points) < 300 else 2.2
+        for point, name in zip(points, layer.names):
+            axes.text(*(point + 7 * detail), name, fontsize=4.5)
         return axes.plot(
             *points.T,
             "o",
@@ -127,8 +146,24 @@ def _draw(
     codes[starts] = Path.MOVETO
     cells = np.round(points / detail)
     visible = np.append(True, (cells[1:] != cells[:-1]).any(axis=1)) | (codes == Path.MOVETO)
+    path = Path(points[visible], codes[visible])
+    if layer.shapes.geom_type.str.contains("Line").any():
+        axes.add_artist(
+            PathPatch(path, fill=False, edgecolor=layer.colour, linewidth=0.8, zorder=1.5)
+        )
+        return axes.plot([], [], color=layer.colour, linewidth=0.8)[0]
+    sizes = (np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts)).max(axis=1)
+    if sizes.max() < _SPECK * detail:
+        return axes.plot(
+            *points[starts].T,
+            "s",
+            markersize=4,
+            color=layer.colour,
+            markeredgecolor="#333333",
+            markeredgewidth=0.4,
+        )[0]
     patch = PathPatch(
-        Path(points[visible], codes[visible]),
+        path,
         facecolor=layer.colour,
         edgecolor="#333333",
         linewidth=0.4 if len(starts) < 400 else 0.1,
@@ -136,21 +171,21 @@ def _draw(
     return axes.add_artist(patch)
 
 
-def _scale_bar(axes: Any, width_m: float) -> None:
-    power = 10 ** np.floor(np.log10(width_m / 3.5))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= width_m / 3.5)
+def _scale_bar(axes: Any, width_m: float, is_metric: bool) -> None:
+    small, large = (
+        (("m", 1.0), ("km", 1000.0)) if is_metric else (("ft", M_PER_FOOT), ("mi", _M_PER_MILE))
+    )
+    unit, metres = large if width_m / 3.5 >= large[1] / 2 else small
+    most = width_m / 3.5 / metres
+    power = 10 ** np.floor(np.log10(most))
+    length = max(step * power for step in (1, 2, 5) if step * power <= most)
+    ends = [0.04, 0.04 + length * metres / width_m]
     axes.plot(
-        [0.04, 0.04 + metres / width_m],
+        ends,
         [0.025] * 2,
         color="black",
         linewidth=2.5,
         solid_capstyle="butt",
         transform=axes.transAxes,
     )
-    label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
-    axes.text(
-        0.04,
-        0.04,
-        f"{label} ({metres / 1609.344:.2g} mi)" if metres < 1e5 else label,
-        transform=axes.transAxes,
-    )
+    axes.text(0.04, 0.04, f"{length:,g} {unit}", transform=axes.transAxes)

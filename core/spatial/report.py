@@ -28,7 +28,7 @@ from .location_map import location_chart
 from .maps import MapLayer, by_category, map_chart
 
 
-def strata_blocks(strata: gpd.GeoDataFrame) -> list[Block]:
+def _strata_grid(strata: gpd.GeoDataFrame) -> Block:
     columns = {
         "stratum": "Stratum",
         "parent": "Parent",
@@ -36,10 +36,7 @@ def strata_blocks(strata: gpd.GeoDataFrame) -> list[Block]:
         "hectares": ("Hectares", 1),
         "plots": ("Plots", 0),
     }
-    return [
-        map_chart("Strata", by_category(strata, "stratum")),
-        grid("Area by stratum", strata, columns, sums(strata, "acres", "hectares", "plots")),
-    ]
+    return grid("Area by stratum", strata, columns, sums(strata, "acres", "hectares", "plots"))
 
 
 def area_text(acres: float) -> str:
@@ -52,24 +49,34 @@ def area_column(run: Finished, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     return "acres", table
 
 
+def land_layers(run: Finished) -> dict[str, gpd.GeoDataFrame]:
+    keys = (key for key in ("boundary", "strata", "inventory") if key in run)
+    return {key: run[key]["output"] for key in keys if hasattr(run[key]["output"], "crs")}
+
+
+def land_map(run: Finished) -> list[Block]:
+    layers = land_layers(run)
+    strata = layers.get("inventory", layers.get("strata"))
+    if strata is not None:
+        return [map_chart("The project's land, by stratum", by_category(strata, "stratum"))]
+    return [
+        map_chart("The project's land", [MapLayer("Project area", own.geometry, CATEGORIES[0])])
+        for own in layers.values()
+    ]
+
+
 def area_blocks(run: Finished) -> Iterator[Block]:
-    layers = {
-        key: run[key]["output"]
-        for key in ("boundary", "strata", "inventory")
-        if key in run and hasattr(run[key]["output"], "crs")
-    }
+    layers = land_layers(run)
     land = next(iter(layers.values()), None)
     if land is not None:
-        yield location_chart(land.geometry)
+        yield location_chart(land.geometry, run.in_hectares)
     if "boundary" in layers:
         excluded = run["boundary"]["excluded"]
-        yield map_chart(
-            "Boundary",
-            [
-                MapLayer("Project area", layers["boundary"].geometry, CATEGORIES[0]),
-                *by_category(excluded, "reason", 1),
-            ],
-        )
+        if len(excluded):
+            inside = MapLayer("Project area", layers["boundary"].geometry, CATEGORIES[0])
+            yield map_chart(
+                "Land that was taken out", [inside, *by_category(excluded, "reason", 1)]
+            )
         yield grid(
             "Area statement",
             run["boundary"]["statement"],
@@ -87,7 +94,7 @@ def area_blocks(run: Finished) -> Iterator[Block]:
             )
     strata = layers.get("inventory", layers.get("strata"))
     if strata is not None:
-        yield from strata_blocks(strata.assign(hectares=strata.acres * HA_PER_ACRE))
+        yield _strata_grid(strata.assign(hectares=strata.acres * HA_PER_ACRE))
     if "regions" in run:
         name, shares = area_column(
             run, run["regions"]["shares"].fillna({"region": "outside every region"})
@@ -131,7 +138,8 @@ def stratification_record(
             "or overlap."
         ),
         Heading("Result"),
-        *strata_blocks(strata),
+        map_chart("Strata", by_category(strata, "stratum")),
+        _strata_grid(strata),
         Heading("To repeat it"),
         facts(
             "Settings of forestcarbon:stratify",

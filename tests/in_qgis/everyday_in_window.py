@@ -1,5 +1,6 @@
 """Runs inside QGIS: Pool 21 with its own model output, changed and run again as users do."""
 
+import re
 from pathlib import Path
 
 import qgis.utils
@@ -27,6 +28,7 @@ from qgis.PyQt.QtWidgets import QDialogButtonBox, QDockWidget
 from window import drive, open_panel, shoot
 
 HERE = Path.cwd()
+WORDS = 'Two mills: see "C:\\docs\\new.pdf"\n\n  # No comment: a paragraph.'
 IFACE = qgis.utils.iface
 
 
@@ -113,7 +115,9 @@ def steps():
         "buffer" in panel.summary.advice.text() and "1,874 dead trees" in panel.summary.facts.text()
     )
     click(panel.summary.button)
-    yield from Walk(panel.dialog).page({"credits.buffer_pct": "25"})
+    walk = Walk(panel.dialog)
+    for values in ({"owner": "A state"}, {}, {"credits.buffer_pct": "25"}):
+        yield from walk.page(values)
     yield lambda: panel.task is None
     assert (
         "projected" in panel.summary.credits.text()
@@ -146,6 +150,9 @@ def steps():
     click(panel.run_button)
     yield lambda: "Out of date" not in panel.summary.credits.text()
     assert panel.task is not None, "the figures come before the documents"
+    project.write(str(HERE / "meanwhile.qgs"))
+    sources = re.findall("<datasource>(.*)</", (HERE / "meanwhile.qgs").read_text("utf-8"))
+    assert "./results/results.gpkg|layername=inventory" in sources, sources
     yield lambda: panel.task is None
     assert layer_named("Carbon (tCO2e per acre)").renderer().symbol().color().name() == "#123456"
     assert not carbon.labelsEnabled() and IFACE.mapCanvas().extent() == view
@@ -171,6 +178,17 @@ def steps():
     click(panel.dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
     assert not panel.dialog.isVisible(), panel.dialog.message.text()
     assert panel.checklist.item(0).text().startswith("Not met: No water table")
+    panel.edit_report()
+    panel.dialog.texts["markets"].setPlainText(WORDS)
+    yield
+    shoot(panel.dialog, "words")
+    click(panel.dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
+    assert panel.project.narrative == {"markets": WORDS}
+    trees = layer_named("trees")
+    trees.startEditing()
+    trees.changeAttributeValue(1, trees.fields().indexOf("TR_CL"), "Z")
+    trees.commitChanges()
+    yield lambda: states(panel)["Inventory"] == "out of date"
     panel.show_manual()
     assert "New project" in panel.manual.browser.toPlainText()
     yield

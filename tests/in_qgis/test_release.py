@@ -41,7 +41,7 @@ def test_zip_meets_the_repositorys_rules(plugin_zip):
             "homepage",
         )
     )
-    assert {"forestcarbon/LICENSE", "forestcarbon/bundled/xlsxwriter/workbook.py"} <= set(names)
+    assert {"forestcarbon/LICENSE", "forestcarbon/docs/tutorial.md"} <= set(names)
     assert {name.split("/")[0] for name in names} == {
         "forestcarbon"
     } and plugin_zip.stat().st_size < 25e6

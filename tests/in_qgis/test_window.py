@@ -66,3 +66,9 @@ def test_every_step_opens_and_each_of_its_buttons_works(tmp_path):
     in_window(Path(__file__).with_name("buttons_in_window.py"), tmp_path)
     every = {section.algorithm_id for own in methodologies for section in recipe(own)}
     assert set((tmp_path / "seen.txt").read_text().split()) == every
+
+
+def test_going_back_in_the_set_up_loses_nothing_and_keeps_nothing_stale(tmp_path):
+    run("example", OUTPUT=tmp_path / "vermont")
+    run("example", FROM_CRUISE=True, OUTPUT=tmp_path / "oregon")
+    in_window(Path(__file__).with_name("changes_of_mind_in_window.py"), tmp_path)

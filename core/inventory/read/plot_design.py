@@ -114,9 +114,13 @@ def trees_per_acre(design: Design, plots: Table, trees: TreeList, job: Job) -> n
         if by_fvs:  # Its negative factor is the inverse of a fixed plot's size, and 0 is no plot.
             prism = np.select([baf < 0, baf == 0], [-baf / units.acres, np.nan], prism)
         stems = np.where(np.isnan(prism), stems, prism)
+        frame["by_prism"] = ~np.isnan(prism) & ((baf > 0) if by_fvs else True)
+    whole_plots = stems
     if not design.nested_plots and ("small_plots" in plots or "small_plots" in table):
         stems = _with_small_plot(stems, design, plots, trees)
     stems = nested(stems, dbh_cm, _nests(design, job))
+    if baf is not None and stems is not whole_plots:
+        frame["by_prism"] &= stems == whole_plots
     table.refuse(counted & np.isnan(stems), None, "it has no BAF or plot size", "Fill one in.")
     if size is not None and np.nanmax(size, initial=0) * units.acres > _LARGEST_PLOT_ACRES:
         job.working.warn(

@@ -233,5 +233,6 @@ def _tree_table(
             **dict(biomass.items()),
             "tco2e": carbon,
             f"tco2e_per_{per}": np.nan_to_num(carbon * stems),
+            "by_prism": trees.get("by_prism", False),
         }
     )

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...algorithms.questions import Answers, Need, Page, Programme, Question, public_data
-from ...inventory.guide import CRUISE_NEED, CRUISE_PAGE, STRATA_PAGE
+from ...algorithms.questions import Answers, Need, Page, Programme, Question, Subject, public_data
+from ...inventory.guide import CRUISE_NEED, CRUISE_PAGE, MODEL_SUBJECT, STRATA_PAGE, SUBJECTS
 from . import OWNER_CLASSES, RATES_PCT
 
 _NEEDS = "A cruise, timber prices, and a growth model, which the plugin can run for you."
@@ -180,3 +180,36 @@ def remarks(page: str, answers: Answers) -> Iterator[str]:
     is_free = not any(answers.get(f"harvest_schedule.{name}") for name in limits)
     if page == "prices" and methodology == "acr-us-2.1" and _schedules(answers) and is_free:
         yield "With no limit on the baseline's harvest, the credits are marked as unconstrained."
+
+
+NARRATIVE = {
+    **SUBJECTS,
+    "baseline": Subject(
+        "The baseline's management",
+        "How the land would be managed over the crediting period without the project.",
+    ),
+    "ownership": Subject(
+        "Timber rights", "Who holds the timber rights, and any recent purchase.", True
+    ),
+    "constraints": Subject(
+        "Constraints",
+        "Each legal constraint with its extent and agency, the self-imposed ones left out, "
+        "limits on operability and access, and any external approval.",
+    ),
+    "markets": Subject(
+        "Timber markets",
+        "The markets used, their hauling distances, and the source of each capacity.",
+        True,
+    ),
+    "prescriptions": Subject(
+        "Prescriptions",
+        "What substantiates each prescription, and the option that sets harvest intensity.",
+    ),
+    "finances": Subject(
+        "Financial analysis",
+        "The sources of prices and costs. For an imported baseline, also the discount rate, "
+        "both net present values, and how it was chosen.",
+        True,
+    ),
+    **MODEL_SUBJECT,
+}

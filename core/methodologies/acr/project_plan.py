@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,7 +12,18 @@ from matplotlib.ticker import StrMethodFormatter
 from ...inventory.report import reconciliation_grid
 from ...job import Result
 from ...palette import BROWN, GREEN, GREY
-from ...report.document import Block, Chart, Heading, Paragraph, Private, facts, grid, number, sums
+from ...report.document import (
+    Block,
+    Chart,
+    Heading,
+    Narrative,
+    Paragraph,
+    Private,
+    facts,
+    grid,
+    number,
+    sums,
+)
 from ...report.drawing import legend_above, plot_area
 from ...report.finished import Finished
 from ...spatial.maps import by_category, map_chart
@@ -26,17 +38,22 @@ _POOLS = {
 }
 
 
-def _todo(text: str) -> Paragraph:
-    return Paragraph(f"To be written by the proponent: {text}", "todo")
+# The schedule's table names its limits by the columns that they were given in.
+_LIMITS = {
+    "max_area_pct": "share of the area",
+    "max_area": "area",
+    "max_volume": "volume",
+    "max_tco2e": "carbon",
+    "Least cut": "Minimum harvest",
+}
 
 
 def plan_blocks(run: Finished) -> Iterator[Block]:
     model = next((run[key] for key in ("harvest_schedule", "baseline") if key in run), None)
     if model is None and "credits" not in run:
         return
-    yield _todo(
-        "the baseline's management over the crediting period, and who holds the timber rights."
-    )
+    yield Narrative("baseline")
+    yield Narrative("ownership")
     if "credits" in run:
         yield from _averages(run["credits"])
     if model is not None:
@@ -74,30 +91,21 @@ def plan_blocks(run: Finished) -> Iterator[Block]:
             },
             sums(table, area[0]),
         )
-    yield _todo(
-        "each legal constraint with its extent and agency, the self-imposed ones left out, "
-        "limits on operability and access, and any external approval."
-    )
+    yield Narrative("constraints")
     schedule = model if "harvest_schedule" in run else None
     yield Heading("Timber markets", 3)
     if schedule:
         yield _markets(schedule["markets"])
-    yield _todo("the markets used, their hauling distances, and the source of each capacity.")
+    yield Narrative("markets")
     yield Heading("Management practices", 3)
     if schedule:
         yield from _schedule(run, schedule)
-    yield _todo(
-        "each prescription and what substantiates it, and the option that sets harvest intensity."
-    )
+    yield Narrative("prescriptions")
     yield Heading("Financial analysis", 3)
     if schedule:
         yield from _finances(schedule, run.settings_of("harvest_schedule"))
-    rest = (
-        "the sources of prices and costs"
-        if schedule
-        else "the discount rate, prices, costs, both NPVs and how the schedule was chosen"
-    )
-    yield _todo(f"{rest}. Attach the Professional Forester Attestation.")
+    yield Narrative("finances")
+    yield Paragraph("The Professional Forester Attestation goes with this report, as an appendix.")
 
 
 def pool_chart(scenarios: dict[str, pd.DataFrame]) -> Chart:
@@ -148,22 +156,20 @@ def pool_chart(scenarios: dict[str, pd.DataFrame]) -> Chart:
 
 
 def _markets(markets: pd.DataFrame) -> Block:
-    peaks = markets.groupby(
-        ["market", "product", "unit", "capacity"], as_index=False, dropna=False
-    ).volume.max()
+    ranked = markets.sort_values("volume", ascending=False, kind="stable")
+    peaks = ranked.drop_duplicates(["market", "product", "unit", "capacity"]).sort_index()
     columns = {
         "market": "Market",
         "product": "Product",
         "unit": "Unit",
         "capacity": ("Capacity per year", 0),
         "volume": ("Highest year's output", 0),
+        "year": ("In project year", 0),
         "share": ("Of capacity (%)", 0),
     }
-    return grid(
-        "Baseline output against capacity",
-        peaks.assign(share=100 * peaks.volume / peaks.capacity.where(peaks.capacity > 0)),
-        columns,
-    )
+    shares = peaks.assign(share=100 * peaks.volume / peaks.capacity.where(peaks.capacity > 0))
+    left_out = Paragraph("Markets and their capacities are left out of this public edition.")
+    return Private(grid("Baseline output against capacity", shares, columns), left_out)
 
 
 def _schedule(run: Finished, result: Result) -> Iterator[Block]:
@@ -188,24 +194,35 @@ def _schedule(run: Finished, result: Result) -> Iterator[Block]:
 
 def _finances(result: Result, settings: Mapping[str, Any]) -> Iterator[Block]:
     yield Paragraph(
-        f"The schedule has the best 100-year NPV at {result['discount_pct']:.3g}% among the "
+        "The schedule has the best 100-year net present value (NPV) among the "
         "modelled prescriptions. It was solved with HiGHS, as "
         f"{'an integer' if settings['whole_stands'] else 'a linear'} programme."
     )
+    area = "hectare" if settings["units"] == "metric" else "acre"
+    several = len(settings["owners"]) > 1
     money = {
-        "Ownership": "; ".join(" ".join(filter(None, row)) for row in settings["owners"]),
-        "NPV of the baseline": number(result["npv"]),
-        "NPV with the project, without credits": number(result["project_npv"]) or "not computed",
-        "Regeneration cost": number(settings["regeneration_cost"], 2),
-        "Carrying cost per year": number(settings["carrying_cost"], 2),
+        "Ownership class": "; ".join(
+            " ".join(filter(None, row if several else row[:1])) for row in settings["owners"]
+        )
+        or "not given",
+        "Discount rate": f"{result['discount_pct']:.3g}%",
+        "NPV of the baseline": _dollars(result["npv"]),
+        "NPV with the project, without credits": _dollars(result["project_npv"]) or "not computed",
+        f"Regeneration cost per {area}": _dollars(settings["regeneration_cost"], 2),
+        f"Carrying cost per {area} per year": _dollars(settings["carrying_cost"], 2),
     }
     yield Private(
-        facts("Finances", money),
-        Paragraph("Prices, costs and owners are left out of this public edition (Appendix A)."),
+        facts(
+            f"Finances, in {'Canadian' if 'canada' in settings['methodology'] else 'US'} dollars",
+            money,
+        ),
+        Paragraph(
+            "Prices, costs, rates and owners are left out of this public edition (Appendix A)."
+        ),
     )
     yield Private(
         grid(
-            f"Prices, {settings['price_basis']}",
+            f"Prices in dollars, {settings['price_basis']}",
             result["prices_output"].dropna(subset=["price"]),
             {
                 "product": "Product",
@@ -217,13 +234,16 @@ def _finances(result: Result, settings: Mapping[str, Any]) -> Iterator[Block]:
         )
     )
     rules = result["constraints_output"].assign(
-        binds=lambda t: t.binds.map({True: "yes", False: "no"})
+        binds=lambda t: t.binds.map({True: "yes", False: "no"}),
+        constraint=lambda t: t.constraint.replace(_LIMITS, regex=True),
     )
-    columns = {"constraint": "Constraint", "binds": "Binds"}
-    yield Private(
-        grid("Constraints of the schedule", rules, columns | {"npv_cost": ("Cost in NPV", 0)}),
-        grid("Constraints of the schedule", rules, columns),
-    )
+    columns = {"constraint": "Constraint", "binds": "Binds", "npv_cost": ("Cost in NPV ($)", 0)}
+    if len(rules):
+        yield Private(grid("Constraints of the schedule", rules, columns))
+
+
+def _dollars(amount: Any, decimals: int = 0) -> str:
+    return re.sub(r"^(−?)(?=\d)", r"\1$", number(amount, decimals))
 
 
 def baseline_chart(
@@ -239,9 +259,9 @@ def baseline_chart(
         t = years.year_t.iloc[0]
         axes.plot(years.year, years.baseline_stock, color=BROWN, label="Baseline")
         credited = years.baseline_stock.where(years.year < t, average)
-        axes.plot(years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="As credited")
+        axes.plot(years.year, credited, color=BROWN, linewidth=5, alpha=0.3, label="As counted")
         axes.axhline(average, color=GREY, linestyle="--", linewidth=1, label="20-year average")
-        axes.annotate(f"T = {t:.0f}", (t, average), (3, 6), textcoords="offset points")
+        axes.annotate(f"Year T = {t:.0f}", (t, average), (3, 6), textcoords="offset points")
         elapsed = (
             pd.to_datetime(periods.end) - pd.Timestamp(years.year_0_date.iloc[0])
         ).dt.days / 365.25
@@ -279,6 +299,6 @@ def _averages(credits: Result) -> list[Block]:
         ]
     reconciled = credits["reconciliation"].dropna()
     if len(reconciled):
-        flows = {"growth": ("Growth", 0), "cuts": ("Less cuts", 0)}
+        flows = {"growth": ("+ Growth", 0), "cuts": ("− Cuts", 0)}
         blocks.append(reconciliation_grid("The baseline as modelled", reconciled, flows))
     return blocks

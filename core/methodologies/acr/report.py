@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
+from ...inventory.scenarios import ONLY_PROJECTED
 from ...job import Result
-from ...report.document import Block, Grid, Paragraph, grid, sums
+from ...report.document import Block, Grid, Paragraph, equation_grid, grid
 from ...report.finished import Finished
-from ..bridge import is_projection
+from ..bridge import is_projection, with_status_in_words
 from .project_plan import plan_blocks
 
-_CREDITS = {
-    "err_total": ("Total ERRs", 0),
-    "buffer": ("Buffer", 0),
-    "taken_back": ("Taken back", 0),
-    "err_net": ("Net credits", 0),
-}
-_RARE = ("taken_back", "reversal")
-_SPLIT = {
-    "removals": ("Removals", 0),
-    "reductions": ("Reductions", 0),
-}
-_CHANGES = {
-    "delta_project": ("Project change", 0),
-    "delta_baseline": ("Baseline change", 0),
+_TO_NET = {"buffer": "− Buffer", "taken_back": "− Taken back?", "err_net": "= Net credits"}
+# The workbook's ledger, which ends with the net credits.
+LEDGER = (
+    "live_change", "dead_change", "hwp", "methane", "delta_project", "delta_baseline",
+    "hwp_baseline", "gross", "leakage_pct", "uncertainty_pct", "deduction_pct", "err_total",
+    "balance_owed", "reversal", "creditable", "removals", "reductions", "buffer", "taken_back",
+    "err_net",
+)  # fmt: skip
+TERMS = {
+    "ERRs": "Emission reductions and removals: ACR's name for the benefit, before the buffer.",
+    "Year T": "The year in which the baseline's stock reaches its 20-year average.",
 }
 
 
@@ -35,63 +32,98 @@ def _title(what: str, credits: Result) -> str:
     return f"{title}: {credits['caveat']}" if credits["caveat"] else title
 
 
-def _shown(columns: Mapping[str, Any], table: pd.DataFrame) -> dict[str, Any]:
-    """Without the columns that only some projects have anything in."""
-    return {name: spec for name, spec in columns.items() if name not in _RARE or table[name].any()}
+def _periods(credits: Result) -> pd.DataFrame:
+    """With each deduction as an amount. Canada's and 1.3's changes hold wood products already."""
+    table = with_status_in_words(credits)
+    leakage = table.gross * table.leakage_pct / 100
+    uncertainty = (table.gross - leakage) * table.deduction_pct / 100
+    result = table.gross - leakage - uncertainty
+    stocks = table.live_change + table.dead_change
+    methane = table.get("methane", 0.0)
+    return table.assign(
+        stocks=stocks,
+        baseline=stocks + table.hwp - methane - table.hwp_baseline - table.gross,
+        leakage=leakage,
+        uncertainty=uncertainty,
+        result=result,
+        moved=table.creditable - result,
+    )
+
+
+def _benefit_grid(credits: Result) -> Grid:
+    terms = {
+        "stocks": "Change in the project's stocks",
+        "baseline": "− Change in the baseline's",
+        "hwp": "+ The project's wood products",
+        "hwp_baseline": "− The baseline's wood products",
+        "methane": "− Methane",
+        "gross": "= Before deductions",
+        "leakage": "− Leakage",
+        "uncertainty": "− Uncertainty deduction",
+        "result": "= Benefit",
+    }
+    title = f"The {'projected ' * is_projection(credits)}benefit, by period (tCO2e)"
+    return equation_grid(title, _periods(credits), {"period": "Period"}, terms)
+
+
+def _rates(credits: Result) -> Paragraph:
+    table = credits["output"]
+
+    def span(name: str) -> str:
+        low, high = (f"{own:.3g}" for own in (table[name].min(), table[name].max()))
+        return f"{low}%" if low == high else f"{low} to {high}%"
+
+    deducted = (
+        f"so {span('deduction_pct')} is deducted"
+        if table.deduction_pct.any()
+        else "so nothing is deducted for it"
+    )
+    return Paragraph(
+        f"Leakage is {span('leakage_pct')}. The uncertainty is {span('uncertainty_pct')}, and only "
+        f"what passes 10% counts, {deducted}."
+    )
 
 
 def stratum_grid(credits: Result) -> Grid:
-    columns = _shown(_CHANGES | _CREDITS, credits["strata_output"])
-    strata = credits["strata_output"].groupby("stratum", as_index=False)[list(columns)].sum()
-    return grid(
-        _title("stratum", credits),
-        strata,
-        {"stratum": "Stratum", **columns},
-        sums(strata, *columns),
-    )
+    strata = credits["strata_output"].groupby("stratum", as_index=False)[["gross", *_TO_NET]].sum()
+    strata["lost"] = strata.gross - strata[list(_TO_NET)].sum(axis=1)
+    terms = {"gross": "Before deductions", "lost": "− Deductions, and losses not netted", **_TO_NET}
+    return equation_grid(_title("stratum", credits), strata, {"stratum": "Stratum"}, terms)
 
 
 def period_grid(credits: Result) -> Grid:
-    periods = credits["output"]
-    columns = {
-        "period": "Period",
-        "end": "Last day",
-        **_CHANGES,
-        "leakage_pct": ("Leakage (%)", 0),
-        "uncertainty_pct": ("Uncertainty (%)", 1),
-        **_CREDITS,
-        "reversal": ("Reversal", 0),
-        "status": "Status",
-    }
-    return grid(
-        _title("period", credits),
-        periods,
-        _shown(columns, periods),
-        sums(periods, *_CHANGES, *_CREDITS, "reversal"),
+    periods = _periods(credits)
+    terms = {"result": "Benefit", "moved": "+ Losses carried, netted or reversed?", **_TO_NET}
+    reversal = {"reversal": ("Reversal", 0)} if periods.reversal.any() else {}
+    first = {"period": "Period", "end": "Last day"}
+    return equation_grid(
+        _title("period", credits), periods, first, terms, {**reversal, "status": "Status"}
     )
+
+
+def _vintage_grid(credits: Result) -> Grid:
+    vintages = credits["vintages"].groupby("vintage", as_index=False).sum(numeric_only=True)
+    terms = {"creditable": "Creditable", **_TO_NET}
+    if "removals" in vintages:
+        terms = {
+            "removals": "Removals",
+            "reductions": "+ Reductions",
+            "creditable": "= Creditable",
+            **_TO_NET,
+        }
+    return equation_grid(_title("vintage", credits), vintages, {"vintage": "Vintage"}, terms)
 
 
 def credit_blocks(credits: Result) -> list[Block]:
-    vintages = credits["vintages"]
-    columns = {
-        "vintage": "Vintage",
-        "period": "Period",
-        "days": ("Days", 0),
-        **_CREDITS,
-        **_SPLIT,
-    }
-    by_vintage = grid(
-        _title("vintage", credits),
-        vintages,
-        _shown(columns, vintages),
-        sums(vintages, "days", *_CREDITS, *_SPLIT),
-    )
+    blocks: list[Block] = [
+        _benefit_grid(credits),
+        _rates(credits),
+        period_grid(credits),
+        stratum_grid(credits),
+        _vintage_grid(credits),
+    ]
     if is_projection(credits):
-        label = Paragraph(
-            "These are ex-ante projections from a growth model. They cannot be issued.", "warning"
-        )
-        return [label, period_grid(credits), stratum_grid(credits), by_vintage]
-    blocks: list[Block] = [period_grid(credits), stratum_grid(credits), by_vintage]
+        return [Paragraph(ONLY_PROJECTED, "warning"), *blocks]
     issued = credits["output"].query("issued").period
     if len(issued):
         changed = len(credits.tables.get("differences", ()))

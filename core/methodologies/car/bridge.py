@@ -6,7 +6,9 @@ from ..bridge import STEPS, Tables
 
 
 def steps(tables: Tables) -> dict[str, float]:
-    """Growth counts from the first year's end. Uncertainty includes the conversion discount."""
+    """Growth counts from the first year's end. Uncertainty includes the conversion discount,
+    which is also given by itself.
+    """
     years = tables["output"]
     first = years.iloc[0]
     last = years.iloc[-1]
@@ -25,6 +27,7 @@ def steps(tables: Tables) -> dict[str, float]:
     )
     return dict(
         zip(STEPS, amounts),
+        conversion_discount=discounted - sums.gross,
         net=sums.err_net,
         years=last.year - (first.year - 1) * (first.year > 1000),
     )

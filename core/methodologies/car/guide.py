@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algorithms.questions import Answers, Need, Page, Programme, Question, public_data
-from ...inventory.guide import CRUISE_NEED, CRUISE_PAGE, STRATA_PAGE
+from ...algorithms.questions import Answers, Need, Page, Programme, Question, Subject, public_data
+from ...inventory.guide import CRUISE_NEED, CRUISE_PAGE, STRATA_PAGE, SUBJECTS
 
 PROGRAMMES = {
     "car-avoided-conversion": Programme(
@@ -73,3 +73,11 @@ PAGES = (
 def remarks(page: str, answers: Answers) -> Iterator[str]:
     if page == "owner":
         yield "The Reserve's protocol has its own rules on ownership, which are not checked here."
+
+
+NARRATIVE = {
+    **SUBJECTS,
+    "appraisal": Subject(
+        "The appraisal", "Who made it and when, and the other use that it names.", True
+    ),
+}

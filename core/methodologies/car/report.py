@@ -5,20 +5,36 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
 from matplotlib.ticker import StrMethodFormatter
 
+from ...inventory.scenarios import ONLY_PROJECTED
 from ...job import Result
 from ...palette import BLUE, BROWN, GREEN
-from ...report.document import Block, Chart, Grid, Paragraph, grid, sums
+from ...report.document import (
+    Block,
+    Chart,
+    Grid,
+    Narrative,
+    Paragraph,
+    equation_grid,
+    facts,
+    grid,
+    sums,
+)
 from ...report.finished import Finished
-from ..issued_years import shown
+from ..bridge import is_projection, with_status_in_words
 
-_CREDITS = {
-    "err_total": ("Result", 0),
-    "buffer": ("Buffer", 0),
-    "taken_back": ("Taken back", 0),
-    "err_net": ("Net credits", 0),
-}
+_TO_NET = {"buffer": "− Buffer", "taken_back": "− Taken back?", "err_net": "= Net CRTs"}
+_YEAR = {"year": "Project year", "end": "Vintage: the year ending"}
+# The workbook's ledger, which ends with the net credits, and those of its rows that are no flows.
+LEDGER = (
+    "actual", "confidence_deduction_pct", "adjusted", "baseline", "onsite", "hwp_actual",
+    "hwp_baseline", "secondary_effects", "soil_emissions", "gross", "applied_discount_pct",
+    "carried_in", "err_total", "reversal", "buffer", "taken_back", "err_net",
+)  # fmt: skip
+STOCKS = ("actual", "adjusted", "baseline", "carried_in", "err_total")
+TERMS = {"CRTs": "Climate Reserve Tonnes: the Reserve's credits, each for one tCO2e."}
 _FIGURES = {
     "standing": ("Standing live and dead trees", GREEN),
     "soil": ("Soil", BROWN),
@@ -89,51 +105,102 @@ def emissions_grid(emissions: Result) -> Grid:
     )
 
 
-def period_grid(credits: Result) -> Grid:
-    columns = {
-        "year": "Year",
-        "actual": ("Actual", 0),
-        "baseline": ("Baseline", 0),
-        "confidence_deduction_pct": ("Confidence deduction (%)", 1),
-        "secondary_effects": ("Secondary effects", 0),
-        "applied_discount_pct": ("Discount (%)", 1),
-        **_CREDITS,
-        "status": "Status",
+def _years(credits: Result) -> pd.DataFrame:
+    table = with_status_in_words(credits)
+    discount = table.gross * table.applied_discount_pct / 100
+    return table.assign(
+        deduction=table.actual - table.adjusted,
+        lead=table.adjusted - table.baseline,
+        wood=0.8 * table.hwp_actual,
+        baseline_wood=0.8 * table.hwp_baseline,
+        secondary=-table.secondary_effects,
+        discount=discount,
+        moved=table[list(_TO_NET)].sum(axis=1) - table.gross + discount,
+    )
+
+
+def _benefit_grids(credits: Result) -> list[Grid]:
+    years = _years(credits)
+    stocks = {
+        "actual": "The project's stock",
+        "deduction": "− Confidence deduction",
+        "baseline": "− The baseline's stock",
+        "lead": "= Lead",
     }
-    return grid(
-        "Credits by year, which is their vintage (tCO2e)",
-        shown(credits["output"]),
-        columns,
-        sums(credits["output"], "secondary_effects", "buffer", "taken_back", "err_net"),
+    flows = {
+        "onsite": "Growth of the lead",
+        "wood": "+ 80% of the project's wood products",
+        "baseline_wood": "− 80% of the baseline's",
+        "secondary": "− Secondary effects",
+        "soil_emissions": "− Soil emissions",
+        "gross": "= Benefit",
+    }
+    rate = {"confidence_deduction_pct": ("The deduction's rate (%)", 1)}
+    year = {"year": "Project year"}
+    return [
+        equation_grid(
+            "Stocks at each year's end (tCO2e)", years, year, stocks, rate, is_summed=False
+        ),
+        equation_grid("The benefit, by year (tCO2e)", years, year, flows),
+    ]
+
+
+def _title(what: str, credits: Result) -> str:
+    return f"{'Projected credits' if is_projection(credits) else 'Credits'} by {what} (tCO2e)"
+
+
+def period_grid(credits: Result) -> Grid:
+    years = _years(credits)
+    terms = {
+        "gross": "Benefit",
+        "discount": "− Conversion discount",
+        "moved": "+ Losses carried or reversed?",
+        **_TO_NET,
+    }
+    reversal = {"reversal": ("Reversal", 0)} if years.reversal.any() else {}
+    return equation_grid(
+        _title("year", credits), years, _YEAR, terms, {**reversal, "status": "Status"}
     )
 
 
 def stratum_grid(credits: Result) -> Grid:
-    columns = {
-        "gross": ("Before the discount", 0),
-        "buffer": ("Buffer", 0),
-        "taken_back": ("Taken back", 0),
-        "err_net": ("Net credits", 0),
-    }
-    strata = credits["strata_output"].groupby("stratum", as_index=False)[list(columns)].sum()
-    return grid(
-        "Credits by stratum (tCO2e)",
-        shown(strata),
-        {"stratum": "Stratum", **columns},
-        sums(strata, *columns),
-    )
+    strata = credits["strata_output"].groupby("stratum", as_index=False)[["gross", *_TO_NET]].sum()
+    strata["lost"] = strata.gross - strata[list(_TO_NET)].sum(axis=1)
+    terms = {"gross": "Benefit", "lost": "− Discount, and losses not netted", **_TO_NET}
+    return equation_grid(_title("stratum", credits), strata, {"stratum": "Stratum"}, terms)
 
 
 def credit_blocks(credits: Result) -> list[Block]:
-    return [period_grid(credits), stratum_grid(credits)]
+    discount = credits.working.at()["discount_pct"].value
+    said = Paragraph(
+        f"From the two appraised values, Equation 1 discounts each year's gain by {discount:.3g}%."
+    )
+    marked = [Paragraph(ONLY_PROJECTED, "warning")] * is_projection(credits)
+    return [*marked, *_benefit_grids(credits), said, period_grid(credits), stratum_grid(credits)]
+
+
+def soil_stock(run: Finished) -> float:
+    """As far as it is credited."""
+    is_credited = "baseline" in run and run.settings_of("baseline")["credit_soil"]
+    return float(run["baseline"]["totals"].soil.iloc[0]) if is_credited else 0.0
 
 
 def baseline_section(run: Finished) -> Iterator[Block]:
     if "baseline" in run:
-        yield Paragraph(
-            "To be written by the proponent: the appraisal, and the alternative use that it names.",
-            "todo",
-        )
+        settings = run.settings_of("baseline")
+        standing = run["baseline"]["totals"].standing
+        cleared = 100 * (1 - standing / standing.iloc[0])
+        years = int(cleared.idxmax())
+        pairs = {
+            "Conversion": settings["conversion"].replace("-", " ").capitalize(),
+            "Share of the trees that would be cleared": f"{cleared.max():.3g}%, over {years} years",
+            "Rate of clearing": "By the planning schedule"
+            if settings["schedule"]
+            else f"{cleared.iloc[1]:.3g}% of the initial stock per year (Table 1)",
+            "Soil carbon": "Counted" if settings["credit_soil"] else "Not counted",
+        }
+        yield facts("The conversion that is avoided", pairs)
+        yield Narrative("appraisal")
         yield baseline_chart(run["baseline"])
 
 

@@ -158,6 +158,7 @@ class UnitCovariates(Visits, Cruise, BiomassMethod, Terrain, Algorithm):
     outputs = (
         Output("output", "Units", "layer", Style("graduated", ("stand_age",))),
         Output("visits", "Project visits", usual=True),
+        Output("trees_output", "Stocks by tree"),
     )
     strata: Source = table("Strata", help="For a stratified sample.")
     year_field: str | None = column("Visit year field", of="trees")

@@ -36,4 +36,10 @@ def valid_match(facts: Facts) -> Finding:
     )
 
 
-CHECKS = by_condition(disturbance, performance, valid_match)
+def conterminous(facts: Facts) -> Finding:
+    """Matching refuses a unit that lies elsewhere."""
+    is_matched = facts.match_departure is not None
+    return decided(True, "Every matched sample unit lies there.") if is_matched else Finding()
+
+
+CHECKS = by_condition(conterminous, disturbance, performance, valid_match)

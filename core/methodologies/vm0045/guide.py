@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...algorithms.questions import Answers, Need, Page, Programme, Question, public_data
-from ...inventory.guide import cruise_page, land_page
+from ...algorithms.questions import Answers, Need, Page, Programme, Question, Subject, public_data
+from ...inventory.guide import SUBJECTS, cruise_page, land_page
 from . import DRAFT
 
 _NEEDS = "Permanent plots with tagged trees, and FIA's tables. It needs no growth model."
@@ -96,3 +96,21 @@ def remarks(page: str, answers: Answers) -> Iterator[str]:
     kind = "public" if answers.get("owner") in ("public", "federal") else "private"
     if page == "owner":
         yield f"The plots are matched to FIA's on {kind} land."
+
+
+NARRATIVE = {
+    **SUBJECTS,
+    "sampling": Subject(
+        "Sample design",
+        "Why this sample, its strata and its intensity represent the whole project.",
+    ),
+    "monitoring": Subject(
+        "Monitoring plan",
+        "Each task and how often it is done, who does it, and how the data is checked and "
+        "archived.",
+    ),
+    "activities": Subject(
+        "Activities",
+        "What was done on the land in this monitoring period, and the records that show it.",
+    ),
+}

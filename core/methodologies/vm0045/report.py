@@ -12,31 +12,46 @@ from shapely.geometry import Point
 
 from ...job import Result
 from ...palette import BROWN, GREEN, GREY, RED
-from ...report.document import Block, Chart, Grid, Private, grid, sums
+from ...report.document import Block, Chart, Grid, Narrative, Private, equation_grid, grid, sums
 from ...report.drawing import legend_above, plot_area
 from ...report.finished import Finished
 from ...spatial.maps import MapLayer, map_chart
 from ...spatial.shapes import series
 from ...terms import student_t
-from ..issued_years import shown
 from .matching import MOST_SDM
 
-_CREDITS = {
-    "leakage": ("Leakage", 0),
-    "reductions": ("Reductions", 0),
-    "removals": ("Removals", 0),
-    "buffer": ("Buffer", 0),
-    "taken_back": ("Taken back", 0),
-    "vcus": ("VCUs", 0),
+_TO_NET = {"buffer": "− Buffer", "taken_back": "− Taken back?", "vcus": "= VCUs"}
+_COVARIATES = {
+    "lat": "Latitude (degrees)",
+    "lon": "Longitude (degrees)",
+    "stand_age": "Stand age (years)",
+    "site_class": "Site class (1 to 7)",
+    "rd_regen": "Relative density of regeneration",
+    "rd_commercial": "Relative density of commercial species",
+    "qmd": "Quadratic mean diameter (inches)",
+    "elevation": "Elevation (feet)",
+    "slope": "Slope (%)",
+    "road_class": "Distance to a road (class 1 to 9)",
+}
+# The workbook's ledger, which ends with the net credits.
+LEDGER = (
+    "acres", "project_change", "baseline_change", "project_emissions", "baseline_emissions",
+    "gross", "leakage", "deduction_pct", "counts", "reductions", "removals", "buffer",
+    "taken_back", "vcus",
+)  # fmt: skip
+TERMS = {
+    "VCUs": "Verified Carbon Units: Verra's credits, each for one tCO2e.",
+    "Donors": "Plots of the Forest Inventory and Analysis (FIA) that are like the project's. "
+    "Those matched to a sample unit make its composite baseline.",
 }
 
 
-def balance_chart(matches: Result) -> Chart:
+def balance_chart(matches: Result, with_departure: bool = True) -> Chart:
     table = matches["balance"][matches["balance"].chosen].iloc[::-1]
 
     def draw(figure: Any) -> None:
-        departure = fill(table.departure.iloc[0], 115)
-        axes = figure.add_axes((0.17, 0.14, 0.8, 0.72 if departure else 0.82))
+        departure = fill(table.departure.iloc[0], 115) * with_departure
+        axes = figure.add_axes((0.36, 0.14, 0.61, 0.72 if departure else 0.82))
         edge = max(0.3, table.sdm.where(table.get("tested", table.k > 0)).fillna(0).max() * 1.1)
         axes.barh(
             range(len(table)),
@@ -47,9 +62,10 @@ def balance_chart(matches: Result) -> Chart:
         axes.axvline(MOST_SDM, color=GREY, linestyle="--")
         axes.set(
             yticks=range(len(table)),
-            yticklabels=table.covariate,
+            yticklabels=table.covariate.replace(_COVARIATES),
             xlim=(0, edge),
-            xlabel=f"Standardised difference of means at k = {matches['k']} (limit {MOST_SDM})",
+            xlabel=f"Standardised difference of means with {matches['k']} donors (limit "
+            f"{MOST_SDM})",
         )
         figure.text(0.01, 0.99, departure, color=RED, va="top", fontsize=8)
 
@@ -135,12 +151,12 @@ def donor_map(matches: Result) -> Chart:
     )
     return map_chart(
         "Sample units and their donors",
-        [MapLayer("Donors", donors, BROWN), MapLayer("Sample units", units, GREEN)],
+        [MapLayer("Donors", donors, "#b5b5b5"), MapLayer("Sample units", units, RED)],
     )
 
 
 def match_blocks(matches: Result) -> list[Block]:
-    balance = matches["balance"][matches["balance"].chosen]
+    balance = matches["balance"][matches["balance"].chosen].replace({"covariate": _COVARIATES})
     pools = (
         matches["pools"]
         .groupby("level", as_index=False)
@@ -151,7 +167,7 @@ def match_blocks(matches: Result) -> list[Block]:
         "covariate": "Covariate",
         "project_mean": ("Project", 3),
         "baseline_mean": ("Composites", 3),
-        "sdm": ("SDM", 3),
+        "sdm": ("Standardised difference of means", 3),
     }
     return [
         grid(
@@ -167,38 +183,55 @@ def match_blocks(matches: Result) -> list[Block]:
         grid(
             f"Means of the covariates, with {matches['k']} donors in a composite", balance, columns
         ),
-        balance_chart(matches),
+        balance_chart(matches, with_departure=False),
     ]
 
 
-def period_grid(credits: Result) -> Grid:
-    years = credits["output"].assign(
-        additional=lambda table: table.additional.map({True: "yes", False: "no"})
+def _benefit_grid(credits: Result) -> Grid:
+    years = credits["output"]
+    project, baseline = (years.acres * years[f"{side}_change"] for side in ("project", "baseline"))
+    kept = years.gross + years.leakage
+    uncertainty = kept * years.deduction_pct / 100
+    net = years.reductions + years.removals
+    table = years.assign(
+        project=project,
+        baseline=baseline,
+        emissions=project - baseline - years.gross,
+        leaked=-years.leakage,
+        uncertainty=uncertainty,
+        uncounted=kept - uncertainty - net,
+        net=net,
     )
-    columns = {
-        "year": "Year",
-        "units": ("Units", 0),
-        "deduction_pct": ("Deduction (%)", 1),
-        **_CREDITS,
-        "additional": "Additional",
-        "status": "Status",
+    terms = {
+        "project": "The project's change, with wood products",
+        "baseline": "− The baseline's",
+        "emissions": "− Other emissions",
+        "gross": "= Before deductions",
+        "leaked": "− Leakage",
+        "uncertainty": "− Uncertainty deduction",
+        "uncounted": "− For want of donors' rates?",
+        "net": "= Benefit",
     }
-    return grid(
-        "Credits by year, which is their vintage (tCO2e)",
-        shown(years),
-        columns,
-        sums(years, *_CREDITS),
+    rate = {"deduction_pct": ("The deduction's rate (%)", 1)}
+    return equation_grid("The benefit, by year (tCO2e)", table, {"year": "Year"}, terms, rate)
+
+
+def period_grid(credits: Result) -> Grid:
+    years = credits["output"]
+    years = years.assign(
+        additional=np.where(years.additional, "yes", "no"), net=years.reductions + years.removals
+    )
+    terms = {"reductions": "Reductions", "removals": "+ Removals", "net": "= Benefit", **_TO_NET}
+    last = {"additional": "Additional", "status": "Status"}
+    return equation_grid(
+        "Credits by year, which is their vintage (tCO2e)", years, {"year": "Year"}, terms, last
     )
 
 
 def stratum_grid(credits: Result) -> Grid:
-    strata = credits["strata_output"].groupby("stratum", as_index=False)[list(_CREDITS)].sum()
-    return grid(
-        "Credits by stratum (tCO2e)",
-        shown(strata),
-        {"stratum": "Stratum", **_CREDITS},
-        sums(strata, *_CREDITS),
-    )
+    terms = {"reductions": "Reductions", "removals": "+ Removals", **_TO_NET}
+    strata = credits["strata_output"].groupby("stratum", as_index=False)[list(terms)].sum()
+    return equation_grid("Credits by stratum (tCO2e)", strata, {"stratum": "Stratum"}, terms)
 
 
 def change_chart(credits: Result) -> Chart:
@@ -262,18 +295,24 @@ def credit_blocks(credits: Result) -> list[Block]:
         "vcus_plain_squares": ("VCUs", 0),
     }
     readings = grid(
-        "Equation 32, read both ways",
+        "Equation 32, interpreted both ways",
         years,
         {"year": "Year", **both},
         sums(years, "vcus_shared_donors", "vcus_plain_squares"),
     )
     blocks: list[Block] = [
+        _benefit_grid(credits),
         period_grid(credits),
         stratum_grid(credits),
         change_chart(credits),
         readings,
     ]
     return [*blocks, donor_data_grid(years), *significance_grids(credits)]
+
+
+def _monitoring_plan() -> list[Block]:
+    """Section 9.3."""
+    return [Narrative(key) for key in ("sampling", "monitoring", "activities")]
 
 
 def baseline_section(run: Finished) -> Iterator[Block]:
@@ -284,4 +323,4 @@ def baseline_section(run: Finished) -> Iterator[Block]:
         yield Private(donor_map(run["matches"]))
 
 
-STEP_BLOCKS = {"sample": lambda units: [visit_grid(units)]}
+STEP_BLOCKS = {"sample": lambda units: [stock_grid(units), visit_grid(units), *_monitoring_plan()]}

@@ -74,8 +74,26 @@ def _fitted(
     }
 
 
-def save(path: Path, content: Mapping[str, Any], is_new: bool) -> None:
-    """Steps that the set-up has only begun are left for later."""
+def resumed(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Land that was saved with no cruise is the land of the set-up again."""
+    answers = answers_of(content)
+    setting = land_setting(answers["methodology"].lower())
+    is_bare = set(content.get("boundary") or ()) == {"input"} and setting != "boundary.input"
+    if not is_bare or any(
+        section.key in content
+        for section in recipe(answers["methodology"].lower())
+        if section.key != "boundary"
+    ):
+        return dict(content)
+    return answered(
+        {key: own for key, own in content.items() if key != "boundary"},
+        {setting: answers["boundary.input"]},
+    )
+
+
+def save(path: Path, content: Mapping[str, Any], is_new: bool) -> list[str]:
+    """Gives the titles of the steps that were only begun, which cannot be saved."""
+    begun = {key for key, entry in content.items() if entry}
     old = None if is_new else read_project(path)
     is_switch = old is not None and old.methodology != content["methodology"]
     content = _without_unfinished(
@@ -84,15 +102,17 @@ def save(path: Path, content: Mapping[str, Any], is_new: bool) -> None:
     order = [section.key for section in recipe(content["methodology"])]
     keys = sorted(content, key=lambda key: order.index(key) if key in order else -1)
     content = {key: content[key] or None for key in keys}
+    left = [own.title for own in recipe(content["methodology"]) if own.key in begun - set(content)]
     if old is None:
         create_project(path, content)
-        return
+        return left
     if is_switch:
         _set_aside(old)
     changes = {
         k: v for k, v in content.items() if k not in old.content or (old.content[k] or None) != v
     }
     change_project(path, changes, [key for key in old.content if key not in content])
+    return left
 
 
 def _without_unfinished(

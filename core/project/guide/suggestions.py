@@ -60,7 +60,8 @@ def places_under(shapes: gpd.GeoSeries) -> list[str]:
 def of_land(project: Project, under: Sequence[str]) -> dict[str, Any]:
     is_abroad = country_of(project.methodology) != UNITED_STATES
     state = under[0] if under and under[0] in places(project.methodology) else None
-    return {"state": state, "units": "metric" if is_abroad else None}
+    has_cruise = set(project.content.get("inventory") or ()) - {"strata", "stratum_field"}
+    return {"state": state, "units": "metric" if is_abroad and not has_cruise else None}
 
 
 def of_cruise(project: Project, answers: Answers, key: str) -> dict[str, Any]:

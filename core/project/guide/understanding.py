@@ -14,6 +14,7 @@ from ...errors import InputError, listed
 from ...inventory.states import find_state
 from ...job import Job, Monitor
 from ...spatial.read.strata import read_strata
+from ..feeds import against_owner
 from ..file import Project
 from ..headline import area_words, headline
 from ..memory import Memory
@@ -36,16 +37,36 @@ class Understood(NamedTuple):
     named: list[str]  # The settings that the warnings name.
 
 
-def understand(draft: Draft, memory: Memory, monitor: Monitor) -> Understood:
-    methodology = draft.content["methodology"]
-    page = next(page for page in pages_of(methodology) if page.key == draft.page)
+def suggested(draft: Draft) -> Understood:
+    """The draft with all that follows from its page's answers, before anything is tried."""
+    page = _page_of(draft)
     found = Understood(dict(draft.content), [], [], [], {}, {}, [])
     project = Project(draft.path, found.content, is_draft=True)
-    suggested = _suggestions(project, page, found)
-    _suggest({} if draft.is_alone else suggested, draft, found)
-    for key, settings in ({} if draft.is_alone else page.adds(answers_of(found.content))).items():
-        found.content.setdefault(key, {})
-        _suggest({f"{key}.{name}": value for name, value in settings.items()}, draft, found)
+    offered = _suggestions(project, page, found)
+    if not draft.is_alone:
+        _suggest(offered, draft, found)
+        for key, settings in page.adds(answers_of(found.content)).items():
+            found.content.setdefault(key, {})
+            _suggest({f"{key}.{name}": value for name, value in settings.items()}, draft, found)
+    if "owner" in draft.touched:
+        steps = (step for step in project.steps if not step.section.repeats)
+        outdated = [
+            f"{step.key}.{name}"
+            for step in steps
+            for name in against_owner(step, found.content.get("owner"))
+        ]
+        found.content.update(answered(found.content, dict.fromkeys(outdated)))
+    return found
+
+
+def _page_of(draft: Draft) -> Page:
+    return next(page for page in pages_of(draft.content["methodology"]) if page.key == draft.page)
+
+
+def understand(draft: Draft, memory: Memory, monitor: Monitor) -> Understood:
+    methodology = draft.content["methodology"]
+    page = _page_of(draft)
+    found = suggested(draft)
     project = Project(draft.path, found.content, is_draft=True)
     _describe_fields(project, page, found)
     if not any(own.setting in HEADING for own in found.problems):
@@ -168,7 +189,15 @@ def _tell(project: Project, page: Page, key: str, trial: Trial, found: Understoo
         is_asked = any(question.setting == own for question in page.questions)
         if name in HEADING and not is_asked:
             return name
-        return own if is_asked or not name else asked.get(name, own)
+        parents = (
+            s
+            for s in project.steps
+            if s.key in section.inherits.split() and name not in section.own
+        )
+        inherited = next(
+            (f"{s.key}.{name}" for s in parents if name in s.section.algorithm.parameters()), own
+        )
+        return own if is_asked else asked.get(name, inherited)
 
     for _, said in in_words(project, trial.problems, shown):
         setting = full(said.setting) if said.setting else ""

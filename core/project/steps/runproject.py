@@ -5,9 +5,10 @@ from __future__ import annotations
 from ...job import Job, Result
 from ...report.document import as_text
 from ..algorithms import RunProject
+from ..documents import REPORT
 from ..file import Project, read_content
-from ..report import headline
-from ..results import REPORT, run_project
+from ..report import logged_tables
+from ..results import run_project
 
 
 def run(settings: RunProject, job: Job) -> Result:
@@ -21,7 +22,7 @@ def run(settings: RunProject, job: Job) -> Result:
     project = Project(settings.project_file, content, lines)
     folder = job.destinations.get("output", project.results_folder).absolute()
     done = run_project(project, folder, job.monitor, settings.html_only)
-    for table in headline(done):
+    for table in logged_tables(done):
         job.working.note("result", as_text(table))
     job.working.note("result", f"The report is {folder / REPORT}")
     return Result(done.tables, {"report": str(folder / REPORT)})

@@ -1,144 +1,15 @@
-"""The report, the workbook, the audit package and explanations."""
+"""The audit package and explanations."""
 
 import json
 import re
 import shutil
-import subprocess
 import zipfile
 
-import geopandas as gpd
-import pandas as pd
 import pytest
 from pytest import approx
 from support import notes, refused, run
 
 from forestcarbon.core.project.cli import main
-
-NAMES = {"Northern hardwood": "=1+1", "Oak-pine": "<b>", "Spruce-fir": "o'\"; DROP TABLE x"}
-
-
-def recalculated(workbook, folder, change):
-    """The Ledger sheet, once LibreOffice has computed it with no stored result to fall back on."""
-    with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(folder / "changed.xlsx", "w") as new:
-        sheets = re.findall(r'<sheet name="(.*?)"', old.read("xl/workbook.xml").decode())
-        for name in old.namelist():
-            text, found = (
-                old.read(name).decode(),
-                re.fullmatch(r"xl/worksheets/sheet(\d+).xml", name),
-            )
-            new.writestr(
-                name,
-                change(sheets[int(found[1]) - 1], re.sub(r"</f><v>.*?</v>", "</f>", text))
-                if found
-                else text,
-            )
-    command = [
-        "soffice",
-        f"-env:UserInstallation={(folder / 'office').as_uri()}",
-        "--headless",
-        "--convert-to",
-        "csv",
-        "changed.xlsx",
-    ]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
-    return pd.read_csv(folder / "changed.csv", thousands=",", encoding="latin1")
-
-
-@pytest.mark.parametrize(
-    "methodology",
-    ["acr-us-2.1", "acr-us-1.3", "acr-canada-1.0", "vm0045-1.2", "car-avoided-conversion"],
-)
-def test_workbook_follows_a_changed_plot_as_the_core_does(tmp_path, methodology):
-    run("example", METHODOLOGY=methodology, OUTPUT=tmp_path)
-    before = run("runproject", PROJECT_FILE=tmp_path / "project.yaml")
-    workbook, verra = (
-        shutil.copy(tmp_path / "results/workbook.xlsx", tmp_path),
-        methodology.startswith("vm"),
-    )
-    assert (tmp_path / "results/report.pdf").read_bytes().count(b"/Type /Page ") > 2
-    if (
-        verra
-    ):  # The first unit, which comes first in each of the five years, stood 50 t higher at the end.
-        visits = before["sample_visits"].assign(lag=lambda t: t.lag + 50 * (t.index == 1))
-        after = run(
-            "vm0045credits",
-            MATCHES=before["matches"],
-            PROJECT_VISITS=visits,
-            DONOR_VISITS=before["donors_visits"],
-            START_YEAR=2020,
-            ACRES=before["boundary"].acres.sum(),
-            LEAKAGE_PCT=10,
-            BUFFER_PCT=15,
-        )["OUTPUT"].vcus
-        sheet, cells, new = (
-            "credits_units",
-            r"C(?:2|74|146|218|290)",
-            lambda column, value: value + 10,
-        )
-    else:  # Every tree of the first remeasured plot counts twice.
-        path = sorted(tmp_path.glob("trees_*.csv"))[1]
-        trees = pd.read_csv(path)
-        pd.concat([trees, trees[trees.plot_id == "P001"]]).to_csv(path, index=False)
-        again = run("runproject", PROJECT_FILE=tmp_path / "project.yaml", HTML_ONLY=True)
-        after, plot = again["credits"].err_net, again["remeasurements_1_plots"].iloc[0]
-        sheet, cells, new = (
-            "remeasurements_1_plots",
-            "[C-Z]2",
-            lambda column, value: plot.iloc[ord(column) - ord("A")],
-        )
-
-    def change(name, text):
-        return (
-            re.sub(
-                rf'(<c r="{cells}" s="\d+"><v>)([^<]*)',
-                lambda m: f"{m[1]}{new(m[1][6], float(m[2]))}",
-                text,
-            )
-            if name == sheet
-            else text
-        )
-
-    assert list(after) != approx(list(before["credits"][after.name]), abs=1)
-    assert list(recalculated(workbook, tmp_path, change).iloc[:, -1]) == approx(
-        list(after), abs=0.002
-    )
-
-
-def test_names_stay_text_and_the_public_edition_is_public(example):
-    for name in ("stands", "plots_2020", "plots_2025"):
-        gpd.read_file(example / f"{name}.gpkg").replace(NAMES).to_file(example / f"{name}.gpkg")
-    (example / "prices.csv").write_text("product,unit,price\nall,tco2e,43.21\n")
-    text = (example / "project.yaml").read_text().replace("\nbaseline:", "\nharvest_schedule:")
-    schedule = (
-        "prices: prices.csv\n  price_basis: stumpage\n  owners: [[tribal, 1, '', '']]\n  "
-        "project_alternative: GROW"
-    )
-    (example / "project.yaml").write_text(text.replace("schedule: baseline_schedule.csv", schedule))
-    result = run("runproject", PROJECT_FILE=example / "project.yaml")
-    full, public = (
-        (example / "results" / name).read_text() for name in ("report.html", "report_public.html")
-    )
-    assert "<b>" not in full and "&lt;b&gt;" in full and "To be written by the proponent" in public
-    for private in (
-        "43.21",
-        "tribal",
-        "<figcaption>Plots<",
-        f"{result['harvest_schedule_finances'].npv[0]:,.0f}",
-    ):
-        assert private in full and private not in public
-    with zipfile.ZipFile(example / "results/workbook.xlsx") as book:
-        assert not any(
-            b"1+1" in formula
-            for name in book.namelist()
-            for formula in re.findall(rb"<f>.*?</f>", book.read(name))
-        )
-        assert b"=1+1" in book.read("xl/sharedStrings.xml")
-    assert set(gpd.read_file(example / "results/results.gpkg", layer="credits_map").stratum) == set(
-        NAMES.values()
-    )
-    (example / "results/~$workbook.xlsx").touch()
-    assert "open in another program" in refused("runproject", PROJECT_FILE=example / "project.yaml")
-    assert (example / "results/report.html").read_text() == full
 
 
 @pytest.fixture(scope="module")
@@ -168,6 +39,8 @@ def altered(package, target, ending, old, new):
 
 def test_verify_names_the_first_figure_that_differs(package, tmp_path):
     assert main(["verify", str(package)]) == 0
+    with zipfile.ZipFile(package) as archive:
+        assert b"forestcarbon verify" in archive.read(archive.namelist()[0])
     forged = altered(
         package, tmp_path / "a.zip", "project.yaml", b"buffer_pct: 18", b"buffer_pct: 19"
     )

@@ -256,3 +256,15 @@ def test_a_wrong_layer_does_not_give_a_hundred_lines():
         *(Fault("it is not a polygon", "Mend it.", "plots", row) for row in range(150))
     )
     assert len(str(error).splitlines()) == 4 and "row 99" in str(error) and "50 more" in str(error)
+
+
+def test_a_steps_own_owner_that_does_not_fit_is_warned_of_and_the_set_up_clears_it(example):
+    path = example / "project.yaml"
+    change(path, owner="several-families")
+    assert Run(read_project(path)).notes().note.str.contains("does not fit the kind of owner").any()
+    content = read_project(path).content
+    found = desk.understood(Draft(path, content, "owner", {"owner"}, set(content)), Monitor())
+    saving.save(path, found.content, False)
+    done = Run(read_project(path))
+    assert set(done["credits"]["output"].leakage_pct) == {20}  # Equation 18.
+    assert not done.notes().note.str.contains("does not fit").any()

@@ -54,7 +54,7 @@ def run(settings: FiaDonors, job: Job) -> Result:
 
     job.step(70, "Computing stocks")
     density = stocking(trees.frame, len(visits)).set_axis(history.visits.row)
-    values, weighing = measure_visits(settings, visits, trees, job, cruised.recorded)
+    values, weighing, _ = measure_visits(settings, visits, trees, job, cruised.recorded)
     values = values.join(visits.filter(["lying_dead"]))
     table = described(dated_visits(rows, chosen, history.visits, values, inside), weighing, job)
     points = donor_points(rows, density.reindex(rows.index))

@@ -37,10 +37,10 @@ def measure_visits(
     trees: TreeList,
     job: Job,
     cruised: Collection[str] | None = None,
-) -> tuple[pd.DataFrame, Weighing]:
+) -> tuple[pd.DataFrame, Weighing, pd.DataFrame]:
     """Size limits apply from here on: the covariates have limits of their own.
 
-    Donors are held to what the project has `cruised`.
+    Donors are held to what the project has `cruised`. The trees' biomass comes last.
     """
     frame = trees.frame
     working = job.working
@@ -69,12 +69,13 @@ def measure_visits(
         note_potentials(fire, settings.gwp_source, working)
     if settings.reduced_impact_logging:
         values["hwp"] = 0.0
-    return values, Weighing(
+    weighing = Weighing(
         f"{equations}, live from {live / CM_PER_INCH:.1f} in, dead from {dead / CM_PER_INCH:.1f} "
         "in",
         _changed_factors(settings),
         *(", ".join(sorted(names)) for names in (recorded, left_out)),
     )
+    return values, weighing, biomass
 
 
 def _weighed(

@@ -74,15 +74,33 @@ def run(settings: UnitCovariates, job: Job) -> Result:
     frame["plot"] = frame.visit
     if settings.methodology == DRAFT and settings.further_pools:
         raise refusal("Table 1 of VM0045 1.1 leaves these pools out", "", "FURTHER_POOLS")
-    values, weighing = measure_visits(settings, visits, trees, job)
+    values, weighing, biomass = measure_visits(settings, visits, trees, job)
     history = unit_visits(values, visits, units.ids, units.of_plot, trees.table.name, job.faults)
     if settings.stands:
         table["stand_acres"] = ground.acres(units.shapes)
     _mark_units(table, history, sample, units, bool(settings.strata), job)
     places = table.set_index("plot_id").filter(["stand_acres", "eco_section", "state"])
     history = described(history.join(places, on="plot_id"), weighing, job)
-    return Result(
-        {"output": as_layer(table, units.shapes.centroid.to_crs(FIA_CRS)), "visits": history}
+    tables = {"output": as_layer(table, units.shapes.centroid.to_crs(FIA_CRS)), "visits": history}
+    return Result(tables | {"trees_output": _tree_table(sample, units, biomass)})
+
+
+def _tree_table(sample: PermanentPlots, units: SampleUnits, biomass: pd.DataFrame) -> pd.DataFrame:
+    """A tree stands for its share of its unit's plots. Per acre, as the visits are."""
+    _, visits, (frame, table) = sample
+    unit = units.of_plot[visits["plot"].to_numpy()[frame.visit]]
+    return pd.DataFrame(
+        {
+            "source_row": table.cells.index.to_numpy(),
+            "plot_id": units.ids[unit],
+            "year": visits.year.to_numpy()[frame.visit],
+            "spcd": frame.spcd,
+            "dbh_cm": frame.dbh_cm,
+            "status": np.where(frame.dead, "dead", "live"),
+            "trees_per_acre": frame.trees_per_acre / np.bincount(units.of_plot)[unit],
+            **{name: biomass[name] for name in ("aboveground_kg", "belowground_kg", "bole_kg")},
+            "by_prism": frame.get("by_prism", False),
+        }
     )
 
 

@@ -1,0 +1,217 @@
+"""A cruise's trees as a sheet of the workbook, from which its plots follow by formula."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..job import Result
+from ..published import published
+from ..report.workbook import Links, sheet_name
+from ..report.xlsx import Cell, Sheet, headers
+from ..units import SYSTEMS, UnitSystem
+from .biomass.jenkins import group_of, jenkins_ratio, jenkins_total_kg
+from .plots import basal_area, tco2e
+from .rules import rules_of
+from .species import is_softwood, species_table
+
+MOST_TREES = 100_000  # Past this, a spreadsheet is slow to open and to recompute.
+_DBH, _STEMS, _TOTAL, _ABOVE, _BELOW = "D", "E", "F", "J", "K"
+
+
+class TreeSheet:
+    """`trees` are as Carbon stocks by stratum gives them. `keys` name the plot or visit of each."""
+
+    def __init__(
+        self,
+        name: str,
+        trees: pd.DataFrame,
+        keys: list[str],
+        units: UnitSystem,
+        co2_per_carbon: float,
+        is_jenkins: bool,
+    ) -> None:
+        trees = trees[trees.aboveground_kg.notna()].sort_values([*keys, "status"], kind="stable")
+        stems = trees[f"trees_per_{units.per_area}"]
+        trees = trees.assign(
+            row=np.arange(len(trees)) + 2,
+            stems=stems,
+            above=tco2e(trees.aboveground_kg * stems, co2_per_carbon),
+            below=tco2e(trees.belowground_kg * stems, co2_per_carbon),
+        )
+        sums = {
+            "first": ("row", "min"),
+            "last": ("row", "max"),
+            "above": ("above", "sum"),
+            "below": ("below", "sum"),
+        }
+        self._groups = trees.groupby([*keys, "status"]).agg(**sums).to_dict("index")
+        per = f"per {units.per_area}"
+        titles = (
+            (
+                "Plot",
+                "Row in the cruise",
+                "Species",
+                f"DBH ({units.diameter})",
+                f"Trees {per}",
+                "Above ground, whole (kg)",
+                "Share kept: stem wood",
+                "Share kept: the rest",
+                "Share kept: roots",
+            )
+            if is_jenkins
+            else (
+                "Plot",
+                "Row in the cruise",
+                "Species",
+                f"DBH ({units.diameter})",
+                f"Trees {per}",
+                "Above ground (kg)",
+                "Roots (kg)",
+                "",
+                "",
+            )
+        )
+        columns = [
+            trees[keys].astype(str).agg(" ".join, axis=1).tolist()
+            if len(keys) > 1
+            else trees[keys[0]].tolist(),
+            trees.source_row.tolist(),
+            (
+                species_table().common.reindex(trees.spcd).to_numpy()
+                + np.where(trees.status == "dead", ", dead", "")
+            ).tolist(),
+            [Cell(round(own, 10), "input") for own in (trees.dbh_cm / units.cm).tolist()],
+            _stems(trees, units),
+            *(_by_jenkins if is_jenkins else _as_weighed)(
+                trees, units, float(tco2e(np.array(1.0), co2_per_carbon))
+            ),
+        ]
+        results = (f"Above ground (tCO2e {per})", f"Roots (tCO2e {per})")
+        self.sheet = Sheet(
+            name, [headers([*titles, *results]), *zip(*columns)], [24, 9, 26, *[13] * 8]
+        )
+
+    def total(self, key: tuple[Any, ...], status: str, parts: Sequence[str], value: float) -> str:
+        """A formula for `value` from some trees, with a factor for growth or cuts since."""
+        group = self._groups.get((*key, status), {})
+        held = sum(group.get(part, 0) for part in parts)
+        if not held:
+            return ""
+        columns = [{"above": _ABOVE, "below": _BELOW}[part] for part in parts]
+        summed = f"SUM({self.sheet.name}!{columns[0]}{group['first']}:{columns[-1]}{group['last']})"
+        return summed if math.isclose(held, value, rel_tol=1e-9) else f"{summed}*{value / held!r}"
+
+
+def _stems(trees: pd.DataFrame, units: UnitSystem) -> list[Cell]:
+    """A prism's tree stands for its factor over its own basal area."""
+    of_one = float(basal_area(np.array(units.cm), units))
+    factors = trees.stems * basal_area(trees.dbh_cm.to_numpy(), units)
+    return [
+        Cell(stems, "number", f"{factor:.12g}/({of_one!r}*{_DBH}{row}^2)")
+        if by_prism
+        else Cell(stems, "input")
+        for row, stems, factor, by_prism in zip(
+            *(own.tolist() for own in (trees.row, trees.stems, factors, trees.by_prism))
+        )
+    ]
+
+
+def _inputs(values: Any) -> list[Cell]:
+    return [Cell(value, "input") for value in values.tolist()]
+
+
+def _formulas(trees: pd.DataFrame, values: Any, texts: Iterable[str]) -> list[Cell]:
+    """In each text, # stands for the row."""
+    return [
+        Cell(value, "number", text.replace("#", str(row)))
+        for row, value, text in zip(trees.row.tolist(), values.tolist(), texts)
+    ]
+
+
+def _as_weighed(trees: pd.DataFrame, units: UnitSystem, per_kg: float) -> list[list[Any]]:
+    above, below = (repeat(f"{_STEMS}#*{column}#*{per_kg!r}") for column in "FG")
+    blank = [None] * len(trees)
+    masses = _inputs(trees.aboveground_kg), _inputs(trees.belowground_kg)
+    return [
+        *masses,
+        blank,
+        blank,
+        _formulas(trees, trees.above, above),
+        _formulas(trees, trees.below, below),
+    ]
+
+
+def _by_jenkins(trees: pd.DataFrame, units: UnitSystem, per_kg: float) -> list[list[Any]]:
+    """Tables 4 and 6 of Jenkins et al. (2003). The shares kept are what cull and decay leave."""
+    spcd = trees.spcd.to_numpy()
+    dbh_cm = trees.dbh_cm.to_numpy()
+    group = group_of(spcd)
+    softwood = is_softwood(spcd)
+    whole = jenkins_total_kg(group, dbh_cm)
+    bole, roots = (
+        whole * jenkins_ratio(part, softwood, dbh_cm) for part in ("stem_wood", "coarse_roots")
+    )
+    shares = (
+        trees.bole_kg / bole,
+        (trees.aboveground_kg - trees.bole_kg) / (whole - bole),
+        trees.belowground_kg / roots,
+    )
+    dbh = f"({_DBH}#*{units.cm:g})"
+    totals = published("jenkins_total", "jenkins_group")
+    equations = {own.Index: f"EXP({own.b0}+{own.b1}*LN{dbh})" for own in totals.itertuples()}
+    carbon = f"{_STEMS}#*{_TOTAL}#*{per_kg!r}"
+    woods = list(published("jenkins_ratios", "wood").loc[["hardwood", "softwood"]].itertuples())
+    above = [
+        f"{carbon}*(H#+(G#-H#)*EXP({own.stem_wood_b0}{own.stem_wood_b1:+}/{dbh}))" for own in woods
+    ]
+    below = [
+        f"{carbon}*I#*EXP({own.coarse_roots_b0}{own.coarse_roots_b1:+}/{dbh})" for own in woods
+    ]
+    return [
+        _formulas(trees, whole, map(equations.__getitem__, group.tolist())),
+        *(_inputs(share.round(12)) for share in shares),
+        _formulas(trees, trees.above, map(above.__getitem__, softwood.tolist())),
+        _formulas(trees, trees.below, map(below.__getitem__, softwood.tolist())),
+    ]
+
+
+def tree_sheet(
+    step: str, result: Result, settings: Mapping[str, Any], keys: list[str]
+) -> TreeSheet | None:
+    """None where the plots do not follow from the trees one by one, or there are too many."""
+    trees = result["trees_output"]
+    if len(trees) > MOST_TREES or settings.get("big_baf"):
+        return None
+    weighed = trees.spcd[trees.aboveground_kg.notna()].to_numpy()
+    is_jenkins = settings["equations"] == "jenkins" and bool(group_of(weighed).all())
+    co2_per_carbon = rules_of(settings["methodology"]).co2_per_carbon
+    return TreeSheet(
+        sheet_name(step, "trees"),
+        trees,
+        keys,
+        SYSTEMS[settings["units"]],
+        co2_per_carbon,
+        is_jenkins,
+    )
+
+
+def plot_links(step: str, trees: TreeSheet, plots: pd.DataFrame) -> Links:
+    per = "ha" if "live_per_ha" in plots else "acre"
+    pools = {
+        "live_above": ("live", ["above"]),
+        "live_below": ("live", ["below"]),
+        "standing_dead": ("dead", ["above", "below"]),
+    }
+    return {
+        (step, "plots", f"{pool}_per_{per}"): [
+            trees.total((plot,), status, parts, value)
+            for plot, value in zip(plots.plot_id, plots[f"{pool}_per_{per}"].tolist())
+        ]
+        for pool, (status, parts) in pools.items()
+    }

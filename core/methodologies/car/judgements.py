@@ -1,0 +1,11 @@
+"""The judgements that the Reserve's credits rest on, beside those of every inventory."""
+
+from __future__ import annotations
+
+from ...report.finished import Finished
+from ..judgements import Variant, either_way
+
+
+def variants(run: Finished) -> list[Variant]:
+    options = {False: "its largest component's", True: "split by components"}
+    return either_way("A map unit's soil order", "split_components", options)

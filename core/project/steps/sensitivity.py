@@ -1,0 +1,29 @@
+"""A project's credits under other judgements."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...errors import refusal
+from ...job import Job, Result
+from ...report.document import as_text
+from ...report.drawing import image
+from ..algorithms import Sensitivity
+from ..file import read_project
+from ..memory import Memory
+from ..paths import named_paths
+from ..results import check_stores, read_manifest
+from ..sensitivity import sensitivity
+from ..sensitivity_chart import sensitivity_chart, sensitivity_grid
+
+
+def run(settings: Sensitivity, job: Job) -> Result:
+    project = read_project(settings.project_file, job)
+    if not any(step.key == "credits" for step in project.steps):
+        raise refusal("it has no credits section", "Add one.", project.path.name)
+    check_stores(project.results_folder, read_manifest(project.results_folder))
+    job.reads(project.path, *filter(Path.is_file, named_paths(project)))
+    table = sensitivity(project, Memory(), job.monitor.part(0, 95))
+    job.working.note("result", as_text(sensitivity_grid(table)))
+    files = {"chart": image(sensitivity_chart(table), "png")} if job.wants("chart") else {}
+    return Result({"output": table}, files=files)

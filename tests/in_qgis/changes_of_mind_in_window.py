@@ -1,0 +1,51 @@
+"""Runs inside QGIS: going back in the set-up, to other land and to another programme."""
+
+from pathlib import Path
+
+from hands import Walk, click
+from window import drive, open_panel
+
+HERE = Path.cwd()
+
+
+def back(guide):
+    click(guide.back_button)
+    yield lambda: not guide.is_busy
+
+
+def finish_later(guide):
+    click(guide.later_button)
+    yield lambda: not guide.isVisible()
+
+
+def steps():
+    panel = open_panel()
+    yield
+    click(panel.welcome.new_button)
+    walk = Walk(panel.dialog)
+    yield from walk.page(
+        {"name": "Two", "folder": HERE / "not made yet", "start_date": "2025-06-15"}
+    )
+    yield from walk.page({"inventory.strata": HERE / "vermont/stands.gpkg"})
+    yield from walk.enter({"inventory.plot_size": "0.1"})
+    yield from back(walk.guide)
+    assert walk.guide.page.editors["state"].value() == "VT"
+    yield from walk.enter({"inventory.strata": HERE / "oregon/stands.gpkg"})
+    assert walk.guide.page.editors["state"].value() is None
+    yield from finish_later(walk.guide)
+    cruise = panel.project.content["inventory"]
+    assert (cruise["plots"], cruise["plot_size"]) == ("../oregon/plots.gpkg", "0.1"), cruise
+
+    path = HERE / "vermont/project.yaml"
+    panel.open_project(path)
+    before = panel.project.content
+    panel.set_up()
+    walk = Walk(panel.dialog)
+    yield from walk.page({"methodology": "car-avoided-conversion"})
+    yield from back(walk.guide)
+    yield from walk.page({"methodology": "acr-us-2.1"})
+    yield from finish_later(walk.guide)
+    assert panel.project.content == before | {"state": "VT"}
+
+
+drive(steps())
