@@ -41,7 +41,7 @@ def main():
         project = pool21(Path(scratch))
         (every, html), (every_then, html_then) = (timed(site, project) for site in (new, old))
     report("Every document", every, "the HTML alone", html, every_then / html_then)
-    report("Every document", every, "release 0.1.0", every_then, 1)
+    print(f"Beyond the HTML: {every - html:.1f} s, and in 0.1.0 {every_then - html_then:.1f} s")
 
 
 if __name__ == "__main__":

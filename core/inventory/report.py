@@ -13,6 +13,7 @@ from ..spatial.maps import MapLayer, map_chart
 
 _POOL_ORDER = ("live_above", "live_below", "live", "standing_dead", "lying_dead", "dead", "total")
 _MOST_NAMES = 250
+_MOST_ROWS = 40  # Past this, strata are summed. The results have them apart.
 
 
 def area_columns(result: Result) -> tuple[str, str]:
@@ -105,7 +106,7 @@ def findings_block(result: Result) -> Block:
 
 def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any]) -> Grid:
     columns = {"opening": ("Opening stock", 0), **flows, "closing": ("= Closing stock", 0)}
-    if table.stratum.nunique() == 1:
+    if table.stratum.nunique() == 1 or len(table) > _MOST_ROWS:
         table = table.groupby("period", as_index=False)[list(columns)].sum()
     names = {"period": "Period", "stratum": "Stratum"}
     return grid(f"{title} (tCO2e)", table, names | columns, sums(table, *flows))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 from itertools import repeat
 from typing import Any
 
@@ -86,7 +87,7 @@ class TreeSheet:
                 species_table().common.reindex(trees.spcd).to_numpy()
                 + np.where(trees.status == "dead", ", dead", "")
             ).tolist(),
-            [Cell(round(own, 10), "input") for own in (trees.dbh_cm / units.cm).tolist()],
+            _inputs((trees.dbh_cm / units.cm).round(10)),
             _stems(trees, units),
             *(_by_jenkins if is_jenkins else _as_weighed)(
                 trees, units, float(tco2e(np.array(1.0), co2_per_carbon))
@@ -123,7 +124,7 @@ def _stems(trees: pd.DataFrame, units: UnitSystem) -> list[Cell]:
 
 
 def _inputs(values: Any) -> list[Cell]:
-    return [Cell(value, "input") for value in values.tolist()]
+    return list(map(cache(partial(Cell, style="input")), values.tolist()))
 
 
 def _formulas(trees: pd.DataFrame, values: Any, texts: Iterable[str]) -> list[Cell]:

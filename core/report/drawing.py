@@ -55,10 +55,10 @@ class Pictures:
             options: Any = {
                 "metadata": {"Date": None, "Creator": None} if is_svg else {"Software": None}
             }
-            options |= {} if is_svg else {"pil_kwargs": {"compress_level": 3}}
+            options |= {} if is_svg else {"pil_kwargs": {"compress_level": 2}}
             with styled(), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # A script that the font lacks.
-                self.figure(chart).savefig(buffer, format=file_format, dpi=130, **options)
+                self.figure(chart).savefig(buffer, format=file_format, dpi=120, **options)
             self._files[chart, file_format] = buffer.getvalue()
         return self._files[chart, file_format]
 

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_pdf import Op, PdfPages, RendererPdf
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import IdentityTransform
@@ -40,7 +40,9 @@ _RULE = (0.8, 0.8, 0.8)
 
 @cache
 def _font(size: float, bold: bool) -> FontProperties:
-    return FontProperties(family=["DejaVu Sans"], size=size, weight="bold" if bold else "normal")
+    """By its file, which spares a search for each text."""
+    wanted = FontProperties(family=["DejaVu Sans"], weight="bold" if bold else "normal")
+    return FontProperties(fname=findfont(wanted), size=size)
 
 
 @cache

@@ -53,7 +53,7 @@ _STYLES = {
         "",
         10,
     ),
-    "Cell": ("Table text", _spaced(20, 20), "", 8),
+    "Cell": ("Table text", _spaced(20, 20), "", 7.5),
     "Lead": ("Lead", "", "", 11),
     "Small": ("Small", "", '<w:color w:val="555555"/>', 9),
     "Warning": ("Warning", _shaded("FDF1E3"), "", 10),
@@ -80,7 +80,7 @@ def _styles() -> str:
         + '<w:basedOn w:val="Normal"/>'
         * (key != "Normal")
         + f'<w:qFormat/><w:pPr>{paragraph}</w:pPr><w:rPr><w:rFonts w:ascii="Calibri" '
-        f'w:hAnsi="Calibri"/>{letters}<w:sz w:val="{2 * size}"/></w:rPr></w:style>'
+        f'w:hAnsi="Calibri"/>{letters}<w:sz w:val="{2 * size:.0f}"/></w:rPr></w:style>'
         for key, (name, paragraph, letters, size) in _STYLES.items()
     )
     return f"<w:styles {_NAMESPACES}>{''.join(styles)}</w:styles>"

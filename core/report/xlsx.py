@@ -5,9 +5,9 @@ QGIS has no library for this on every system, and XlsxWriter takes seconds over 
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from math import isfinite
 from typing import Any, NamedTuple
 
 from .ooxml import OFFICE, package, relationships, xml_text
@@ -48,6 +48,9 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
+_COLUMNS = [letters(column) for column in range(16_384)]
+
+
 def headers(texts: Iterable[Any]) -> list[Cell]:
     return [Cell(text, "header") for text in texts]
 
@@ -77,18 +80,17 @@ def _styles() -> str:
     )
 
 
-def _cells(row: Sequence[Any], number: int, texts: dict[str, int]) -> Iterator[str]:
-    for column, cell in enumerate(row):
-        value, style, formula = cell if isinstance(cell, Cell) else (cell, "plain", "")
-        start = f'<c r="{letters(column)}{number}" s="{_STYLE_NUMBERS[style]}"'
+def _cells(row: Sequence[Any], number: int, texts: dict[str, int]) -> str:
+    cells = []
+    for column, cell in zip(_COLUMNS, row):
+        value, style, formula = cell if type(cell) is Cell else (cell, "plain", "")
         if isinstance(value, str):
-            yield f'{start} t="s"><v>{texts.setdefault(value, len(texts))}</v></c>'
-            continue
-        stored = f"<v>{float(value)!r}</v>" if value is not None and math.isfinite(value) else ""
-        if formula:
-            yield f"{start}><f>{formula.replace('<', '&lt;')}</f>{stored}</c>"
-        elif stored:
-            yield f"{start}>{stored}</c>"
+            rest = f' t="s"><v>{texts.setdefault(value, len(texts))}</v>'
+        else:
+            rest = f"><f>{formula.replace('<', '&lt;')}</f>" if formula else ">"
+            rest += f"<v>{value:.16g}</v>" if value is not None and isfinite(value) else ""
+        cells.append(f'<c r="{column}{number}" s="{_STYLE_NUMBERS[style]}"{rest}</c>')
+    return "".join(cells)
 
 
 def _sheet(sheet: Sheet, texts: dict[str, int]) -> str:
@@ -102,10 +104,7 @@ def _sheet(sheet: Sheet, texts: dict[str, int]) -> str:
         f'<col min="{i}" max="{i}" width="{own}" customWidth="1"/>'
         for i, own in enumerate(sheet.widths, 1)
     )
-    data = (
-        f'<row r="{i}">{"".join(_cells(row, i, texts))}</row>'
-        for i, row in enumerate(sheet.rows, 1)
-    )
+    data = (f'<row r="{i}">{_cells(row, i, texts)}</row>' for i, row in enumerate(sheet.rows, 1))
     return (
         f'<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0">{pane}</sheetView>'
         f"</sheetViews><cols>{''.join(widths)}</cols><sheetData>{''.join(data)}</sheetData>"

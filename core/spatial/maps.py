@@ -140,7 +140,7 @@ def _draw(
             markersize=size,
             color=layer.colour,
             markeredgecolor="white",
-            markeredgewidth=0.3,
+            markeredgewidth=0.3 * (size > 3),
         )[0]
     codes = np.full(len(points), Path.LINETO, dtype=Path.code_type)
     codes[starts] = Path.MOVETO

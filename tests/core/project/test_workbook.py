@@ -21,7 +21,7 @@ def recalculated(workbook, folder, sheet, row_in_cruise, dbh):
         for name in old.namelist():
             text = re.sub(r"</f><v>.*?</v>", "</f>", old.read(name).decode())
             if name == f"xl/worksheets/sheet{sheets.index(sheet) + 1}.xml":
-                row = re.search(rf'<c r="B(\d+)" s="0"><v>{row_in_cruise}\.0<', text)[1]
+                row = re.search(rf'<c r="B(\d+)" s="0"><v>{row_in_cruise}<', text)[1]
                 text = re.sub(rf'(<c r="D{row}" s="\d+"><v>)[^<]*', rf"\g<1>{dbh}", text)
             new.writestr(name, text)
     profile = f"-env:UserInstallation={(folder / 'office').as_uri()}"
