@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import html
+import os
 import re
+from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
@@ -36,9 +39,9 @@ class ForestCarbonPlugin:
         self.initProcessing()
         show = QAction(QIcon(ICON), NAME, self.iface.mainWindow())
         show.triggered.connect(lambda: self.show_panel())
-        self.models = QMenu("Open a ready model in the designer")
+        self.models = QMenu("Copy a ready model, to change it")
         for path in sorted((RESOURCES / "models").glob("*.model3")):
-            self.models.addAction(_model_name(path), partial(self.open_model, path))
+            self.models.addAction(_model_name(path), partial(self.copy_model, path))
         self.actions = [show, self.models.menuAction()]
         self.iface.addToolBarIcon(show)
         for action in self.actions:
@@ -57,17 +60,30 @@ class ForestCarbonPlugin:
         self.panel.setUserVisible(True)
         return self.panel
 
-    def open_model(self, path: Path) -> Any:
-        """A copy, so that saving it does not change the plugin's own."""
-        from processing.modeler.ModelerDialog import ModelerDialog
-        from qgis.core import QgsProcessingModelAlgorithm
-
+    def copy_model(self, path: Path) -> Path | None:
+        """Among the user's own models, which QGIS lets them edit. An earlier copy stays."""
+        usual = os.path.join(QgsApplication.qgisSettingsDirPath(), "processing", "models")
+        chosen = QgsSettings().value("Processing/Configuration/MODELS_FOLDER") or usual
+        folder = Path(str(chosen).split(";")[0])
         model = QgsProcessingModelAlgorithm()
         model.fromFile(str(path))
-        model.setSourceFilePath("")
-        designer = ModelerDialog.create(model)
-        designer.show()
-        return designer
+        number = next(n for n in count(1) if not (folder / f"{path.stem}_{n}.model3").exists())
+        target = folder / f"{path.stem}_{number}.model3"
+        model.setName(f"{model.name()}, copy {number}")
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+        if not model.toFile(str(target)):
+            self.iface.messageBar().pushWarning(NAME, html.escape(f"{target} cannot be written."))
+            return None
+        if models := QgsApplication.processingRegistry().providerById("model"):
+            models.refreshAlgorithms()
+        self.iface.messageBar().pushMessage(
+            NAME,
+            f"“{model.name()}” is under Models in the Processing toolbox. "
+            "Right-click it, and choose Edit Model.",
+            duration=0,
+        )
+        return target
 
     def _follow_qgis_project(self) -> None:
         if self.panel is not None:

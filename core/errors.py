@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
+
+from .libraries import NEEDS, how_to_get, pip_name, shortfall
 
 SHOWN_PER_CAUSE = 100
 _WHOLE_LINES = (
@@ -97,17 +100,17 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     return ", ".join(texts[:most]) + more
 
 
-# The import name of each package that may be missing, and the name that it is installed by.
-_PACKAGES = {"yaml": "PyYAML", "jinja2": "Jinja2"}
-
-
 def missing_package(error: ModuleNotFoundError) -> InputError:
     module = (error.name or "").partition(".")[0]
-    return refusal(
-        f"this needs the Python package {_PACKAGES.get(module, module)}, which is not installed",
-        f"Install python3-{module} with the system's package manager, or with the OSGeo4W setup "
-        "on Windows, and restart QGIS. Outside QGIS, use pip.",
-    )
+    cause = f"this needs the Python package {pip_name(module)}, which is not installed"
+    return refusal(cause, how_to_get(module))
+
+
+def require_packages(*needs: str) -> None:
+    """An older one than we have tested might give another figure."""
+    for need in (NEEDS[name] for name in needs):
+        if cause := shortfall(need):
+            raise refusal(cause, how_to_get(need.module))
 
 
 @contextmanager
@@ -122,3 +125,9 @@ def explained() -> Iterator[None]:
             "the computer ran out of memory",
             "Close other programs, or run on fewer rows or a coarser raster. Nothing was changed.",
         ) from None
+    except (ImportError, AttributeError, TypeError, ValueError) as error:
+        # A package that is too old or broken may fail as it loads, before anything checks it.
+        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+        if any(frame.f_code.co_name == "<module>" for frame in frames):
+            require_packages(*(name for name, need in NEEDS.items() if name == need.module))
+        raise

@@ -14,6 +14,8 @@ from typing import Any, Union
 
 import numpy as np
 
+from .errors import require_packages
+
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -192,6 +194,7 @@ def ratio(numerator: Any, denominator: Any) -> Any:
 
 
 def student_t(two_tailed_alpha: float, degrees_of_freedom: Any) -> Any:
+    require_packages("scipy")
     from scipy.special import stdtrit
 
     return _call(

@@ -115,16 +115,17 @@ def server(shared, home, monkeypatch):
 
 @pytest.fixture
 def python(tmp_path):
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site/forestcarbon").symlink_to(ROOT)
+    """Runs another Python, in which the checkout is the package. Windows allows no link to it."""
+    (tmp_path / "site/forestcarbon").mkdir(parents=True)
+    start = f"{(ROOT / '__init__.py').read_text('utf-8')}__path__ = [{str(ROOT)!r}]\n"
+    (tmp_path / "site/forestcarbon/__init__.py").write_text(start, "utf-8")
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    return lambda *arguments: subprocess.run(
+    usual = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "timeout": 600}
+    return lambda *arguments, variables=None, **options: subprocess.run(
         [sys.executable, *arguments],
         cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=600,
+        env=environment | (variables or {}),
+        **usual | options,
     )
 
 

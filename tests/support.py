@@ -34,6 +34,12 @@ def layer(shapes, crs=EQUAL_AREA, **columns):
     return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(list(shapes)), crs=crs)
 
 
+def exploded(shapes):
+    """A row for each part. The oldest geopandas has no `index_parts`."""
+    is_old = gpd.__version__.startswith("0.8.")
+    return shapes.explode().droplevel(-1) if is_old else shapes.explode(index_parts=False)
+
+
 def boxes(*bounds, **columns):
     return layer([box(*each) for each in bounds], **columns)
 

@@ -157,7 +157,8 @@ class QuestionPage(QWidget):
         self.form.offer(found.offers)
         self._hide_others()
         lines = [f"<p>{html.escape(line)}</p>" for line in found.lines]
-        lines += [f"<p>⚠ {html.escape(line)}</p>" for line in found.warnings]
+        # After the main figures and before the receipts, so that they show without scrolling.
+        lines[2:2] = [f"<p>⚠ {html.escape(line)}</p>" for line in found.warnings]
         self.summary.setHtml(
             f"<h4>What was understood</h4>{''.join(lines) or '<p>Nothing yet.</p>'}"
         )

@@ -151,11 +151,11 @@ class StepDialog(SettingsDialog):
         self.tabs.addTab(browser, "Help")
         self.anyway = self.buttons.addButton("Save anyway", _ROLES.ActionRole)
         self.anyway.clicked.connect(lambda: self._store(self.values()))
-        self.anyway.hide()
         if index < len(self.entries):
             self.buttons.addButton("Remove step", _ROLES.DestructiveRole).clicked.connect(
                 self._ask_to_remove
             )
+        self.anyway.hide()  # Last, as each button that is added shows them all.
         self.buttons.accepted.connect(self.check)
         self.form.changed.connect(self._on_change)
         self.finished.connect(self._stop)

@@ -9,8 +9,10 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
+from ..core.errors import InputError
 from ..core.project.guide.pages import programmes
-from .widgets import button, label
+from .core_calls import Call, later
+from .widgets import button, label, say
 
 
 class Welcome(QWidget):
@@ -24,6 +26,9 @@ class Welcome(QWidget):
             menu.addAction(programme.name, partial(self._choose_example_folder, methodology))
         self.example_button.setMenu(menu)
         self.message = label()
+        self.lacking = label()
+        self.lacking.hide()
+        self.check = later(self._show_lacking, ".libraries.shortfalls")
         layout = QVBoxLayout(self)
         for widget in (
             label(
@@ -34,9 +39,16 @@ class Welcome(QWidget):
             self.example_button,
             button("Help", panel.show_manual),
             self.message,
+            self.lacking,
         ):
             layout.addWidget(widget)
         layout.addStretch()
+
+    def _show_lacking(self, call: Call) -> None:
+        try:
+            say(self.lacking, call.result())
+        except InputError as error:
+            say(self.lacking, str(error))
 
     def _choose_project(self) -> None:
         name = QFileDialog.getOpenFileName(

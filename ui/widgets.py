@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import QRect, Qt
+from qgis.PyQt.QtCore import QPoint, QRect, QSize, Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton, QWidget
 
@@ -69,4 +69,6 @@ def say(widget: QLabel, text: str) -> None:
 
 def background_of(widget: QWidget) -> QColor:
     """As it is drawn: a theme's style sheet need not change the palette."""
-    return widget.grab(QRect(1, 1, 1, 1)).toImage().pixelColor(0, 0)
+    window = widget.window()
+    corner = QRect(widget.mapTo(window, QPoint(1, 1)), QSize(1, 1))
+    return window.grab(corner).toImage().pixelColor(0, 0)

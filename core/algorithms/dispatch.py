@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, explained, listed, refusal
+from ..errors import InputError, explained, listed, refusal, require_packages
 from ..io.sources import FileSource, file_source
 from ..io.writing import TABLE_SUFFIXES, is_geopackage, write_all
 from ..job import Dialect, Job, Monitor, Result
@@ -40,6 +40,7 @@ def new_job(settings: Algorithm, monitor: Monitor | None, wanted: Collection[str
 
 def execute(settings: Algorithm, job: Job) -> Result:
     """Run the step of the same name. Nothing is written, but by steps that fill a folder."""
+    require_packages("numpy", "pandas")
     for name, parameter in settings.parameters().items():
         if parameter.kind == "number" and name.endswith("_pct"):
             job.working.check_percent(name.upper(), getattr(settings, name) or None)

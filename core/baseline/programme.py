@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from ..errors import InputError, listed, refusal
+from ..errors import InputError, listed, refusal, require_packages
 
 _OUT_OF_TIME = 1
 _INFEASIBLE = 2
@@ -46,6 +46,7 @@ class Programme:
         self.unit = unit
         self.npv = npv
         self.rules = rules
+        require_packages("whole stands" if whole else "schedule")
         self.whole = whole
         self.seconds = seconds
         self.units = int(unit.max()) + 1

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import gzip
+import os
 import sqlite3
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import pandas as pd
 
@@ -67,17 +69,25 @@ class Database:
         return next(self.chunks(table, wanted, 2**31 - 1))
 
 
+def read_only_uri(path: PurePath, is_still: bool) -> str:
+    """Of an absolute path. SQLite takes no host, so a share is ``file:////server/share``."""
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{'' if text.startswith('/') else '/'}{text}?mode=ro" + "&immutable=1" * is_still
+
+
 @contextmanager
 def open_database(path: Path) -> Iterator[Database]:
     name = path.name
     with ExitStack() as stack:
         if _is_gzipped(path):
             path = _unpacked(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        path = path.resolve()
         # Without a journal beside it nothing is writing, and a read-only folder then works too.
         busy = any(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-journal"))
-        uri = f"{path.resolve().as_uri()}?mode=ro{'' if busy else '&immutable=1'}"
         try:
-            connection = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
+            connection = stack.enter_context(
+                closing(sqlite3.connect(read_only_uri(path, not busy), uri=True))
+            )
             connection.text_factory = lambda data: data.decode("utf-8", "replace")
             yield Database(connection)
         except sqlite3.Error as error:

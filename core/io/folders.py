@@ -2,37 +2,38 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 import sys
+import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import refusal
-from .writing import require_closed, write_faults
+from .writing import move, require_closed, write_faults
 
 _STAGED, _PREVIOUS, _JOURNAL = ".staged", ".previous", "journal"
+_MARKER, _STALE_SECONDS = ".running", 12 * 3600
+_WAIT = "Wait for it to end."
 
 
 @contextmanager
 def locked(folder: Path, wait: Callable[[], None] | None = None) -> Iterator[None]:
     """The system frees the lock when its process ends. With no `wait`, a held lock is a fault."""
-    with write_faults(folder.name):
-        folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / ".lock").open("ab")
-    with file:
-        while not _take_lock(file.fileno()):
-            if wait is None:
-                cause = "another run is writing these results"
-                raise refusal(cause, "Wait for it to end.", str(folder))
-            wait()
+    with ExitStack() as stack:
         with write_faults(folder.name):
+            folder.mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context((folder / ".lock").open("ab"))
+            while fix := _take_lock(file.fileno(), folder / _MARKER, stack):
+                if wait is None:
+                    raise refusal("another run is writing these results", fix, str(folder))
+                wait()
             _restore(folder)
         yield
 
 
-def _take_lock(descriptor: int) -> bool:
+def _take_lock(descriptor: int, marker: Path, stack: ExitStack) -> str:
+    """Gives what to do if another run has it."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -43,8 +44,23 @@ def _take_lock(descriptor: int) -> bool:
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
-        return False
-    return True
+        return _WAIT
+    except OSError:
+        return _take_marker(marker, stack)
+    return ""
+
+
+def _take_marker(marker: Path, stack: ExitStack) -> str:
+    """Some network drives have no locks. A folder stands for one, but outlasts a crash."""
+    with suppress(FileNotFoundError):
+        if time.time() - marker.stat().st_mtime > _STALE_SECONDS:
+            marker.rmdir()
+    try:
+        marker.mkdir()
+    except FileExistsError:
+        return f"{_WAIT} If none is running, delete the empty folder {marker.name} there."
+    stack.callback(shutil.rmtree, marker, ignore_errors=True)
+    return ""
 
 
 @contextmanager
@@ -74,9 +90,9 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
             (previous / _JOURNAL).write_text("\n".join(set(new) - set(old)), encoding="utf-8")
             for name in {*old, *new}:
                 if name in old:
-                    os.replace(folder / name, previous / name)
+                    move(folder / name, previous / name)
                 if name in new:
-                    os.replace(staged / name, folder / name)
+                    move(staged / name, folder / name)
             (previous / _JOURNAL).unlink()  # From here on, the new results stand.
     finally:
         with write_faults(folder.name):
@@ -99,7 +115,7 @@ def _restore(folder: Path) -> None:
             (folder / Path(name).name).unlink(missing_ok=True)
         for path in previous.iterdir():
             if path != journal:
-                os.replace(path, folder / path.name)
+                move(path, folder / path.name)
         journal.unlink()
     for leftover in (previous, folder / _STAGED):
         shutil.rmtree(leftover, ignore_errors=True)

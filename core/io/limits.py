@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import os
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ ZIP_MEMBERS = 20_000
 # Real tables shrink about tenfold. A bomb shrinks about a thousandfold.
 ZIP_RATIO = 200
 ZIP_RATIO_FREE_BYTES = 64 * MB
+# Of a folder, unless long paths are switched on. A file has a dozen more.
+_WINDOWS_PATH_CHARACTERS = 247
 
 DAMAGED = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError)
 
@@ -33,9 +36,21 @@ def unpack_limit(packed_bytes: int, most: int) -> int:
     return min(most, max(ZIP_RATIO_FREE_BYTES, ZIP_RATIO * packed_bytes))
 
 
+def length_advice(path: str | Path) -> str:
+    """Windows says of a path that is too long only that it is not there."""
+    length = len(os.path.abspath(path))
+    if sys.platform != "win32" or length < _WINDOWS_PATH_CHARACTERS:
+        return ""
+    return (
+        f" The path has {length} characters, and Windows may allow no more than "
+        f"{_WINDOWS_PATH_CHARACTERS}. Move the project to a folder with a shorter path."
+    )
+
+
 def require(path: Path) -> Path:
     if not os.path.exists(path):
-        raise refusal("there is no such file", f"Looked for {os.path.abspath(path)}.", path.name)
+        fix = f"Looked for {os.path.abspath(path)}.{length_advice(path)}"
+        raise refusal("there is no such file", fix, path.name)
     return path
 
 

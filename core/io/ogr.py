@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .databases import is_sqlite
+from .detours import is_misread, plain_folder, plainly_named
 from .sources import FeatureSource
 
 _HAS_PYOGRIO = find_spec("pyogrio") is not None
@@ -67,10 +69,33 @@ def _open(ogr: Any, path: str, update: bool = False) -> Any:
     return dataset
 
 
+@contextmanager
+def _for_pyogrio(path: str, layer: str = "") -> Iterator[tuple[str, str]]:
+    """The dataset and its layer, by names that pyogrio leaves whole."""
+    if not is_misread(path):
+        yield path, layer
+        return
+    try:
+        with plainly_named(Path(path)) as own:
+            is_named_for_file = layer == Path(path).stem and layer not in layer_names(str(own))
+            yield str(own), own.stem if is_named_for_file else layer
+    except OSError as error:
+        raise GdalError(error.strerror) from None
+
+
+def has_driver(name: str) -> bool:
+    with _gdal() as backend:
+        return (
+            name in backend.list_drivers() if _HAS_PYOGRIO else bool(backend.GetDriverByName(name))
+        )
+
+
 def layer_names(path: str) -> list[str]:
     with _gdal() as backend:
         if _HAS_PYOGRIO:
-            return [str(name) for name, _ in backend.list_layers(path)]
+            with _for_pyogrio(path) as (own, _):
+                names = [str(name) for name, _ in backend.list_layers(own)]
+            return [Path(path).stem if name == Path(own).stem else name for name in names]
         dataset = _open(backend, path)
         return [layer.GetName() for layer in dataset]
 
@@ -86,18 +111,19 @@ def read_features(
     with _gdal() as backend:
         if not _HAS_PYOGRIO:
             return _read_with_osgeo(backend, path, layer, geometry, where, bounds)
-        meta, ids, wkb, values = backend.raw.read(
-            path,
-            layer=layer,
-            read_geometry=geometry,
-            where=where,
-            bbox=bounds,
-            force_2d=True,
-            return_fids=True,
-            datetime_as_string=True,
-        )
+        with _for_pyogrio(path, layer) as (own, name):
+            meta, ids, wkb, values = backend.raw.read(
+                own,
+                layer=name,
+                read_geometry=geometry,
+                where=where,
+                bbox=bounds,
+                force_2d=True,
+                return_fids=True,
+                datetime_as_string=True,
+            )
+            key = backend.read_info(own, layer=name).get("fid_column") if _has_key(path) else None
         columns = dict(zip(map(str, meta["fields"]), values))
-        key = backend.read_info(path, layer=layer).get("fid_column") if _has_key(path) else None
         return FeatureSource(layer, _with_key(columns, key, ids), ids, wkb, meta["crs"])
 
 
@@ -115,7 +141,8 @@ def _with_key(columns: dict[str, Any], key: str | None, ids: Any) -> dict[str, A
 def layer_crs(path: str, layer: str) -> str | None:
     with _gdal() as backend:
         if _HAS_PYOGRIO:
-            return backend.read_info(path, layer=layer)["crs"]
+            with _for_pyogrio(path, layer) as (own, name):
+                return backend.read_info(own, layer=name)["crs"]
         dataset = _open(backend, path)
         return _wkt(dataset.GetLayerByName(layer))
 
@@ -194,6 +221,14 @@ def storable(frame: pd.DataFrame) -> pd.DataFrame:
 
 def write_geopackage(path: str, layers: dict[str, pd.DataFrame], description: str = "") -> None:
     """Adds the layers to the file, if there is one. No one else may have it open."""
+    if _HAS_PYOGRIO and is_misread(path):
+        with plain_folder() as folder:
+            own = str(folder / "new.gpkg")
+            if os.path.exists(path):
+                shutil.copyfile(path, own)
+            write_geopackage(own, layers, description)
+            shutil.copyfile(own, path)
+        return
     with _gdal({"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "OFF"}) as backend:
         dataset = None
         if not _HAS_PYOGRIO:

@@ -6,6 +6,9 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple, Union
 
+# Explorer's "Copy as path" adds quotes, and its property pages an invisible mark of direction.
+_AROUND_A_PATH = ' \t\r\n"“”\u202a\u202c'
+
 
 class FileSource(NamedTuple):
     path: Path
@@ -56,6 +59,9 @@ def local_path(text: str | os.PathLike[str], base: Path | None = None) -> Path:
     typed = os.fspath(text).strip()
     if "\0" in typed or len(typed) > 4000:
         raise ValueError("this is not a path")
+    if not os.path.exists((base or Path()) / typed):
+        typed = typed.strip(_AROUND_A_PATH)
+        typed = typed[1:-1] if typed.startswith("'") and typed.endswith("'") else typed
     path = (base or Path()) / os.path.expanduser(typed)
     if "\\" in typed and not os.path.exists(path):
         path = (base or Path()) / typed.replace("\\", "/")
@@ -65,7 +71,9 @@ def local_path(text: str | os.PathLike[str], base: Path | None = None) -> Path:
 
 def file_source(uri: str | os.PathLike[str], base: Path | None = None) -> FileSource:
     """From a path, or QGIS's ``path|layername=name|subset=filter``."""
-    head, _, where = os.fspath(uri).partition("|subset=")
+    text = os.fspath(uri).strip()
+    is_quoted = "|" in text and text[0] == text[-1] == '"' and '"|' not in text
+    head, _, where = (text[1:-1] if is_quoted else text).partition("|subset=")
     path, *options = head.split("|")
     settings = dict(option.partition("=")[::2] for option in options)
     unknown = sorted(set(settings) - {"layername"})

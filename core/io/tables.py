@@ -212,7 +212,7 @@ class Table:
     def percent(self, role: str, default: float | None = None, small: bool = False) -> np.ndarray:
         """`small` if values under 1% are ordinary."""
         values = self.number(role, default, maximum=100)
-        largest = np.nanmax(values, initial=0) if role in self else 0
+        largest = np.fmax.reduce(np.asarray(values, float), initial=0) if role in self else 0
         if 0 < largest <= 1 and not small and role not in self.converted:
             sample = self.sample(role)
             if (sample.amounts % 1).any() and not any("%" in text for text in sample.values):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..errors import listed, refusal
 from ..job import Job
 from ..spelling import plain
 from . import ogr
+from .collections import Member
+from .kml import read_kml
 from .limits import open_zip, require
 from .sources import FeatureSource, FileSource
 
@@ -35,8 +38,13 @@ def files_of(path: Path) -> list[Path]:
     if path.is_dir():
         return sorted(p for p in path.rglob("*") if p.is_file() and p.suffix != ".lock")
     if path.suffix.lower() in (".shp", ".dbf"):
-        siblings = (p for p in path.parent.iterdir() if p.stem == path.stem)
-        return sorted(p for p in siblings if p.suffix.lower() in _SHAPEFILE_PARTS)
+        # Spelt as the user names it, so that a package made on Windows opens on any system.
+        parts = {
+            path if part.suffix.lower() == path.suffix.lower() else path.with_suffix(part.suffix)
+            for part in path.parent.iterdir()
+            if part.suffix.lower() in _SHAPEFILE_PARTS and part.stem.lower() == path.stem.lower()
+        }
+        return sorted(part for part in parts if part.exists())
     journal = Path(f"{path}-wal")
     return [path, journal] if journal.exists() and journal.stat().st_size else [path]
 
@@ -92,14 +100,17 @@ def read_vector(
     with gdal_faults(source.name):
         crs = near and (source.crs or ogr.layer_crs(dataset, layer))
         bounds = near(crs) if near and crs else None
-        features = ogr.read_features(
-            dataset, layer, geometry=geometry, where=source.where, bounds=bounds
+        read = partial(
+            ogr.read_features, layer=layer, geometry=geometry, where=source.where, bounds=bounds
         )
-    if source.path.suffix.lower() in (
-        ".kml",
-        ".kmz",
-        ".gpx",
-    ):  # GDAL adds every field that they could have.
+        if dataset.lower().endswith(".kml") and not ogr.has_driver("LIBKML"):
+            inside = dataset.rpartition("}/")[2] if dataset.startswith("/vsizip/") else ""
+            with Member(source.path, inside).open() as file:
+                features = read_kml(file, read)
+        else:
+            features = read(dataset)
+    # GDAL adds every field that these could have.
+    if source.path.suffix.lower() in (".kml", ".kmz", ".gpx"):
         features = features._replace(
             columns={
                 name: values

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 import secrets
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +17,17 @@ import pandas as pd
 from ..errors import refusal
 from . import ogr
 from .geopackages import copy_database, descriptions, drop_layers, require_idle
+from .limits import length_advice
 from .sources import FileSource
 
 TABLE_SUFFIXES = (".csv", ".gpkg")
+_RETRY_SECONDS = (0.05, 0.2, 0.5)
+
+
+def csv_text(frame: pd.DataFrame, **options: Any) -> str:
+    """With the same line ends on every system."""
+    ending = "line_terminator" if re.match(r"1\.[34]\.", pd.__version__) else "lineterminator"
+    return frame.to_csv(index=False, **{ending: "\n"}, **options)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -29,7 +40,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
         if column.dtype.kind not in "fiub":
             plain[name] = _guarded(column)
     plain.columns = pd.Index(_guarded(pd.Series(plain.columns, dtype=object)))
-    return plain.to_csv(index=False, lineterminator="\n").encode("utf-8")
+    return csv_text(plain).encode("utf-8")
 
 
 def _guarded(texts: pd.Series) -> pd.Series:
@@ -45,8 +56,10 @@ def write_faults(name: str) -> Iterator[None]:
     except (OSError, ogr.GdalError) as error:
         cause = f"it cannot be written ({getattr(error, 'strerror', None) or error})"
         fix = "Close it if it is open elsewhere, and check the free space. Nothing was changed."
+        fix += length_advice(str(getattr(error, "filename", None) or "."))
+        source = getattr(error, "filename2", None) or name
         raise refusal(
-            cause, fix, os.path.basename(getattr(error, "filename2", "") or name)
+            cause, fix, name if ".~" in str(source) else os.path.basename(source)
         ) from None
 
 
@@ -62,6 +75,15 @@ def require_closed(path: Path) -> None:
         raise refusal("it is open in another program", fix, path.name)
 
 
+def move(source: Path | str, target: Path) -> None:
+    """On Windows a virus scanner or a syncing program holds a file for a moment."""
+    for seconds in _RETRY_SECONDS if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(seconds)
+    return os.replace(source, target)
+
+
 def write_all(
     contents: Mapping[Any, bytes | pd.DataFrame], description: str = "", is_open_here: bool = False
 ) -> None:
@@ -73,7 +95,7 @@ def write_all(
     for key, content in contents.items():
         target = key if isinstance(key, FileSource) else FileSource(key)
         files.setdefault(Path(os.path.realpath(target.path)), {})[layer_of(target)] = content
-    staged = {p: p.with_name(f"{p.stem}.~{secrets.token_hex(4)}{p.suffix}") for p in files}
+    staged = {p: _beside(p) for p in files}
     in_place = {path for path in files if is_geopackage(path) and descriptions(path)}
     try:
         for path, layers in files.items():
@@ -87,14 +109,45 @@ def write_all(
                     if path.exists():
                         path.open("r+b").close()  # Fails on a folder, or a file locked on Windows.
                 _write_file(staged[path], layers, description)
-        # A GeoPackage goes first, as it is the one that may still be refused.
-        for path in sorted(files, key=lambda path: path not in in_place):
-            with write_faults(path.name):
-                (copy_database if path in in_place else os.replace)(staged[path], path)
+        _put_in_place(staged, in_place)
     finally:
         for temporary in staged.values():
             if os.path.exists(temporary):
                 temporary.unlink()
+
+
+def _beside(path: Path) -> Path:
+    """A free name, never much longer than the file's own."""
+    return path.with_name(f"{path.stem[:20]}.~{secrets.token_hex(4)}{path.suffix}")
+
+
+def _put_in_place(staged: Mapping[Path, Path], in_place: Collection[Path]) -> None:
+    """Windows may refuse any one of them, so each but the last can be taken back."""
+    paths = sorted(staged, key=lambda path: path in in_place)
+    old = {path: _beside(path) for path in paths[:-1] if path.exists()}
+    with ExitStack() as undo:
+        for path in paths:
+            put = copy_database if path in in_place else move
+            with write_faults(path.name):
+                if path in old:
+                    put(path, old[path])
+                    undo.callback(_take_back, put, old[path], path)
+                elif not path.exists():
+                    undo.callback(path.unlink, missing_ok=True)
+                put(staged[path], path)
+        undo.pop_all()
+    for copy in old.values():
+        with suppress(OSError):
+            copy.unlink()
+
+
+def _take_back(put: Callable[[Path, Path], None], copy: Path, path: Path) -> None:
+    try:
+        put(copy, path)
+    except OSError:
+        fix = f"What it held is in {copy.name} beside it. Close it, and give that file its name."
+        raise refusal("it could not be put back as it was", fix, path.name) from None
+    copy.unlink(missing_ok=True)
 
 
 def _write_file(path: Path, layers: dict[str, Any], description: str) -> None:

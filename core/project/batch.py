@@ -13,8 +13,10 @@ import pandas as pd
 
 from ..errors import InputError, listed, refusal
 from ..io.limits import require
+from ..io.sources import local_path
 from ..io.writing import write_all
 from ..report.document import as_text, grid
+from .console import say
 from .file import read_project
 from .portfolio import FAILED, run_all, summary
 
@@ -23,7 +25,7 @@ def project_files(paths: list[str]) -> list[str]:
     """A folder stands for the project.yaml files beneath it."""
     found = [
         file.resolve()
-        for path in map(Path, paths)
+        for path in map(local_path, paths)
         for file in (sorted(path.rglob("project.y*ml")) if path.is_dir() else [require(path)])
     ]
     if not found:
@@ -69,18 +71,19 @@ def run_batch(arguments: argparse.Namespace) -> int:
         arguments.html_only,
     ):
         outcomes.append(outcome)
-        print(
+        say(
             f"{len(outcomes)} of {len(files)}, {outcome.status}: {outcome.file}"
             + f"\n{outcome.error}" * bool(outcome.error),
-            file=sys.stderr,
-            flush=True,
+            sys.stderr,
         )
     tables = summary(outcomes)
-    summaries = {Path(arguments.output, f"{name}.csv"): table for name, table in tables.items()}
+    summaries = {
+        local_path(arguments.output) / f"{name}.csv": table for name, table in tables.items()
+    }
     _check_are_summaries(summaries)
     write_all(summaries)
     totals = tables["vintages"].groupby(["basis", "vintage"], as_index=False).net_credits.sum()
-    print(
+    say(
         as_text(
             grid(
                 "Net credits by vintage (tCO2e)",
@@ -91,16 +94,16 @@ def run_batch(arguments: argparse.Namespace) -> int:
     )
     for outcome in sorted(outcomes):
         if outcome.caveat:
-            print(f"{outcome.name} is marked as {outcome.caveat}.")
+            say(f"{outcome.name} is marked as {outcome.caveat}.")
         if outcome.reversals:
-            print(f"{outcome.name} has {outcome.reversals:,.0f} tCO2e of reversals, not taken off.")
+            say(f"{outcome.name} has {outcome.reversals:,.0f} tCO2e of reversals, not taken off.")
     counts = Counter(outcome.status for outcome in outcomes)
-    print(f"\nProjects: {listed(f'{count} {status}' for status, count in sorted(counts.items()))}.")
-    print(
+    say(f"\nProjects: {listed(f'{count} {status}' for status, count in sorted(counts.items()))}.")
+    say(
         f"Pairs that overlap: {len(tables['overlaps'])}. Projects with no boundary to compare: "
         f"{sum(not o.outline for o in outcomes)}."
     )
-    print(
+    say(
         f"Years over a shared mill's capacity: {tables['mills'].over.sum()}.\nThe summary is in "
         f"{arguments.output}"
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +11,7 @@ from ..about import NAME, version
 from ..algorithms.parameters import LIST_KINDS
 from ..algorithms.topics import algorithms
 from ..errors import InputError, explained, refusal
+from .console import prepare_streams, say
 
 _LISTS = ("parameters", "projects", "project_files", "models")
 
@@ -139,9 +139,9 @@ def _run(arguments: argparse.Namespace) -> int:
 
     def show(note: Note) -> None:
         if note.kind == "result":
-            print(note)
+            say(note)
         elif note.is_loud or note.kind == "receipt" or arguments.verbose:
-            print(note, file=sys.stderr)
+            say(note, sys.stderr)
 
     if arguments.command == "process":
         algorithm = arguments.algorithm
@@ -158,19 +158,17 @@ def _run(arguments: argparse.Namespace) -> int:
     result = run_by_id(algorithm, values, Monitor(note=show))
     if arguments.command == "process":
         for name, value in result.numbers.items():
-            print(f"{name.upper()}: {value}")
+            say(f"{name.upper()}: {value}")
     return int(result.numbers.get("verified") is False)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    prepare_streams()
     arguments = _arguments(argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
     try:
         with explained():
             if arguments.command == "describe":
-                print(_describe(arguments.algorithm))
+                say(_describe(arguments.algorithm))
             elif arguments.command == "batch":
                 from .batch import run_batch
 
@@ -178,9 +176,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             else:
                 return _run(arguments)
     except InputError as error:
-        print(error, file=sys.stderr)
+        say(error, sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("Stopped. Earlier results are as they were.", file=sys.stderr)
+        say("Stopped. Earlier results are as they were.", sys.stderr)
         return 130
     return 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -23,6 +24,7 @@ from .results import GEOPACKAGE, read_manifest, run_project
 from .status import is_current, step_states
 
 RAN, UNCHANGED, FAILED = "ran", "unchanged", "failed"
+_MOST_ON_WINDOWS = 61  # Python cannot wait for more processes there.
 _DIED = "its process was ended, perhaps for lack of memory"
 
 
@@ -152,7 +154,8 @@ def run_all(
     # A forked copy of a process that has used PROJ or threads can hang.
     context = multiprocessing.get_context("spawn")
     lost = []
-    with ProcessPoolExecutor(max(1, min(jobs, len(files))), context) as pool:
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else jobs
+    with ProcessPoolExecutor(max(1, min(jobs, most, len(files))), context) as pool:
         futures = {pool.submit(run_one, file, *options): file for file in files}
         try:
             for future in as_completed(futures):

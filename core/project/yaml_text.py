@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import Fault, InputError
+from ..errors import Fault, InputError, require_packages
 
 MOST_DEPTH = 20
 MOST_VALUES = 100_000
@@ -23,6 +23,7 @@ Lines = dict[tuple[Any, ...], int]
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
+    require_packages("yaml")
     """Mappings, lists, text and None. Text is never guessed at: ``007`` and ``no`` stay as
     typed.
     """

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread, imsave
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..errors import require_packages
 from .document import Chart
 
 WIDTH_INCHES = 7.0
@@ -43,6 +44,7 @@ class Pictures:
 
     def figure(self, chart: Chart) -> Figure:
         if chart not in self._figures:
+            require_packages("matplotlib")
             with styled():
                 self._figures[chart] = Figure((WIDTH_INCHES, chart.height), dpi=72)
                 chart.draw(self._figures[chart])

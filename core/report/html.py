@@ -7,11 +7,13 @@ import base64
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..about import RESOURCES
+from ..errors import require_packages
 from .document import Chart, Document
 from .drawing import Pictures
 
 
 def html_report(document: Document, pictures: Pictures | None = None) -> str:
+    require_packages("jinja2")
     drawn = pictures or Pictures()
 
     def data_uri(chart: Chart) -> str:

@@ -41,7 +41,8 @@ def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
         cause = f"its coordinates are not on the earth in {shapes.crs.name}"
         raise refusal(cause, "Assign the CRS that the layer was made in.", name)
     # A mean of directions, so that land on both sides of 180° is centred between them.
-    centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
+    angles = np.radians(longitude)
+    centre = np.degrees(np.arctan2(np.sin(angles).mean(), np.cos(angles).mean()))
     return equal_area_crs(float(centre), float(np.mean(latitude)), shapes.crs)
 
 

@@ -12,6 +12,8 @@ import shapely
 from shapely import geometry
 from shapely.ops import clip_by_rect, unary_union
 
+from ..errors import require_packages
+
 EMPTY = geometry.Polygon()
 _VECTORISED = not shapely.__version__.startswith("1.")
 
@@ -57,6 +59,7 @@ def repaired(shapes: gpd.GeoSeries, invalid: np.ndarray | None = None) -> gpd.Ge
         invalid = ~shapes.is_valid.to_numpy() & ~shapes.values.isna()
     if not invalid.any():
         return shapes
+    require_packages("repair")
     return replaced(shapes, invalid, [_valid(shape) for shape in take(shapes, invalid)])
 
 

@@ -203,9 +203,10 @@ def steps():
     plugin = qgis.utils.plugins["forestcarbon"]
     assert all(", " in own.text() or " to " in own.text() for own in plugin.models.actions())
     for path in Path(plugin.provider.svgIconPath()).parent.glob("models/*"):
-        designer = plugin.open_model(path)
-        assert designer.model().validate()[0], path
-        designer.hide()
+        assert plugin.copy_model(path) != plugin.copy_model(path)
+    copies = QgsApplication.processingRegistry().providerById("model").algorithms()
+    assert len(copies) == 2 * len(plugin.models.actions())
+    assert all(own.validate()[0] for own in copies)
 
     panel.run()
     yield

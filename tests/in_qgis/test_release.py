@@ -24,7 +24,8 @@ def test_zip_meets_the_repositorys_rules(plugin_zip):
         assert not [
             name
             for name in names
-            if b"\0" in archive.read(name) or re.search(r"/(tests|__pycache__|\.)", name)
+            if (b"\0" in archive.read(name) and not name.endswith(".png"))
+            or re.search(r"/(tests|__pycache__|\.)", name)
         ]
     assert all(
         about["general"][key]

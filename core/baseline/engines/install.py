@@ -16,7 +16,7 @@ from ...errors import listed, refusal
 from ...io.home import home
 from ...io.network import proxy_variables
 from ...io.processes import python_program, run_to_end
-from ...io.writing import write_faults
+from ...io.writing import move, write_faults
 from ...job import Monitor
 
 PYFVS = "pyfvs==0.3.10"
@@ -62,7 +62,7 @@ def install(requirements: Sequence[str], monitor: Monitor) -> None:
         for file in sorted(files, key=lambda path: ".dist-info" in str(path)):
             target = packages_folder() / file.relative_to(scratch)
             target.parent.mkdir(parents=True, exist_ok=True)
-            os.replace(file, target)
+            move(file, target)
 
 
 def build(variants: Sequence[str], monitor: Monitor) -> None:
@@ -97,4 +97,4 @@ def build(variants: Sequence[str], monitor: Monitor) -> None:
             modules = [name for name in archive.namelist() if re.match(r"pyfvs/fvs\w\w\.", name)]
             (packages_folder() / "pyfvs").mkdir(exist_ok=True)
             for name in modules:
-                os.replace(archive.extract(name, scratch), packages_folder() / name)
+                move(archive.extract(name, scratch), packages_folder() / name)

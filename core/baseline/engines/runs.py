@@ -14,6 +14,7 @@ import pandas as pd
 
 from ...errors import refusal
 from ...io.databases import is_sqlite, open_database
+from ...io.writing import csv_text
 from ...job import Monitor
 from ..fvs_records import database_bytes
 from ..keywords import INPUT_NAME, OUTPUT_NAME
@@ -64,9 +65,7 @@ class Outcome(NamedTuple):
 def fvs_tasks(stand: pd.DataFrame, trees: pd.DataFrame, keywords: Mapping[str, str]) -> list[Task]:
     """One stand's runs, from its rows of FVS's two tables and the keywords of each prescription."""
     database = database_bytes(stand, trees)
-    rows = "".join(
-        own.to_csv(index=False, float_format="%.7g", lineterminator="\n") for own in (stand, trees)
-    )
+    rows = "".join(csv_text(own, float_format="%.7g") for own in (stand, trees))
     return [
         Task(
             stand.Stand_ID.iloc[0],

@@ -87,7 +87,7 @@ def _plan(settings: FvsStands, cruise: Cruise, job: Job) -> Plan:
     years: tuple[Any, ...] = (
         settings.inventory_year,
         dates.max().year if dates.notna().any() else None,
-        int(np.nanmax(stated, initial=0)),
+        int(np.fmax.reduce(np.asarray(stated, float), initial=0)),
         settings.start_date and settings.start_date.year,
     )
     year = next(filter(None, years), None)

@@ -122,7 +122,7 @@ def trees_per_acre(design: Design, plots: Table, trees: TreeList, job: Job) -> n
     if baf is not None and stems is not whole_plots:
         frame["by_prism"] &= stems == whole_plots
     table.refuse(counted & np.isnan(stems), None, "it has no BAF or plot size", "Fill one in.")
-    if size is not None and np.nanmax(size, initial=0) * units.acres > _LARGEST_PLOT_ACRES:
+    if size is not None and np.any(size * units.acres > _LARGEST_PLOT_ACRES):
         job.working.warn(
             f"A plot size of {np.nanmax(size):g} {units.area} is very large. A tenth is written "
             f"0.1. {_as_radius(np.nanmax(size), units)}"

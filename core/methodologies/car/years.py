@@ -37,7 +37,7 @@ def from_the_start(
         modelled.baseline[modelled.index.get_level_values(1) == 0].droplevel(1).reindex(start.index)
     )
     of_live = pd.Series(start_factors(year_0 - start.dead, start, name, working), dtype=float)
-    of_stock = (stocks / year_0)[of_live.index]
+    of_stock = (stocks / year_0).loc[of_live.index]
     fits = is_same_stock(year_0 * of_stock.reindex(start.index, fill_value=1), stocks)
     for stratum, stock in stocks.items():
         if not fits[stratum] or not set(years) <= set(modelled.loc[stratum].index):

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import secrets
 
 from ...algorithms.guards import check_inputs_stay
 from ...errors import refusal
 from ...io.sources import FileSource
-from ...io.writing import require_closed, write_faults
+from ...io.writing import move, require_closed, write_faults
 from ...job import Job, Monitor, Result
 from ..algorithms import Package
 from ..audit import write_package
@@ -48,7 +47,7 @@ def run(settings: Package, job: Job) -> Result:
                 target.name,
             )
         with write_faults(target.name):
-            os.replace(staged, target)
+            move(staged, target)
     finally:
         staged.unlink(missing_ok=True)
     job.working.note("result", f"The audit package is {target}")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime as dt
 import hashlib
-import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +14,7 @@ from ...io.folders import locked
 from ...io.home import home
 from ...io.limits import GB, MB
 from ...io.network import BadReply, download
-from ...io.writing import write_faults
+from ...io.writing import move, write_faults
 from ...job import Monitor
 from ..read.addresses import Service
 
@@ -85,7 +84,7 @@ def fetch(wanted: Wanted, newer_than: dt.date | None, monitor: Monitor) -> Path:
             part = path.parent / "unfinished" / path.name
             part.parent.mkdir(exist_ok=True)
             make_whole(wanted, part, monitor)
-            os.replace(part, path)
+            move(part, path)
     return path
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import os
 import re
 import shutil
 from collections.abc import Collection
@@ -19,7 +18,7 @@ from ...io.limits import leads_outside
 from ...io.network import BadReply
 from ...io.reading import read_table
 from ...io.sources import FileSource
-from ...io.writing import require_closed, write_all, write_faults
+from ...io.writing import move, require_closed, write_all, write_faults
 from ...job import Job, Monitor
 from .cache import Wanted, fetch, fetched_on
 
@@ -123,7 +122,7 @@ class Library:
                 shutil.copyfile(self._new[name], copy)
             for name, copy in copies.items():
                 (self.folder / name).parent.mkdir(exist_ok=True)
-                os.replace(copy, self.folder / name)
+                move(copy, self.folder / name)
             for name in stale:
                 (self.folder / name).unlink(missing_ok=True)
         write_all({self.folder / LIST: table_of(kept.values())})

@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ...errors import InputError, refusal
+from ...errors import InputError, refusal, require_packages
 from ...io.columns import LIST, WRITTEN, Column, optional
 from ...io.reading import read_table
 from ...io.sources import Source
@@ -141,6 +141,7 @@ def shapes_of(
 
 
 def _parse(table: Table) -> gpd.GeoSeries:
+    require_packages("geopandas", "shapely", "pyproj")
     if not isinstance(table.shapes, np.ndarray):
         return gpd.GeoSeries(table.shapes.copy())
     try:

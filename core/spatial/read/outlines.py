@@ -9,6 +9,7 @@ from typing import Any
 from shapely import wkb
 
 from ...about import WORLD_MAPS
+from ...io.databases import read_only_uri
 
 _NEARBY = (
     "SELECT geom, name FROM states_provinces WHERE fid IN (SELECT id FROM "
@@ -19,9 +20,7 @@ _NEARBY = (
 def outlines_in(box: tuple[float, ...]) -> list[tuple[Any, str]]:
     for path in WORLD_MAPS:
         try:
-            with closing(
-                sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)
-            ) as database:
+            with closing(sqlite3.connect(read_only_uri(path, is_still=True), uri=True)) as database:
                 # A GeoPackage shape is WKB after a header, whose flags give its envelope's size.
                 return [
                     (wkb.loads(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :]), name)

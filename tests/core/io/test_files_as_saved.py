@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 from pytest import approx
 from readers import PLOTS, READERS, TREES, figures
-from support import refused, run
+from support import exploded, refused, run
 
 from forestcarbon.core.errors import InputError
 from forestcarbon.core.project.file import read_project
@@ -156,7 +156,7 @@ def test_layers(example, form):
             paths[name] = path if (form, name) == ("gpx", "STRATA") else paths[name]
             if paths[name] != path:
                 paths[name].write_text(
-                    as_xml(layer.explode(index_parts=False).to_crs(4326), form, name == "PLOTS"),
+                    as_xml(exploded(layer).to_crs(4326), form, name == "PLOTS"),
                     encoding="utf-8",
                 )
         elif form == "zip":

@@ -12,6 +12,7 @@ from support import (
     ACRE,
     EQUAL_AREA,
     boxes,
+    exploded,
     layer,
     notes,
     random_polygons,
@@ -26,7 +27,7 @@ PARCEL = boxes((0, 0, 1000, 1000), owner=["Mill Co"])
 
 def ground_acres(frame):
     geod = Geod(ellps="WGS84")
-    parts = frame.to_crs("EPSG:4326").explode(index_parts=False).geometry
+    parts = exploded(frame.to_crs("EPSG:4326")).geometry
     rings = [
         (sign, ring)
         for part in parts
@@ -76,7 +77,7 @@ def test_distances_are_true_across_a_continent():
     result = run(
         "boundary", INPUT=parcels, EXCLUDE=[layer(centres, crs="EPSG:4326")], EXCLUDE_DISTANCE=500
     )
-    for centre, hole in zip(centres, result["EXCLUDED"].explode(index_parts=False).geometry):
+    for centre, hole in zip(centres, exploded(result["EXCLUDED"]).geometry):
         x, y = np.array(hole.exterior.xy)
         assert Geod(ellps="WGS84").inv(x, y, x * 0 + centre.x, y * 0 + centre.y)[2] == approx(
             500, rel=3e-4

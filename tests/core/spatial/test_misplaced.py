@@ -10,7 +10,7 @@ import rasterio
 from pyproj import Geod
 from pytest import approx
 from shapely.geometry import Point, Polygon, box
-from support import ACRE, boxes, cruise, layer, notes, raster, refused, run
+from support import ACRE, boxes, cruise, exploded, layer, notes, raster, refused, run
 
 from forestcarbon.core.spatial.countries import in_country
 
@@ -52,7 +52,7 @@ def test_every_state_lies_in_the_united_states(shared):
     states = gpd.GeoDataFrame.from_features(
         json.loads((shared / "data/regions/states.json").read_text())
     )
-    parts = states.geometry.explode(index_parts=False)
+    parts = exploded(states.geometry)
     x, y = np.vstack([np.asarray(part.exterior.coords) for part in parts]).T
     assert in_country("the United States", x, y).all()
 

@@ -3,7 +3,18 @@ import pytest
 from pytest import approx
 from shapely.geometry import Point
 from shapely.ops import unary_union
-from support import ACRE, boxes, layer, notes, random_polygons, raster, refused, run, square_metres
+from support import (
+    ACRE,
+    boxes,
+    exploded,
+    layer,
+    notes,
+    random_polygons,
+    raster,
+    refused,
+    run,
+    square_metres,
+)
 
 from forestcarbon.core.spatial.classes import dalenius_hodges_breaks
 
@@ -109,7 +120,7 @@ def test_strata_tile_the_area(seed, tmp_path):
         output.area.sum() == approx(tiled.area)
         and tiled.symmetric_difference(whole).area < 0.001 * whole.length
     )
-    patches = output.explode(index_parts=False)
+    patches = exploded(output)
     assert (
         seed == 0
         or patches.area.min()

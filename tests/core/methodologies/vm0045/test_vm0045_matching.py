@@ -153,7 +153,7 @@ def test_frozen_matches_survive_new_donors(tmp_path):
     first = match(STORE=store)["OUTPUT"]
     for again in ({"FROZEN": store}, {"STORE": store}):
         assert match(donors=points(300, 7), **again)["OUTPUT"].to_dict() == first.to_dict()
-    assert "not among the frozen" in refused(
+    assert "not among the locked" in refused(
         "matchbaselines", UNITS_LAYER=points(41, 1, "U"), DONORS=points(90, 2), FROZEN=store
     )
     store.write_text(store.read_text().replace("D00", "D01", 1))

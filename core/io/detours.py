@@ -1,0 +1,46 @@
+"""A way round paths that pyogrio would cut short, as at the ``!`` of ``!Projects``."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def is_misread(path: str) -> bool:
+    """pyogrio takes a path for an address, unless it starts with a drive or as GDAL's own."""
+    is_safe = path.startswith("/vsi") or (sys.platform == "win32" and path[1:2] == ":")
+    return not is_safe and path != plain_name(path)
+
+
+@contextmanager
+def plain_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+        if is_misread(scratch):
+            raise OSError(0, "the path of the temporary folder has a ! or ; in it")
+        yield Path(scratch)
+
+
+@contextmanager
+def plainly_named(path: Path) -> Iterator[Path]:
+    """A dataset and the files beside it, linked or copied to a path with only plain signs."""
+    with plain_folder() as folder:
+        for part in path.parent.iterdir():
+            if part.name.lower().startswith(f"{path.stem.lower()}.") or part == path:
+                _link(part.absolute(), folder / plain_name(part.name))
+        yield folder / plain_name(path.name)
+
+
+def plain_name(name: str) -> str:
+    return re.sub("[!;]", "_", name)
+
+
+def _link(source: Path, target: Path) -> None:
+    with suppress(OSError):  # On Windows a link takes a privilege.
+        target.symlink_to(source, source.is_dir())
+    if not target.exists():
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, target)

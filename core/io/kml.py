@@ -1,0 +1,64 @@
+"""A KML's attributes, which GDAL passes over where it was built without LIBKML."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import IO
+
+from .markup import parse_xml
+from .ogr import GdalError
+from .sources import FeatureSource
+
+_NAMESPACE = "http://www.opengis.net/kml/2.2"
+
+
+class _Numbered:
+    """The same KML with each placemark's number as its description, and their attributes apart."""
+
+    def __init__(self) -> None:
+        self.text: list[str] = []
+        self.rows: list[dict[str, str]] = []
+        self.inside: list[tuple[str, str]] = []
+        self.is_leaf = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.inside.append((tag, attributes.get("name", "")))
+        self.is_leaf = True
+        self.text.append(f'<kml xmlns="{_NAMESPACE}">' if tag == "kml" else f"<{tag}>")
+        if tag == "Placemark":  # GDAL reads the first description that it meets.
+            self.text.append(f"<description>{len(self.rows)}</description>")
+            self.rows.append({})
+
+    def end(self, tag: str, text: str) -> None:
+        _, name = self.inside.pop()
+        parent, parents_name = self.inside[-1] if self.inside else ("", "")
+        field = {
+            ("SchemaData", "SimpleData"): name,
+            ("Data", "value"): parents_name,
+            ("Placemark", "description"): "description",
+        }.get((parent, tag))
+        if field and any(own == "Placemark" for own, _ in self.inside):
+            self.rows[-1][field] = text.strip()
+        self.text.append(f"{escape(text) if self.is_leaf else ''}</{tag}>")
+        self.is_leaf = False
+
+
+def read_kml(file: IO[bytes], read: Callable[[str], FeatureSource]) -> FeatureSource:
+    """`read` gives the wanted features of a KML at a path."""
+    numbered = _Numbered()
+    try:
+        parse_xml(file, numbered.start, numbered.end)
+    except ValueError as error:
+        raise GdalError(str(error)) from None
+    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+        path = Path(scratch, "numbered.kml")
+        path.write_text("".join(numbered.text), encoding="utf-8")
+        features = read(str(path))
+    columns = dict(features.columns)
+    rows = [numbered.rows[int(number)] for number in columns.pop("Description", ())]
+    fields = dict.fromkeys(field for row in rows for field in row)
+    own = {field: [row.get(field) for row in rows] for field in fields}
+    return features._replace(columns=columns | own)

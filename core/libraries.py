@@ -1,0 +1,93 @@
+"""The Python packages that the work needs, and what to do where one is missing or too old."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import sys
+from importlib import import_module
+from typing import NamedTuple
+
+
+class Need(NamedTuple):
+    module: str
+    least: str
+    purpose: str
+
+
+_ALL, _MAPS = "every calculation", "maps and layers"
+NEEDS = {
+    "numpy": Need("numpy", "1.20", _ALL),
+    "pandas": Need("pandas", "1.3", _ALL),
+    "geopandas": Need("geopandas", "0.8", _MAPS),
+    "shapely": Need("shapely", "1.7", _MAPS),
+    "pyproj": Need("pyproj", "3.2", _MAPS),
+    "scipy": Need("scipy", "1.5", "sampling errors, boundaries and baselines"),
+    "yaml": Need("yaml", "5.4", "project files"),
+    "matplotlib": Need("matplotlib", "3.3", "a project's charts and report"),
+    "jinja2": Need("jinja2", "2.11", "a project's report"),
+    "repair": Need("shapely", "1.8", "repairing invalid polygons"),
+    "schedule": Need("scipy", "1.8", "the baseline harvest schedule"),
+    "whole stands": Need("scipy", "1.9", "a schedule that keeps stands whole"),
+}
+_PIP_NAMES = {"yaml": "PyYAML", "jinja2": "Jinja2"}
+
+
+def pip_name(module: str) -> str:
+    return _PIP_NAMES.get(module, module)
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
+def shortfall(need: Need) -> str:
+    """Empty if the need is met."""
+    try:
+        found = getattr(import_module(need.module), "__version__", need.least)
+    except Exception as error:  # One that was built for another numpy fails in many ways.
+        is_absent = isinstance(error, ModuleNotFoundError) and error.name == need.module
+        state = "it is not installed" if is_absent else f"it does not load ({str(error)[:200]})"
+    else:
+        if _numbers(found) >= _numbers(need.least):
+            return ""
+        state = f"this Python has {found}"
+    return (
+        f"The Python package {pip_name(need.module)} {need.least} or later is needed for "
+        f"{need.purpose}, and {state}"
+    )
+
+
+def how_to_get(*modules: str) -> str:
+    """For this system. A second numpy or PROJ from pip would crash QGIS."""
+    names = list(dict.fromkeys(modules))
+    if os.path.isdir(os.path.join(sys.prefix, "conda-meta")):
+        return f"Run: conda install {' '.join(pip_name(name).lower() for name in names)}"
+    if "qgis" not in sys.modules:
+        return f"Run: python -m pip install --upgrade {' '.join(map(pip_name, names))}"
+    if platform.system() == "Windows":
+        packages = ", ".join(f"python3-{pip_name(name).lower()}" for name in names)
+        return (
+            "Install the current long-term release of QGIS. Or open OSGeo4W Setup from the Start "
+            f"menu, choose Advanced Install, and add {packages}. Then restart QGIS."
+        )
+    if platform.system() == "Darwin":
+        return (
+            "QGIS's installers for macOS lack some packages, or have old ones. Install QGIS with "
+            "conda instead: conda create -n qgis -c conda-forge qgis geopandas scipy matplotlib"
+        )
+    return (
+        f"Install {', '.join(f'python3-{name}' for name in names)} with the system's package "
+        "manager, and restart QGIS. Where its own are too old, Debian 12 and Ubuntu 24.04 have "
+        "newer ones. Do not use pip on QGIS's Python."
+    )
+
+
+def shortfalls(*_: object) -> str:
+    """All that is wanting on this computer, for the panel's first page."""
+    lacking: dict[str, str] = {}
+    for need in NEEDS.values():
+        if need.module not in lacking and (text := shortfall(need)):
+            lacking[need.module] = f"{text}."
+    return "\n\n".join([*lacking.values(), how_to_get(*lacking)]) if lacking else ""
