@@ -449,6 +449,7 @@ class Panel(QgsDockWidget):
         """Before the plugin unloads."""
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
         QgsProject.instance().layersAdded.disconnect(self._watch)
+        self.welcome.check.cancel()
         task = self.task
         self.found = object()  # So that the task's end only puts the layers back.
         if task is not None:

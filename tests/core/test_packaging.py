@@ -10,6 +10,7 @@ from build_zip import build
 from harness import ROOT
 
 pytestmark = pytest.mark.packaging
+FOLDER = "!Projects/Forêt #1"
 
 
 def call(*command, **options):
@@ -37,11 +38,11 @@ def test_installed_package_runs_the_example(repository, tmp_path, way):
         (target,) = tmp_path.glob("forestcarbon-*.whl")
     call(*pip, "install", "--no-deps", "--target", tmp_path / "site", target)
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path / "site")}}
-    call(tmp_path / "site/bin/forestcarbon", "example", "forest", **options)
+    call(tmp_path / "site/bin/forestcarbon", "example", FOLDER, **options)
     assert "Credits by stratum" in call(
-        tmp_path / "site/bin/forestcarbon", "run", "forest/project.yaml", **options
+        tmp_path / "site/bin/forestcarbon", "run", f"{FOLDER}/project.yaml", **options
     )
-    assert (tmp_path / "forest/results/report.html").exists()
+    assert (tmp_path / FOLDER / "results/report.html").exists()
     assert not (tmp_path / "site/forestcarbon/tests").exists()
 
 

@@ -1,9 +1,11 @@
 """Finding, running, caching and cancelling FVS. The wrappers here all run the real one."""
 
 import io
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import zipfile
 
 import pytest
@@ -39,6 +41,8 @@ void fvsgeticcode_(int *code) { *code = severity; }
 @pytest.fixture
 def program(needs, tmp_path):
     """Writes FVSpn with the Forest Service's command line. `after` is shell for after the run."""
+    if sys.platform == "win32":
+        pytest.skip("the wrapper is a shell script")
 
     def write(after="exit $?", before=""):
         words = " ".join(f"'{word}'" for word in needs("PN").command()[:-1])
@@ -87,6 +91,17 @@ def test_a_run_is_judged_by_its_output(program, wrapper, said):
     assert "Stand fir under GROW" in message and said in message
 
 
+@pytest.mark.skipif(sys.platform != "win32", reason="the wrapper is a batch file")
+def test_a_program_on_windows_gives_what_pyfvs_does(needs, tmp_path, monkeypatch):
+    path = tmp_path / "my FVS/FVSpn.bat"
+    path.parent.mkdir()
+    path.write_text(f"@{subprocess.list2cmdline(needs('PN').command())}\n")
+    (tmp_path / "Zoé & René!").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Zoé & René!"))
+    found = [carbon(run("growthmodel", **modelled(), FVS=own), tmp_path) for own in (path, None)]
+    assert found[0] == found[1] and found[0][-1] > found[0][0] > 0
+
+
 def test_with_no_engine_the_message_says_what_to_get(tmp_path):
     assert "forestcarbon install pyfvs" in refused("growthmodel", **modelled(), FVS=tmp_path)
     assert "www.fs.usda.gov/fvs" in refused("growthmodel", **modelled(VARIANT="SN"), FVS=tmp_path)
@@ -122,7 +137,9 @@ def test_a_cancelled_job_resumes(needs):
     )
     with pytest.raises(Cancelled):
         run_by_id("growthmodel", given, monitor)
-    assert "4 runs of pyfvs 0.3.10, of which 3 were made now" in notes(run("growthmodel", **given))
+    assert re.search(
+        "4 runs of pyfvs .*, of which 3 were made now", notes(run("growthmodel", **given))
+    )
 
 
 def test_the_record_holds_each_runs_keywords_input_and_output(needs):

@@ -40,7 +40,7 @@ def place(request, tmp_path):
 
 
 def acres(path):
-    return run("boundary", INPUT=path)["NET_ACRES"]
+    return run("boundary", INPUT=path)["OUTPUT"].acres.sum()
 
 
 @pytest.mark.parametrize(
@@ -180,19 +180,6 @@ def test_results_held_open_stay_as_they_were(example):
     assert {path.name: path.read_bytes() for path in results.iterdir()} == before
 
 
-@pytest.mark.parametrize("has_locks", [True, False])
-def test_one_run_at_a_time_with_or_without_locks(tmp_path, monkeypatch, has_locks):
-    def unsupported(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
-
-    if not has_locks:
-        monkeypatch.setattr("msvcrt.locking" if os.name == "nt" else "fcntl.flock", unsupported)
-    for _ in range(2):
-        with folders.locked(tmp_path), pytest.raises(InputError, match="another run"):
-            folders.locked(tmp_path).__enter__()
-    assert [path.name for path in tmp_path.iterdir()] == [".lock"]
-
-
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
 def test_a_minus_sign_survives_any_console(python, encoding):
     code = (
@@ -223,6 +210,24 @@ def test_a_batch_asks_for_no_more_processes_than_windows_has(monkeypatch):
     monkeypatch.setattr(portfolio, "ProcessPoolExecutor", pool)
     with pytest.raises(InterruptedError, match="61"):
         next(portfolio.run_all(["project.yaml"] * 100, 128, None))
+
+
+def test_a_folder_is_locked_against_another_process(tmp_path, python):
+    code = "from forestcarbon.core.io.folders import *; locked(Path('out')).__enter__()"
+    with folders.locked(tmp_path / "out"):
+        assert "another run is writing" in python("-c", code).stderr
+    assert python("-c", code).returncode == 0
+
+
+def test_one_run_at_a_time_on_a_disk_without_locks(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("msvcrt.locking" if os.name == "nt" else "fcntl.flock", unsupported)
+    for _ in range(2):
+        with folders.locked(tmp_path), pytest.raises(InputError, match="If none is running"):
+            folders.locked(tmp_path).__enter__()
+    assert [path.name for path in tmp_path.iterdir()] == [".lock"]
 
 
 SQUARE = (

@@ -1,11 +1,12 @@
 """Runs that are cut short, runs at once, and portfolios."""
 
+import os
 import shutil
 
 import pandas as pd
 import pytest
 from pytest import approx
-from support import refused, run
+from support import run
 
 from forestcarbon.core.algorithms.dispatch import run_by_id
 from forestcarbon.core.errors import Cancelled
@@ -61,6 +62,7 @@ def test_cancel(example, changed, percent):
     assert results(example) == changed
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot limit a file's size")
 def test_full_disk(example, changed, python):
     done = python("-c", DISK_FULL)
     assert done.returncode == 1 and "Traceback" not in done.stderr and results(example) == changed
@@ -70,7 +72,8 @@ def test_kill_while_files_are_swapped(example, changed, python):
     assert python("-c", KILLED_MID_SWAP).returncode == 9
     with locked(example / "results"):  # As the next run, or the panel, does first.
         assert results(example) == changed
-        assert "another run" in refused("runproject", PROJECT_FILE=example / "project.yaml")
+        again = python("-m", "forestcarbon", "run", "example/project.yaml")
+        assert "another run" in again.stderr
 
 
 def test_a_rerun_gives_the_same_bytes(example):
