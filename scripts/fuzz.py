@@ -6,6 +6,7 @@ KIND is tables or projects. A failing input is kept in the current folder.
 
 from __future__ import annotations
 
+import os
 import random
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from harness import load_package
+from harness import ROOT, load_package
 
 forestcarbon = load_package()
 PIECES = [
@@ -51,6 +52,18 @@ PIECES = [
 ]
 
 
+NEWER_SECTIONS = b"""owner_name: North Tract Trust
+report_date: 2026-03-04
+sensitivity: yes
+narrative:
+  cruise: |
+    Two lines
+    of words.
+public_data:
+  datasets: [ssurgo, elevation]
+"""
+
+
 def mutated(data: bytes, chance: random.Random) -> bytes:
     lines = data.split(b"\n")
     for _ in range(chance.randint(1, 3)):
@@ -81,6 +94,21 @@ def mutated(data: bytes, chance: random.Random) -> bytes:
     return b"\n".join(lines)
 
 
+def samples(folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
+    """The tests' sample for each reader of tables, and a KML as GDAL reads it without LIBKML."""
+    os.environ["GDAL_SKIP"] = "LIBKML"
+    sys.path.append(str(ROOT / "tests"))
+    from readers import KML, READERS
+
+    for name, reader in READERS.items():
+        path = folder / f"{name}.csv"
+        reader.table.to_csv(path, index=False)
+        yield path, partial(reader.run, path)
+    path = folder / "land.kml"
+    path.write_text(KML, encoding="utf-8")
+    yield path, partial(forestcarbon.run, "boundary", INPUT=f"{path}|layername=stands")
+
+
 def targets(kind: str, folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
     """Each sound file, with what reads it."""
     from forestcarbon.core.algorithms.dispatch import run_to
@@ -92,6 +120,14 @@ def targets(kind: str, folder: Path) -> Iterator[tuple[Path, Callable[[], object
     def rerun(algorithm: type, values: dict[str, object]) -> None:
         run_to(algorithm(values), {}, wanted=["output"])
 
+    if kind == "tables":
+        yield from samples(folder)
+    else:
+        path = Path(
+            forestcarbon.run("example", FROM_CRUISE=True, OUTPUT=folder / "cruise")["project_file"]
+        )
+        path.write_bytes(path.read_bytes() + NEWER_SECTIONS)
+        yield path, lambda path=path: named_paths(read_project(path))
     for methodology in ("acr-us-2.1", "acr-canada-1.0", "vm0045-1.2", "car-avoided-conversion"):
         path = Path(
             forestcarbon.run("example", METHODOLOGY=methodology, OUTPUT=folder / methodology)[

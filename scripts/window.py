@@ -66,7 +66,9 @@ def in_window(script: Path, folder: Path, **variables: str) -> None:
             command, env=environment, cwd=folder, capture_output=True, text=True, timeout=900
         )
         result = (
-            verdict.read_text() if verdict.exists() else f"QGIS ended early: {done.stderr[-3000:]}"
+            verdict.read_text("utf-8")
+            if verdict.exists()
+            else f"QGIS ended early: {done.stderr[-3000:]}"
         )
         if result != "passed":
             raise AssertionError(result)
@@ -78,7 +80,7 @@ def drive(steps: Iterator[Callable[[], Any] | None]) -> None:
     from qgis.PyQt.QtCore import QTimer
 
     def end(result: str) -> None:
-        Path(os.environ["VERDICT"]).write_text(result)
+        Path(os.environ["VERDICT"]).write_text(result, "utf-8")
         os._exit(0)  # Closing would ask about saving the QGIS project.
 
     def advance(condition: Callable[[], Any] | None, deadline: float) -> None:

@@ -7,9 +7,19 @@ from pathlib import Path
 
 import pytest
 from harness import ROOT, load_package
+from shares import ENVIRONMENTS, environments_of
 
 load_package()
 INSTALLED = os.environ.get("FORESTCARBON_HOME")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--share", choices=ENVIRONMENTS, help="run only this environment's share")
+
+
+def pytest_collection_modifyitems(config, items):
+    if share := config.getoption("--share"):
+        items[:] = [item for item in items if share in environments_of(item)]
 
 
 @pytest.fixture(autouse=True)

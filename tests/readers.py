@@ -304,3 +304,18 @@ READERS = {
         "stratum hwp_actual hwp_baseline soil_emissions",
     ),
 }
+
+
+SQUARE = (
+    "<Polygon><outerBoundaryIs><LinearRing><coordinates>-72,45 -72,45.01 -71.99,45.01 -72,45"
+    "</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+)
+KML = f"""<?xml version="1.0" encoding="UTF-8"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+<Folder><name>roads</name><Placemark><name>r</name><Point><coordinates>-72,45</coordinates></Point></Placemark></Folder>
+<Folder><name>stands</name>
+<Placemark><name>1</name><description><![CDATA[<b>old</b>]]></description><ExtendedData>
+<Data name="stratum"><displayName>S</displayName><value>Érable &amp; pin</value></Data>
+</ExtendedData>{SQUARE}</Placemark>
+<Placemark><name>2</name><ExtendedData><SchemaData>
+<SimpleData name="stratum">oak</SimpleData><SimpleData name="age">40</SimpleData>
+</SchemaData></ExtendedData>{SQUARE}</Placemark></Folder></Document></kml>"""

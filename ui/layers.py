@@ -127,7 +127,8 @@ def show_results(name: str, package: Path, canvas: Any, everything: bool = False
         if layer.customProperty(MARK)
     }
     nodes = (project.layerTreeRoot().findLayer(layer) for layer in loaded.values())
-    group = next((node.parent() for node in nodes if node), None)
+    # In QGIS 4 a node with no children is false.
+    group = next((node.parent() for node in nodes if node is not None), None)
     is_first = group is None
     offered = "" if everything or group is None else group.customProperty(_OFFERED, "")
     extent = None
@@ -146,7 +147,8 @@ def show_results(name: str, package: Path, canvas: Any, everything: bool = False
             and table not in offered.split()
             and (layer := _new_layer(package, table, title, style))
         ):
-            group = group or project.layerTreeRoot().insertGroup(0, name)
+            if group is None:
+                group = project.layerTreeRoot().insertGroup(0, name)
             project.addMapLayer(layer, False)
             node = group.insertLayer(min(place, len(group.children())), layer)
             node.setItemVisibilityChecked(visible)

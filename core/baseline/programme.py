@@ -74,7 +74,8 @@ class Programme:
         options = {"time_limit": self.seconds, **({"mip_rel_gap": _GAP} if self.whole else {})}
         # With limits that span all stands, the interior-point method is many times the faster.
         problem = {"A_eq": wholes, "b_eq": np.ones(self.units), **rows}
-        problem |= {"method": "highs", "integrality": 1} if self.whole else {"method": "highs-ipm"}
+        in_wholes = {"method": "highs", "integrality": np.ones(len(cost))}
+        problem |= in_wholes if self.whole else {"method": "highs-ipm"}
         found = optimize.linprog(cost, options=options, **problem)
         if found.status == _FAILED:  # HiGHS's presolve may end there on an infeasible problem.
             found = optimize.linprog(cost, options=options | {"presolve": False}, **problem)

@@ -136,7 +136,10 @@ def select_cycles(
     early = rows[rows.cut.to_numpy() & (year < 0)]
     if len(early):
         runs = listed(
-            (early.stand + " under " + early.alternative).str.removesuffix(" under ").unique(), 5
+            (early.stand + " under " + early.alternative)
+            .str.replace(" under $", "", regex=True)
+            .unique(),
+            5,
         )
         raise refusal(
             f"it cuts in {early.year.min():.0f}, before year 0, which is {start}: {runs}",

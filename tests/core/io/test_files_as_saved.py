@@ -177,7 +177,7 @@ def write_geodatabase(layer, source, target):
     try:
         from osgeo import gdal
     except ModuleNotFoundError:
-        layer.to_file(target, driver="OpenFileGDB", layer="features")
+        pytest.importorskip("pyogrio").write_dataframe(layer, target, "features", "OpenFileGDB")
     else:
         gdal.VectorTranslate(
             str(target),

@@ -11,10 +11,10 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-import geopandas as gpd
 import pandas as pd
 import pytest
 from pytest import approx
+from readers import KML
 from support import ACRE, boxes, cruise, raster, refused, run
 
 from forestcarbon.core.errors import InputError
@@ -26,6 +26,7 @@ from forestcarbon.core.io.vectors import files_of
 from forestcarbon.core.project import portfolio
 
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows behaves so")
+DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG", ".geojson": "GeoJSON"}
 ODD = "!Projects/Forêt #1; 50% [a&b] l'été"
 
 
@@ -70,7 +71,9 @@ def test_a_project_runs_and_is_verified_wherever_it_lies(place, example):
 def test_layers_are_read_wherever_they_lie(place, tmp_path, name):
     (tmp_path / "made").mkdir()
     suffix = Path(name).suffix.replace("zip", "shp")
-    boxes((0, 0, 1000, 1000)).to_crs(4326).to_file(tmp_path / f"made/x{suffix}")
+    boxes((0, 0, 1000, 1000)).to_crs(4326).to_file(
+        tmp_path / f"made/x{suffix}", driver=DRIVERS[suffix]
+    )
     if name.endswith(".zip"):
         shutil.make_archive(str(place / name[:-4]), "zip", tmp_path / "made")
     for part in (tmp_path / "made").iterdir():
@@ -135,7 +138,13 @@ def outputs(folder, value):
 
 
 def held_in(folder):
-    return {path.name: int(gpd.read_file(path).value[0]) for path in folder.iterdir()}
+    def value(path):
+        if path.suffix == ".csv":
+            return pd.read_csv(path).value[0]
+        with open_database(path) as database:
+            return database.read(path.stem, ["value"]).value[0]
+
+    return {path.name: value(path) for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize("refused_name", ["new2.csv", "a.csv", "b.gpkg", "c.csv", "d.gpkg"])
@@ -228,21 +237,6 @@ def test_one_run_at_a_time_on_a_disk_without_locks(tmp_path, monkeypatch):
         with folders.locked(tmp_path), pytest.raises(InputError, match="If none is running"):
             folders.locked(tmp_path).__enter__()
     assert [path.name for path in tmp_path.iterdir()] == [".lock"]
-
-
-SQUARE = (
-    "<Polygon><outerBoundaryIs><LinearRing><coordinates>-72,45 -72,45.01 -71.99,45.01 -72,45"
-    "</coordinates></LinearRing></outerBoundaryIs></Polygon>"
-)
-KML = f"""<?xml version="1.0" encoding="UTF-8"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
-<Folder><name>roads</name><Placemark><name>r</name><Point><coordinates>-72,45</coordinates></Point></Placemark></Folder>
-<Folder><name>stands</name>
-<Placemark><name>1</name><description><![CDATA[<b>old</b>]]></description><ExtendedData>
-<Data name="stratum"><displayName>S</displayName><value>Érable &amp; pin</value></Data>
-</ExtendedData>{SQUARE}</Placemark>
-<Placemark><name>2</name><ExtendedData><SchemaData>
-<SimpleData name="stratum">oak</SimpleData><SimpleData name="age">40</SimpleData>
-</SchemaData></ExtendedData>{SQUARE}</Placemark></Folder></Document></kml>"""
 
 
 @pytest.mark.parametrize("suffix", [".kml", ".kmz"])

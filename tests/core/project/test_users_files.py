@@ -1,6 +1,7 @@
 """We replace only what we wrote, and verify only what a package holds."""
 
 import json
+import os
 import shutil
 import sqlite3
 import zipfile
@@ -50,7 +51,7 @@ def test_layers_are_added_and_replaced_beside_the_input(woodlot):
 def test_what_would_lose_a_layer_is_refused(woodlot):
     deeds = shutil.copyfile(woodlot, woodlot.with_name("deeds.gpkg"))
     link = woodlot.with_name("link.gpkg")
-    link.hardlink_to(woodlot)
+    os.link(woodlot, link)
     before = woodlot.read_bytes()
     given = {"INPUT": f"{woodlot}|layername=parcels"}
     assert "replace an input" in refused("boundary", **given, OUTPUT=f"{link}|layername=PARCELS")

@@ -1,0 +1,26 @@
+"""Sharing the tests among CI's environments, which have no time to run them all everywhere."""
+
+import zlib
+
+WITH_QGIS = ("this-debian", "other-debian")
+ENVIRONMENTS = (*WITH_QGIS, "oldest", "newest")
+# These show that every environment gives the same figures, and that both QGIS versions work.
+EVERYWHERE = ("test_stored_projects", "test_libraries", "test_provider", "test_guided_path")
+# Only the newest environment has every growth model, Dask, pip and a writer of geodatabases.
+NEWEST_FIXTURES = {"needs", "cluster"}
+NEWEST_FILES = ("test_packaging", "test_older_texts", "test_soilorders")
+
+
+def environments_of(item):
+    """Always at least one, and the same on every machine."""
+    choices = WITH_QGIS if "in_qgis" in item.path.parts else ENVIRONMENTS
+    if item.path.stem in EVERYWHERE:
+        return choices
+    if "newest" in choices and (
+        item.path.stem in NEWEST_FILES or NEWEST_FIXTURES & set(item.fixturenames)
+    ):
+        return ("newest",)
+    # The tests of whole projects share slow fixtures, so a file of them stays together.
+    is_together = item.path.parent.name == "project" and item.path.stem != "test_histories"
+    name = item.path.stem if is_together else item.name
+    return (choices[zlib.crc32(name.encode()) % len(choices)],)
