@@ -11,7 +11,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject, QgsSettings
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsSettings,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
@@ -62,9 +68,7 @@ class ForestCarbonPlugin:
 
     def copy_model(self, path: Path) -> Path | None:
         """Among the user's own models, which QGIS lets them edit. An earlier copy stays."""
-        usual = os.path.join(QgsApplication.qgisSettingsDirPath(), "processing", "models")
-        chosen = QgsSettings().value("Processing/Configuration/MODELS_FOLDER") or usual
-        folder = Path(str(chosen).split(";")[0])
+        folder = _models_folder()
         model = QgsProcessingModelAlgorithm()
         model.fromFile(str(path))
         number = next(n for n in count(1) if not (folder / f"{path.stem}_{n}.model3").exists())
@@ -108,6 +112,14 @@ class ForestCarbonPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+
+
+def _models_folder() -> Path:
+    if hasattr(QgsProcessingUtils, "modelFolders"):  # From QGIS 4.
+        return Path(QgsProcessingUtils.modelFolders()[0])
+    usual = os.path.join(QgsApplication.qgisSettingsDirPath(), "processing", "models")
+    chosen = QgsSettings().value("Processing/Configuration/MODELS_FOLDER") or usual
+    return Path(str(chosen).split(";")[0])
 
 
 def _model_name(path: Path) -> str:

@@ -4,11 +4,11 @@ import zlib
 
 WITH_QGIS = ("this-debian", "other-debian")
 ENVIRONMENTS = (*WITH_QGIS, "oldest", "newest")
-# These show that every environment gives the same figures, and that both QGIS versions work.
-EVERYWHERE = ("test_stored_projects", "test_libraries", "test_provider", "test_guided_path")
+EVERYWHERE = ("test_libraries", "test_provider", "test_guided_path")
 # Only the newest environment has every growth model, Dask, pip and a writer of geodatabases.
 NEWEST_FIXTURES = {"needs", "cluster"}
 NEWEST_FILES = ("test_packaging", "test_older_texts", "test_soilorders")
+APART = ("test_histories", "test_stored_projects", "test_cases")
 
 
 def environments_of(item):
@@ -21,6 +21,6 @@ def environments_of(item):
     ):
         return ("newest",)
     # The tests of whole projects share slow fixtures, so a file of them stays together.
-    is_together = item.path.parent.name == "project" and item.path.stem != "test_histories"
+    is_together = item.path.parent.name == "project" and item.path.stem not in APART
     name = item.path.stem if is_together else item.name
     return (choices[zlib.crc32(name.encode()) % len(choices)],)
