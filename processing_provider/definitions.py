@@ -83,10 +83,11 @@ def _number(parameter: Parameter) -> qgis.QgsProcessingParameterNumber:
         types.Integer if parameter.kind == "integer" else types.Double,
         parameter.default,
     )
-    if parameter.required:  # A spin box cannot be empty, and its 0 would pass for an answer.
-        number.setMetadata({"widget_wrapper": {"widget_type": "string"}})
     if parameter.minimum is not None:
-        number.setMinimum(parameter.minimum)
+        number.setMinimum(parameter.minimum - parameter.required)
+        # A required spin box cannot be empty, and 0 would pass for an answer.
+        if parameter.required:
+            number.setGuiDefaultValueOverride(number.minimum())  # Which the core refuses.
     if parameter.maximum is not None:
         number.setMaximum(parameter.maximum)
     return number

@@ -71,6 +71,38 @@ def test_acr_models_give_the_project_files_numbers(
     assert list(gpd.read_file(tmp_path / "c.gpkg").err_net) == approx(list(expected))
 
 
+def test_pool21_is_projected_from_its_one_cruise(qgis_process, pool21, pool21_cruise, tmp_path):
+    asked = (
+        "STRATA",
+        "PLOTS",
+        "TREES",
+        "PLOT_STRATUM_FIELD",
+        "BAF",
+        "DEAD_VALUES",
+        "UNKNOWN_SPECIES",
+    )
+    grown = {
+        "MODEL": pool21 / "FVSOut.db",
+        "MODEL_UNITS": "tons-c-per-acre",
+        "MILL_REGION": "IL",
+        "STANDS": pool21_cruise["STRATA"],
+    }
+    terms = {"START_DATE": "2021-01-01", "BUFFER_PCT": 18}
+    qgis_process(
+        model("acr_us_2_1_projection"),
+        **{name: pool21_cruise[name] for name in asked} | grown | terms,
+        ALTERNATIVE="CC21",
+        PROJECT_ALTERNATIVE="GROW",
+        **{"credits:Credits": tmp_path / "credits.csv"},
+    )
+    grown["INVENTORY"] = run("stocks", **pool21_cruise)["OUTPUT"]
+    cut, uncut = (
+        run("modelimport", **grown, ALTERNATIVE=own)["OUTPUT"] for own in ("CC21", "GROW")
+    )
+    expected = run("acrcredits", BASELINE=cut, PROJECTION=uncut, **terms)["OUTPUT"].err_net
+    assert list(pd.read_csv(tmp_path / "credits.csv").err_net) == approx(list(expected))
+
+
 def test_pool21_schedule_in_a_project_file_and_a_model(qgis_process, pool21, tmp_path):
     folder = shutil.copytree(pool21, tmp_path / "pool21")
     shutil.copy(ROOT / "tests/pool21/prices.csv", folder)

@@ -28,6 +28,24 @@ def test_every_algorithm_has_a_description_and_help(application):
         assert all(parameter.description() for parameter in algorithm.parameterDefinitions())
 
 
+def test_a_buffer_that_is_left_as_the_form_opens_is_refused(application, process, example):
+    from qgis.gui import QgsGui, QgsProcessingGui
+
+    algorithm = application.processingRegistry().algorithmById("forestcarbon:acrcredits")
+    wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+        algorithm.parameterDefinition("BUFFER_PCT"), QgsProcessingGui.WidgetType.Standard
+    )
+    context = qgis.QgsProcessingContext()
+    widget = wrapper.createWrappedWidget(context)
+    with pytest.raises(qgis.QgsProcessingException, match="it must be from 0 to 100"):
+        process(
+            "acrcredits",
+            BASELINE=str(example / "growth_model.csv"),
+            BUFFER_PCT=wrapper.parameterValue(),
+        )
+    widget.deleteLater()
+
+
 def test_memory_layers_give_what_files_do(process, inputs):
     copies = {
         key: in_project(inputs[key]).materialize(qgis.QgsFeatureRequest())
