@@ -93,7 +93,11 @@ def test_pool21_is_projected_from_its_one_cruise(qgis_process, pool21, pool21_cr
         **{name: pool21_cruise[name] for name in asked} | grown | terms,
         ALTERNATIVE="CC21",
         PROJECT_ALTERNATIVE="GROW",
-        **{"credits:Credits": tmp_path / "credits.csv"},
+        **{
+            f"{name.lower()}:{name}": tmp_path / f"{name.lower()}.csv"
+            for name in ("Baseline", "Credits")
+        },
+        **{"inventory:Stocks": tmp_path / "stocks.gpkg"},
     )
     grown["INVENTORY"] = run("stocks", **pool21_cruise)["OUTPUT"]
     cut, uncut = (
