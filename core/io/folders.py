@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -35,19 +36,31 @@ def locked(folder: Path, wait: Callable[[], None] | None = None) -> Iterator[Non
 def _take_lock(descriptor: int, marker: Path, stack: ExitStack) -> str:
     """Gives what to do if another run has it."""
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        _lock(descriptor)
     except (BlockingIOError, PermissionError):
         return _WAIT
     except OSError:
-        return _take_marker(marker, stack)
+        return _WAIT if _has_locks(marker.parent) else _take_marker(marker, stack)
     return ""
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _has_locks(folder: Path) -> bool:
+    """An error's number does not always tell a lock that is held from a disk that has none."""
+    with tempfile.TemporaryFile(dir=folder) as unheld, suppress(OSError):
+        _lock(unheld.fileno())
+        return True
+    return False
 
 
 def _take_marker(marker: Path, stack: ExitStack) -> str:
