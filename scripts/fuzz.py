@@ -1,25 +1,22 @@
 #!/usr/bin/env python3
 """Mutate sound files and report any failure that is not a clear message: fuzz.py KIND SECONDS.
 
-KIND is tables or projects. A failing input is kept in the current folder.
+KIND is tables, projects or growth, which needs pyfvs and libcbm. A failing input is kept in the
+current folder.
 """
 
 from __future__ import annotations
 
-import os
 import random
 import sys
 import tempfile
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 
-from harness import ROOT, load_package
+from fuzz_samples import KINDS
 
-forestcarbon = load_package()
 PIECES = [
     *(bytes([byte]) for byte in b"\"',;\t\n\r\0|:-[]{}&*!#%. \\09\xff\xc3"),
     *(
@@ -52,18 +49,6 @@ PIECES = [
 ]
 
 
-NEWER_SECTIONS = b"""owner_name: North Tract Trust
-report_date: 2026-03-04
-sensitivity: yes
-narrative:
-  cruise: |
-    Two lines
-    of words.
-public_data:
-  datasets: [ssurgo, elevation]
-"""
-
-
 def mutated(data: bytes, chance: random.Random) -> bytes:
     lines = data.split(b"\n")
     for _ in range(chance.randint(1, 3)):
@@ -94,72 +79,18 @@ def mutated(data: bytes, chance: random.Random) -> bytes:
     return b"\n".join(lines)
 
 
-def samples(folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
-    """The tests' sample for each reader of tables, and a KML as GDAL reads it without LIBKML."""
-    os.environ["GDAL_SKIP"] = "LIBKML"
-    sys.path.append(str(ROOT / "tests"))
-    from readers import KML, READERS
-
-    for name, reader in READERS.items():
-        path = folder / f"{name}.csv"
-        reader.table.to_csv(path, index=False)
-        yield path, partial(reader.run, path)
-    path = folder / "land.kml"
-    path.write_text(KML, encoding="utf-8")
-    yield path, partial(forestcarbon.run, "boundary", INPUT=f"{path}|layername=stands")
-
-
-def targets(kind: str, folder: Path) -> Iterator[tuple[Path, Callable[[], object]]]:
-    """Each sound file, with what reads it."""
-    from forestcarbon.core.algorithms.dispatch import run_to
-    from forestcarbon.core.io.writing import csv_bytes
-    from forestcarbon.core.project.audit import named_paths
-    from forestcarbon.core.project.file import read_project
-    from forestcarbon.core.project.run import Run
-
-    def rerun(algorithm: type, values: dict[str, object]) -> None:
-        run_to(algorithm(values), {}, wanted=["output"])
-
-    if kind == "tables":
-        yield from samples(folder)
-    else:
-        path = Path(
-            forestcarbon.run("example", FROM_CRUISE=True, OUTPUT=folder / "cruise")["project_file"]
-        )
-        path.write_bytes(path.read_bytes() + NEWER_SECTIONS)
-        yield path, lambda path=path: named_paths(read_project(path))
-    for methodology in ("acr-us-2.1", "acr-canada-1.0", "vm0045-1.2", "car-avoided-conversion"):
-        path = Path(
-            forestcarbon.run("example", METHODOLOGY=methodology, OUTPUT=folder / methodology)[
-                "project_file"
-            ]
-        )
-        if kind == "projects":
-            yield path, lambda path=path: named_paths(read_project(path))
-            continue
-        for key, done in Run(read_project(path)).done.items():
-            values = {name: getattr(done.settings, name) for name in done.settings.parameters()}
-            for name, source in values.items():
-                file = folder / f"{methodology}-{key}-{name}.csv"
-                if hasattr(source, "frame"):
-                    file.write_bytes(csv_bytes(source.frame))
-                elif str(getattr(source, "path", source)).endswith(".csv"):
-                    file.write_bytes(getattr(source, "path", source).read_bytes())
-                else:
-                    continue
-                yield file, partial(rerun, type(done.settings), values | {name: file})
-
-
 def fuzz(kind: str, seconds: float) -> int:
     from forestcarbon.core.errors import InputError
 
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
         files, failures, seed = (
-            [(path, path.read_bytes(), read) for path, read in targets(kind, Path(scratch))],
+            [(path, path.read_bytes(), read) for path, read in KINDS[kind](Path(scratch))],
             set(),
             int(time.time()),
         )
+        for _, _, read in files:
+            read()  # A sample that is refused as it stands would try nothing.
         end, first = time.time() + seconds, seed
         while time.time() < end:
             seed += 1
