@@ -25,6 +25,7 @@ from .site_maps import fia_sites
 _LIVE, _DEAD, _REMOVED = 1, 2, 3  # STATUSCD.
 _CUT_OR_CLEARED = 80  # AGENTCD.
 _LEAST_INCHES = 5  # FIA's smaller trees are on other plots, which they leave as they grow.
+_SITE_WORDS = ("variant", "habitat", "ecoregion")
 _YEARS = (2, 15)
 
 
@@ -230,10 +231,27 @@ def _read_sites(source: Source, job: Job) -> pd.DataFrame:
             "value": table.text("value", blank=True),
         }
     )
+    is_number = rows.item.notna() & ~rows.item.isin(_SITE_WORDS) & (rows.value != "")
+    table.refuse(
+        is_number & ~np.isfinite(pd.to_numeric(rows.value, errors="coerce")),
+        "value",
+        "it is not a number",
+    )
+    table.refuse(
+        rows.stratum != rows.groupby("stand").stratum.transform("first"),
+        "stratum",
+        "an earlier row puts this stand in another stratum",
+    )
+    table.refuse(
+        rows.item.notna() & rows.duplicated(["stand", "item"]) & ~rows.duplicated(),
+        "value",
+        "an earlier row gives this stand's item another value",
+    )
+    job.faults.check()
     rows = rows[rows.value != ""].dropna()
     wide = rows.groupby(["stand", "stratum", "item"]).value.first().unstack().reset_index("stratum")
-    for item in wide.columns.difference(["stratum", "variant", "habitat", "ecoregion"]):
-        wide[item] = pd.to_numeric(wide[item], errors="coerce")
+    for item in wide.columns.difference(["stratum", *_SITE_WORDS]):
+        wide[item] = pd.to_numeric(wide[item])
     return wide
 
 

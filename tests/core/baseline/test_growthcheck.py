@@ -84,6 +84,21 @@ def test_fias_plots_are_those_of_the_projects_own_region_and_forest(needs, share
     assert len(types) == 20 and types.between(500, 520).all()
 
 
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("a,pine,slope,20", "another stratum"),
+        ("a,fir,site index,90", "another value"),
+        ("a,fir,slope,steep", "not a number"),
+    ],
+)
+def test_sites_that_disagree_or_are_no_numbers_are_refused(tmp_path, row, said):
+    path = tmp_path / "sites.csv"
+    path.write_text(f"stand,stratum,item,value\na,fir,site index,100\n{row}\n")
+    message = refused("growthcheck", FIA=tmp_path, SITES=path)
+    assert said in message and "sites.csv, row 3" in message
+
+
 def test_a_region_with_few_plots_is_widened():
     theirs = pd.Series(["221Aa"] * 10 + ["221Bb"] * 25 + ["M221A"] * 40)
     assert own_sections(theirs, pd.Series(["M221Ab"]))[1] == ["M221A"]
