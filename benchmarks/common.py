@@ -27,6 +27,12 @@ def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turns(*works: Callable[[], Any], turns: int) -> list[float]:
+    """The best time of each. In turns, all see the machine equally busy."""
+    times = [[seconds(work, 1) for work in works] for _ in range(turns)]
+    return [min(own) for own in zip(*times)]
+
+
 def in_new_process(code: str) -> tuple[str, float]:
     """What the code prints, with `forestcarbon` at hand, and the process's peak memory in MB."""
     peak = "print(next(x.split()[1] for x in open('/proc/self/status') if x.startswith('VmHWM')))"

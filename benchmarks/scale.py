@@ -8,11 +8,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import ROOT, SHARED, in_new_process, report, seconds
+from common import ROOT, SHARED, in_new_process, in_turns, report, seconds
 
 START = """
 import sys, time
@@ -71,7 +72,7 @@ def stocks(folder: Path) -> None:
 
     environment = {**os.environ, "FORESTCARBON_PROFILE": str(folder / "profile")}
 
-    def through_qgis(values: dict[str, object]) -> float:
+    def through_qgis(values: dict[str, object]) -> Callable[[], object]:
         command = [
             ROOT / "scripts/qgis-process",
             "run",
@@ -79,21 +80,17 @@ def stocks(folder: Path) -> None:
             "--",
             *(f"{name}={value}" for name, value in values.items()),
         ]
-        return seconds(
-            lambda: subprocess.run(command, env=environment, check=True, capture_output=True), 7
-        )
+        return lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
 
     cruises = {count: cruise(folder, count) for count in (1000, 100_000, 1_000_000, 10_000_000)}
-    ours = through_qgis(cruises[1_000_000]) - through_qgis(cruises[1000])
-    report(
-        "stocks on a million trees, less start-up",
-        ours,
-        "read_csv",
-        seconds(lambda: pd.read_csv(cruises[1_000_000]["TREES"]), 7),
-        4,
+    whole, start_up, reading = in_turns(
+        through_qgis(cruises[1_000_000]),
+        through_qgis(cruises[1000]),
+        lambda: pd.read_csv(cruises[1_000_000]["TREES"]),
+        turns=7,
     )
+    report("stocks on a million trees, less start-up", whole - start_up, "read_csv", reading, 4)
     million = {name: value for name, value in cruises[1_000_000].items() if name != "OUTPUT"}
-    # In turns, so that both see the machine equally busy.
     turns = [
         (
             seconds(lambda: run_to(Stocks(million), {}, wanted=["output"]), 1),
@@ -154,25 +151,18 @@ def pool_21(folder: Path) -> None:
         "PYTHONDONTWRITEBYTECODE": "",
     }
 
-    def python(*arguments: str) -> float:
-        return seconds(
-            lambda: subprocess.run(
-                [sys.executable, *arguments],
-                cwd=folder,
-                env=environment,
-                check=True,
-                capture_output=True,
-            ),
-            5,
+    def python(*arguments: str) -> Callable[[], object]:
+        command = [sys.executable, *arguments]
+        return lambda: subprocess.run(
+            command, cwd=folder, env=environment, check=True, capture_output=True
         )
 
-    report(
-        "Pool 21 to its HTML report",
+    ours, reading = in_turns(
         python("-m", "forestcarbon", "run", "imported.yaml", "--html-only"),
-        "imports and reading",
         python("-c", READ_POOL_21),
-        2,
+        turns=7,
     )
+    report("Pool 21 to its HTML report", ours, "imports and reading", reading, 2)
 
 
 if __name__ == "__main__":
