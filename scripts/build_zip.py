@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Build the zip that QGIS installs: build_zip.py [FOLDER], by default into dist."""
+"""Build the zip that QGIS installs: build_zip.py [FOLDER], by default into dist.
 
-from __future__ import annotations
+It runs on whatever Python 3 a user has, so it keeps to old syntax.
+"""
 
 import configparser
 import sys
@@ -15,7 +16,7 @@ FOLDERS = ("core", "processing_provider", "ui", "resources", "docs")
 SUFFIXES = (".py", ".csv", ".svg", ".html", ".yaml", ".model3", ".md", ".png")
 
 
-def members() -> Iterator[tuple[str, Path]]:
+def members() -> "Iterator[tuple[str, Path]]":
     for name in FILES:
         yield name, ROOT / name
     for folder in FOLDERS:
@@ -26,13 +27,13 @@ def members() -> Iterator[tuple[str, Path]]:
 
 def build(folder: Path) -> Path:
     about = configparser.ConfigParser()
-    about.read(ROOT / "metadata.txt", encoding="utf-8")
+    about.read(str(ROOT / "metadata.txt"), encoding="utf-8")
     folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"forestcarbon-{about['general']['version']}.zip"
-    with zipfile.ZipFile(target, "w") as archive:
+    target = folder / ("forestcarbon-" + about["general"]["version"] + ".zip")
+    with zipfile.ZipFile(str(target), "w") as archive:
         for name, path in members():
             # A fixed date and mode, so that the same sources give the same zip.
-            member = zipfile.ZipInfo(f"forestcarbon/{name}", (2020, 1, 1, 0, 0, 0))
+            member = zipfile.ZipInfo("forestcarbon/" + name, (2020, 1, 1, 0, 0, 0))
             member.external_attr = 0o644 << 16
             archive.writestr(member, path.read_bytes(), zipfile.ZIP_DEFLATED)
     return target
