@@ -78,6 +78,10 @@ class Postponed(Exception):
     """A trial came to work that only a real run may do. It says what that is."""
 
 
+class PackageError(InputError):
+    """A Python package is missing or too old. The user's files are not at fault."""
+
+
 def refusal(cause: str, fix: str = "", source: str = "") -> InputError:
     return InputError(Fault(cause, fix, source))
 
@@ -103,14 +107,14 @@ def listed(values: Iterable[object], most: int = 12) -> str:
 def missing_package(error: ModuleNotFoundError) -> InputError:
     module = (error.name or "").partition(".")[0]
     cause = f"this needs the Python package {pip_name(module)}, which is not installed"
-    return refusal(cause, how_to_get(module))
+    return PackageError(Fault(cause, how_to_get(module)))
 
 
 def require_packages(*needs: str) -> None:
     """An older one than we have tested might give another figure."""
     for need in (NEEDS[name] for name in needs):
         if cause := shortfall(need):
-            raise refusal(cause, how_to_get(need.module))
+            raise PackageError(Fault(cause, how_to_get(need.module)))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, explained, listed, refusal, require_packages
+from ..errors import InputError, PackageError, explained, listed, refusal, require_packages
 from ..io.sources import FileSource, file_source
 from ..io.writing import TABLE_SUFFIXES, is_geopackage, write_all
 from ..job import Dialect, Job, Monitor, Result
@@ -48,6 +48,8 @@ def execute(settings: Algorithm, job: Job) -> Result:
         with explained():
             result = step_of(settings.id).run(settings, job)
         job.faults.check()
+    except PackageError:
+        raise
     except InputError as error:
         raise _with_unread(error, job.working.receipts) from None
     finally:

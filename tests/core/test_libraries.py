@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import scipy
 from harness import ROOT
+from readers import SCHEDULED
 from support import cruise, refused, run
 
 from forestcarbon.core import libraries
@@ -45,6 +46,9 @@ def test_an_old_scipy_stops_only_the_schedule(monkeypatch):
     monkeypatch.setattr(scipy, "__version__", "1.5.4")
     assert run("stocks", **cruise())["LIVE_TCO2E"] > 0
     assert re.findall("needed for (.*?),", shortfalls()) == ["the baseline harvest schedule"]
+    stands = SCHEDULED["STANDS"].assign(forester="ours")
+    message = refused("harvestschedule", **SCHEDULED | {"STANDS": stands})
+    assert "scipy 1.8 or later" in message and "Not read" not in message
 
 
 @pytest.mark.parametrize(
