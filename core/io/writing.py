@@ -95,7 +95,7 @@ def write_all(
     for key, content in contents.items():
         target = key if isinstance(key, FileSource) else FileSource(key)
         files.setdefault(Path(os.path.realpath(target.path)), {})[layer_of(target)] = content
-    staged = {p: _beside(p) for p in files}
+    staged = {p: name_beside(p) for p in files}
     in_place = {path for path in files if is_geopackage(path) and descriptions(path)}
     try:
         for path, layers in files.items():
@@ -116,7 +116,7 @@ def write_all(
                 temporary.unlink()
 
 
-def _beside(path: Path) -> Path:
+def name_beside(path: Path) -> Path:
     """A free name, never much longer than the file's own."""
     return path.with_name(f"{path.stem[:20]}.~{secrets.token_hex(4)}{path.suffix}")
 
@@ -124,7 +124,7 @@ def _beside(path: Path) -> Path:
 def _put_in_place(staged: Mapping[Path, Path], in_place: Collection[Path]) -> None:
     """Windows may refuse any one of them, so each but the last can be taken back."""
     paths = sorted(staged, key=lambda path: path in in_place)
-    old = {path: _beside(path) for path in paths[:-1] if path.exists()}
+    old = {path: name_beside(path) for path in paths[:-1] if path.exists()}
     with ExitStack() as undo:
         for path in paths:
             put = copy_database if path in in_place else move

@@ -23,10 +23,10 @@ Lines = dict[tuple[Any, ...], int]
 
 
 def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
-    require_packages("yaml")
     """Mappings, lists, text and None. Text is never guessed at: ``007`` and ``no`` stay as
     typed.
     """
+    require_packages("yaml")
     # Notepad indents with tabs, which YAML forbids.
     text = re.sub(r"(?m)^[ \t]+", lambda found: found[0].replace("\t", "  "), text)
     # In double quotes YAML would read the \t of "data\trees.csv" as a tab.

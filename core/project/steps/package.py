@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import secrets
-
 from ...algorithms.guards import check_inputs_stay
 from ...errors import refusal
 from ...io.sources import FileSource
-from ...io.writing import move, require_closed, write_faults
+from ...io.writing import move, name_beside, require_closed, write_faults
 from ...job import Job, Monitor, Result
 from ..algorithms import Package
 from ..audit import write_package
@@ -23,7 +21,7 @@ def run(settings: Package, job: Job) -> Result:
     if target is None or target.suffix.lower() != ".zip":
         raise refusal("it must name a zip file", "", "OUTPUT")
     require_closed(target)
-    staged = target.with_name(f"{target.stem}.~{secrets.token_hex(4)}.zip")
+    staged = name_beside(target)
 
     try:
         with write_faults(target.name):
