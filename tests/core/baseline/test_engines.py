@@ -137,9 +137,9 @@ def test_a_cancelled_job_resumes(needs):
     )
     with pytest.raises(Cancelled):
         run_by_id("growthmodel", given, monitor)
-    assert re.search(
-        "4 runs of pyfvs .*, of which 3 were made now", notes(run("growthmodel", **given))
-    )
+    # The Windows wheel also names FVS's revision.
+    said = r"4 runs of pyfvs 0\.3\.10(, revision \d+)?, of which 3 were made now"
+    assert re.search(said, notes(run("growthmodel", **given)))
 
 
 def test_the_record_holds_each_runs_keywords_input_and_output(needs):

@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 from pytest import approx
-from support import run
+from support import refused, run
 
 from forestcarbon.core.algorithms.dispatch import run_by_id
 from forestcarbon.core.errors import Cancelled
@@ -72,6 +72,7 @@ def test_kill_while_files_are_swapped(example, changed, python):
     assert python("-c", KILLED_MID_SWAP).returncode == 9
     with locked(example / "results"):  # As the next run, or the panel, does first.
         assert results(example) == changed
+        assert "another run" in refused("runproject", PROJECT_FILE=example / "project.yaml")
         again = python("-m", "forestcarbon", "run", "example/project.yaml")
         assert "another run" in again.stderr
 
