@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...errors import listed
+from ...inventory.scenarios import Baseline
 from ...inventory.timeline import CREDITING_YEARS, DAY, times_of
 from .ledger import Ledger
 
@@ -82,19 +83,26 @@ def ledger_tables(ledger: Ledger, caveats: Mapping[int, str]) -> dict[str, pd.Da
 def _baseline_reconciliation(ledger: Ledger) -> pd.DataFrame:
     """As modelled: opening + growth - cuts = closing. Both are blank without `felled`."""
     rows = []
+    curves = [list(_modelled_curves(baseline)) for baseline in ledger.baselines]
     for period, index in zip(ledger.periods, ledger.in_force):
-        baseline = ledger.baselines[index]
         start = ledger.year_0(index)
         span = np.clip(times_of(start, [period.first - DAY, period.last]), 0, CREDITING_YEARS)
-        for stratum, years in (
-            baseline.frame.groupby("stratum") if ledger.is_credited(period) else ()
-        ):
-            factor = baseline.start_factors.get(stratum, 1)
-            opening, closing = np.interp(span, years.year, years.live * factor + years.dead)
-            felled = years.get("felled", np.nan * years.live).cumsum() * factor
-            cuts = np.diff(np.interp(span, years.year, felled))[0]
+        for stratum, years, stocks, felled in curves[index] if ledger.is_credited(period) else ():
+            opening, closing = np.interp(span, years, stocks)
+            cuts = np.diff(np.interp(span, years, felled))[0]
             rows.append((period.number, stratum, opening, closing - opening + cuts, cuts, closing))
     return pd.DataFrame(rows, columns=["period", "stratum", "opening", "growth", "cuts", "closing"])
+
+
+def _modelled_curves(
+    baseline: Baseline,
+) -> Iterator[tuple[str, np.ndarray, np.ndarray, np.ndarray]]:
+    """Each stratum with its years, its stock in each, and all that was felled by then."""
+    for stratum, years in baseline.frame.groupby("stratum"):
+        factor = baseline.start_factors.get(stratum, 1)
+        stocks = years.live * factor + years.dead
+        felled = years.get("felled", np.nan * years.live).cumsum() * factor
+        yield stratum, years.year.to_numpy(), stocks.to_numpy(), felled.to_numpy()
 
 
 def _baseline_table(ledger: Ledger) -> pd.DataFrame:
