@@ -16,7 +16,7 @@ from .coverage import check_coverage
 from .ground import acres
 from .overlaps import NOISE_M2, Overlaps, subtract
 from .partition import Partition
-from .shapes import exploded, pairs, take
+from .shapes import exploded, grown, pairs, take
 from .surfaces import Surface
 
 # Areas belong to one patch where they share this much border, or would across a hairline gap.
@@ -130,14 +130,14 @@ def _patch_acres(parts: gpd.GeoSeries, least_acres: float) -> np.ndarray:
     small = np.flatnonzero(area < least_acres)
     if not len(small):
         return area
-    grown = take(parts, small).buffer(_HAIRLINE_M, resolution=1)
-    own, other = pairs(grown, parts)
+    wider = grown(take(parts, small), _HAIRLINE_M, quarter_segments=1)
+    own, other = pairs(wider, parts)
     apart = small[own] != other
     own = own[apart]
     other = other[apart]
 
     def share_a_border(tried: np.ndarray) -> np.ndarray:
-        shared = take(grown, own[tried]).intersection(take(parts, other[tried])).area.to_numpy()
+        shared = take(wider, own[tried]).intersection(take(parts, other[tried])).area.to_numpy()
         return shared > _SHARED_BORDER_M * _HAIRLINE_M / 2
 
     # One large neighbour settles most parts, and overlays are dear: try one of those first.

@@ -14,7 +14,7 @@ from shapely.ops import transform
 
 from ..errors import refusal
 from ..units import M2_PER_ACRE
-from .shapes import densified, exploded, groups, only, pairs, repaired, replaced, take
+from .shapes import densified, exploded, groups, grown, only, pairs, repaired, replaced, take
 
 DEGREES = CRS(4326)
 EARTH_RADIUS_M = 6_371_008.8
@@ -123,8 +123,8 @@ def buffered(ground_shapes: gpd.GeoSeries, metres: np.ndarray | float) -> gpd.Ge
         local = projected(take(parts, rows), crs)
         for distance in np.unique(distances[rows][distances[rows] > 0]):
             same = distances[rows] == distance
-            grown = take(local, same).buffer(float(distance), resolution=32)
-            parts = replaced(parts, rows[same], list(projected(grown, ground_shapes.crs)))
+            wider = grown(take(local, same), float(distance), quarter_segments=32)
+            parts = replaced(parts, rows[same], list(projected(wider, ground_shapes.crs)))
     parts = only(parts, "Polygon")
     return take(parts, ~parts.is_empty.to_numpy())
 
@@ -138,7 +138,7 @@ def nearest(
     """
     found = np.full(len(points), -1)
     metres = np.full(len(points), np.inf)
-    point, target = pairs(points.buffer(1.2 * within_m, resolution=2), targets, None)
+    point, target = pairs(grown(points, 1.2 * within_m, quarter_segments=2), targets, None)
     distances = np.empty(len(point))
     for rows, crs in zones(take(points, point)):
         used, position = np.unique(target[rows], return_inverse=True)

@@ -14,7 +14,7 @@ from shapely.ops import polygonize, unary_union
 
 from ..errors import refusal
 from . import ground
-from .shapes import groups, locate, members, replaced, series, take, union
+from .shapes import groups, grown, locate, members, replaced, series, take, union
 from .surfaces import Surface
 
 _GRID_DIGITS = 5
@@ -60,7 +60,7 @@ def _inner_points(faces: gpd.GeoSeries) -> gpd.GeoSeries:
         rows = np.flatnonzero(
             (points.distance(faces.boundary) < depth) & (faces.area > 3 * depth**2)
         )
-        cores = take(faces, rows).buffer(-depth, resolution=1)
+        cores = grown(take(faces, rows), -depth, quarter_segments=1)
         solid = ~cores.is_empty.to_numpy()
         points = replaced(points, rows[solid], list(take(cores, solid).representative_point()))
     return points
@@ -96,7 +96,7 @@ class Partition:
         owner = locate(points, land)
         hairline = (owner < 0) & (faces.area < _HAIRLINE_M * faces.length).to_numpy()
         owner[hairline] = locate(
-            take(points, hairline).buffer(10 * _HAIRLINE_M, resolution=1), land
+            grown(take(points, hairline), 10 * _HAIRLINE_M, quarter_segments=1), land
         )
         self.faces = take(faces, owner >= 0)
         self.points = take(points, owner >= 0)

@@ -73,6 +73,11 @@ def _valid(shape: Any) -> Any:
     return union([part for part in parts if part.geom_type == "Polygon"])
 
 
+def grown(shapes: gpd.GeoSeries, distance: float, quarter_segments: int) -> gpd.GeoSeries:
+    """A buffer. geopandas has renamed its second argument, so that goes by position."""
+    return shapes.buffer(distance, quarter_segments)
+
+
 def union(shapes: Any) -> Any:
     return unary_union(list(shapes)) if len(shapes) else EMPTY
 
