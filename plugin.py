@@ -89,6 +89,10 @@ class ForestCarbonPlugin:
         )
         return target
 
+    def open_model(self, path: Path) -> Path | None:
+        """For scripts written for 0.1. QGIS has no public way to open its designer on a model."""
+        return self.copy_model(path)
+
     def _follow_qgis_project(self) -> None:
         if self.panel is not None:
             self.panel.open_project(_remembered(), remember=False)

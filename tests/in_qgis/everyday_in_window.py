@@ -203,7 +203,7 @@ def steps():
     plugin = qgis.utils.plugins["forestcarbon"]
     assert all(", " in own.text() or " to " in own.text() for own in plugin.models.actions())
     for path in Path(plugin.provider.svgIconPath()).parent.glob("models/*"):
-        assert plugin.copy_model(path) != plugin.copy_model(path)
+        assert len({plugin.copy_model(path), plugin.open_model(path)} - {None}) == 2
     copies = QgsApplication.processingRegistry().providerById("model").algorithms()
     assert len(copies) == 2 * len(plugin.models.actions())
     assert all(own.validate()[0] for own in copies)
