@@ -111,6 +111,7 @@ class Working:
         self.receipts: list[Receipt] = []
         self.pinned: Mapping[Key, float] = {}  # Issued figures, which no recomputation changes.
         self.corrections: set[str] = set()  # Those that changed a figure here, by id.
+        self.datums: dict[str, tuple[str, str]] = {}  # The first layer read in each, and its WKT.
         self._listener = listener
 
     def note(self, kind: str, text: str) -> None:

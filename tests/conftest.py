@@ -10,6 +10,7 @@ from harness import ROOT, load_package
 from shares import ENVIRONMENTS, environments_of
 
 load_package()
+os.environ["PROJ_NETWORK"] = "OFF"  # conda turns it on, and no test may fetch a datum's grid.
 INSTALLED = os.environ.get("FORESTCARBON_HOME")
 
 

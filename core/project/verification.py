@@ -34,6 +34,7 @@ class Checked(NamedTuple):
     altered: list[str]
     release: str  # Of the plugin that made the package.
     corrections: pd.DataFrame  # Those since that release that change this project's figures.
+    datums: str  # Why the areas may differ, if figures do and layers are in several.
 
 
 def check_package(
@@ -81,6 +82,7 @@ def check_package(
             )
         ]
         corrections = corrections_since(release, run.workings() if rows else ())
+        datums = _of_datums(run) if rows and not package.altered else ""
         rows += [
             (f"the file {name}", "another hash", "altered, added or missing")
             for name in package.altered
@@ -106,8 +108,19 @@ def check_package(
         ]
         if changed:
             job.working.info(f"Versions differ: {listed(changed)}.")
-    return Checked(
-        pd.DataFrame(rows, columns=_COLUMNS).astype(str), package.altered, release, corrections
+    differences = pd.DataFrame(rows, columns=_COLUMNS).astype(str)
+    return Checked(differences, package.altered, release, corrections, datums)
+
+
+def _of_datums(run: Run) -> str:
+    layers = {datum: name for own in run.workings() for datum, (name, _) in own.datums.items()}
+    if len(layers) < 2:
+        return ""
+    return (
+        f"Its layers are in several datums: {listed(f'{n} in {d}' for d, n in layers.items())}. "
+        "Computers with different datum grids line them up differently, by a metre or so, or more "
+        "for NAD27. That can change acres slightly, and all that rests on them. It does not happen "
+        "once every layer is saved in one datum."
     )
 
 

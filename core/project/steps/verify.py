@@ -9,7 +9,7 @@ from ..verification import check_package
 
 
 def run(settings: Verify, job: Job) -> Result:
-    found, altered, release, corrections = check_package(
+    found, altered, release, corrections, datums = check_package(
         settings.package, settings.most_gb, job, settings.rerun_models
     )
     first = ""
@@ -23,6 +23,8 @@ def run(settings: Verify, job: Job) -> Result:
             **found.iloc[0]
         )
         job.working.note("result", f"Not verified. The first difference is {first}.")
+    if datums:
+        job.working.note("result", datums)
     if altered:
         job.working.note(
             "result", f"These files were altered, added or removed: {listed(altered)}."

@@ -17,6 +17,7 @@ from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
 from .. import ground
+from ..datums import meet_datum, use_local_grids_only
 from ..shapes import clipped, only, repaired
 from .positions import check_coordinates, check_place, points_from_columns
 
@@ -95,6 +96,7 @@ def no_overlap(name: str, project: str) -> InputError:
 
 
 def crs_of(definition: Any, name: str) -> CRS:
+    use_local_grids_only()  # Every layer and raster passes here before it is moved.
     try:
         crs = CRS.from_user_input(definition) if definition else None
     except CRSError:
@@ -124,6 +126,7 @@ def shapes_of(
         table.refuse(absent, None, "it has no geometry", "Draw or delete the feature.")
     check_coordinates(table, shapes, absent)
     shapes = ground.unwrapped(shapes)
+    meet_datum(crs, table.name, shapes, table.job.working)
     if is_land:
         check_place(table, shapes)
     invalid = ~shapes.is_valid.to_numpy() & ~absent

@@ -15,6 +15,7 @@ from ...errors import listed, refusal
 from ...io.limits import require
 from ...io.rasters import Raster, open_raster
 from ...job import Job
+from ..datums import meet_datum
 from ..surfaces import Grid, Surface, Window, windows_over
 from .layers import crs_of, no_overlap
 
@@ -39,6 +40,7 @@ def read_bands(
             if (band or 1) > raster.bands:
                 raise refusal(f"it has no band {band or 1}", f"It has {raster.bands}.", path.name)
             grid = Grid(raster.affine, crs_of(raster.crs, path.name), land.crs)
+            meet_datum(grid.crs, path.name, land, job.working)
             windows = _windows(grid.cell_boxes(land), raster.size, path.name, project)
             surfaces = []
             for number in [band] if band else range(1, raster.bands + 1):
