@@ -40,15 +40,16 @@ def in_window(script: Path, folder: Path, **variables: str) -> None:
         (profile / "QGIS").mkdir()
         theme = variables.get("THEME", os.environ.get("THEME", "default"))
         (profile / "QGIS/QGIS3.ini").write_text(f"{_SETTINGS}[UI]\nUITheme={theme}\n")
+        qgis = shutil.which("qgis") or "/usr/bin/qgis"
         environment = {k: v for k, v in os.environ.items() if not k.startswith(("QT_", "QGIS_"))}
         environment |= {
-            "PATH": f"/usr/bin:{os.environ['PATH']}",
+            "PATH": f"{Path(qgis).parent}:{os.environ['PATH']}",
             "PYTHONPATH": str(SCRIPTS),
             "XDG_RUNTIME_DIR": home,
             "VERDICT": str(verdict),
             **variables,
         }
-        program = shutil.which("qgis.bin") or "qgis"
+        program = shutil.which(f"{qgis}.bin") or qgis
         command = [
             "xvfb-run",
             "-a",

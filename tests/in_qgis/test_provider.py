@@ -125,7 +125,8 @@ def test_cancel_stops_the_run_and_writes_nothing(application, inputs, tmp_path):
 
 def test_thirty_background_tasks_in_a_row(pool21, tmp_path):
     """In a process of its own, since the fault that this guards against is a crash."""
-    environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts"), "TMPDIR": str(tmp_path)}
+    path = os.pathsep.join([str(ROOT / "scripts"), os.environ.get("PYTHONPATH", "")])
+    environment = {**os.environ, "PYTHONPATH": path.rstrip(os.pathsep), "TMPDIR": str(tmp_path)}
     script = ROOT / "tests/in_qgis/background_tasks.py"
     done = subprocess.run(
         [sys.executable, script, pool21 / "pool21.gpkg"],
