@@ -3,11 +3,13 @@
 import json
 import socketserver
 import threading
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+from pyproj import datadir
 from pytest import approx
 from shapely.geometry import box
 from support import ACRE, layer, notes, raster, run
@@ -20,6 +22,13 @@ import json, forestcarbon
 result = forestcarbon.run("boundary", INPUT="parcel.gpkg", EXCLUDE=["east.gpkg"])
 print(json.dumps([result["ACRES"], [n.text for n in result.working.notes if n.is_loud]]))
 """
+without_grids = pytest.mark.skipif(
+    any(
+        Path(folder, "us_noaa_conus.tif").exists()
+        for folder in (datadir.get_data_dir(), datadir.get_user_data_dir())
+    ),
+    reason="this computer has NAD27's grid",
+)
 
 
 def add_a_grid(folder):
@@ -58,6 +67,7 @@ def test_no_grid_is_fetched_and_the_exclusion_still_counts(boundary):
     assert not calls
 
 
+@without_grids
 def test_nad27_gets_a_warning_until_its_grid_is_there(boundary, tmp_path):
     (warning,) = boundary(NAD27)[1]
     assert "east.gpkg is in North American Datum 1927, and parcel.gpkg in" in warning
@@ -65,6 +75,7 @@ def test_nad27_gets_a_warning_until_its_grid_is_there(boundary, tmp_path):
     assert not boundary(NAD27)[1]
 
 
+@without_grids
 def test_a_raster_in_nad27_gets_the_warning_too(tmp_path):
     cover = raster(tmp_path / "a.tif", np.full((30, 30), 41), 100, (689_000, 4_882_000), NAD27)
     warnings = notes(run("boundary", INPUT=PARCEL, LAND_COVER=cover), "warning")
@@ -89,6 +100,7 @@ def test_datums_that_agree_get_no_warning(land, other):
     assert not notes(run("boundary", INPUT=parcel, EXCLUDE=[east]), "warning")
 
 
+@without_grids
 def test_a_verifier_with_other_grids_is_told_why_figures_differ(example, python, tmp_path):
     stands = gpd.read_file(example / "stands.gpkg")
     west, south, east, _ = stands.total_bounds
