@@ -41,6 +41,6 @@ def backdrop(run: Run) -> Iterator[MapLayer]:
             ).shapes
             for kind, (label, colour) in kinds.items():
                 own = only(shapes, kind)
-                own = own[own.notna() & ~own.is_empty] if len(own) else own
+                own = own[~(own.is_empty | own.values.isna())] if len(own) else own
                 if len(own):
                     yield MapLayer(label, own, colour)
