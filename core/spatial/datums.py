@@ -7,8 +7,7 @@ import warnings
 import geopandas as gpd
 import numpy as np
 from pyproj import CRS, network
-from pyproj.aoi import AreaOfInterest
-from pyproj.transformer import TransformerGroup
+from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from ..working import Working
 from . import ground
@@ -25,8 +24,8 @@ def use_local_grids_only() -> None:
 
 def meet_datum(crs: CRS, name: str, place: gpd.GeoSeries, working: Working) -> None:
     """Keeps a layer's datum, and warns if this computer shifts it poorly to an earlier layer's."""
-    own = crs.geodetic_crs
-    datum = own.datum.name.removesuffix(" ensemble")
+    own = crs.geodetic_crs or crs
+    datum = (own.datum or own).name.removesuffix(" ensemble")
     if datum in working.datums:
         return
     earlier = list(working.datums.items())
@@ -43,15 +42,16 @@ def meet_datum(crs: CRS, name: str, place: gpd.GeoSeries, working: Working) -> N
 
 
 def _is_old(crs: CRS) -> bool:
-    """Such as NAD27. The forms of NAD83 and WGS 84 agree within about 2 m, and a sphere is none."""
+    """Such as NAD27. The forms of NAD83 and WGS 84 agree within 2 m. A sphere is never shifted."""
     ellipsoid = crs.ellipsoid
-    is_sphere = ellipsoid.semi_major_metre == ellipsoid.semi_minor_metre
-    return abs(ellipsoid.semi_major_metre - _MODERN_RADIUS_M) > 1 and not is_sphere
+    if ellipsoid is None or ellipsoid.semi_major_metre == ellipsoid.semi_minor_metre:
+        return False
+    return abs(ellipsoid.semi_major_metre - _MODERN_RADIUS_M) > 1
 
 
 def _shifts_well(source: CRS, target: CRS, place: gpd.GeoSeries) -> bool:
     west, south, east, north = place.total_bounds
-    x, y = ground.degrees(place.crs, (west + east) / 2, (south + north) / 2)
+    x, y = map(float, ground.degrees(place.crs, (west + east) / 2, (south + north) / 2))
     if not np.isfinite([x, y]).all():
         return True  # Nothing of it is used, or another check refuses it.
     x = (x + 180) % 360 - 180
