@@ -26,7 +26,7 @@ def meet_datum(crs: CRS, name: str, place: gpd.GeoSeries, working: Working) -> N
     """Keeps a layer's datum, and warns if this computer shifts it poorly to an earlier layer's."""
     own = crs.geodetic_crs or crs
     datum = (own.datum or own).name.removesuffix(" ensemble")
-    if datum in working.datums:
+    if datum in working.datums or not len(place):
         return
     earlier = list(working.datums.items())
     working.datums[datum] = name, own.to_wkt()
@@ -53,7 +53,7 @@ def _shifts_well(source: CRS, target: CRS, place: gpd.GeoSeries) -> bool:
     west, south, east, north = place.total_bounds
     x, y = map(float, ground.degrees(place.crs, (west + east) / 2, (south + north) / 2))
     if not np.isfinite([x, y]).all():
-        return True  # Nothing of it is used, or another check refuses it.
+        return True  # It has no shapes, or another check refuses it.
     x = (x + 180) % 360 - 180
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pyproj's own, of the missing grid.

@@ -82,6 +82,13 @@ def test_a_raster_in_nad27_gets_the_warning_too(tmp_path):
     assert "a.tif is in North American Datum 1927" in warnings
 
 
+@without_grids
+def test_a_layer_far_from_the_project_does_not_use_up_the_warning():
+    far = layer([box(600_000, 4_700_000, 601_000, 4_701_000)], NAD27)
+    result = run("boundary", INPUT=PARCEL, EXCLUDE=[far, layer([EAST], NAD27)])
+    assert "is in North American Datum 1927" in notes(result, "warning")
+
+
 @pytest.mark.parametrize(
     ("land", "other"),
     [
