@@ -132,6 +132,6 @@ def explained() -> Iterator[None]:
     except (ImportError, AttributeError, TypeError, ValueError) as error:
         # A package that is too old or broken may fail as it loads, before anything checks it.
         frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-        if any(frame.f_code.co_name == "<module>" for frame in frames):
+        if isinstance(error, ImportError) or any(f.f_code.co_name == "<module>" for f in frames):
             require_packages(*(name for name, need in NEEDS.items() if name == need.module))
         raise

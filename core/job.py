@@ -72,6 +72,7 @@ class Job:
         self.files_read: list[Path] = []
         self.layers_read: dict[Path, set[str | None]] = {}  # None stands for the whole file.
         self.destinations: Mapping[str, Path] = {}  # Where outputs will be written, by name.
+        self.left_out: set[str] = set()  # Outputs that this computer cannot make.
         self._wanted = wanted
 
     def step(self, percent: float, text: str = "") -> None:
@@ -79,7 +80,7 @@ class Job:
 
     def wants(self, output: str) -> bool:
         """Whether an output that is costly to make was asked for."""
-        return self._wanted is None or output in self._wanted
+        return output not in self.left_out and (self._wanted is None or output in self._wanted)
 
     def reads(self, *paths: Path, layer: str | None = None) -> None:
         self.files_read += [path for path in paths if path not in self.files_read]

@@ -17,16 +17,17 @@ class Need(NamedTuple):
 
 
 _ALL, _MAPS = "every calculation", "maps and layers"
+# Each comes after those that it loads, so that the one at fault is named.
 NEEDS = {
     "numpy": Need("numpy", "1.20", _ALL),
     "pandas": Need("pandas", "1.3", _ALL),
-    "geopandas": Need("geopandas", "0.8", _MAPS),
-    "shapely": Need("shapely", "1.7", _MAPS),
     "pyproj": Need("pyproj", "3.2", _MAPS),
+    "shapely": Need("shapely", "1.7", _MAPS),
+    "geopandas": Need("geopandas", "0.8", _MAPS),
     "scipy": Need("scipy", "1.5", "sampling errors, boundaries and baselines"),
     "yaml": Need("yaml", "5.4", "project files"),
-    "matplotlib": Need("matplotlib", "3.3", "a project's charts and report"),
-    "jinja2": Need("jinja2", "2.11", "a project's report"),
+    "matplotlib": Need("matplotlib", "3.3", "charts, and the report as PDF and for Word"),
+    "jinja2": Need("jinja2", "2.11", "HTML reports and audit packages"),
     "repair": Need("shapely", "1.8", "repairing invalid polygons"),
     "schedule": Need("scipy", "1.8", "the baseline harvest schedule"),
     "whole stands": Need("scipy", "1.9", "a schedule that keeps stands whole"),
@@ -84,10 +85,15 @@ def how_to_get(*modules: str) -> str:
     )
 
 
+def lacking(*needs: str, between: str = " ") -> str:
+    """What is wanting for these needs, and what to do. Empty if all are met."""
+    wants: dict[str, str] = {}
+    for need in (NEEDS[name] for name in needs):
+        if need.module not in wants and (text := shortfall(need)):
+            wants[need.module] = f"{text}."
+    return between.join([*wants.values(), how_to_get(*wants)]) if wants else ""
+
+
 def shortfalls(*_: object) -> str:
     """All that is wanting on this computer, for the panel's first page."""
-    lacking: dict[str, str] = {}
-    for need in NEEDS.values():
-        if need.module not in lacking and (text := shortfall(need)):
-            lacking[need.module] = f"{text}."
-    return "\n\n".join([*lacking.values(), how_to_get(*lacking)]) if lacking else ""
+    return lacking(*NEEDS, between="\n\n")

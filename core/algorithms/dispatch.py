@@ -6,10 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, PackageError, explained, listed, refusal, require_packages
+from ..errors import Fault, InputError, PackageError, explained, listed, refusal, require_packages
 from ..io.sources import FileSource, file_source
 from ..io.writing import TABLE_SUFFIXES, is_geopackage, write_all
 from ..job import Dialect, Job, Monitor, Result
+from ..libraries import lacking
 from ..receipts import Receipt
 from .base import RECORD, Algorithm, suggestion
 from .guards import check_inputs_stay, check_layer, check_targets, inputs_read, named_inputs
@@ -41,6 +42,7 @@ def new_job(settings: Algorithm, monitor: Monitor | None, wanted: Collection[str
 def execute(settings: Algorithm, job: Job) -> Result:
     """Run the step of the same name. Nothing is written, but by steps that fill a folder."""
     require_packages("numpy", "pandas")
+    _leave_out_what_lacks_a_package(settings, job)
     for name, parameter in settings.parameters().items():
         if parameter.kind == "number" and name.endswith("_pct"):
             job.working.check_percent(name.upper(), getattr(settings, name) or None)
@@ -60,6 +62,17 @@ def execute(settings: Algorithm, job: Job) -> Result:
     ):
         result.tables["working_output"] = job.working.figure_table()
     return result
+
+
+def _leave_out_what_lacks_a_package(settings: Algorithm, job: Job) -> None:
+    for output in settings.outputs:
+        if job.wants(output.name) and (reason := lacking(*output.needs)):
+            earlier = job.destinations.get(output.name)
+            if earlier and earlier.exists():
+                cause = "it cannot be made anew, and would be taken for this run's"
+                raise PackageError(Fault(cause, f"Move it away. {reason}", str(earlier)))
+            job.left_out.add(output.name)
+            job.working.warn(f"{output.name.upper()} is not made. {reason}")
 
 
 def _with_unread(error: InputError, receipts: Sequence[Receipt]) -> InputError:

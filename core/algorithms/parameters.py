@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from ..errors import listed
 from ..io.sources import FeatureSource, FileSource, FrameSource, file_source, local_path
+from ..units import LARGEST, LEAST
 
 SOURCE_KINDS = ("table", "layer", "tables", "layers")
 LIST_KINDS = ("tables", "layers", "rasters", "paths", "columns", "texts", "numbers", "dates")
@@ -134,9 +135,9 @@ def _number(parameter: Parameter, value: Any, base: Path | None) -> float:
     low = parameter.minimum
     high = parameter.maximum
     above = parameter.above
-    if not math.isfinite(number) or abs(number) > 1e15:
+    if not math.isfinite(number) or abs(number) > LARGEST:
         raise ValueError("give a number of ordinary size")
-    if above is not None and number <= above:
+    if above is not None and number <= above + LEAST:
         raise ValueError(f"it must be above {above:g}")
     if (low is not None and number < low) or (high is not None and number > high):
         raise ValueError(
@@ -280,3 +281,8 @@ class Output(NamedTuple):
     @property
     def is_value(self) -> bool:
         return self.kind in ("number", "text", "flag")
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """Packages that it needs, and the run's figures do not."""
+        return {"png": ("matplotlib",), "html": ("jinja2",)}.get(self.suffix, ())

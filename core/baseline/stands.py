@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..map_libraries import gpd
 from .before_cuts import is_named_uncut
 
 

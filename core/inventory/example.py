@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from shapely.geometry import Polygon
 
+from ..map_libraries import gpd, shapely
 from ..spatial.shapes import series
 from ..units import ACR_CO2_PER_CARBON, CM_PER_INCH
 from .biomass.jenkins import group_of, jenkins_parts
@@ -55,7 +54,9 @@ def stands(
     nodes = (nodes + corner).round(1)
     cells = [(r, c) for r in range(_ROWS) for c in range(_COLUMNS)]
     shapes = [
-        Polygon([nodes[r, c], nodes[r, c + 1], nodes[r + 1, c + 1], nodes[r + 1, c]])
+        shapely.geometry.Polygon(
+            [nodes[r, c], nodes[r, c + 1], nodes[r + 1, c + 1], nodes[r + 1, c]]
+        )
         for r, c in cells
     ]
     names = list(types)

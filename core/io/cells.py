@@ -83,13 +83,22 @@ def _from_features(features: FeatureSource) -> Cells:
 
 
 def _series(values: Any) -> pd.Series:
-    if isinstance(values, np.ndarray):
-        return pd.Series(values, dtype=values.dtype)
-    column = pd.Series(values, dtype=object)
+    is_array = isinstance(values, np.ndarray)
+    column = pd.Series(values, dtype=values.dtype if is_array else object)
     kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind in ("mixed", "mixed-integer"):
+        return pd.Series(list(map(_flat, values)), dtype=object)
+    if is_array:
+        return column
     # Long ids with gaps would lose digits as floats, so whole numbers get a nullable type.
     types = {"integer": "Int64", "floating": "float64", "mixed-integer-float": "float64"}
     return column.astype(types[kind]) if kind in types else column
+
+
+def _flat(value: Any) -> Any:
+    """A field of GeoJSON or of a database may hold lists, which are then text."""
+    own = value.tolist() if isinstance(value, np.ndarray) else value
+    return str(own) if isinstance(own, (list, dict)) else own
 
 
 def _from_frame(source: FrameSource) -> Cells:

@@ -92,6 +92,8 @@ def open_database(path: Path) -> Iterator[Database]:
             yield Database(connection)
         except sqlite3.Error as error:
             raise refusal(f"it cannot be read ({error})", "Check that it is whole.", name) from None
+        except UnicodeDecodeError:  # SQLite's message quotes the damaged bytes.
+            raise refusal("it cannot be read", "Check that it is whole.", name) from None
 
 
 def _unpacked(path: Path, folder: Path) -> Path:

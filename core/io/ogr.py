@@ -56,6 +56,8 @@ def _gdal(options: dict[str, str] | None = None) -> Iterator[Any]:
             raise GdalError(gdal.GetLastErrorMsg())
     except (RuntimeError, ValueError, IndexError) as error:
         raise GdalError(str(error)) from None
+    except UnboundLocalError:  # How pyogrio fails on such a name.
+        raise GdalError("the name of its CRS is not in UTF-8: export it anew from QGIS") from None
     finally:
         put(before)
         if not _HAS_PYOGRIO:
@@ -67,6 +69,13 @@ def _open(ogr: Any, path: str, update: bool = False) -> Any:
     if dataset is None:
         raise GdalError("not a format that GDAL knows")
     return dataset
+
+
+def _layer(dataset: Any, name: str) -> Any:
+    try:
+        return dataset.GetLayerByName(name)
+    except TypeError:
+        raise GdalError("a layer's name is not in UTF-8") from None
 
 
 @contextmanager
@@ -144,12 +153,15 @@ def layer_crs(path: str, layer: str) -> str | None:
             with _for_pyogrio(path, layer) as (own, name):
                 return backend.read_info(own, layer=name)["crs"]
         dataset = _open(backend, path)
-        return _wkt(dataset.GetLayerByName(layer))
+        return _wkt(_layer(dataset, layer))
 
 
 def _wkt(layer: Any) -> str | None:
     crs = layer.GetSpatialRef()
-    return crs.ExportToWkt(["FORMAT=WKT2_2019"]) if crs else None
+    text = crs.ExportToWkt(["FORMAT=WKT2_2019"]) if crs else None
+    # A name in a Windows encoding comes as bytes, or with stand-ins for them.
+    data = text.encode("utf-8", "replace") if isinstance(text, str) else text
+    return data.decode("utf-8", "replace") if data else None
 
 
 def _read_with_osgeo(
@@ -161,7 +173,7 @@ def _read_with_osgeo(
     bounds: tuple[float, ...] | None,
 ) -> FeatureSource:
     dataset = _open(ogr, path)
-    layer = dataset.GetLayerByName(name)
+    layer = _layer(dataset, name)
     if where and layer.SetAttributeFilter(where):
         raise GdalError(f"the filter “{where}” is not valid")
     if bounds:

@@ -82,3 +82,5 @@ def open_raster(path: str) -> Raster:
         return _WithRasterio(path)
     except ImportError:
         return _WithGdal(path)
+    except ValueError as error:  # Its CRS cannot be parsed.
+        raise OSError(str(error)) from None

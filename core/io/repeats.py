@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from functools import reduce
 from typing import TYPE_CHECKING
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..map_libraries import gpd
 from ..spelling import plain
 from .columns import Layout
 from .texts import distinct_values

@@ -13,6 +13,7 @@ from ..errors import Fault, listed
 from ..job import Job
 from ..receipts import Receipt
 from ..spelling import AMBIGUOUS, UNKNOWN, id_key, match_ids, plain
+from ..units import LARGEST, LEAST
 from .amounts import cell_numbers
 from .cells import Cells
 from .columns import Column
@@ -182,7 +183,7 @@ class Table:
         default: float | None = None,
         *,
         minimum: float | None = 0,
-        maximum: float = 1e15,
+        maximum: float = LARGEST,
         above: float | None = None,
         whole: bool = False,
     ) -> np.ndarray:
@@ -197,7 +198,8 @@ class Table:
             (values > maximum, f"it is over {maximum:g}"),
         ]
         if above is not None:
-            bounds.append(((values <= above) & (values >= low), f"it must be above {above:g}"))
+            too_low = (values <= above + LEAST) & (values >= low)
+            bounds.append((too_low, f"it must be above {above:g}"))
         if whole:
             bounds.append((np.abs(values - np.round(values)) > 0, "it is not a whole number"))
         for wrong, cause, fix in (*checks, *((*bound, "Correct it.") for bound in bounds)):

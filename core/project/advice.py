@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ..algorithms.questions import Need
 from ..algorithms.topics import part_of
 from ..methodologies.eligibility import NOT_MET
+from .document_names import best_to_read
 from .file import Project
 from .overview import Message, Overview
 from .status import DONE, TO_DO
@@ -21,7 +23,7 @@ class Advice(NamedTuple):
     text: str
     button: str
     action: str
-    subject: str = ""  # A page, a step or a model.
+    subject: str = ""  # A page, a step, a model or a document.
 
 
 def unmet_needs(project: Project) -> list[Need]:
@@ -61,7 +63,10 @@ def advice(found: Overview, faults: Sequence[Message]) -> Advice:
             return Advice(need.advice, "Set up", OPEN_STEP, keys[0])
     if doubts:
         return Advice("See what undoes these figures.", "Messages", MESSAGES)
-    return Advice("Read the report.", "Open it", REPORT)
+    best = best_to_read(found.files)
+    if not best:
+        return Advice("Run the project, for its documents.", "Run", RUN)
+    return Advice(f"Read the {Path(best).stem}.", "Open it", REPORT, best)
 
 
 def _after_fault(project: Project, first: Message) -> Advice:

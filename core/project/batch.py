@@ -16,7 +16,9 @@ from ..io.limits import require
 from ..io.sources import local_path
 from ..io.writing import write_all
 from ..report.document import as_text, grid
+from ..working import Note
 from .console import say
+from .document_names import left_out
 from .file import read_project
 from .portfolio import FAILED, run_all, summary
 
@@ -76,6 +78,8 @@ def run_batch(arguments: argparse.Namespace) -> int:
             + f"\n{outcome.error}" * bool(outcome.error),
             sys.stderr,
         )
+    if not arguments.scheduler and (missing := left_out(arguments.html_only)):
+        say(Note("warning", missing), sys.stderr)
     tables = summary(outcomes)
     summaries = {
         local_path(arguments.output) / f"{name}.csv": table for name, table in tables.items()

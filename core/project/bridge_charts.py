@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import StrMethodFormatter
 
 from ..methodologies.bridge import STEPS
 from ..palette import BLUE, CATEGORIES, GREEN, RED
@@ -93,7 +92,7 @@ def comparison_chart(runs: pd.DataFrame) -> Chart:
             xlabel="tCO2e per year",
             xlim=(1.05 * losses.min() - 1, 1.05 * gains.max() + 1),
         )
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
         figure.legend(loc="upper center", ncol=5, columnspacing=1)
 
     return Chart("Where the credits differ", draw, height)

@@ -6,16 +6,27 @@ from collections.abc import Iterator
 
 from ..io.writing import csv_bytes
 from ..job import Monitor
-from ..report.document import Chart
+from ..report.document import Chart, Document
 from ..report.drawing import Pictures
 from ..report.html import html_report
+from ..working import Note
+from .document_names import (
+    CHART,
+    PDF,
+    PUBLIC_PDF,
+    PUBLIC_REPORT,
+    REPORT,
+    WORD,
+    WORKBOOK,
+    left_out,
+    writable,
+)
 from .memory import Memory
 from .report import compose
 from .run import Run
 from .sensitivity import sensitivity
 from .sensitivity_chart import sensitivity_blocks
 
-REPORT, WORKBOOK, CHART = "report.html", "workbook.xlsx", "baseline.png"
 _BASELINE_CHARTS = ("Baseline", "Mean stock change", "Projected stocks")
 
 
@@ -29,16 +40,30 @@ def documents(
         how_sure = sensitivity_blocks(table)
         yield "sensitivity.csv", csv_bytes(table)
     monitor.step(50, "Writing the report")
+    if missing := left_out(html_only):
+        monitor.note(Note("warning", missing))
+    names = writable(html_only)
     document = compose(run, how_sure)
     full, public = document.edition(False), document.edition(True)
     pictures = Pictures()
-    yield REPORT, html_report(full, pictures).encode()
-    if html_only:
-        return
+    for name, edition in ((REPORT, full), (PUBLIC_REPORT, public)):
+        if name in names:
+            yield name, html_report(edition, pictures).encode()
+    if PDF in names:
+        yield from _drawn(full, public, pictures, monitor)
+    if WORKBOOK in names:
+        from .workbook import workbook
+
+        monitor.step(88, "Writing the workbook")
+        yield WORKBOOK, workbook(run)
+
+
+def _drawn(
+    full: Document, public: Document, pictures: Pictures, monitor: Monitor
+) -> Iterator[tuple[str, bytes]]:
     # Loading these takes longer than a small project's HTML does.
     from ..report.pdf import pdf_report
     from ..report.word import word_report
-    from .workbook import workbook
 
     charts = [
         own
@@ -47,11 +72,8 @@ def documents(
     ]
     if charts:
         yield CHART, pictures.of(charts[0], "png")
-    yield "report_public.html", html_report(public, pictures).encode()
     monitor.step(62, "Writing the PDFs")
-    yield "report.pdf", pdf_report(full, pictures)
-    yield "report_public.pdf", pdf_report(public, pictures)
+    yield PDF, pdf_report(full, pictures)
+    yield PUBLIC_PDF, pdf_report(public, pictures)
     monitor.step(80, "Writing the Word copy")
-    yield "report.docx", word_report(full, pictures)
-    monitor.step(88, "Writing the workbook")
-    yield WORKBOOK, workbook(run)
+    yield WORD, word_report(full, pictures)

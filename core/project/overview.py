@@ -20,6 +20,7 @@ from ..report.document import Grid
 from ..report.finished import Results
 from ..working import Note
 from .checklist import Condition, checklist
+from .document_names import left_out
 from .feeds import assumed
 from .file import Project, read_project
 from .headline import Headline, headline
@@ -65,6 +66,7 @@ class Overview(NamedTuple):
     figures: Figures
     conditions: Sequence[Condition]
     faults: Sequence[Message] = ()
+    files: Sequence[str] = ()  # Those of its results.
 
 
 def overview(path: Path) -> Overview:
@@ -91,7 +93,10 @@ def overview(path: Path) -> Overview:
     is_assessed = states.get("eligibility") == DONE and "eligibility" in stored
     conditions = checklist(project, stored["eligibility"]["output"] if is_assessed else None)
     report = DONE if manifest and is_current(project, manifest, folder, states) else OUT_OF_DATE
-    return Overview(project, states, report if manifest else TO_DO, figures, conditions)
+    files = manifest.get("files", ())
+    if manifest and (missing := left_out(False, files)):
+        figures = figures._replace(messages=[*figures.messages, Message("", missing, True)])
+    return Overview(project, states, report if manifest else TO_DO, figures, conditions, (), files)
 
 
 def figures_of(project: Project, run: Results, theirs: Iterable[Any]) -> Figures:

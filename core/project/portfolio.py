@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..errors import InputError, missing_package, refusal
+from ..errors import InputError, PackageError, missing_package, refusal
 from ..io.sources import FileSource
 from ..job import Job, Monitor
+from ..map_libraries import shapely
 from ..spatial import ground
 from ..spatial.overlaps import overlaps
 from ..spatial.read.layers import read_layer
 from ..spatial.shapes import series, union
+from .document_names import writable
 from .file import Project, read_project
 from .results import GEOPACKAGE, read_manifest, run_project
 from .status import is_current, step_states
@@ -52,7 +54,7 @@ def run_one(file: str, force: bool, html_only: bool) -> Outcome:
             not force
             and bool(manifest)
             and is_current(project, manifest, folder, step_states(project, manifest, folder))
-            and (html_only or "report.pdf" in manifest["files"])
+            and not writable(html_only, manifest["files"])
         )
         if not unchanged:
             run_project(project, folder, Monitor(), html_only)
@@ -127,6 +129,8 @@ def _outline(project: Project) -> bytes:
                     {},
                     Job(),
                 ).shapes
+            except PackageError:
+                raise
             except InputError:  # Its strata are a plain table.
                 continue
             return union(shapes.to_crs("EPSG:4326").buffer(0)).wkb
@@ -235,14 +239,12 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, pd.DataFrame]:
 
 
 def _overlaps(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    from shapely import wkb
-
     mapped = [outcome for outcome in outcomes if outcome.outline]
     rows = []
     if len(mapped) > 1:
         shared = overlaps(
             ground.on_ground(
-                series([wkb.loads(outcome.outline) for outcome in mapped], "EPSG:4326")
+                series([shapely.wkb.loads(outcome.outline) for outcome in mapped], "EPSG:4326")
             )
         )
         rows = [

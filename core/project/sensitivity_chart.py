@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import StrMethodFormatter
 
 from ..palette import GREEN, RED
 from ..report.document import Block, Chart, Grid, Paragraph, Private, grid, number
@@ -59,7 +58,7 @@ def sensitivity_chart(table: pd.DataFrame) -> Chart:
             xlabel=f"Net credits (tCO2e). The line is at {number(net)}, as given.",
         )
         axes.locator_params(axis="x", nbins=6)
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
 
     return Chart("How far the credits move with each judgement", draw, height)
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
 
 from ..algorithms.topics import UNITED_STATES
+from ..map_libraries import gpd, pyproj
 from ..spatial import ground
 from ..spatial.countries import in_country
 from ..spatial.ground import DEGREES
@@ -37,7 +36,7 @@ def as_text(box: tuple[float, ...]) -> str:
 
 def degree_box(land: gpd.GeoSeries, margin_m: float = 0) -> tuple[float, ...]:
     """Rounded outwards to a hundredth of a degree, so that a small edit asks for nothing new."""
-    box = 100 * np.array(ground.bounds_in(land, DEGREES, margin_m))
+    box = 100 * np.array(ground.bounds_in(land, pyproj.CRS(DEGREES), margin_m))
     return tuple(float(own) / 100 for own in (*np.floor(box[:2]), *np.ceil(box[2:])))
 
 
@@ -51,7 +50,7 @@ def is_covered(land: gpd.GeoSeries, covers: str) -> bool:
 
 def _snapped(land: gpd.GeoSeries, epsg: int, cell_m: int, offset_m: int) -> RasterWindow:
     step = 10 * cell_m
-    box = (np.array(ground.bounds_in(land, CRS(epsg), _RASTER_MARGIN_M)) - offset_m) / step
+    box = (np.array(ground.bounds_in(land, pyproj.CRS(epsg), _RASTER_MARGIN_M)) - offset_m) / step
     edges = (*np.floor(box[:2]), *np.ceil(box[2:]))
     return RasterWindow(epsg, tuple(int(own) * step + offset_m for own in edges), cell_m)
 

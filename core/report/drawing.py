@@ -1,20 +1,22 @@
-"""Charts drawn with matplotlib, without pyplot: QGIS's own plots must not be disturbed."""
+"""Charts drawn with matplotlib, without pyplot: QGIS's own plots must not be disturbed.
+
+It is loaded only to draw, so that a computer without it can do all the rest.
+"""
 
 from __future__ import annotations
 
 import io
 import warnings
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.image import imread, imsave
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import require_packages
 from .document import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 WIDTH_INCHES = 7.0
 _STYLE = {
@@ -31,6 +33,8 @@ _STYLE = {
 
 
 def styled() -> AbstractContextManager[Any]:
+    import matplotlib
+
     known: Any = {name: value for name, value in _STYLE.items() if name in matplotlib.rcParams}
     return matplotlib.rc_context(known)
 
@@ -45,6 +49,8 @@ class Pictures:
     def figure(self, chart: Chart) -> Figure:
         if chart not in self._figures:
             require_packages("matplotlib")
+            from matplotlib.figure import Figure
+
             with styled():
                 self._figures[chart] = Figure((WIDTH_INCHES, chart.height), dpi=72)
                 chart.draw(self._figures[chart])
@@ -73,10 +79,12 @@ def plot_area(
     figure: Any, x_label: str, y_label: str, bottom: float = 0.15, left: float = 0.13
 ) -> Any:
     """Axes with room for a legend above. Fixed margins draw in half the time of fitted ones."""
+    from matplotlib.ticker import MaxNLocator
+
     axes = figure.add_axes((left, bottom, 0.97 - left, 0.87 - bottom))
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6) + 0.0:,.10g}"))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{round(value, 6) + 0.0:,.10g}")
     axes.grid(axis="y", color="#e4e4e4")
     axes.set_axisbelow(True)
     return axes
@@ -90,6 +98,8 @@ def legend_above(axes: Any, columns: int = 4) -> None:
 
 def on_dark(png: bytes, background: tuple[float, float, float]) -> bytes:
     """Light becomes dark, and each colour keeps its hue."""
+    from matplotlib.image import imread, imsave
+
     colours = imread(io.BytesIO(png))[..., :3]
     turned = colours + 1 - colours.max(axis=2, keepdims=True) - colours.min(axis=2, keepdims=True)
     buffer = io.BytesIO()

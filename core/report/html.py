@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import base64
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from ..about import RESOURCES
 from ..errors import require_packages
-from .document import Chart, Document
+from ..libraries import lacking
+from .document import Block, Chart, Document, Paragraph
 from .drawing import Pictures
 
 
 def html_report(document: Document, pictures: Pictures | None = None) -> str:
+    """Without matplotlib, a line stands in the place of each chart."""
     require_packages("jinja2")
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    if any(isinstance(block, Chart) for block in document.blocks) and lacking("matplotlib"):
+        document = document._replace(blocks=list(map(_undrawn, document.blocks)))
     drawn = pictures or Pictures()
 
     def data_uri(chart: Chart) -> str:
@@ -28,3 +32,9 @@ def html_report(document: Document, pictures: Pictures | None = None) -> str:
     )
     environment.filters.update(kind=lambda block: type(block).__name__, data_uri=data_uri)
     return environment.get_template("report.html").render(document=document)
+
+
+def _undrawn(block: Block) -> Block:
+    if not isinstance(block, Chart):
+        return block
+    return Paragraph(f"Not drawn, for want of matplotlib: {block.title}.", "warning")

@@ -5,10 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 
-import geopandas as gpd
 import numpy as np
 
 from ..errors import refusal
+from ..map_libraries import gpd
 from .surfaces import Surface
 
 _HISTOGRAM_BINS = 200

@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from shapely.geometry import Polygon, box
 
 from ..algorithms.topics import UNITED_STATES
+from ..map_libraries import shapely
 from .shapes import contains_xy, series, union
 
 _MARGIN_DEGREES = 0.25
@@ -52,10 +52,13 @@ _ISLANDS = (
 @cache
 def _outline(country: str) -> Any:
     if country == UNITED_STATES:
-        parts = [Polygon(_BORDER + _SOUTH), Polygon(_ALASKA_BORDER + _ALASKA_SEA)]
-        parts += [box(*bounds) for bounds in _ISLANDS]
+        parts = [
+            shapely.geometry.Polygon(_BORDER + _SOUTH),
+            shapely.geometry.Polygon(_ALASKA_BORDER + _ALASKA_SEA),
+        ]
+        parts += [shapely.geometry.box(*bounds) for bounds in _ISLANDS]
     else:
-        parts = [Polygon((*_ALASKA_BORDER, (-132, 51), *_BORDER, *_CANADA_SEA))]
+        parts = [shapely.geometry.Polygon((*_ALASKA_BORDER, (-132, 51), *_BORDER, *_CANADA_SEA))]
     return union(series(parts, None)).buffer(_MARGIN_DEGREES)
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 
 from ..errors import listed, refusal
+from ..map_libraries import gpd
 from . import classes
 from .partition import Partition
 from .surfaces import Surface

@@ -5,35 +5,35 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.crs import ProjectedCRS
-from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
-from shapely.ops import transform
 
 from ..errors import refusal
+from ..map_libraries import gpd, pyproj, shapely
 from ..units import M2_PER_ACRE
 from .shapes import densified, exploded, groups, grown, only, pairs, repaired, replaced, take
 
-DEGREES = CRS(4326)
+DEGREES = "EPSG:4326"
 EARTH_RADIUS_M = 6_371_008.8
 # An edge this long strays by a few millimetres between CRSs.
 LONGEST_EDGE_M = 500
 ZONE_M = 300_000
 
 
-def equal_area_crs(longitude: float, latitude: float, like: CRS) -> CRS:
+def equal_area_crs(longitude: float, latitude: float, like: pyproj.CRS) -> pyproj.CRS:
     """Metres on a plane that keeps areas exact, on the same datum so that nothing shifts."""
-    conversion = LambertAzimuthalEqualAreaConversion(round(latitude, 2), round(longitude, 2))
-    return ProjectedCRS(conversion, name="Local equal area", geodetic_crs=like.geodetic_crs)
+    conversion = pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(
+        round(latitude, 2), round(longitude, 2)
+    )
+    return pyproj.crs.ProjectedCRS(
+        conversion, name="Local equal area", geodetic_crs=like.geodetic_crs
+    )
 
 
-def degrees(crs: CRS, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+def degrees(crs: pyproj.CRS, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
     return transformer(crs, crs.geodetic_crs).transform(x, y)
 
 
-def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
+def local_crs(shapes: gpd.GeoSeries, name: str = "") -> pyproj.CRS:
     """An equal-area CRS centred on the shapes."""
     west, south, east, north = shapes.bounds.dropna().to_numpy().T
     longitude, latitude = degrees(shapes.crs, (west + east) / 2, (south + north) / 2)
@@ -46,7 +46,7 @@ def local_crs(shapes: gpd.GeoSeries, name: str = "") -> CRS:
     return equal_area_crs(float(centre), float(np.mean(latitude)), shapes.crs)
 
 
-def projected(shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
+def projected(shapes: gpd.GeoSeries, crs: pyproj.CRS) -> gpd.GeoSeries:
     """In another CRS and still valid: moving vertices can make a thin shape cross itself."""
     return shapes if shapes.crs == crs else repaired(unwrapped(_straight(shapes).to_crs(crs)))
 
@@ -60,7 +60,8 @@ def unwrapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     if not across.any():
         return shapes
     moved = [
-        transform(lambda x, y, z=None: (np.mod(x, 360), y), shape) for shape in take(shapes, across)
+        shapely.ops.transform(lambda x, y, z=None: (np.mod(x, 360), y), shape)
+        for shape in take(shapes, across)
     ]
     # One that does go round the earth stays as it is.
     narrow = np.array([shape.bounds[2] - shape.bounds[0] < 180 for shape in moved])
@@ -83,16 +84,18 @@ def _straight(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     )
 
 
-def returned(ground_shapes: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
+def returned(ground_shapes: gpd.GeoSeries, crs: pyproj.CRS) -> gpd.GeoSeries:
     """Polygons back in the CRS that their layer came in."""
     return only(repaired(unwrapped(ground_shapes.to_crs(crs))), "Polygon")
 
 
-def transformer(source: CRS, target: CRS | None) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)
+def transformer(source: pyproj.CRS, target: pyproj.CRS | None) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
-def bounds_in(ground_shapes: gpd.GeoSeries, crs: CRS, margin_m: float = 0) -> tuple[float, ...]:
+def bounds_in(
+    ground_shapes: gpd.GeoSeries, crs: pyproj.CRS, margin_m: float = 0
+) -> tuple[float, ...]:
     """A box in another CRS that holds the shapes and a margin."""
     west, south, east, north = ground_shapes.total_bounds + margin_m * np.array([-1, -1, 1, 1])
     grid = np.meshgrid(np.linspace(west, east, 41), np.linspace(south, north, 41))
@@ -104,7 +107,7 @@ def bounds_in(ground_shapes: gpd.GeoSeries, crs: CRS, margin_m: float = 0) -> tu
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
-def zones(ground_shapes: gpd.GeoSeries) -> Iterator[tuple[np.ndarray, CRS]]:
+def zones(ground_shapes: gpd.GeoSeries) -> Iterator[tuple[np.ndarray, pyproj.CRS]]:
     """Groups of shapes, each with a CRS in which its distances are true to 1 part in 5,000."""
     box = np.nan_to_num(ground_shapes.bounds.to_numpy())
     cells = np.round((box[:, :2] + box[:, 2:]) / 2 / ZONE_M).astype(np.int64)

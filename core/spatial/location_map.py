@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 
+from ..map_libraries import gpd
 from ..palette import RED
 from ..report.document import Chart
 from . import ground

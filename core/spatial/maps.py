@@ -8,9 +8,9 @@ from itertools import cycle
 from textwrap import fill
 from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
 
+from ..map_libraries import gpd
 from ..palette import CATEGORIES
 from ..report.document import Chart
 from ..units import M_PER_FOOT

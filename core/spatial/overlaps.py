@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 
+from ..map_libraries import gpd
 from .shapes import (
     apart_diagonally,
     cut_to_boxes,

@@ -6,13 +6,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from shapely import geometry, wkb
-from shapely.ops import polygonize, unary_union
 
 from ..errors import refusal
+from ..map_libraries import gpd, shapely
 from . import ground
 from .shapes import groups, grown, locate, members, replaced, series, take, union
 from .surfaces import Surface
@@ -29,7 +27,9 @@ def as_lines(segments: np.ndarray) -> Any:
     records["kind"] = 2
     records["points"] = 2
     records["xy"] = segments
-    return wkb.loads(b"\x01" + np.array([5, len(segments)], "<u4").tobytes() + records.tobytes())
+    return shapely.wkb.loads(
+        b"\x01" + np.array([5, len(segments)], "<u4").tobytes() + records.tobytes()
+    )
 
 
 def segments_of(polygons: Iterable[Any]) -> tuple[np.ndarray, np.ndarray]:
@@ -91,7 +91,10 @@ class Partition:
                 *segments,
             ]
         )
-        faces = series(list(polygonize(unary_union(as_lines(_snapped(edges))))), land.crs)
+        faces = series(
+            list(shapely.ops.polygonize(shapely.ops.unary_union(as_lines(_snapped(edges))))),
+            land.crs,
+        )
         points = _inner_points(faces)
         owner = locate(points, land)
         hairline = (owner < 0) & (faces.area < _HAIRLINE_M * faces.length).to_numpy()
@@ -136,7 +139,7 @@ class Partition:
         segments, a, b = self._edges
         between = (b < 0) | (labels[a] != labels[b])
         # Dropping the inner edges and closing the rest is many times faster than a union.
-        regions = series(list(polygonize(as_lines(segments[between]))), self.crs)
+        regions = series(list(shapely.ops.polygonize(as_lines(segments[between]))), self.crs)
         region = locate(self.points, regions)
         by_size = np.argsort(self.faces.area.to_numpy(), kind="stable")
         by_size = by_size[region[by_size] >= 0]
@@ -145,7 +148,9 @@ class Partition:
         parts = list(regions)
         shapes = []
         for value, rows in groups(labels):
-            shape = geometry.MultiPolygon([parts[i] for i in np.flatnonzero(label == value)])
+            shape = shapely.geometry.MultiPolygon(
+                [parts[i] for i in np.flatnonzero(label == value)]
+            )
             faces = take(self.faces, rows)
             sound = shape.is_valid and abs(shape.area - faces.area.sum()) < 1e-3
             shapes.append(shape if sound else union(faces))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 
 from ..about import NAME, version
+from ..map_libraries import gpd
 from ..palette import CATEGORIES
 from ..report.document import (
     Block,

@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
-from shapely import geometry
-from shapely.ops import clip_by_rect, unary_union
 
 from ..errors import require_packages
+from ..map_libraries import gpd, shapely
 
-EMPTY = geometry.Polygon()
-_VECTORISED = not shapely.__version__.startswith("1.")
+
+def _is_vectorised() -> bool:
+    return not shapely.__version__.startswith("1.")
 
 
 def series(shapes: Any, crs: Any) -> gpd.GeoSeries:
@@ -49,9 +47,11 @@ def only(shapes: gpd.GeoSeries, kind: str) -> gpd.GeoSeries:
     other = ~shapes.geom_type.isin([kind, f"Multi{kind}"]).to_numpy()
     if not other.any():
         return shapes
-    multi = getattr(geometry, f"Multi{kind}")
+    multi = getattr(shapely.geometry, f"Multi{kind}")
     parts = [[m for m in members(shape) if m.geom_type == kind] for shape in take(shapes, other)]
-    return replaced(shapes, other, [multi(own) if own else EMPTY for own in parts])
+    return replaced(
+        shapes, other, [multi(own) if own else shapely.geometry.Polygon() for own in parts]
+    )
 
 
 def repaired(shapes: gpd.GeoSeries, invalid: np.ndarray | None = None) -> gpd.GeoSeries:
@@ -79,7 +79,7 @@ def grown(shapes: gpd.GeoSeries, distance: float, quarter_segments: int) -> gpd.
 
 
 def union(shapes: Any) -> Any:
-    return unary_union(list(shapes)) if len(shapes) else EMPTY
+    return shapely.ops.unary_union(list(shapes)) if len(shapes) else shapely.geometry.Polygon()
 
 
 def pairs(
@@ -114,7 +114,7 @@ def dissolved(shapes: gpd.GeoSeries, keys: np.ndarray) -> gpd.GeoSeries:
 
 def exploded(shapes: gpd.GeoSeries) -> tuple[gpd.GeoSeries, np.ndarray]:
     """Single parts, and the position of the shape that each is from."""
-    if _VECTORISED and not shapes.geom_type.eq("GeometryCollection").any():
+    if _is_vectorised() and not shapes.geom_type.eq("GeometryCollection").any():
         parts, owners = shapely.get_parts(np.asarray(shapes.values), return_index=True)
         real = ~shapely.is_empty(parts)
         return gpd.GeoSeries(parts[real], crs=shapes.crs), owners[real]
@@ -130,7 +130,7 @@ def clipped(shapes: gpd.GeoSeries, bounds: tuple[float, ...]) -> gpd.GeoSeries:
     if not crossing.any():
         return shapes
     return replaced(
-        shapes, crossing, list(take(shapes, crossing).intersection(geometry.box(*bounds)))
+        shapes, crossing, list(take(shapes, crossing).intersection(shapely.geometry.box(*bounds)))
     )
 
 
@@ -140,7 +140,7 @@ def densified(shapes: gpd.GeoSeries, longest: float) -> gpd.GeoSeries:
     large = np.hypot(*(box[:, 2:] - box[:, :2]).T) > longest
     if not large.any():
         return shapes
-    if _VECTORISED:
+    if _is_vectorised():
         dense = shapely.segmentize(np.asarray(take(shapes, large).values), longest)
         return replaced(shapes, large, dense)
     return replaced(shapes, large, [_dense(shape, longest) for shape in take(shapes, large)])
@@ -151,7 +151,7 @@ def _dense(shape: Any, longest: float) -> Any:
         return type(shape)([_dense(member, longest) for member in shape.geoms])
     if shape.geom_type == "Polygon":
         holes = [_dense(ring, longest).coords for ring in shape.interiors]
-        return geometry.Polygon(_dense(shape.exterior, longest).coords, holes)
+        return shapely.geometry.Polygon(_dense(shape.exterior, longest).coords, holes)
     if shape.geom_type == "Point":
         return shape
     points = np.asarray(shape.coords)[:, :2]
@@ -159,11 +159,11 @@ def _dense(shape: Any, longest: float) -> Any:
     edge = np.repeat(np.arange(len(steps)), steps)
     along = (np.arange(len(edge)) - np.repeat(np.cumsum(steps) - steps, steps)) / steps[edge]
     inner = points[edge] + along[:, None] * (points[edge + 1] - points[edge])
-    return geometry.LineString(np.vstack([inner, points[-1:]]))
+    return shapely.geometry.LineString(np.vstack([inner, points[-1:]]))
 
 
 def contains_xy(shape: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    if _VECTORISED:
+    if _is_vectorised():
         shapely.prepare(shape)
         return shapely.contains_xy(shape, x, y)
     from shapely.vectorized import contains
@@ -186,7 +186,7 @@ def as_layer(frame: pd.DataFrame, shapes: gpd.GeoSeries | None) -> pd.DataFrame:
 
 
 def interiors_meet(left: gpd.GeoSeries, right: gpd.GeoSeries) -> np.ndarray:
-    if _VECTORISED:
+    if _is_vectorised():
         return shapely.relate_pattern(
             np.asarray(left.values), np.asarray(right.values), "T********"
         )
@@ -197,7 +197,7 @@ def apart_diagonally(shapes: gpd.GeoSeries, first: np.ndarray, second: np.ndarra
     """A cheap proof that a pair shares no area: a line at 45° parts them, as it parts parcels
     that meet at a corner. False proves nothing.
     """
-    if not _VECTORISED or not len(first):
+    if not _is_vectorised() or not len(first):
         return np.zeros(len(first), dtype=bool)
     points, owners = shapely.get_coordinates(np.asarray(shapes.values), return_index=True)
     turned = np.column_stack([points[:, 0] + points[:, 1], points[:, 0] - points[:, 1]])
@@ -212,7 +212,8 @@ def cut_to_boxes(polygons: gpd.GeoSeries, others: gpd.GeoSeries) -> gpd.GeoSerie
     """Each polygon's part around its partner: far cheaper to overlay than the whole of a road."""
     boxes = others.bounds.to_numpy() + np.array([-1, -1, 1, 1])
     cut = series(
-        [clip_by_rect(shape, *box) for shape, box in zip(polygons, boxes.tolist())], polygons.crs
+        [shapely.ops.clip_by_rect(shape, *box) for shape, box in zip(polygons, boxes.tolist())],
+        polygons.crs,
     )
     broken = ~cut.is_valid.to_numpy() | cut.is_empty.to_numpy()
     return replaced(cut, broken, list(take(polygons, broken))) if broken.any() else cut

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
 
+from ..map_libraries import gpd, pyproj
 from . import ground
 from .shapes import contains_xy, exploded, groups, union
 
@@ -31,7 +30,7 @@ class Window(NamedTuple):
 class Grid:
     """A raster's cells, seen from a project's ground CRS."""
 
-    def __init__(self, affine: tuple[float, ...], crs: CRS, ground_crs: CRS) -> None:
+    def __init__(self, affine: tuple[float, ...], crs: pyproj.CRS, ground_crs: pyproj.CRS) -> None:
         """`affine` is GDAL's geotransform."""
         self.crs = crs
         self._origin = np.array([affine[0], affine[3]])

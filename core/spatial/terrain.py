@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from pyproj import Geod
 
+from ..map_libraries import pyproj
 from .ground import degrees
 from .surfaces import Surface, Window
 
@@ -51,5 +51,5 @@ def _cell_metres(surface: Surface, window: Window) -> tuple[np.ndarray, np.ndarr
         degrees(grid.crs, *grid.to_raster_crs(column + across, row + down))
         for across, down in ((0, 0), (1, 0), (0, 1))
     )
-    geod = grid.crs.get_geod() or Geod(ellps="WGS84")
+    geod = grid.crs.get_geod() or pyproj.Geod(ellps="WGS84")
     return geod.inv(*here, *right)[2][:, None], geod.inv(*here, *below)[2][:, None]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 
+from ..map_libraries import gpd
 from ..working import Working
 from . import ground
 from .coverage import check_coverage

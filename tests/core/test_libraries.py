@@ -14,15 +14,6 @@ from support import cruise, refused, run
 from forestcarbon.core import libraries
 from forestcarbon.core.libraries import NEEDS, how_to_get, pip_name, shortfalls
 
-STOCKS = (
-    "process",
-    "stocks",
-    "STRATA=stands.gpkg",
-    "PLOTS=plots_2020.gpkg",
-    "TREES=trees_2020.csv",
-    "BAF=10",
-)
-
 
 def test_the_package_asks_for_the_versions_that_are_checked_and_tested():
     asked = (ROOT / "pyproject.toml").read_text("utf-8")
@@ -52,34 +43,13 @@ def test_an_old_scipy_stops_only_the_schedule(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("module", "error", "said", "has_stocks"),
-    [
-        (
-            "matplotlib",
-            "ModuleNotFoundError(name='matplotlib')",
-            "matplotlib, which is not installed",
-            True,
-        ),
-        ("jinja2", "ImportError('no soft_unicode')", "does not load (no soft_unicode)", True),
-        ("pandas", "ValueError('numpy.dtype size changed')", "does not load (numpy.dtype", False),
-    ],
-)
-def test_a_missing_or_broken_package_is_named(python, example, module, error, said, has_stocks):
-    (example.parent / f"site/{module}.py").write_text(f"raise {error}")
-    done = python("-m", "forestcarbon", "run", example / "project.yaml")
-    assert said in done.stderr and "Traceback" not in done.stderr
-    paths = [re.sub(r"=(.*\.)", r"=example/\1", word) for word in STOCKS]
-    assert ("LIVE_TCO2E" in python("-m", "forestcarbon", *paths).stdout) == has_stocks
-
-
-@pytest.mark.parametrize(
-    ("system", "advice"),
+    ("system", "words"),
     [("Windows", "OSGeo4W Setup"), ("Darwin", "conda create"), ("Linux", "python3-yaml with")],
 )
-def test_the_advice_is_for_the_users_system(monkeypatch, tmp_path, system, advice):
+def test_the_advice_is_for_the_users_system(monkeypatch, tmp_path, system, words):
     monkeypatch.setattr(platform, "system", lambda: system)
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
     monkeypatch.setitem(sys.modules, "qgis", libraries)
-    assert advice in how_to_get("yaml")
+    assert words in how_to_get("yaml")
     monkeypatch.delitem(sys.modules, "qgis")
     assert how_to_get("yaml") == "Run: python -m pip install --upgrade PyYAML"

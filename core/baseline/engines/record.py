@@ -6,6 +6,7 @@ import io
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
@@ -42,12 +43,31 @@ def read_record(path: Path | None) -> dict[str, Outcome]:
     try:
         with open_zip(path, members=_MOST_FILES) as archive, reading(path.name):
             names = (name for name in archive.namelist() if name.endswith(_OUTCOME))
-            return {
-                name.rpartition("/")[0]: Outcome.from_bytes(archive.read(name)) for name in names
-            }
-    except (ValueError, TypeError):
+            return {name.rpartition("/")[0]: _sound(archive.read(name)) for name in names}
+    except (ValueError, TypeError, AttributeError):
         fix = "Restore it, or delete it to run the model again."
         raise refusal("it is damaged", fix, path.name) from None
+
+
+def _sound(data: bytes) -> Outcome:
+    own = Outcome.from_bytes(data)
+    words = [own.digest, own.engine, own.identity, *own.messages]
+    is_sound = isinstance(own.status, int) and set(map(type, words)) == {str}
+    for name, columns in own.tables.items():
+        is_sound &= all(_is_column(column, name == "FVS_Carbon") for column in columns.values())
+        is_sound &= len(set(map(list.__len__, columns.values()))) <= 1
+    if not is_sound:
+        raise ValueError
+    return own
+
+
+def _is_column(values: list[Any], is_of_one_kind: bool) -> bool:
+    """Outside its carbon report, FVS may write both numbers and text in one."""
+    kinds = set(map(type, values))
+    if int in kinds and any(isinstance(own, int) and own.bit_length() > 53 for own in values):
+        return False
+    is_mixed = str in kinds and not kinds.isdisjoint({int, float})
+    return kinds.isdisjoint({list, dict}) and not (is_of_one_kind and is_mixed)
 
 
 def record_differences(packaged: Path, made: bytes, of_input: bool) -> Iterator[str]:

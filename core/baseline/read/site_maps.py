@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
@@ -16,6 +15,7 @@ from ...inventory.species import find_all
 from ...io.columns import Column, optional, required
 from ...io.sources import Source
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.read.layers import no_overlap, read_nearby
 from ...spatial.read.regions import NAME_FIELDS

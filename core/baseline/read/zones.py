@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ...io.reading import read_table
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.overlaps import intersections, subtract
 from ...spatial.read.layers import no_overlap, shapes_of

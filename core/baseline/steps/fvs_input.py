@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -16,6 +15,7 @@ from ...inventory.code_systems import Place, read_codes, systems, variant_name
 from ...inventory.read.cruise import Cruise, CruiseOptions, read_cruise
 from ...inventory.states import find_state, state_table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.shapes import take
 from ...units import M_PER_FOOT, SYSTEMS

@@ -6,7 +6,6 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -17,6 +16,7 @@ from ...io.samples import ColumnSample, by_header
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.read.layers import COORDINATES, shapes_of
 from ...spatial.read.strata import STRATUM_NAMES, Strata, read_strata

@@ -17,9 +17,12 @@ from ...io.reading import read_table
 from ...io.sources import FileSource
 from ...io.texts import as_text
 from ...job import Job
+from ...units import LARGEST
 
 CHUNK_ROWS = 200_000
 _TEXTS = ("ECOSUBCD", "VOL_LOC_GRP", "FVS_VARIANT", "HABTYPCD1")
+_WHOLE = re.compile(r".*CD\d?|PLOT|SUBP|TREE|MEAS(YEAR|MON|DAY)")
+_AS_DOWNLOADED = "Use the files as downloaded."
 _CSV = re.compile(r"(?:[a-z]{2}_|entire_)?(\w+?)\.csv(?:\.gz)?", re.IGNORECASE)
 _DATABASE = re.compile(r".*\.(db|sqlite3?)(\.gz)?", re.IGNORECASE)
 
@@ -93,6 +96,7 @@ class Fia:
                 if kept is not None:
                     codes, plot = pd.factorize(chunk.PLT_CN.to_numpy())
                     chunk = chunk[np.append(kept.get_indexer(_tidy(plot)) >= 0, False)[codes]]
+                _check_numbers(chunk, columns, f"{member.name} ({table})")
                 chunks.append(chunk)
         if not found and not optional_table:
             raise refusal(
@@ -127,7 +131,7 @@ class Fia:
                         done += len(chunk)
                         yield chunk.rename(columns=present)
                 return
-            except ValueError:
+            except (ValueError, IndexError):
                 pass  # The careful reader below says where, or understands the spelling.
         yield self._carefully(member, table, columns).iloc[done:]
 
@@ -184,6 +188,8 @@ class Fia:
         """PLOT, with the LAT, LON and ECOSUBCD that newer releases keep in PLOTGEOM."""
         moved = ["LAT", "LON", "ECOSUBCD"]
         plots = self.read("PLOT", ["CN", *needed], [*moved, *wanted])
+        if (plots.CN == "").any():  # Every first visit would pass for the one after it.
+            raise refusal("a row of its PLOT table has no CN", _AS_DOWNLOADED, self.name)
         repeated = plots.CN[plots.CN.duplicated()]
         if len(repeated):
             fix = "Keep one release of each state in the folder."
@@ -207,6 +213,19 @@ class Fia:
         return plots
 
 
+def _check_numbers(chunk: pd.DataFrame, columns: Sequence[str], name: str) -> None:
+    for column in chunk.columns.intersection([own for own in columns if not _is_text(own)]):
+        values = chunk[column].to_numpy(float)
+        wrong = np.abs(values) > LARGEST
+        if _WHOLE.fullmatch(column) and not wrong.any():
+            wrong = np.abs(values - np.round(values)) > 0
+        if wrong.any():
+            value = f"{values[wrong][0]:g}"
+            raise InputError(
+                Fault("FIA has no such value", _AS_DOWNLOADED, name, None, column, value)
+            )
+
+
 def _tidy(values: np.ndarray) -> np.ndarray:
     texts = (as_text(value) for value in values.tolist())
     return np.array([text[:-2] if text.endswith(".0") else text for text in texts], dtype=object)
@@ -224,6 +243,6 @@ def _column(frame: pd.DataFrame, name: str) -> pd.Series:
     if name.endswith("CN") and any("e+" in text.lower() for text in texts[:50]):
         raise refusal(
             f"FIA's {name} has been rounded by a spreadsheet, as in {texts[0]}",
-            "Use the files as downloaded.",
+            _AS_DOWNLOADED,
         )
     return pd.Series(texts[codes], dtype=object)

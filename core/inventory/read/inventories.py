@@ -6,7 +6,6 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -15,6 +14,7 @@ from ...io.reading import read_table
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial.read.layers import shapes_of
 from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres, stratum_names
 from ...units import TCO2E

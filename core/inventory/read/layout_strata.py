@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 
 from ...errors import refusal
@@ -13,6 +12,7 @@ from ...io.measures import ANY_UNIT
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.read.land import read_land
 from ...spatial.read.layers import Layer

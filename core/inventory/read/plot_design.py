@@ -13,7 +13,7 @@ from ...io.samples import ColumnSample
 from ...io.tables import Table
 from ...job import Job
 from ...spelling import plain
-from ...units import CM_PER_INCH, M2_PER_ACRE, SYSTEMS, UnitSystem
+from ...units import CM_PER_INCH, LEAST, M2_PER_ACRE, SYSTEMS, UnitSystem
 from ..plots import DIAMETER_TOLERANCE_CM, nested, prism_trees_per_acre
 from .tree_checks import check_mixed_units
 from .tree_signs import count_sign
@@ -228,9 +228,8 @@ def _nests(design: Design, job: Job) -> list[tuple[float, float]]:
         nests = [(float(dbh), float(size)) for dbh, size in design.nested_plots]
     except ValueError:
         nests = [(0, 0)]
-    if not all(0 < value < 1e6 for nest in nests for value in nest) or len(dict(nests)) < len(
-        nests
-    ):
+    is_sized = all(LEAST < value < 1e6 for nest in nests for value in nest)
+    if not is_sized or len(dict(nests)) < len(nests):
         cause = "each row needs its own diameter and a plot size, both above 0"
         job.faults.add(cause, "", "NESTED_PLOTS")
         return []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ...about import NAME
 from ...errors import listed, refusal
 from ...io.writing import csv_bytes
 from ...job import Job, Result
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.sampling import grid_points, random_points
 from ...spatial.shapes import as_layer

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-from matplotlib.ticker import StrMethodFormatter
 
 from ...inventory.report import reconciliation_grid
 from ...job import Result
@@ -145,7 +144,7 @@ def pool_chart(scenarios: dict[str, pd.DataFrame]) -> Chart:
             axes.set(xlabel="Project year", xlim=(0, 40), ylim=(0, None), xticks=range(0, 41, 10))
             axes.set_title(_POOLS[pool], fontsize=8.5, y=1)
             axes.locator_params(axis="y", nbins=4)
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+            axes.yaxis.set_major_formatter("{x:,.0f}")
         for axes in panels[::2]:
             axes.set_ylabel("tCO2e")
         for axes in panels[len(pools) :]:

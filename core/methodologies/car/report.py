@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from matplotlib.ticker import StrMethodFormatter
 
 from ...inventory.scenarios import ONLY_PROJECTED
 from ...job import Result
@@ -59,7 +58,7 @@ def baseline_chart(baseline: Result) -> Chart:
                 ylim=(0, 1.05 * max(totals[pools].max().max(), 1)),
             )
             axes.set_title(_FIGURES[pool][0], fontsize=8.5)
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+            axes.yaxis.set_major_formatter("{x:,.0f}")
             axes.grid(axis="y", color="#e4e4e4")
         figure.axes[0].set_ylabel("tCO2e")
 

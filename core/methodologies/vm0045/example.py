@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from shapely.affinity import translate
-from shapely.geometry import box
 
 from ...inventory import example as forest
 from ...inventory.species import find_all
+from ...map_libraries import gpd, shapely
 from ...spatial.shapes import series
 from . import TEXTS
 
@@ -138,7 +136,11 @@ def matched_baselines(generator: np.random.RandomState) -> dict[str, pd.DataFram
     # Scattered woodlots, as in a programme for family forests.
     offsets = generator.uniform(-35_000, 35_000, (len(stands), 2)).round()
     stands["geometry"] = series(
-        [translate(shape, *offset) for shape, offset in zip(stands.geometry, offsets)], stands.crs
+        [
+            shapely.affinity.translate(shape, *offset)
+            for shape, offset in zip(stands.geometry, offsets)
+        ],
+        stands.crs,
     )
     plots = forest.plots(generator, stands, "").drop(columns=["date", "stratum"])
     plots = plots.join(_sites(generator, len(plots)))
@@ -151,7 +153,7 @@ def matched_baselines(generator: np.random.RandomState) -> dict[str, pd.DataFram
         "plots.gpkg": plots,
         "sections.gpkg": gpd.GeoDataFrame(
             {"eco_section": ["M211C"]},
-            geometry=[box(*centre - 0.5, *centre + 0.5)],
+            geometry=[shapely.geometry.box(*centre - 0.5, *centre + 0.5)],
             crs="EPSG:4269",
         ),
         "trees.csv": trees.drop(columns="tpa"),

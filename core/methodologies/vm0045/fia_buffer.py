@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
 
+from ...map_libraries import gpd, pyproj
 from ...spatial import ground
 from ...spatial.shapes import exploded, take
 from . import DRAFT
@@ -38,7 +37,7 @@ def within_buffer(points: gpd.GeoSeries, ground_polygons: gpd.GeoSeries) -> np.n
 
 
 def exclusion_reasons(
-    points: gpd.GeoSeries, areas: dict[str, tuple[CRS, gpd.GeoSeries]]
+    points: gpd.GeoSeries, areas: dict[str, tuple[pyproj.CRS, gpd.GeoSeries]]
 ) -> np.ndarray:
     reasons = np.full(len(points), "", dtype=object)
     for reason, (_, flat) in reversed(areas.items()):

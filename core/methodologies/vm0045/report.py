@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from shapely.geometry import Point
 
 from ...job import Result
+from ...map_libraries import shapely
 from ...palette import BROWN, GREEN, GREY, RED
 from ...report.document import Block, Chart, Grid, Narrative, Private, equation_grid, grid, sums
 from ...report.drawing import legend_above, plot_area
@@ -145,7 +145,11 @@ def donor_map(matches: Result) -> Chart:
     lines = matches["lines"]
     units, donors = (
         series(
-            [Point(line.coords[end]) for line in lines.drop_duplicates(name).geometry], lines.crs
+            [
+                shapely.geometry.Point(line.coords[end])
+                for line in lines.drop_duplicates(name).geometry
+            ],
+            lines.crs,
         )
         for end, name in enumerate(("unit_id", "donor_id"))
     )

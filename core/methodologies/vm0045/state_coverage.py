@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pyproj import CRS
 from scipy.spatial import cKDTree
 
 from ...errors import listed
 from ...inventory.states import state_table
+from ...map_libraries import gpd, pyproj
 from ...spatial import ground
 from ...spatial.regions import section_of
 from ...spatial.shapes import locate
@@ -77,7 +76,7 @@ def _share_without_plots(plots: pd.DataFrame, outline: gpd.GeoSeries) -> float:
     x, y = np.meshgrid(np.linspace(west, east, _GRID), np.linspace(south, north, _GRID))
     grid = gpd.GeoSeries(gpd.points_from_xy(x.ravel(), y.ravel()), crs=outline.crs)
     grid = grid[locate(grid, outline) >= 0]
-    west, south, east, north = ground.bounds_in(outline, CRS(FIA_CRS), 10 * _NEAR_M)
+    west, south, east, north = ground.bounds_in(outline, pyproj.CRS(FIA_CRS), 10 * _NEAR_M)
     near = plots[plots.LON.between(west, east) & plots.LAT.between(south, north)]
     near = near.drop_duplicates(["STATECD", "COUNTYCD", "PLOT"])
     if len(near) < 2 or grid.empty:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -15,6 +14,7 @@ from ...algorithms.topics import UNITED_STATES, country_of, part_of
 from ...errors import InputError
 from ...inventory.states import find_state
 from ...io.sources import FileSource, project_path
+from ...map_libraries import gpd
 from ...published import published
 from ...spatial.ground import DEGREES
 from ...spatial.read.outlines import outlines_in

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...algorithms.guards import check_inputs_stay
-from ...errors import refusal
+from ...errors import refusal, require_packages
 from ...io.sources import FileSource
 from ...io.writing import move, name_beside, require_closed, write_faults
 from ...job import Job, Monitor, Result
@@ -20,6 +20,7 @@ def run(settings: Package, job: Job) -> Result:
     project = read_project(settings.project_file, job)
     if target is None or target.suffix.lower() != ".zip":
         raise refusal("it must name a zip file", "", "OUTPUT")
+    require_packages("jinja2")  # For the report and the guide that a verifier starts from.
     require_closed(target)
     staged = name_beside(target)
 

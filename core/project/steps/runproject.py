@@ -5,10 +5,10 @@ from __future__ import annotations
 from ...job import Job, Result
 from ...report.document import as_text
 from ..algorithms import RunProject
-from ..documents import REPORT
+from ..document_names import PDF, REPORT
 from ..file import Project, read_content
 from ..report import logged_tables
-from ..results import run_project
+from ..results import read_manifest, run_project
 
 
 def run(settings: RunProject, job: Job) -> Result:
@@ -24,5 +24,8 @@ def run(settings: RunProject, job: Job) -> Result:
     done = run_project(project, folder, job.monitor, settings.html_only)
     for table in logged_tables(done):
         job.working.note("result", as_text(table))
-    job.working.note("result", f"The report is {folder / REPORT}")
-    return Result(done.tables, {"report": str(folder / REPORT)})
+    written = read_manifest(folder)["files"]
+    report = next((str(folder / name) for name in (REPORT, PDF) if name in written), "")
+    said = f"The report is {report}" if report else f"The results are in {folder}"
+    job.working.note("result", said)
+    return Result(done.tables, {"report": report})

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -18,6 +17,7 @@ from ...io.limits import require
 from ...io.reading import read_table
 from ...io.sources import Source
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial.read.layers import read_nearby
 from ...spatial.read.rasters import read_surface
 from ...spatial.read.strata import STRATUM_NAMES

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -18,6 +17,7 @@ from ...io.sources import FileSource, Source
 from ...io.vectors import layers_in
 from ...io.writing import write_all
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.ground import DEGREES
 from ...spatial.read.layers import read_layer, shapes_of

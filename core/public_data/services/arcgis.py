@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlencode
 
-import geopandas as gpd
 import pandas as pd
 
 from ...io.network import BadReply
+from ...map_libraries import gpd
 from ..windows import as_text
 from .cache import Transfer
 from .replies import as_json
@@ -65,8 +65,13 @@ def _of_layer(address: str, box: tuple[float, ...], transfer: Transfer) -> list[
             batch = sent
         else:
             raise BadReply(f"sent only {len(features):,} of its {len(ids):,} features")
+    if not all(isinstance(own, dict) and isinstance(_fields(own), dict) for own in features):
+        raise BadReply("sent features that cannot be read")
     # Layers spell their fields in different cases, which a GeoPackage takes for the same.
     return [
-        own | {"properties": {k.upper(): v for k, v in (own.get("properties") or {}).items()}}
-        for own in features
+        own | {"properties": {k.upper(): v for k, v in _fields(own).items()}} for own in features
     ]
+
+
+def _fields(feature: dict[str, Any]) -> Any:
+    return feature.get("properties") or {}

@@ -7,12 +7,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 
 from ...io.limits import open_zip, reading
 from ...io.network import BadReply, excerpt
 from ...job import Job
+from ...map_libraries import gpd
 from ...spatial.read.rasters import read_surface
 
 _BEGINNINGS = {"zip": (b"PK",), "TIFF": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")}

@@ -9,11 +9,10 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
 
-import geopandas as gpd
-
 from ...errors import refusal
 from ...io.network import BadReply
 from ...io.writing import write_all
+from ...map_libraries import gpd
 from ..algorithms import DATASETS
 from ..read.addresses import Service
 from ..read.national_maps import cut_sections, cut_variants

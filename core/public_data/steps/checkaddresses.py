@@ -6,11 +6,11 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from shapely.geometry import box
 
 from ...errors import InputError
 from ...io.network import BadReply, beginning
 from ...job import Job, Result
+from ...map_libraries import shapely
 from ...spatial import ground
 from ...spatial.ground import DEGREES
 from ...spatial.shapes import series
@@ -27,7 +27,7 @@ _WELL = "It answers as expected."
 
 def run(settings: CheckAddresses, job: Job) -> Result:
     services = read_services(settings.addresses, job)
-    land = ground.on_ground(series([box(*_SPOT)], DEGREES))
+    land = ground.on_ground(series([shapely.geometry.box(*_SPOT)], DEGREES))
     surveys: dict[str, str] = {}
     rows = []
     for i, (name, service) in enumerate(services.items()):

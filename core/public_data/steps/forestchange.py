@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime as dt
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ...algorithms.base import pick
 from ...errors import listed
 from ...io.columns import optional
 from ...job import Job, Result
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.partition import faces_of
 from ...spatial.read.land import read_land

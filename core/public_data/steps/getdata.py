@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import geopandas as gpd
 import pandas as pd
 
 from ...errors import listed, refusal
@@ -15,6 +14,7 @@ from ...inventory.states import find_state
 from ...io.folders import locked
 from ...io.limits import MB
 from ...job import AS_NEEDED, Job, Result
+from ...map_libraries import gpd
 from ...spatial import ground
 from ...spatial.read.layers import read_layer
 from ..algorithms import DATASETS, GetData

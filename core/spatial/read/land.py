@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import geopandas as gpd
 import numpy as np
 
 from ...errors import refusal
 from ...io.columns import Column, optional
 from ...io.sources import Source
 from ...job import Job
+from ...map_libraries import gpd
 from .. import ground
 from ..overlaps import without_overlaps
 from .layers import Layer, read_layer, read_nearby

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from ...errors import InputError, refusal, require_packages
 from ...io.columns import LIST, WRITTEN, Column, optional
@@ -16,10 +13,11 @@ from ...io.reading import read_table
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd, pyproj
 from .. import ground
 from ..datums import meet_datum, use_local_grids_only
-from ..shapes import clipped, only, repaired
-from .positions import check_coordinates, check_place, points_from_columns
+from ..shapes import clipped, only, repaired, take
+from .positions import check_coordinates, check_place, check_stray_vertices, points_from_columns
 
 # What GeoPackage calls a missing CRS.
 _UNDEFINED = ("undefined geographic srs", "undefined cartesian srs", "undefined srs", "unknown srs")
@@ -95,16 +93,29 @@ def no_overlap(name: str, project: str) -> InputError:
     )
 
 
-def crs_of(definition: Any, name: str) -> CRS:
+def crs_of(definition: Any, name: str) -> pyproj.CRS:
     use_local_grids_only()  # Every layer and raster passes here before it is moved.
     try:
-        crs = CRS.from_user_input(definition) if definition else None
-    except CRSError:
+        crs = pyproj.CRS.from_user_input(definition) if definition else None
+    except pyproj.exceptions.CRSError:
         crs = None
     if crs is None or crs.geodetic_crs is None or crs.name.lower() in _UNDEFINED:
         fix = "Assign the one it was made in: without it, ground areas cannot be measured."
         raise refusal("the layer has no coordinate reference system (CRS)", fix, name)
+    if not _is_usable(crs):
+        fix = "Assign the CRS that it was made in, or reproject it in the program that made it."
+        raise refusal(f"its CRS, {crs.name}, cannot be placed on the earth", fix, name)
     return crs.sub_crs_list[0] if crs.is_compound else crs
+
+
+def _is_usable(crs: pyproj.CRS) -> bool:
+    """Its projection may be one that PROJ lacks, or its globe of another size."""
+    try:
+        ground.transformer(crs, crs.geodetic_crs)
+    except pyproj.exceptions.ProjError:
+        return False
+    globe = crs.ellipsoid
+    return globe is None or abs(globe.semi_major_metre / ground.EARTH_RADIUS_M - 1) < 0.005
 
 
 def shapes_of(
@@ -128,9 +139,11 @@ def shapes_of(
     shapes = ground.unwrapped(shapes)
     meet_datum(crs, table.name, shapes, table.job.working)
     if is_land:
+        check_stray_vertices(table, shapes)
         check_place(table, shapes)
     invalid = ~shapes.is_valid.to_numpy() & ~absent
     if invalid.any():
+        _check_vertices(table, shapes, invalid)
         shapes = repaired(shapes, invalid)
         table.job.working.warn(
             f"{table.name}: repaired the invalid geometry of {table.rows_text(invalid)}."
@@ -143,8 +156,17 @@ def shapes_of(
     return shapes
 
 
+def _check_vertices(table: Table, shapes: gpd.GeoSeries, invalid: np.ndarray) -> None:
+    """A vertex that is no number does not show in its shape's bounds."""
+    damaged = invalid.copy()
+    damaged[invalid] = np.isnan([own.length for own in take(shapes, invalid)])
+    if damaged.any():
+        table.refuse(damaged, None, "its geometry is damaged", "Redraw it.")
+        table.job.faults.check()
+
+
 def _parse(table: Table) -> gpd.GeoSeries:
-    require_packages("geopandas", "shapely", "pyproj")
+    require_packages("pyproj", "shapely", "geopandas")
     if not isinstance(table.shapes, np.ndarray):
         return gpd.GeoSeries(table.shapes.copy())
     try:

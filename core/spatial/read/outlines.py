@@ -6,10 +6,9 @@ import sqlite3
 from contextlib import closing
 from typing import Any
 
-from shapely import wkb
-
 from ...about import WORLD_MAPS
 from ...io.databases import read_only_uri
+from ...map_libraries import shapely
 
 _NEARBY = (
     "SELECT geom, name FROM states_provinces WHERE fid IN (SELECT id FROM "
@@ -23,7 +22,7 @@ def outlines_in(box: tuple[float, ...]) -> list[tuple[Any, str]]:
             with closing(sqlite3.connect(read_only_uri(path, is_still=True), uri=True)) as database:
                 # A GeoPackage shape is WKB after a header, whose flags give its envelope's size.
                 return [
-                    (wkb.loads(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :]), name)
+                    (shapely.wkb.loads(blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :]), name)
                     for blob, name in database.execute(_NEARBY, box)
                 ]
         except sqlite3.Error:

@@ -5,16 +5,19 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
 
 from ...io.tables import Table
+from ...map_libraries import gpd, pyproj
 from .. import ground
 from ..countries import in_country, in_north_america
+from ..shapes import members, take
 
 # A UTM or state plane zone is often used somewhat past its edge, and measures well there.
 _MARGIN_DEGREES = 4
+# No stand has a straight edge this long, and no county or state that has one is this narrow.
+_NEEDLE_M = 200_000
+_NEEDLE_WIDTH = 0.02  # Its area, over the square of that edge.
 _SWAPPED = "its latitude and longitude look swapped"
 _SWAP_BACK = "Swap them: longitude is x, and is negative in North America."
 
@@ -35,6 +38,35 @@ def check_coordinates(table: Table, shapes: gpd.GeoSeries, absent: np.ndarray) -
         cause = f"its coordinates cannot be in {shapes.crs.name}"
         table.refuse(outside & ~swapped, None, cause, "Assign the CRS that the layer was made in.")
         table.job.faults.check()
+
+
+def check_stray_vertices(table: Table, shapes: gpd.GeoSeries) -> None:
+    """One that was snapped to the origin, or lost a digit, adds a long needle of acres."""
+    radius = ground.EARTH_RADIUS_M if shapes.crs.is_geographic else 1
+    metres = shapes.crs.axis_info[0].unit_conversion_factor * radius
+    bounds = shapes.bounds.to_numpy()
+    stray = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T) * metres > _NEEDLE_M
+    stray[stray] = [
+        any(
+            _has_stray(own, shapes.crs, metres)
+            for own in members(shape)
+            if own.geom_type == "Polygon"
+        )
+        for shape in take(shapes, stray)
+    ]
+    if stray.any():
+        cause = f"one of its vertices lies over {_NEEDLE_M // 1000} km from the rest"
+        table.refuse(stray, None, cause, "Move it back, or delete it.")
+        table.job.faults.check()
+
+
+def _has_stray(polygon: Any, crs: pyproj.CRS, metres: float) -> bool:
+    ring = np.asarray(polygon.exterior.coords)[:, :2]
+    longest = np.hypot(*np.diff(ring, axis=0).T).max()
+    return longest * metres > _NEEDLE_M and (
+        polygon.convex_hull.area < _NEEDLE_WIDTH * longest**2
+        or not np.isfinite(ground.degrees(crs, *ring.T)).all()
+    )
 
 
 def check_place(table: Table, shapes: gpd.GeoSeries) -> None:
@@ -70,11 +102,11 @@ def check_place(table: Table, shapes: gpd.GeoSeries) -> None:
 @lru_cache(64)
 def _area_of_use(wkt: str) -> tuple[float, ...] | None:
     """A shapefile's own text does not hold it, so that is looked up by its code."""
-    crs = CRS.from_wkt(wkt)
+    crs = pyproj.CRS.from_wkt(wkt)
     if crs.is_geographic:
         return None
     code = None if crs.area_of_use else crs.to_authority()
-    area = CRS.from_authority(*code).area_of_use if code else crs.area_of_use
+    area = pyproj.CRS.from_authority(*code).area_of_use if code else crs.area_of_use
     return area.bounds if area else None
 
 

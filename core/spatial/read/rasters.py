@@ -7,14 +7,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
-from pyproj import CRS
 
 from ...errors import listed, refusal
 from ...io.limits import require
 from ...io.rasters import Raster, open_raster
 from ...job import Job
+from ...map_libraries import gpd, pyproj
 from ..datums import meet_datum
 from ..surfaces import Grid, Surface, Window, windows_over
 from .layers import crs_of, no_overlap
@@ -48,14 +47,14 @@ def read_bands(
                 name = f"{path.name} (band {number})" if raster.bands > 1 else path.name
                 unit = raster.scaling(number)[2] or _vertical_unit(raster.crs)
                 surfaces.append(without_fill(Surface(name, grid, tiles, unit), _FILLS, job))
-    except (OSError, RuntimeError, np.linalg.LinAlgError) as error:
+    except (OSError, RuntimeError, UnicodeError, np.linalg.LinAlgError) as error:
         raise refusal(f"it cannot be read as a raster ({error})", "", path.name) from None
     return iter(surfaces)
 
 
 def _vertical_unit(wkt: str) -> str:
     return next(
-        (own.axis_info[0].unit_name for own in CRS(wkt).sub_crs_list if own.is_vertical), ""
+        (own.axis_info[0].unit_name for own in pyproj.CRS(wkt).sub_crs_list if own.is_vertical), ""
     )
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ...io.columns import required
 from ...io.sources import Source
 from ...job import Job
+from ...map_libraries import gpd
 from ...spelling import plain
 from .. import ground
 from ..overlaps import intersections, without_overlaps

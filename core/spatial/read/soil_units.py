@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
 from ...job import Job
+from ...map_libraries import gpd
 from ...units import M2_PER_ACRE
 from .. import ground, soils
 from ..overlaps import NOISE_M2, intersections, subtract, without_overlaps

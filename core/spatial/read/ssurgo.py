@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -22,6 +21,7 @@ from ...io.sources import FileSource, FrameSource, Source
 from ...io.tables import Table
 from ...io.vectors import gdal_faults
 from ...job import Job
+from ...map_libraries import gpd
 from ...spelling import id_key
 from ..shapes import series
 from .layers import no_overlap, read_nearby

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -14,6 +13,7 @@ from ...io.reading import read_table
 from ...io.sources import Source
 from ...io.tables import Table
 from ...job import Job
+from ...map_libraries import gpd
 from ...spelling import WHOLE_PROJECT, id_key
 from ...units import HA_PER_ACRE
 from .. import ground

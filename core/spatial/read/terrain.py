@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 
 from ...errors import refusal
 from ...io.measures import unit_named
 from ...job import Job
+from ...map_libraries import gpd
 from ...units import M_PER_FOOT
 from ..surfaces import Surface
 from .rasters import read_surface, without_fill

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ...errors import listed, refusal
 from ...io.columns import optional
 from ...job import Job, Result
+from ...map_libraries import gpd
 from ...units import HA_PER_ACRE
 from .. import ground
 from ..algorithms import Boundary

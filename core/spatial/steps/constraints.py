@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ...errors import refusal
 from ...io.columns import optional, required
 from ...job import Job, Result
+from ...map_libraries import gpd
 from .. import ground
 from ..algorithms import Constraints
 from ..partition import faces_of

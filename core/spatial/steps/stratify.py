@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -13,6 +12,7 @@ from ...errors import listed, refusal
 from ...io.columns import Column, optional, required
 from ...io.tables import Table
 from ...job import Job, Result
+from ...map_libraries import gpd
 from ...spelling import WHOLE_PROJECT
 from ...units import HA_PER_ACRE
 from .. import classes, ground

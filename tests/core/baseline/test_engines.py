@@ -14,7 +14,9 @@ from support import notes, refused, run
 
 from forestcarbon.core.algorithms.dispatch import run_by_id
 from forestcarbon.core.baseline.engines.pool import Engines, Runner
-from forestcarbon.core.errors import Cancelled
+from forestcarbon.core.baseline.engines.record import read_record
+from forestcarbon.core.baseline.engines.runs import Outcome
+from forestcarbon.core.errors import Cancelled, InputError
 from forestcarbon.core.job import AFRESH, Job, Monitor
 
 THINNED = {"name": ["T"], "kind": ["thinning from below"], "residual_basal_area": [120]}
@@ -151,6 +153,27 @@ def test_the_record_holds_each_runs_keywords_input_and_output(needs):
         for file in ("run.key", "FVS_Data.db", "outcome.json")
     }
     assert b"ThinBBA" in record.read("fir/T/run.key")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"engine": ["pyfvs"]},
+        {"messages": 1},
+        {"tables": {"FVS_Carbon": {"Year": [2020, "x"]}}},
+        {"tables": {"FVS_Carbon": {"Year": [2020, 2025], "Standing_Dead": [1]}}},
+    ],
+)
+def test_a_damaged_record_is_refused(tmp_path, change):
+    def read(outcome):
+        with zipfile.ZipFile(tmp_path / "runs.zip", "w") as archive:
+            archive.writestr("fir/GROW/outcome.json", outcome.to_bytes())
+        return read_record(tmp_path / "runs.zip")
+
+    sound = Outcome("a", "pyfvs", "b", 0, [], {"FVS_Carbon": {"Year": [2020, 2025]}})
+    assert read(sound) == {"fir/GROW": sound}
+    with pytest.raises(InputError, match="it is damaged"):
+        read(sound._replace(**change))
 
 
 def test_inside_qgis_the_child_is_python_and_not_qgis(monkeypatch, tmp_path):

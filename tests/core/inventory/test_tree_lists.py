@@ -247,6 +247,14 @@ def test_a_radius():
     assert "A radius of 37.2 feet is 0.0998 acres" in warnings(maples(), PLOT_SIZE=37.2)
 
 
+def test_a_plot_size_too_near_nothing_to_divide_by_is_refused():
+    plots = pd.DataFrame({"plot": ["a", "b"], "plot_size": [0.1, 1e-320]})
+    said = refused("stocks", **cruise(PLOTS=plots, PLOT_SIZE=None))
+    assert "row 2" in said and "must be above 0" in said
+    assert "must be above 0" in refused("stocks", **cruise(PLOT_SIZE=1e-320))
+    assert "both above 0" in refused("stocks", **cruise(NESTED_PLOTS=[[12, 1e-320]]))
+
+
 def test_a_large_file_is_looked_at_all_through(tmp_path):
     count = 300_000
     trees = pd.DataFrame(maples(count, Vigour="living", Other=np.arange(count) / 7))

@@ -3,6 +3,7 @@
 import gzip
 import re
 import shutil
+import subprocess
 import zipfile
 
 import geopandas as gpd
@@ -14,6 +15,7 @@ from readers import PLOTS, READERS, TREES, figures
 from support import exploded, refused, run
 
 from forestcarbon.core.errors import InputError
+from forestcarbon.core.io.databases import sqlite_bytes
 from forestcarbon.core.project.file import read_project
 
 
@@ -86,6 +88,18 @@ def test_sheets(tmp_path, reader):
                 [header, *(pd.to_datetime(values) if header == "date" else values.tolist())],
             )
     assert_same(reader, tmp_path / "a table é.xlsx")
+
+
+def test_sheets_that_libreoffice_saved(tmp_path):
+    readers = ("trees", "monitoring", "prices")
+    for reader in readers:
+        READERS[reader].table.to_csv(tmp_path / f"{reader}.csv", index=False)
+    profile = f"-env:UserInstallation={(tmp_path / 'office').as_uri()}"
+    command = ["soffice", profile, "--headless", "--infilter=CSV:44,34,76", "--convert-to", "ods"]
+    command += [f"{reader}.csv" for reader in readers]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=300)
+    for reader in readers:
+        assert_same(reader, tmp_path / f"{reader}.ods")
 
 
 def test_plot_ids_match_across_spellings_unless_ambiguous():
@@ -280,6 +294,21 @@ def test_bombs_are_refused(tmp_path, name):
         with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("xl/worksheets/sheet1.xml", bytes(80 << 20))
     assert "limit" in refused("stocks", **READERS["trees"].settings | {"TREES": tmp_path / name})
+
+
+@pytest.mark.parametrize("word", [b"TABxE", b"TAB\xffE"])
+def test_a_database_whose_schema_is_damaged_is_refused_as_input_and_as_output(tmp_path, word):
+    path = tmp_path / "mine.gpkg"
+    damaged = sqlite_bytes({"trees": TREES}).replace(b"TABLE", word)
+    path.write_bytes(damaged)
+    settings = READERS["trees"].settings
+    for said in (
+        refused("modelimport", MODEL=path),
+        refused("stocks", **settings | {"TREES": path}),
+        refused("stocks", **settings | {"TREES": TREES, "OUTPUT": path}),
+    ):
+        assert "mine.gpkg" in said and "cannot be read" in said
+    assert path.read_bytes() == damaged
 
 
 def test_a_blank_diameter_on_permanent_plots_is_a_fault():

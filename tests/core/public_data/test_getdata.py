@@ -153,6 +153,11 @@ BAD_REPLIES = {
         lambda query, body, _: b'{"features": []}' if "objectIds" in query else body,
         "only 0 of its 1",
     ),
+    "a number for a feature": (
+        "ecoregions",
+        lambda query, body, _: b'{"features": [1.5]}' if "objectIds" in query else body,
+        "features that cannot be read",
+    ),
     "an empty reply": ("sections", lambda *_: b"", "empty reply"),
     "no survey": ("ssurgo", lambda *_: b"{}", "no soil survey"),
     "half a zip": ("variants", lambda _, body, __: body[: len(body) // 2], "cannot be used"),

@@ -6,7 +6,7 @@ import pytest
 from pyproj import Geod
 from pytest import approx
 from scipy.ndimage import label
-from shapely.geometry import LineString, Point, box
+from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 from support import (
     ACRE,
@@ -180,3 +180,26 @@ def test_overlaps_and_patches_of_squares_agree_with_counting_cells(seed):
     sizes = np.bincount(label(taken)[0].ravel())[1:]
     result = run("boundary", INPUT=boxes(*cells))
     assert result["ACRES"] == approx(sizes[sizes >= 5].sum() * 900 / 4046.8564224, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("sound", "spoilt"), [("Transverse_Mercator", "Own_Mercator"), ("6378137", "9378137")]
+)
+def test_a_crs_that_proj_cannot_use_is_refused(tmp_path, sound, spoilt):
+    boxes((0, 0, 100, 100)).to_crs(32618).to_file(tmp_path / "land.shp")
+    text = (tmp_path / "land.prj").read_text()
+    (tmp_path / "land.prj").write_text(text.replace(sound, spoilt))
+    assert "cannot be placed on the earth" in refused("boundary", INPUT=tmp_path / "land.shp")
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_a_vertex_that_is_no_number_is_refused():
+    ring = [(0, 0), (100, 0), (100, 100), (50, float("nan")), (0, 100)]
+    assert "its geometry is damaged" in refused("boundary", INPUT=layer([Polygon(ring)]))
+
+
+def test_a_layer_whose_name_is_damaged_is_refused(tmp_path):
+    path = tmp_path / "land.fgb"
+    boxes((0, 0, 100, 100)).to_crs(32618).to_file(path, driver="FlatGeobuf")
+    path.write_bytes(path.read_bytes().replace(b"land", b"l\xffnd"))
+    assert "cannot be read" in refused("boundary", INPUT=path)

@@ -1,6 +1,7 @@
 """Land and rasters that are not where, or not what, they say."""
 
 import json
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 import rasterio
 from pyproj import Geod
 from pytest import approx
-from shapely.geometry import Point, Polygon, box
+from shapely.geometry import MultiPolygon, Point, Polygon, box
 from support import ACRE, boxes, cruise, exploded, layer, notes, raster, refused, run
 
+from forestcarbon.core.errors import InputError
+from forestcarbon.core.io.sources import FeatureSource
 from forestcarbon.core.spatial.countries import in_country
 
 PARCEL = boxes((0, 0, 100, 100))
@@ -138,3 +141,59 @@ def test_the_real_maps(shared):
         ("parcels/parcel_boundaries.shp", "acr-us-2.1"),
     ):
         assert "outside" not in warnings(shared / "data" / land, METHODOLOGY=methodology)
+
+
+@pytest.mark.parametrize(
+    ("crs", "vertex"),
+    [(32618, (0, 0)), (32618, (737_000, 498_760)), (32618, (737_000, -1e9)), (4326, (-72, 4.5))],
+)
+def test_a_stray_vertex_adds_no_acres(crs, vertex):
+    land = boxes((0, 0, 300, 300), (300, 0, 600, 300), stratum=["a", "b"]).to_crs(crs)
+    corners = list(land.geometry[1].exterior.coords)
+    land.loc[1, "geometry"] = Polygon([*corners[:2], vertex, *corners[2:]])
+    said = refused("boundary", INPUT=land)
+    assert "2: one of its vertices lies over 200 km from the rest" in said
+
+
+def test_a_vertex_off_the_earth_is_refused():
+    land = layer([Polygon([(736e3, 4987e3), (736e3, 0), (335e5, 4987e3)])], crs=32618)
+    assert "lies over 200 km from the rest" in refused("boundary", INPUT=land)
+
+
+def test_parcels_far_apart_in_one_feature_are_no_stray():
+    land = layer([MultiPolygon([box(0, 0, 100, 100), box(300_000, 0, 300_100, 100)])])
+    assert run("boundary", INPUT=land)["ACRES"] == approx(20_000 / ACRE, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["land.prj", "canopy.tif"])
+def test_a_crs_named_in_a_windows_encoding_is_read_or_refused(tmp_path, name):
+    """Which of the two depends on the library that reads it."""
+    boxes((0, 0, 100, 100)).to_file(tmp_path / "land.shp")
+    canopy = raster(tmp_path / "canopy.tif", np.full((10, 10), 80))
+    data = (tmp_path / name).read_bytes()
+    assert b"unknown" in data
+    (tmp_path / name).write_bytes(data.replace(b"unknown", b"Qu\xe9bec_"))
+    try:
+        acres = run("boundary", INPUT=tmp_path / "land.shp", CANOPY_COVER=canopy)["ACRES"]
+    except InputError as error:
+        assert "utf-8" in str(error).lower() and Path(name).stem in str(error)
+    else:
+        assert acres == approx(10_000 / ACRE)
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_a_field_of_lists_is_text(kind):
+    """QGIS and GDAL give lists, and pyogrio arrays."""
+    land = boxes((0, 0, 100, 100), (100, 0, 300, 100))
+    columns = {"owner": [kind(["North", "Trust"]), kind(["South"])]}
+    source = FeatureSource("land", columns, [1, 2], [own.wkb for own in land.geometry], land.crs)
+    result = run("stratify", INPUT=source, FIELDS="owner")["OUTPUT"]
+    acres = dict(zip(result.stratum, result.acres * ACRE))
+    assert acres == approx({"['North', 'Trust']": 10_000, "['South']": 20_000}, rel=1e-5)
+
+
+def test_a_raster_whose_crs_cannot_be_parsed_is_refused(tmp_path):
+    canopy = raster(tmp_path / "canopy.tif", np.full((10, 10), 80))
+    meridian, spoilt = (np.float64(own).tobytes() for own in (-72, np.nan))
+    canopy.write_bytes(canopy.read_bytes().replace(meridian, spoilt))
+    assert "canopy.tif" in refused("boundary", INPUT=boxes((0, 0, 90, 90)), CANOPY_COVER=canopy)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -19,10 +18,11 @@ from ....io.sealed import Store
 from ....io.sources import Source
 from ....io.tables import Table
 from ....job import Job
+from ....map_libraries import gpd
 from ....spatial.read.layers import COORDINATES, shapes_of
 from ....spatial.read.positions import check_coordinates, points_from_columns
 from ....spatial.regions import section_of
-from ....units import US, UnitSystem
+from ....units import LARGEST, US, UnitSystem
 from ..covariates import COVARIATES, NAMES
 
 # Table 3's rounded weights add up to 0.99.
@@ -53,7 +53,7 @@ def covariate_columns(units: UnitSystem) -> dict[str, Column]:
 
 
 def covariate(table: Table, name: str) -> np.ndarray:
-    low, high = _RANGES.get(name, (0, 1e15) if name in COVARIATES else (None, 1e15))
+    low, high = _RANGES.get(name, (0 if name in COVARIATES else None, LARGEST))
     return table.number(name, np.nan, minimum=low, maximum=high)
 
 

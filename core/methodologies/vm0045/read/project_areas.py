@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pyproj import CRS
 
 from ....io.columns import optional
 from ....io.sources import Source
 from ....job import Job
+from ....map_libraries import gpd, pyproj
 from ....spatial import ground
 from ....spatial.read.layers import read_layer
 from ....spatial.shapes import take
@@ -18,7 +17,7 @@ from ..fia_buffer import IN_OTHER_PROJECT, IN_PROJECT, fia_points, numbered, wit
 
 def read_project_areas(
     project: Source | None, others: Source | None, job: Job
-) -> dict[str, tuple[CRS, gpd.GeoSeries]]:
+) -> dict[str, tuple[pyproj.CRS, gpd.GeoSeries]]:
     """For each reason that has a layer: its CRS, and its polygons on the ground."""
     sources = {IN_PROJECT: project, IN_OTHER_PROJECT: others}
     layers = {

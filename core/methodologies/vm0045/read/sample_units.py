@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -12,6 +11,7 @@ from ....io.columns import required
 from ....io.sources import Source
 from ....io.tables import Table
 from ....job import Job
+from ....map_libraries import gpd
 from ....spatial import ground
 from ....spatial.read.layers import read_layer, shapes_of
 from ....spatial.shapes import locate, take

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-import geopandas as gpd
 import numpy as np
 
 from ....inventory.states import find_state
@@ -12,6 +11,7 @@ from ....io.columns import WRITTEN, optional, required
 from ....io.reading import read_table
 from ....io.sources import Source
 from ....job import Job
+from ....map_libraries import gpd
 from ....spatial import ground
 from ....spatial.read.layers import read_layer, shapes_of
 from ....spatial.read.regions import NAME_FIELDS, region_shares

@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -13,6 +12,7 @@ from ....errors import listed
 from ....inventory.species import find_all
 from ....io.sources import Source
 from ....job import Job
+from ....map_libraries import gpd
 from ....spatial import ground
 from ....spatial.overlaps import intersections
 from ....spatial.read.layers import read_nearby

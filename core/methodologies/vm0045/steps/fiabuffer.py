@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ....algorithms.topics import title_of
 from ....inventory.read.fia import Fia
 from ....job import Job, Result
+from ....map_libraries import gpd
 from ....spatial import ground
 from ....spatial.shapes import as_layer, series, union
 from ..algorithms import FiaBuffer

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from shapely.geometry import LineString
 
 from ....algorithms.base import pick
 from ....algorithms.stores import kept_store
@@ -13,6 +12,7 @@ from ....algorithms.topics import title_of
 from ....errors import listed
 from ....io import sealed
 from ....job import Job, Result
+from ....map_libraries import shapely
 from ....spatial.shapes import as_layer, series
 from ..algorithms import MatchBaselines
 from ..covariates import COVARIATES, EXACT, covariate_named
@@ -40,7 +40,7 @@ def run(settings: MatchBaselines, job: Job) -> Result:
     if job.wants("lines"):
         ends = matches[PLACES].to_numpy().reshape(-1, 2, 2)
         outputs["lines"] = as_layer(
-            outputs["output"], series([LineString(pair) for pair in ends], FIA_CRS)
+            outputs["output"], series([shapely.geometry.LineString(pair) for pair in ends], FIA_CRS)
         )
     result = Result(outputs, {"k": facts["k"], "balanced": facts["balanced"]})
     if job.wants("store"):

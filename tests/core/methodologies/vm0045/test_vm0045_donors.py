@@ -216,3 +216,21 @@ def test_a_compact_tract_reaches_a_frozen_match(shared, tmp_path):
     assert matched["BALANCED"] and "are locked" in notes(again)
     for name in ("OUTPUT", "BALANCE", "POOLS", "LINES"):
         assert again[name].departure.str.contains("Latitude and longitude are left out").all()
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"CN": [1, 2, None]}, "a row of its PLOT table has no CN"),
+        ({"STATECD": np.inf}, "column STATECD, value “inf”"),
+        ({"MEASYEAR": [2013, 2018, 2023.5]}, "column MEASYEAR, value “2023.5”"),
+    ],
+)
+def test_damaged_plot_rows_are_refused(tmp_path, changes, said):
+    assert said in refused("fiadonors", FIA=fia_folder(tmp_path, THREE_VISITS | changes), **START)
+
+
+def test_a_stray_quote_among_fias_headers_is_refused(tmp_path):
+    path = fia_folder(tmp_path, THREE_VISITS) / "PLOT.csv"
+    path.write_text(path.read_text().replace("RDDISTCD", '"'))
+    assert "PLOT.csv" in refused("fiadonors", FIA=tmp_path, **START)
