@@ -13,6 +13,7 @@ from typing import Any
 
 from qgis.core import (
     QgsApplication,
+    QgsProcessing,
     QgsProcessingModelAlgorithm,
     QgsProcessingUtils,
     QgsProject,
@@ -24,6 +25,8 @@ from qgis.PyQt.QtWidgets import QAction, QMenu
 
 from .core.about import NAME, RESOURCES, WORLD_MAPS
 from .processing_provider.provider import ICON, Provider
+
+_MODELS_PROVIDER = getattr(QgsProcessing, "MODEL_PROVIDER_ID", "model")  # Named from QGIS 4.4.
 
 
 class ForestCarbonPlugin:
@@ -79,7 +82,7 @@ class ForestCarbonPlugin:
         if not model.toFile(str(target)):
             self.iface.messageBar().pushWarning(NAME, html.escape(f"{target} cannot be written."))
             return None
-        if models := QgsApplication.processingRegistry().providerById("model"):
+        if models := QgsApplication.processingRegistry().providerById(_MODELS_PROVIDER):
             models.refreshAlgorithms()
         self.iface.messageBar().pushMessage(
             NAME,

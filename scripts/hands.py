@@ -119,11 +119,13 @@ def enter(editor: Any, value: Any) -> Waits:
 
 
 def open_step(panel: Any, title: str) -> Any:
-    show_tab(panel.tabs, panel.steps)
-    item = panel.steps.findItems(title, Qt.MatchFlag.MatchRecursive, 0)[0]
-    if item.parent() and not panel.steps.more.isExpanded():
-        click_item(panel.steps, panel.steps.indexFromItem(panel.steps.more), twice=True)
-    click_item(panel.steps, panel.steps.indexFromItem(item), twice=True)
+    show_tab(panel.page.tabs, panel.page.steps)
+    item = panel.page.steps.findItems(title, Qt.MatchFlag.MatchRecursive, 0)[0]
+    if item.parent() and not panel.page.steps.more.isExpanded():
+        click_item(
+            panel.page.steps, panel.page.steps.indexFromItem(panel.page.steps.more), twice=True
+        )
+    click_item(panel.page.steps, panel.page.steps.indexFromItem(item), twice=True)
     if panel.dialog is None or not panel.dialog.isVisible():
         raise AssertionError(f"{title} did not open")
     return panel.dialog

@@ -37,11 +37,12 @@ def tutorial() -> Iterator[Any]:
     yield
     shoot(main, "panel")
     click_item(
-        panel.credits, panel.credits.model().index(2, panel.credits.grid.names.index("err_total"))
+        panel.page.credits,
+        panel.page.credits.model().index(2, panel.page.credits.grid.names.index("err_total")),
     )
     yield
-    shoot(panel.credits.popup, "figure")
-    panel.credits.popup.close()
+    shoot(panel.page.credits.popup, "figure")
+    panel.page.credits.popup.close()
     guide = open_step(panel, "Inventory")
     guide.resize(1000, 440)
     yield lambda: not guide.is_busy

@@ -1,58 +1,39 @@
-"""The docked panel: one project, what to do next in it, and its results."""
+"""The docked panel: which project is open, and what each of its buttons does."""
 
 from __future__ import annotations
 
-import traceback
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsMessageLog, QgsProject
+from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
-    QMenu,
-    QProgressBar,
-    QPushButton,
     QStackedWidget,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
 )
 
 from ..core.about import NAME
 from ..core.algorithms.base import Algorithm
-from ..core.algorithms.topics import title_of
-from ..core.errors import Cancelled, Fault, InputError, listed
+from ..core.errors import InputError, listed
 from ..core.project.guide.pages import page_of
 from ..processing_provider.destinations import edited_files, require_unedited
-from .checklist import AnswersDialog, Checklist
+from .background import Background
+from .checklist import AnswersDialog
 from .core_calls import CoreTask, ask
 from .guide import Guide
 from .layers import Aside, show_results
 from .manual import Manual
-from .messages import MessageList
 from .narrative import ReportDialog
-from .results import ChartView, FigureTable
+from .project_page import ProjectPage
 from .step_dialog import HeadingDialog, StepDialog
-from .steps import StepList
-from .summary import Summary
 from .welcome import Welcome, install_question
-from .widgets import button, in_a_row, label, say
 
 ENTRY = ("forestcarbon", "project_file")
 _ALGORITHM = ".algorithms.dispatch.run_by_id"
-_DOCUMENTS = {
-    "Report": "report.html",
-    "Report as PDF": "report.pdf",
-    "Report for Word": "report.docx",
-    "Public report": "report_public.pdf",
-    "Workbook": "workbook.xlsx",
-    "Results folder": "",
-}
 
 
 class Panel(QgsDockWidget):
@@ -62,14 +43,19 @@ class Panel(QgsDockWidget):
         self.iface = iface
         self.found: Any = None
         self.advice: Any = None
-        self.task: CoreTask | None = None
         self.dialog: Any = None
         self.manual: Any = None
         self.faults: Sequence[Any] = ()  # Those that stopped the last run.
+        self.background = Background()
         self.welcome = Welcome(self)
+        self.page = ProjectPage(self)
+        self.background.stage.connect(self.page.say)
+        self.background.figures.connect(self.page.show_new_figures)
+        self.background.busy_changed.connect(self.page.set_busy)
+        self.background.busy_changed.connect(self.welcome.setDisabled)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
-        self.pages.addWidget(self._project_page())
+        self.pages.addWidget(self.page)
         self.setWidget(self.pages)
         QgsApplication.instance().applicationStateChanged.connect(self._on_return)
         QgsProject.instance().layersAdded.connect(self._watch)
@@ -79,78 +65,9 @@ class Panel(QgsDockWidget):
     def project(self) -> Any:
         return self.found and self.found.project
 
-    def _project_page(self) -> QWidget:
-        page = QWidget()
-        self.title = label()
-        self.summary = Summary(self.follow_advice)
-        self.status = label()
-        self.progress = QProgressBar()
-        self.run_button = button("Run", self.run)
-        self.cancel_button = button("Cancel", self.cancel)
-        self.running = in_a_row(self.progress, self.cancel_button)
-        self.running.hide()
-        self.buttons = in_a_row(
-            self.run_button, *self._menus(), button("Help", self.show_manual), stretch=None
-        )
-        layout = QVBoxLayout(page)
-        for widget in (self.title, self.buttons, self.summary, self.running, self.status):
-            layout.addWidget(widget)
-        layout.addWidget(self._tabs(), 1)
-        return page
-
-    def _menus(self) -> Iterator[QPushButton]:
-        menus = {
-            "Results": {
-                **{title: partial(self.open_document, name) for title, name in _DOCUMENTS.items()},
-                "Load the layers": partial(self._load_layers, True),
-                "Make an audit package…": self._choose_package,
-            },
-            "Project": {
-                "Set-up and programme…": self.set_up,
-                "The report's words…": self.edit_report,
-                "Text files…": self._edit_dialect,
-                "Check for changes": self.refresh,
-                "Run every step again": self._run_afresh,
-                "Install a growth model…": self.install_model,
-                "Close": partial(self.open_project, None),
-            },
-        }
-        for title, actions in menus.items():
-            menu = QMenu(self)
-            for text, action in actions.items():
-                menu.addAction(text, action)
-            opener = QPushButton(title)
-            opener.setMenu(menu)
-            yield opener
-
-    def _tabs(self) -> QTabWidget:
-        self.steps = StepList()
-        self.steps.opened.connect(self.open_step)
-        self.strata = FigureTable()
-        self.credits = FigureTable()
-        self.chart = ChartView()
-        self.checklist = Checklist()
-        self.checklist.itemActivated.connect(lambda _: self.answer())
-        self.answer_button = button("Answer the conditions…", self.answer)
-        self.eligibility = QWidget()
-        column = QVBoxLayout(self.eligibility)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.checklist)
-        column.addWidget(self.answer_button)
-        self.messages = MessageList(self.iface.mapCanvas())
-        self.messages.setting_wanted.connect(self.open_setting)
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 6px }")
-        for widget, title in (
-            (self.steps, "Steps"),
-            (self.strata, "Strata"),
-            (self.credits, "Credits"),
-            (self.chart, "Chart"),
-            (self.eligibility, "Eligibility"),
-            (self.messages, "Messages"),
-        ):
-            self.tabs.addTab(widget, title)
-        return self.tabs
+    @property
+    def task(self) -> CoreTask | None:
+        return self.background.task
 
     def _show(self, dialog: Any) -> None:
         if self.task is not None:
@@ -194,7 +111,7 @@ class Panel(QgsDockWidget):
     def edit_report(self) -> None:
         self._show(ReportDialog(self, self.project))
 
-    def _edit_dialect(self) -> None:
+    def edit_dialect(self) -> None:
         intro = "For files that can be read in more than one way."
         self._show(HeadingDialog(self, self.project, "Text files", intro, Algorithm.parameters()))
 
@@ -204,12 +121,12 @@ class Panel(QgsDockWidget):
 
     def _on_saved(self) -> None:
         self.faults = ()
-        say(self.status, "")
+        self.page.say("")
         self.refresh()
 
     def _on_set_up(self, path: Path, run: bool, left: Sequence[str] = ()) -> None:
         self.open_project(path)
-        say(self.status, f"Not saved, as it was only begun: {listed(left)}." * bool(left))
+        self.page.say(f"Not saved, as it was only begun: {listed(left)}." * bool(left))
         if run:
             self.run()
 
@@ -219,18 +136,13 @@ class Panel(QgsDockWidget):
             "run": self.run,
             "set up": partial(self.set_up, subject),
             "open step": partial(self.open_step, subject),
-            "show fault": self._show_first_fault,
+            "show fault": self.page.show_first_fault,
             "install": self.install_model,
-            "answer": partial(self.tabs.setCurrentWidget, self.eligibility),
-            "messages": partial(self.tabs.setCurrentWidget, self.messages),
-            "report": partial(self.open_document, "report.html"),
+            "answer": partial(self.page.tabs.setCurrentWidget, self.page.eligibility),
+            "messages": self.page.show_messages,
+            "report": partial(self.open_document, subject),
         }
         actions[self.advice.action]()
-
-    def _show_first_fault(self) -> None:
-        self.tabs.setCurrentWidget(self.messages)
-        if not self.messages.show_place(0):
-            self.messages.open_step(0)
 
     def try_example(self, methodology: str, folder: Path) -> None:
         self.welcome.message.setText("Making the example…")
@@ -248,7 +160,7 @@ class Panel(QgsDockWidget):
         self.found = None
         self.faults = ()
         self.welcome.message.clear()
-        say(self.status, "")
+        self.page.say("")
         try:
             self.found = ask("overview.overview", path) if path else None
         except InputError as error:
@@ -259,7 +171,7 @@ class Panel(QgsDockWidget):
             QgsProject.instance().writeEntry(*ENTRY, written)
         if self.found:
             self._show_project()
-            self.tabs.setCurrentWidget(self.steps)
+            self.page.tabs.setCurrentWidget(self.page.steps)
 
     def refresh(self) -> None:
         if self.found is not None and self.task is None:
@@ -292,29 +204,9 @@ class Panel(QgsDockWidget):
             self.refresh()
 
     def _show_project(self) -> None:
-        found = self.found
-        faults = [*found.faults, *self.faults]
-        self.advice, needs = ask("desk.next_step", found, faults)
-        self.title.setText(f"{self.project.name} · {title_of(self.project.methodology)}")
-        self.summary.show_advice(self.advice)
-        self.steps.fill(found, needs, faults[0].step if faults else "")
-        self.checklist.fill(found.conditions)
-        self._show_figures(found.figures, found.report == "out of date", faults)
-        self.chart.load(
-            self.project.results_folder / "baseline.png" if found.figures.verdicts else None
-        )
-
-    def _show_figures(self, figures: Any, is_old: bool = False, faults: Sequence[Any] = ()) -> None:
-        self.summary.show_headline(figures.headline, is_old)
-        for table, grid in ((self.strata, figures.strata), (self.credits, figures.credits)):
-            table.show_grid(grid, self.project.results_folder)
-            self.tabs.setTabEnabled(self.tabs.indexOf(table), grid is not None)
-        messages = [*faults, *figures.messages]
-        self.messages.fill(self.project, messages)
-        count = sum(own.is_loud for own in messages)
-        self.tabs.setTabText(
-            self.tabs.indexOf(self.messages), f"Messages ({count})" if count else "Messages"
-        )
+        faults = [*self.found.faults, *self.faults]
+        self.advice, needs = ask("desk.next_step", self.found, faults)
+        self.page.show_project(self.found, self.advice, needs, faults)
 
     def open_document(self, name: str) -> None:
         self.refresh()
@@ -322,9 +214,10 @@ class Panel(QgsDockWidget):
         if self.found.report == "done" and path.exists():
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
         else:
-            say(self.status, "Press Run first: that is out of date, or not there yet.")
+            reason = ask("document_names.why_unwritable", name)
+            self.page.say(reason or "Press Run first: that is out of date, or not there yet.")
 
-    def _load_layers(self, everything: bool = False) -> None:
+    def load_layers(self, everything: bool = False) -> None:
         package = self.project.results_folder / "results.gpkg"
         show_results(self.project.name, package, self.iface.mapCanvas(), everything)
 
@@ -335,25 +228,20 @@ class Panel(QgsDockWidget):
         def installed() -> None:
             ask("desk.forget")
             self._on_saved()
-            say(self.status, "The growth model is installed.")
+            self.page.say("The growth model is installed.")
 
         self.question = install_question(self, install)
         self.question.open()
 
     def run(self) -> None:
         if self.found is not None:
-            self._run_project(
-                "",
-                "desk.run",
-                self.project.path,
-                lambda figures: self.task and self.task.figures.emit(figures),
-            )
+            self._run_project("", "desk.run", self.project.path, self.background.send_figures)
 
-    def _run_afresh(self) -> None:
+    def run_afresh(self) -> None:
         ask("desk.forget")
         self.run()
 
-    def _choose_package(self) -> None:
+    def choose_package(self) -> None:
         usual = str(self.project.folder / "audit.zip")
         name = QFileDialog.getSaveFileName(self, "Audit package", usual, "Zip (*.zip)")[0]
         if name:
@@ -365,14 +253,14 @@ class Panel(QgsDockWidget):
     def _run_project(self, success: str, function: str, *arguments: Any) -> None:
         def done() -> None:
             self._on_saved()
-            self._load_layers()
-            say(self.status, success)
+            self.load_layers()
+            self.page.say(success)
 
         package = self.project.results_folder / "results.gpkg"
         try:
             require_unedited([package], edited_files(QgsProject.instance()))
         except InputError as error:
-            say(self.status, str(error))
+            self.page.say(str(error))
             return
         if self.task is None:
             self._start(self.project.name, done, function, *arguments, aside=Aside(package))
@@ -385,84 +273,34 @@ class Panel(QgsDockWidget):
         *arguments: Any,
         aside: Aside | None = None,
     ) -> None:
-        if self.task is None:
-            self.task = CoreTask(title, function, partial(self._finished, then, self.found, aside))
-            self.task.arguments = arguments
-            self.task.progressChanged.connect(self._on_progress)
-            self.task.stage.connect(self._on_stage)
-            self.task.figures.connect(self._on_figures)
-            self._set_busy(True)
-            QgsApplication.taskManager().addTask(self.task)
+        self.background.start(
+            title, function, arguments, partial(self._ended, then, self.found, aside)
+        )
 
-    def _on_progress(self, percent: float) -> None:
-        self.progress.setValue(int(percent))
-
-    def _on_stage(self, text: str) -> None:
-        if self.task is not None:
-            say(self.status, text)
-
-    def _on_figures(self, figures: Any) -> None:
-        if self.task is not None and not self.task.isCanceled():
-            self._show_figures(figures)
-            self.tabs.setCurrentWidget(self.credits if figures.credits else self.strata)
-
-    def _finished(
-        self, then: Callable[[], None], found: Any, aside: Aside | None, task: CoreTask
-    ) -> None:
-        self.task = None
-        self._set_busy(False)
+    def _ended(self, then: Callable[[], None], found: Any, aside: Aside | None, error: Any) -> None:
         if aside:
             aside.put_back()
         if found is not self.found:
             return
-        if task.error is None:
+        if error is None:
             then()
             return
-        error = (
-            task.error if isinstance(task.error, (InputError, Cancelled)) else _logged(task.error)
-        )
         self.welcome.message.setText(str(error)[:1500])
         if self.found is not None:
             self.faults = ask("overview.of_faults", self.project, getattr(error, "faults", ()))
             self.refresh()
-            say(
-                self.status,
-                "Earlier results are as they were."
-                if self.faults
-                else "Cancelled. Earlier results are as they were.",
-            )
+            self.page.say("Cancelled. " * (not self.faults) + "Earlier results are as they were.")
             if self.faults:
-                self.tabs.setCurrentWidget(self.messages)
-
-    def _set_busy(self, busy: bool) -> None:
-        self.running.setVisible(busy)
-        self.summary.next_row.setVisible(not busy)
-        self.progress.setValue(0)
-        for widget in (self.buttons, self.steps, self.eligibility, self.welcome):
-            widget.setEnabled(not busy)
+                self.page.show_messages()
 
     def cancel(self) -> None:
-        if self.task is not None:
-            self.task.cancel()
+        self.background.cancel()
 
     def release(self) -> None:
         """Before the plugin unloads."""
         QgsApplication.instance().applicationStateChanged.disconnect(self._on_return)
         QgsProject.instance().layersAdded.disconnect(self._watch)
         self.welcome.check.cancel()
-        task = self.task
         self.found = object()  # So that the task's end only puts the layers back.
-        if task is not None:
-            task.cancel()
-            task.waitForFinished()
-            task.then(task)
-            task.then = lambda task: None
+        self.background.end_now()
         ask("desk.forget")
-
-
-def _logged(error: Exception) -> InputError:
-    QgsMessageLog.logMessage(
-        "".join(traceback.format_exception(None, error, error.__traceback__)), NAME
-    )
-    fix = "Please report it, with what View > Panels > Log Messages shows."
-    return InputError(Fault(f"the plugin failed: {error!r}", fix))

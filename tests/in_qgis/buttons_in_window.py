@@ -37,7 +37,7 @@ def steps():
         panel.open_project(path)
         before = path.read_text()
         yield
-        items = panel.steps.findItems(
+        items = panel.page.steps.findItems(
             "*", Qt.MatchFlag.MatchWildcard | Qt.MatchFlag.MatchRecursive, 0
         )
         for title in [item.text(0) for item in items if item.data(0, Qt.ItemDataRole.UserRole)]:

@@ -15,12 +15,12 @@ def steps():
     yield
     next(own for own in panel.question.buttons() if own.text() == "Install pyfvs").click()
     yield lambda: panel.task is None
-    assert panel.status.text() == "The growth model is installed."
+    assert panel.page.status.text() == "The growth model is installed."
     dialog = open_step(panel, "Add: Public data")
     yield
     yield from fill(dialog, datasets=["elevation"])
     yield from save(dialog)
-    click(panel.run_button)
+    click(panel.page.run_button)
     yield lambda: panel.task is None
     assert not panel.faults, panel.faults[0].text
 

@@ -33,7 +33,7 @@ IFACE = qgis.utils.iface
 
 
 def states(panel):
-    items = map(panel.steps.topLevelItem, range(panel.steps.topLevelItemCount()))
+    items = map(panel.page.steps.topLevelItem, range(panel.page.steps.topLevelItemCount()))
     return {item.text(0): item.text(1) for item in items}
 
 
@@ -43,7 +43,7 @@ def layer_named(name):
 
 
 def ran(panel):
-    click(panel.run_button)
+    click(panel.page.run_button)
     yield lambda: panel.task is None
 
 
@@ -61,7 +61,7 @@ def a_cruise_with_a_fault(panel):
     yield from walk.enter({"inventory.baf": "10"})
     click(walk.guide.later_button)
     yield lambda: not walk.guide.isVisible()
-    assert "growth model" in panel.summary.advice.text()
+    assert "growth model" in panel.page.summary.advice.text()
     assert states(panel) == {
         "Inventory": "to do",
         "Harvest schedule": "to do",
@@ -72,10 +72,10 @@ def a_cruise_with_a_fault(panel):
     yield from ran(panel)
     assert (
         states(panel)["Inventory"] == "failed"
-        and "SPECIES_MAP" not in panel.messages.list.item(0).text()
+        and "SPECIES_MAP" not in panel.page.messages.list.item(0).text()
     )
     shoot(panel, "fault")
-    click_item(panel.messages.list, panel.messages.list.model().index(1, 0))
+    click_item(panel.page.messages.list, panel.page.messages.list.model().index(1, 0))
     assert layer_named("trees").selectedFeatureIds() == [panel.faults[1].fault.row], panel.faults[1]
 
     guide = open_step(panel, "Inventory")
@@ -102,7 +102,7 @@ def a_schedule_that_is_checked_on_save(panel):
     yield lambda: dialog.editors["alternative"].offered
     yield from fill(dialog, alternative="GROW")
     yield from save(dialog)
-    click(panel.summary.button)
+    click(panel.page.summary.button)
 
 
 def steps():
@@ -112,16 +112,17 @@ def steps():
     yield from a_schedule_that_is_checked_on_save(panel)
     yield lambda: panel.task is None
     assert (
-        "buffer" in panel.summary.advice.text() and "1,874 dead trees" in panel.summary.facts.text()
+        "buffer" in panel.page.summary.advice.text()
+        and "1,874 dead trees" in panel.page.summary.facts.text()
     )
-    click(panel.summary.button)
+    click(panel.page.summary.button)
     walk = Walk(panel.dialog)
     for values in ({"owner": "A state"}, {}, {"credits.buffer_pct": "25"}):
         yield from walk.page(values)
     yield lambda: panel.task is None
     assert (
-        "projected" in panel.summary.credits.text()
-        and "unconstrained" in panel.summary.doubts.text()
+        "projected" in panel.page.summary.credits.text()
+        and "unconstrained" in panel.page.summary.doubts.text()
     )
     assert states(panel)["Credits"] == "check"
 
@@ -141,14 +142,19 @@ def steps():
 
     yield from Walk(open_step(panel, "Credits")).page({"credits.buffer_pct": "18"})
     assert (
-        states(panel)["Credits"] == "out of date" and "Out of date" in panel.summary.credits.text()
+        states(panel)["Credits"] == "out of date"
+        and "Out of date" in panel.page.summary.credits.text()
     )
-    click(panel.run_button)
-    click(panel.cancel_button)
+    click(panel.page.run_button)
+    click(panel.background.cancel_button)
     yield lambda: panel.task is None
-    assert "Cancelled" in panel.status.text() and carbon.isValid() and str(HERE) in carbon.source()
-    click(panel.run_button)
-    yield lambda: "Out of date" not in panel.summary.credits.text()
+    assert (
+        "Cancelled" in panel.page.status.text()
+        and carbon.isValid()
+        and str(HERE) in carbon.source()
+    )
+    click(panel.page.run_button)
+    yield lambda: "Out of date" not in panel.page.summary.credits.text()
     assert panel.task is not None, "the figures come before the documents"
     project.write(str(HERE / "meanwhile.qgs"))
     sources = re.findall("<datasource>(.*)</", (HERE / "meanwhile.qgs").read_text("utf-8"))
@@ -160,24 +166,24 @@ def steps():
     newest = max(feature["err_net"] for feature in mapped.getFeatures())
     assert before[1] < newest <= mapped.renderer().ranges()[-1].upperValue()
 
-    column = panel.credits.grid.names.index("err_net")
-    show_tab(panel.tabs, panel.credits)
-    click_item(panel.credits, panel.credits.model().index(0, column))
-    assert "Equation 26" in panel.credits.popup.browser.toPlainText()
-    panel.credits.popup.follow(QUrl("1"))
-    assert "Equation 25" in panel.credits.popup.browser.toPlainText()
-    panel.credits.popup.close()
-    (HERE / "shown.txt").write_text(panel.credits.item(0, column).text())
+    column = panel.page.credits.grid.names.index("err_net")
+    show_tab(panel.page.tabs, panel.page.credits)
+    click_item(panel.page.credits, panel.page.credits.model().index(0, column))
+    assert "Equation 26" in panel.page.credits.popup.browser.toPlainText()
+    panel.page.credits.popup.follow(QUrl("1"))
+    assert "Equation 25" in panel.page.credits.popup.browser.toPlainText()
+    panel.page.credits.popup.close()
+    (HERE / "shown.txt").write_text(panel.page.credits.item(0, column).text())
 
-    show_tab(panel.tabs, panel.eligibility)
+    show_tab(panel.page.tabs, panel.page.eligibility)
     yield
-    click(panel.answer_button)
+    click(panel.page.answer_button)
     yield
     shoot(panel.dialog, "answers")
     yield from choose(panel.dialog.answers["wetlands"][0], "no")
     click(panel.dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
     assert not panel.dialog.isVisible(), panel.dialog.message.text()
-    assert panel.checklist.item(0).text().startswith("Not met: No water table")
+    assert panel.page.checklist.item(0).text().startswith("Not met: No water table")
     panel.edit_report()
     panel.dialog.texts["markets"].setPlainText(WORDS)
     yield

@@ -69,19 +69,19 @@ def steps():
     yield lambda: panel.task is None
     assert not panel.faults, panel.faults[0].text
     iface.messageBar().clearWidgets()
-    for i in range(panel.tabs.count()):
-        show_tab(panel.tabs, panel.tabs.widget(i))
+    for i in range(panel.page.tabs.count()):
+        show_tab(panel.page.tabs, panel.page.tabs.widget(i))
         yield lambda: not iface.mapCanvas().isDrawing()
         shoot(iface.mainWindow() if i == 0 else panel, f"{os.environ['WALK']}-tab-{i}")
     seen = {
         "pages": walk.pages,
         "entered": walk.entered,
         "understood": walk.understood,
-        "headline": panel.summary.credits.text(),
-        "doubts": panel.summary.doubts.text(),
-        "credits": panel.credits.grid.rows,
-        "strata": panel.strata.grid.rows,
-        "messages": [own.text for own in panel.messages.messages if own.is_loud],
+        "headline": panel.page.summary.credits.text(),
+        "doubts": panel.page.summary.doubts.text(),
+        "credits": panel.page.credits.grid.rows,
+        "strata": panel.page.strata.grid.rows,
+        "messages": [own.text for own in panel.page.messages.messages if own.is_loud],
     }
     (HERE / "seen.json").write_text(json.dumps(seen))
 
