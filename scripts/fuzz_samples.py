@@ -133,6 +133,8 @@ def growth(folder: Path) -> Samples:
     own = modelled({"name": ["mine"], "kind": ["keywords"], "keywords": [str(keywords)]})
     yield keywords, partial(forestcarbon.run, "growthmodel", **own)
 
+    yield from _kept_runs(folder)
+
     first = coast(6)
     first["TREES"]["tree"] = first["TREES"].index % 8 + 1
     second = first | {
@@ -153,4 +155,22 @@ def growth(folder: Path) -> Samples:
     )
 
 
-KINDS = {"tables": tables, "projects": projects, "growth": growth}
+def _kept_runs(folder: Path) -> Samples:
+    """The record that a project's next run takes in the model's place."""
+    from fvs_support import modelled
+
+    from forestcarbon.core.algorithms.dispatch import execute, new_job
+    from forestcarbon.core.algorithms.topics import algorithms
+    from forestcarbon.core.job import KEPT
+
+    path = folder / "runs.zip"
+    forestcarbon.run("growthmodel", **modelled(), RUNS=path)
+
+    def rerun() -> None:
+        settings = algorithms()["growthmodel"]({k.lower(): v for k, v in modelled().items()})
+        job = new_job(settings, None, ["output"])
+        job.models = KEPT
+        job.kept_runs = path
+        execute(settings, job)
+
+    yield path, rerun
