@@ -7,7 +7,7 @@ import os
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -37,11 +37,13 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     project = run.project
     home = absolute(run.project.folder)
     results = absolute(results)
+    spelt = _one_spelling(home)
     inputs = [
-        path
+        spelt(path)
         for path in map(absolute, run.files_read())
         if path not in [results / name for name in store_names()]
     ]
+    is_respelt = any(str(spelt(path)) != str(path) for path in named_paths(project))
     elsewhere = [path for path in (*inputs, *named_paths(project)) if not path.is_relative_to(home)]
     roots = {
         anchor: Path(os.path.commonpath([p.parent for p in elsewhere if p.anchor == anchor]))
@@ -49,6 +51,7 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     }
 
     def inside(path: Path) -> str:
+        path = spelt(path)
         if path.is_relative_to(home):
             return path.relative_to(home).as_posix()
         drive = list(roots).index(path.anchor) + 1
@@ -57,15 +60,12 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     files = {f"{PROJECT}/{inside(path)}": path for path in inputs} | {
         f"{RESULTS}/{name}": results / name for name in read_manifest(results)["files"]
     }
-    moved = named_paths(
-        Project(Path(home.anchor, "elsewhere", "x", project.path.name), project.content)
-    )
+    away = Path(home.anchor, "elsewhere", "x")
+    moved = named_paths(Project(away / project.path.name, project.content))
     with tempfile.TemporaryDirectory() as scratch, write_faults(target.name):
         name = f"{PROJECT}/{project.path.name}"
         files[name] = project.path
-        if elsewhere or not all(
-            path.is_relative_to(Path(home.anchor, "elsewhere", "x")) for path in moved
-        ):
+        if elsewhere or is_respelt or not all(path.is_relative_to(away) for path in moved):
             files[name] = Path(scratch, "project.yaml")
             files[name].write_bytes(dump_yaml(with_paths(project, inside)).encode())
         guide = Path(scratch, "guide.html")
@@ -81,6 +81,18 @@ def write_package(run: Run, results: Path, target: Path) -> None:
             for name, path in sorted(files.items()):
                 archive.write(path, name)
             archive.writestr(MANIFEST, json_bytes(manifest))
+
+
+def _one_spelling(home: Path) -> Callable[[Path], Path]:
+    """Windows takes a path in any letter case, and other systems do not. The first met stays."""
+    met = {home: home}
+
+    def spelt(path: Path) -> Path:
+        if path not in met:
+            met[path] = path if path.parent == path else spelt(path.parent) / path.name
+        return met[path]
+
+    return spelt
 
 
 def _how_to_check(project: Project, project_file: str) -> Document:

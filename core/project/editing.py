@@ -26,9 +26,9 @@ def create_project(path: Path, heading: Mapping[str, Any]) -> None:
 
 def change_project(path: Path, changes: Mapping[str, Any], removed: Sequence[str] = ()) -> None:
     """Set and remove top-level keys. A change that makes the project invalid is not saved."""
-    text = as_utf8(read_bytes(path, PROJECT_BYTES), path.name, Job()).decode("utf-8")
-    newline = "\r\n" if "\r\n" in text else "\n"
-    text = text.replace("\r\n", "\n").rstrip("\n") + "\n"
+    data = read_bytes(path, PROJECT_BYTES)
+    newline = "\r\n" if b"\r" in data else "\n"
+    text = as_utf8(data, path.name, Job()).decode("utf-8").rstrip("\n") + "\n"
     content = {key.lower(): value for key, value in parse_yaml(text, path.name)[0].items()}
     for key, value in {**dict.fromkeys(removed), **changes}.items():
         block = "" if key in removed else dump_yaml({key: value})

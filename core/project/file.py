@@ -18,7 +18,7 @@ from ..io.sources import FrameSource, local_path
 from ..job import Job
 from .feeds import assumed, borrowed, chosen_datasets, public_files, without_unneeded
 from .links import Link, Step
-from .yaml_text import Lines, parse_yaml
+from .yaml_text import Lines, check_no_path_is_a_comment, parse_yaml
 
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
@@ -289,6 +289,7 @@ def _lower_keys(mapping: dict[str, Any]) -> dict[str, Any]:
 
 def read_content(path: Path, job: Job | None = None) -> tuple[Any, Lines]:
     text = as_utf8(read_bytes(path, PROJECT_BYTES), path.name, job or Job()).decode("utf-8")
+    check_no_path_is_a_comment(text, path)
     return parse_yaml(text, path.name)
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -18,6 +20,14 @@ _ESCAPED_QUOTES = re.compile(
     r'"(?:[^"\\\n]|\\.)*\\"(?:[^"\\\n]|\\.)*"(?=[ \t]*(?:[,\]}#]|$))', re.MULTILINE
 )
 _NARRATIVE = re.compile(r"(?ims)^(narrative[ \t]*:.*?)(?=^[^\s#]|\Z)")  # Prose, and no paths.
+_PROSE = re.compile(r"(?i)(name|description|owner_name|preparer)[ \t]*:")
+_OWN_TAG = re.compile(r"!!(str|int|float|bool|null|timestamp|seq|map)\s")
+_BEFORE_COMMENT = re.compile(r" *[^\s#].*?(?<=[\s\[])(?=#)")
+_LONGEST_LINE = 1000
+_MOST_ENDS = 8
+# After a line's first key or dash, and after its last key, comma or bracket.
+_VALUE_STARTS = (re.compile(r"\s*(?:- +)?(?:\w+ *: +)?"), re.compile(r".*(?:: |, |\[) *"))
+_VALUE_END = re.compile(r"\s*(?:[,\]}|]|\s#|$)")
 
 Lines = dict[tuple[Any, ...], int]
 
@@ -35,7 +45,7 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Lines]:
     builder = _Builder(name)
     try:
         _check_depth(text, name)
-        return builder.build(yaml.compose(text, yaml.SafeLoader), ()), builder.lines
+        return builder.build(yaml.compose(text, _Loader), ()), builder.lines
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None)
@@ -52,7 +62,39 @@ def _as_path(found: re.Match[str]) -> str:
     """A text that goes on after an escaped quote is YAML's own, and no path that ends in one."""
     if _ESCAPED_QUOTES.match(found.string, found.start(2)):
         return found[0]
-    return found[1] + re.sub(r"\\\\?", r"\\\\", found[2])
+    # Either each backslash is doubled, as YAML wants, or none is and a share begins with two.
+    is_doubled = "\\" not in found[2].replace("\\\\", "")
+    return found[0] if is_doubled else found[1] + found[2].replace("\\", "\\\\")
+
+
+class _Loader(yaml.SafeLoader):
+    """People sort a folder first with ! or @. YAML would drop ``!Maps/pond.shp`` as a tag."""
+
+    def fetch_tag(self) -> None:
+        (super().fetch_tag if _OWN_TAG.match(self.prefix(12)) else self.fetch_plain)()
+
+    def check_plain(self) -> bool:
+        return self.peek() == "@" or super().check_plain()
+
+
+def check_no_path_is_a_comment(text: str, file: Path) -> None:
+    """YAML would read ``Tract #2/pond.shp`` as ``Tract``, and ``#2/pond.shp`` as nothing."""
+    without_prose = _NARRATIVE.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for number, line in enumerate(without_prose.split("\n"), 1):
+        for path in _values_into_comment(line[:_LONGEST_LINE]):
+            if os.path.exists(file.parent / path.replace("\\", "/")):
+                cause = f"“{path}” is a path, but its # begins a comment"
+                raise _fault(file.name, number, cause, "Put the path in quotes.")
+
+
+def _values_into_comment(line: str) -> list[str]:
+    """What the line's last value might be, if its # were meant as a part of it. Longest first."""
+    before = _BEFORE_COMMENT.match(line)
+    if not before or _PROSE.match(line):
+        return []
+    starts = sorted({found.end() for own in _VALUE_STARTS if (found := own.match(before[0]))})
+    ends = [found.start() for found in _VALUE_END.finditer(line, before.end() + 1)]
+    return [line[start:end] for start in starts for end in ends[_MOST_ENDS::-1]]
 
 
 def _fault(name: str, line: int | None, cause: str, fix: str = "") -> InputError:
@@ -61,7 +103,7 @@ def _fault(name: str, line: int | None, cause: str, fix: str = "") -> InputError
 
 def _check_depth(text: str, name: str) -> None:
     depth = 0
-    for event in yaml.parse(text, yaml.SafeLoader):
+    for event in yaml.parse(text, _Loader):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
         if depth > MOST_DEPTH:
