@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from ..errors import refusal
 from .limits import ZIP_MEMBERS, open_zip, reading, require
+from .names import entries_of, is_litter
 
 MOST_DEPTH = 5
 
@@ -61,7 +62,7 @@ class Member(NamedTuple):
 
 def members_of(path: Path, depth: int = MOST_DEPTH) -> list[Member]:
     """Every file in or under a path. A file geodatabase counts as one."""
-    found = list(_walk(require(path), depth))
+    found = [member for file in files_under(require(path), depth) for member in _members(file)]
     if len(found) > ZIP_MEMBERS * 10:
         raise refusal(
             f"it holds over {ZIP_MEMBERS * 10:,} files",
@@ -71,16 +72,22 @@ def members_of(path: Path, depth: int = MOST_DEPTH) -> list[Member]:
     return found
 
 
-def _walk(path: Path, depth: int) -> Iterator[Member]:
+def files_under(path: Path, depth: int = MOST_DEPTH) -> Iterator[Path]:
+    """As `members_of`, with no zip opened."""
     if path.is_dir() and path.suffix.lower() != ".gdb":
         with reading(path.name):
-            children = sorted(child for child in path.iterdir() if not child.name.startswith("."))
+            children = entries_of(path)
         for child in children:
             if depth or not child.is_dir():
-                yield from _walk(child, depth - 1)
-    elif path.suffix.lower() == ".zip":
+                yield from files_under(child, depth - 1)
+    else:
+        yield path
+
+
+def _members(path: Path) -> Iterator[Member]:
+    if path.suffix.lower() == ".zip":
         with open_zip(path) as archive:
-            names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+            names = [n for n in archive.namelist() if not n.endswith("/") and not is_litter(n)]
         whole = {n[: n.lower().index(".gdb/") + 4] if ".gdb/" in n.lower() else n for n in names}
         yield from (Member(path, name) for name in sorted(whole))
     else:

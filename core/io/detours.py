@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from .names import of_same_stem
+
 
 def is_misread(path: str) -> bool:
     """pyogrio takes a path for an address, unless it starts with a drive or as GDAL's own."""
@@ -29,9 +31,8 @@ def plain_folder() -> Iterator[Path]:
 def plainly_named(path: Path) -> Iterator[Path]:
     """A dataset and the files beside it, linked or copied to a path with only plain signs."""
     with plain_folder() as folder:
-        for part in path.parent.iterdir():
-            if part.name.lower().startswith(f"{path.stem.lower()}.") or part == path:
-                _link(part.absolute(), folder / plain_name(part.name))
+        for part in dict.fromkeys([path, *of_same_stem(path)]):
+            _link(part.absolute(), folder / plain_name(part.name))
         yield folder / plain_name(path.name)
 
 

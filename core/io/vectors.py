@@ -18,6 +18,7 @@ from . import ogr
 from .collections import Member
 from .kml import read_kml
 from .limits import open_zip, require
+from .names import folded, is_litter, of_same_stem
 from .sources import FeatureSource, FileSource
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -36,13 +37,14 @@ def gdal_faults(name: str) -> Iterator[None]:
 def files_of(path: Path) -> list[Path]:
     """Every file that a dataset is stored in."""
     if path.is_dir():
-        return sorted(p for p in path.rglob("*") if p.is_file() and p.suffix != ".lock")
+        files = (own for own in path.rglob("*") if own.is_file() and not is_litter(own.name))
+        return sorted(own for own in files if own.suffix != ".lock")
     if path.suffix.lower() in (".shp", ".dbf"):
         # Spelt as the user names it, so that a package made on Windows opens on any system.
         parts = {
             path if part.suffix.lower() == path.suffix.lower() else path.with_suffix(part.suffix)
-            for part in path.parent.iterdir()
-            if part.suffix.lower() in _SHAPEFILE_PARTS and part.stem.lower() == path.stem.lower()
+            for part in of_same_stem(path)
+            if part.suffix.lower() in _SHAPEFILE_PARTS and folded(part.stem) == folded(path.stem)
         }
         return sorted(part for part in parts if part.exists())
     journal = Path(f"{path}-wal")
@@ -54,7 +56,7 @@ def datasets_in(path: Path) -> list[str]:
     if require(path).suffix.lower() not in (".zip", ".kmz"):
         return [os.path.abspath(path)]
     with open_zip(path) as archive:
-        members = [name for name in archive.namelist() if "__MACOSX" not in name]
+        members = [name for name in archive.namelist() if not is_litter(name)]
     inside = {name for name in members if name.lower().endswith(LAYER_SUFFIXES)}
     inside |= {n[: n.lower().index(".gdb/") + 4] for n in members if ".gdb/" in n.lower()}
     return [f"/vsizip/{{{os.path.abspath(path)}}}/{name}" for name in sorted(inside)]

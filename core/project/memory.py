@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..algorithms.base import Algorithm
 from ..algorithms.record import fingerprint
+from ..io.names import of_same_stem
 from ..job import Result
 from .feeds import against_owner
 from .file import Project
@@ -75,13 +75,8 @@ def _grounds(project: Project, step: Step, done: Done) -> Any:
 
 
 def _beside(path: Path, known: Mapping[str, Any]) -> Any:
-    """What a hash does not show: saved edits that are still in a log, and new files of a set."""
+    """What a hash does not show: saved edits that are still in a log, and new side files."""
     log = Path(f"{path}-wal")
-    kin = [
-        name
-        for name in sorted(os.listdir(path.parent))
-        if name.lower().startswith((f"{path.stem.lower()}.", "fvs_"))
-        and not name.endswith(("-wal", "-shm"))
-    ]
+    kin = [own.name for own in of_same_stem(path) if not own.name.endswith(("-wal", "-shm"))]
     changed = None if known["sha256"] else path.stat().st_mtime_ns
     return kin, changed, fingerprint(log) if log.is_file() and log.stat().st_size else None

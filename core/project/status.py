@@ -9,10 +9,16 @@ from typing import Any
 
 from ..about import version
 from ..algorithms.record import fingerprint
+from ..baseline.read.fvs import exports_with
+from ..errors import InputError
+from ..inventory.read.fia import tables_with
+from ..io.collections import MOST_DEPTH, files_under
 from .file import ABOUT, Project
 from .links import Link, Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
+# Settings in which one file stands for the others of its set.
+_SETS = {"fia": tables_with, "model": exports_with, "cut_list": exports_with}
 
 
 def signature(step: Step) -> str:
@@ -28,20 +34,27 @@ def words_digest(project: Project) -> str:
 
 
 def listing(step: Step, project: Project, results: Path) -> list[str]:
-    """The files in the folders that a step is given, so that a new one is noticed."""
+    """The files in the folders and sets that a step is given, so that a new one is noticed."""
     parameters = step.section.algorithm.parameters()
-    parsed = [
-        parameters[name].parse(value, project.folder)
-        for name, value in step.values.items()
-        if parameters[name].kind in ("path", "paths") and not isinstance(value, Link)
-    ]
-    folders = [
-        path
-        for value in parsed
-        for path in (value if isinstance(value, tuple) else [value])
-        if path and path.is_dir() and path.resolve() not in results.resolve().parents
-    ]
-    return sorted(file.name for folder in folders for file in folder.iterdir())
+    names: list[str] = []
+    for name, value in step.values.items():
+        if parameters[name].kind in ("path", "paths") and not isinstance(value, Link):
+            parsed = parameters[name].parse(value, project.folder)
+            for path in filter(None, parsed if isinstance(parsed, tuple) else [parsed]):
+                names += _files_given(name, path, results)
+    return sorted(names)
+
+
+def _files_given(setting: str, path: Path, results: Path) -> list[str]:
+    try:
+        of_set = _SETS[setting](path) if setting in _SETS else []
+        if not path.is_dir() or path.resolve() in results.resolve().parents:
+            return [file.name for file in of_set]
+        # A reader looks no deeper than where it finds its tables.
+        files = files_under(path, 0 if of_set else MOST_DEPTH)
+        return [file.relative_to(path).as_posix() for file in files]
+    except (OSError, InputError):  # The step's own run says what is wrong.
+        return []
 
 
 def _is_edited_since(path: Path, results: Path) -> bool:

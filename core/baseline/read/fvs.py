@@ -16,6 +16,7 @@ from ...inventory.species import find_all, is_sawtimber, is_softwood, trait
 from ...inventory.woodproducts import LOG_CLASSES
 from ...io.columns import WRITTEN, Column, optional, required
 from ...io.databases import is_sqlite, open_database
+from ...io.names import entries_of, folded
 from ...io.reading import read_table
 from ...io.sheets import SUFFIXES, workbook_of
 from ...io.sources import FileSource, FrameSource
@@ -96,19 +97,13 @@ def _sheet_reader(path: Path, job: Job) -> Reader:
 
 
 def _csv_reader(path: Path, job: Job) -> Reader:
-    """Exports of one run share a name but for the table's: ``Run_Carbon.csv``,
-    ``Run_Cases.csv``.
-    """
     if path.is_dir():
-        found = [p for p in sorted(path.iterdir()) if _table_of(p) in map(str.lower, CARBON)]
+        found = [p for p in entries_of(path) if _table_of(p) in map(str.lower, CARBON)]
         if len(found) != 1:
             fix = f"Choose the file: {listed(p.name for p in found)}." if found else ""
             raise refusal(f"it has {len(found) or 'no'} FVS_Carbon tables", fix, path.name)
         path = found[0]
-    run = _TABLE_IN_NAME.sub("", path.name)
-    files = {
-        _table_of(p): p for p in path.parent.iterdir() if _TABLE_IN_NAME.sub("", p.name) == run
-    }
+    files = {_table_of(own): own for own in exports_with(path)}
     files["carbon"] = path
 
     def read(names: tuple[str, ...], columns: Mapping[str, Column]) -> Table | None:
@@ -120,6 +115,18 @@ def _csv_reader(path: Path, job: Job) -> Reader:
         )
 
     return read
+
+
+def exports_with(path: Path) -> list[Path]:
+    """One run's share a name but for the table's: ``Run_Carbon.csv``, ``Run_Cases.csv``."""
+    tables = [own for own in entries_of(path if path.is_dir() else path.parent) if _table_of(own)]
+    if path.is_dir():
+        return tables
+    return [own for own in tables if _run_of(own) == _run_of(path)]
+
+
+def _run_of(path: Path) -> str:
+    return folded(_TABLE_IN_NAME.sub("", path.name))
 
 
 def _table_of(path: Path) -> str:

@@ -13,6 +13,7 @@ from ...errors import Fault, InputError, listed, refusal
 from ...io.collections import Member, members_of
 from ...io.columns import WRITTEN, optional
 from ...io.databases import is_sqlite, open_database
+from ...io.names import entries_of
 from ...io.reading import read_table
 from ...io.sources import FileSource
 from ...io.texts import as_text
@@ -24,6 +25,7 @@ _TEXTS = ("ECOSUBCD", "VOL_LOC_GRP", "FVS_VARIANT", "HABTYPCD1")
 _WHOLE = re.compile(r".*CD\d?|PLOT|SUBP|TREE|MEAS(YEAR|MON|DAY)")
 _AS_DOWNLOADED = "Use the files as downloaded."
 _CSV = re.compile(r"(?:[a-z]{2}_|entire_)?(\w+?)\.csv(?:\.gz)?", re.IGNORECASE)
+_OUR_TABLES = re.compile(r"(\w+_)?(PLOT|PLOTGEOM|COND|TREE|CSV)\.(csv|csv\.gz|zip)", re.IGNORECASE)
 _DATABASE = re.compile(r".*\.(db|sqlite3?)(\.gz)?", re.IGNORECASE)
 
 
@@ -38,15 +40,29 @@ def _is_database(member: Member) -> bool:
     return member.file.suffix.lower() != ".gz" and is_sqlite(member.file)
 
 
+def _root(path: Path) -> Path:
+    """A file dialog cannot pick a folder, so one table stands for those beside it."""
+    one_table = _CSV.fullmatch(path.name) or re.search(
+        r"_(PLOT|COND|TREE)\.zip$", path.name, re.IGNORECASE
+    )
+    return path.absolute().parent if one_table and path.exists() else path
+
+
+def tables_with(path: Path) -> list[Path]:
+    """The files that are read with it, as far as their names show."""
+    root = _root(path)
+    return (
+        [own for own in entries_of(root) if _OUR_TABLES.fullmatch(own.name)]
+        if root.is_dir()
+        else []
+    )
+
+
 class Fia:
     def __init__(self, path: Path, job: Job) -> None:
         self.job = job
         self.name = path.name
-        # A file dialog cannot pick a folder, so one table stands for those beside it.
-        one_table = _CSV.fullmatch(path.name) or re.search(
-            r"_(PLOT|COND|TREE)\.zip$", path.name, re.IGNORECASE
-        )
-        root = path.absolute().parent if one_table and path.exists() else path
+        root = _root(path)
         self.members = members_of(root, 0)
         if not self._files("PLOT"):
             self.members = members_of(root)

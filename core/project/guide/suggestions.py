@@ -13,6 +13,7 @@ from ...algorithms.questions import Answers, answers_of
 from ...algorithms.topics import UNITED_STATES, country_of, part_of
 from ...errors import InputError
 from ...inventory.states import find_state
+from ...io.names import entries_of
 from ...io.sources import FileSource, project_path
 from ...map_libraries import gpd
 from ...published import published
@@ -137,7 +138,7 @@ def _named(word: str, beside: Path, project: Project) -> Any:
         layers = [name for name in layers_of(beside) if word in name.lower()]
         files = [
             p
-            for p in beside.parent.iterdir()
+            for p in entries_of(beside.parent)
             if word in p.stem.lower() and p.suffix.lower() in _TABLE_FILES
         ]
     except (InputError, OSError):

@@ -14,6 +14,7 @@ import pandas as pd
 from ...errors import listed, refusal
 from ...io.columns import WRITTEN, optional, required
 from ...io.limits import require
+from ...io.names import entries_of
 from ...io.reading import read_table
 from ...io.sources import Source
 from ...job import Job
@@ -41,8 +42,9 @@ def read_changes(
 ) -> Iterator[tuple[int, Surface]]:
     """Each year's cells, as positions among the causes."""
     path = require(options.change)
-    files = sorted(path.glob("*.[tT][iI][fF]*")) if path.is_dir() else [path]
-    files = [file for file in files if file.suffix.lower() != ".xml"]
+    files = [path]
+    if path.is_dir():
+        files = [own for own in entries_of(path) if own.suffix.lower() in (".tif", ".tiff")]
     if not files:
         raise refusal("it holds no TIFF", "", path.name)
     if bool(options.classes) != (options.cells == "own"):

@@ -15,6 +15,7 @@ from ...algorithms.record import sha256
 from ...errors import listed, refusal
 from ...io.columns import WRITTEN, required
 from ...io.limits import leads_outside
+from ...io.names import entries_of
 from ...io.network import BadReply
 from ...io.reading import read_table
 from ...io.sources import FileSource
@@ -24,9 +25,7 @@ from .cache import Wanted, fetch, fetched_on
 
 LIST = "downloads.csv"
 _OLD_DAYS = 365
-_BESIDE = re.compile(
-    r"(?i)(\.aux\.xml|\.qml|\.ovr|/\..*|/thumbs\.db|/desktop\.ini)$"
-)  # Left by viewers.
+_BESIDE = re.compile(r"(?i)\.(aux\.xml|qml|ovr)$")  # Left by viewers.
 
 
 class Entry(NamedTuple):
@@ -150,7 +149,7 @@ class Library:
             self.job.reads(path)
         folders = {(self.folder / name).parent for name in self.entries} - {self.folder}
         found = (
-            path.relative_to(self.folder).as_posix() for own in folders for path in own.iterdir()
+            path.relative_to(self.folder).as_posix() for own in folders for path in entries_of(own)
         )
         added = sorted(
             name for name in found if name not in self.entries and not _BESIDE.search(name)
