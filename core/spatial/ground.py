@@ -8,9 +8,20 @@ from typing import Any
 import numpy as np
 
 from ..errors import refusal
-from ..map_libraries import gpd, pyproj, shapely
+from ..map_libraries import gpd, pyproj
 from ..units import M2_PER_ACRE
-from .shapes import densified, exploded, groups, grown, only, pairs, repaired, replaced, take
+from .shapes import (
+    densified,
+    eastwards,
+    exploded,
+    groups,
+    grown,
+    only,
+    pairs,
+    repaired,
+    replaced,
+    take,
+)
 
 DEGREES = "EPSG:4326"
 EARTH_RADIUS_M = 6_371_008.8
@@ -59,10 +70,7 @@ def unwrapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     across = (east - west > 180) & (west < -90) & (east > 90)
     if not across.any():
         return shapes
-    moved = [
-        shapely.ops.transform(lambda x, y, z=None: (np.mod(x, 360), y), shape)
-        for shape in take(shapes, across)
-    ]
+    moved = [eastwards(shape) for shape in take(shapes, across)]
     # One that does go round the earth stays as it is.
     narrow = np.array([shape.bounds[2] - shape.bounds[0] < 180 for shape in moved])
     across[across] = narrow

@@ -162,6 +162,13 @@ def _dense(shape: Any, longest: float) -> Any:
     return shapely.geometry.LineString(np.vstack([inner, points[-1:]]))
 
 
+def eastwards(shape: Any) -> Any:
+    """With its longitudes from 0° to 360°."""
+    if _is_vectorised():
+        return shapely.transform(shape, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+    return shapely.ops.transform(lambda x, y, z=None: (np.mod(x, 360), y), shape)
+
+
 def contains_xy(shape: Any, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     if _is_vectorised():
         shapely.prepare(shape)
