@@ -256,7 +256,7 @@ class FvsExport(FvsStands, Algorithm):
     """The checked inventory as an FVS input database, with keywords that run it.
 
     The model then starts from the same trees as the stocks. Each plot, stand or stratum is one FVS
-    stand, with its site and with trees already expanded to an acre, or to a hectare for Canada's
+    stand, with its site and with trees already counted per acre, or per hectare for Canada's
     variants. Cull is not carried over: Import growth model scales the model to the inventory.
 
     The stands table feeds Import growth model. The keyword file runs every stand for 100 years

@@ -159,7 +159,8 @@ class Stratify(Algorithm):
     polygons as disturbances. Each new stratum keeps its parent, and nothing is merged across
     parents.
 
-    The SOP record lists the inputs, rules and results that a stratification SOP needs.
+    The SOP record lists the inputs, rules and results, for the standard operating procedure (SOP)
+    that a verifier asks for.
     """
 
     id = "stratify"

@@ -265,8 +265,8 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     prices: Source = table(
         "Prices and mill capacity",
         required=True,
-        help="A row for each product. Price and costs are for one unit, and capacity is units a "
-        "year.",
+        help="A row for each product. Price and costs are for one unit, and capacity is in units "
+        "per year.",
     )
     price_basis: str = choice("Prices are", "delivered", options=("delivered", "stumpage"))
     state: str | None = text("State", advanced=True, help="Alaska may not use stumpage.")
@@ -289,8 +289,8 @@ class HarvestSchedule(Scaled, Measured, Algorithm):
     zones: Source | None = table("Harvest constraint zones")
     intensities: Source | None = table(
         "Harvest intensity limits",
-        help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each a "
-        "year; and years to average over.",
+        help="Columns stratum; max_area, max_area_pct, max_tco2e, or max_volume and unit, each "
+        "per year; and years to average over.",
     )
     max_area_pct: float | None = percent(
         "Most of the area cut per year (%)",
