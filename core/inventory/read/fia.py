@@ -95,10 +95,13 @@ class Fia:
         columns = [*needed, *wanted]
         chunks = []
         found = False
+        files_of_plots: dict[str, Member] = {}
         kept = None if plots is None else pd.Index(list(set(plots)), dtype=object)
-        for member in self._files(table):
+        files = self._files(table)
+        for member in files:
             self.job.reads(member.file)
             reader = self._from_database if _is_database(member) else self._from_csv
+            first = len(chunks)
             for chunk in reader(member, table, columns):
                 self.job.monitor.stop_if_cancelled()
                 found = True
@@ -114,6 +117,8 @@ class Fia:
                     chunk = chunk[np.append(kept.get_indexer(_tidy(plot)) >= 0, False)[codes]]
                 _check_numbers(chunk, columns, f"{member.name} ({table})")
                 chunks.append(chunk)
+            if "PLT_CN" in needed and len(files) > 1:
+                self._check_in_one_file(chunks[first:], member, files_of_plots)
         if not found and not optional_table:
             raise refusal(
                 f"it has no {table} table",
@@ -122,6 +127,20 @@ class Fia:
             )
         frame = pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
         return pd.DataFrame({column: _column(frame, column) for column in columns}, copy=False)
+
+    def _check_in_one_file(
+        self, chunks: Sequence[pd.DataFrame], member: Member, earlier: dict[str, Member]
+    ) -> None:
+        """A second copy of a table, as in a zip beside its folder, would double every tree."""
+        plots = {plot for chunk in chunks for plot in _tidy(chunk.PLT_CN.unique())} - {""}
+        if repeated := plots & earlier.keys():
+            raise refusal(
+                f"{len(repeated):,} plots have rows in both {earlier[min(repeated)].path} "
+                f"and {member.path}",
+                "Keep one copy of each state's table in the folder.",
+                self.name,
+            )
+        earlier.update(dict.fromkeys(plots, member))
 
     def _from_csv(
         self, member: Member, table: str, columns: Sequence[str]

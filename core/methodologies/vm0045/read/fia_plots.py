@@ -52,7 +52,24 @@ def read_plot_rows(fia: Fia, job: Job) -> pd.DataFrame:
         state = find_state(str(int(code)))
         side = side_of_cascades(state, int(unit)) if state in ("OR", "WA") else ""
         rows.loc[at, ["state", "region"]] = state, f"{state}-{side}".rstrip("-")
+    has_conditions = rows.CN.isin(conditions.PLT_CN)
+    _check_in_every_state(rows.state, has_conditions, "COND", fia.name)
+    _check_in_every_state(
+        rows.state, rows.LAT.notna() & (rows.ECOSUBCD != ""), "PLOTGEOM", fia.name
+    )
     return rows.assign(western=rows.state.map(state_table().fia_side) == "west")
+
+
+def _check_in_every_state(states: pd.Series, is_there: pd.Series, table: str, name: str) -> None:
+    """Without one of its tables, a state's plots would drop out of the pool unseen."""
+    conterminous = state_table().index[state_table().neighbours.fillna("") != ""]
+    lacking = sorted(set(states[states.isin(conterminous)]) - set(states[is_there]))
+    if lacking:
+        raise refusal(
+            f"it has the plots of {listed(lacking)}, but not their {table} table",
+            "Download it too, from the same release.",
+            name,
+        )
 
 
 def check_trees_are_there(visits: pd.DataFrame, trees: pd.DataFrame, name: str) -> None:

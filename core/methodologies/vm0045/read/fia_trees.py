@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ....errors import listed
+from ....errors import listed, refusal
 from ....inventory.biomass.cull import GROWING_STOCK
 from ....inventory.read.fia import Fia
 from ....inventory.read.tree_sites import SiteOptions, add_details, detail_columns
@@ -48,6 +48,7 @@ def read_fia_trees(
     trees = fia.read(
         "TREE", NEEDED, (*WANTED, *_FOR_EQUATIONS.get(site.equations, ())), plots=of_plot.index
     )
+    _check_each_tree_is_there_once(trees, fia.name)
     position = of_plot.index.get_indexer(trees.pop("PLT_CN"))
     visit = of_plot.to_numpy(np.int64)[position]
     _mark_felled(trees, visits, visit, job)
@@ -93,6 +94,18 @@ def read_fia_trees(
     frame["western"] = visits.western.to_numpy()[visit]
     add_details(frame, table, site, plots)
     return TreeList(frame, table)
+
+
+def _check_each_tree_is_there_once(trees: pd.DataFrame, name: str) -> None:
+    repeated = trees[trees.duplicated() & trees.TREE.notna()]
+    if len(repeated):
+        first = repeated.iloc[0]
+        raise refusal(
+            f"{len(repeated):,} rows of its TREE table are there twice, such as tree "
+            f"{first.TREE:.0f} on subplot {first.SUBP:.0f} of PLT_CN {first.PLT_CN}",
+            "Use the files as downloaded.",
+            name,
+        )
 
 
 def _mark_felled(trees: pd.DataFrame, visits: pd.DataFrame, visit: np.ndarray, job: Job) -> None:

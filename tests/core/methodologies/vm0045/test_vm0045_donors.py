@@ -234,3 +234,29 @@ def test_a_stray_quote_among_fias_headers_is_refused(tmp_path):
     path = fia_folder(tmp_path, THREE_VISITS) / "PLOT.csv"
     path.write_text(path.read_text().replace("RDDISTCD", '"'))
     assert "PLOT.csv" in refused("fiadonors", FIA=tmp_path, **START)
+
+
+@pytest.mark.parametrize("table", ["TREE", "COND"])
+def test_a_table_that_is_there_twice_is_refused(tmp_path, table):
+    path = fia_folder(tmp_path, THREE_VISITS) / f"{table}.csv"
+    (tmp_path / f"VT_{table}.csv").write_bytes(path.read_bytes())
+    said = refused("fiadonors", FIA=tmp_path, **START)
+    assert "3 plots have rows in both" in said and f"VT_{table}.csv" in said
+
+
+def test_trees_that_were_pasted_in_twice_are_refused(tmp_path):
+    path = fia_folder(tmp_path, THREE_VISITS) / "TREE.csv"
+    pd.concat([pd.read_csv(path)] * 2).to_csv(path, index=False)
+    assert "3 rows of its TREE table are there twice" in refused("fiadonors", FIA=tmp_path, **START)
+
+
+@pytest.mark.parametrize("table", ["COND", "PLOTGEOM"])
+def test_a_state_that_lacks_one_of_its_tables_is_refused(tmp_path, table):
+    plots = {"CN": [1, 2, 3, 4], "PLOT": [1, 1, 2, 2], "MEASYEAR": [2013, 2018] * 2}
+    plots["STATECD"] = [50, 50, 33, 33]
+    assert run("fiadonors", FIA=fia_folder(tmp_path, plots), **START)["DONOR_COUNT"] == 2
+    if table == "COND":
+        fia_folder(tmp_path, plots, conditions={"PLT_CN": [1, 2]})
+    else:
+        fia_folder(tmp_path, plots | {"ECOSUBCD": ["M211Ca", "M211Ca", None, None]})
+    assert f"plots of NH, but not their {table}" in refused("fiadonors", FIA=tmp_path, **START)
