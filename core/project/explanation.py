@@ -38,11 +38,8 @@ def find_figure(name: str | None, done: Run) -> Figure:
             raise refusal("the project has no credits", "Name a figure from working.csv.", "FIGURE")
         return credits[-1]
     spellings = {key.replace(" ", ""): figure for key, figure in figures.items()}
-    found = (
-        figures.get(name)
-        or spellings.get(name.replace(" ", ""))
-        or spellings.get(f"credits.{name}".replace(" ", ""))
-    )
+    typed = name.replace(" ", "").strip("'")  # Windows's command prompt keeps single quotes.
+    found = figures.get(name, spellings.get(typed, spellings.get(f"credits.{typed}")))
     if found is None:
         raise refusal(
             f"there is no figure {name}",
@@ -65,7 +62,7 @@ def beneath(top: Figure, done: Run) -> tuple[list[Any], list[Any], list[Any]]:
             f.quantity.reference,
             f.formula(),
             f.origin,
-            parent.id if parent else "",
+            "" if parent is None else parent.id,
         )
         for f, parent in parents.values()
     ]

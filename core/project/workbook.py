@@ -83,7 +83,7 @@ def _figures(run: Run, name: str) -> list[Figure | None]:
     """One for each period. Some are recorded on its last day."""
     figures = run["credits"].working.figures
     return [
-        figures.get((name, ((own.by, own.number),))) or figures.get((name, (("date", own.last),)))
+        figures.get((name, ((own.by, own.number),)), figures.get((name, (("date", own.last),))))
         for own in _periods(run).itertuples()
     ]
 

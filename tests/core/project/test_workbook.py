@@ -69,6 +69,15 @@ def test_other_equations_start_from_each_trees_mass(tmp_path):
     assert list(found) == approx([net.sum(), *net], abs=0.001)
 
 
+def test_a_period_that_earns_nothing_is_a_live_formula_too(example):
+    net = run("runproject", PROJECT_FILE=example / "project.yaml")["credits"].err_net
+    assert list(net > 0) == [False, False, True]
+    with zipfile.ZipFile(example / "results/workbook.xlsx") as book:
+        summary = book.read("xl/worksheets/sheet1.xml").decode()
+    # The buffer and the net credits, of three periods and their total.
+    assert len(re.findall(r'<c r="[DE]\d+"[^>]*><f>', summary)) == 8
+
+
 def test_a_large_cruise_starts_from_its_plots_and_says_so(example, monkeypatch):
     monkeypatch.setattr(tree_sheet, "MOST_TREES", 100)
     run("runproject", PROJECT_FILE=example / "project.yaml")
