@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 _LITTER = ("thumbs.db", "ehthumbs.db", "desktop.ini")
+_SIDE_FILES = (".prj", ".cpg", ".tfw", ".tifw", ".wld", ".aux.xml", ".msk")
 
 
 def folded(name: str) -> str:
@@ -28,3 +29,8 @@ def of_same_stem(path: Path) -> list[Path]:
     """``Stands.dbf`` and ``stands.shp.xml``, for ``stands.shp``."""
     start = f"{folded(path.stem)}."
     return sorted(own for own in path.parent.iterdir() if folded(own.name).startswith(start))
+
+
+def side_files(path: Path) -> list[Path]:
+    """Those that may give a layer or a raster its place, its encoding or its blank cells."""
+    return [own for own in of_same_stem(path) if own.name.lower().endswith(_SIDE_FILES)]

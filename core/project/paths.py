@@ -11,6 +11,7 @@ from typing import Any
 from ..algorithms.parameters import SOURCE_KINDS, Parameter
 from ..io.sources import FileSource
 from .file import Project
+from .links import Link
 
 _PATH_KINDS = (*SOURCE_KINDS, "path", "paths", "raster", "rasters")
 
@@ -53,6 +54,18 @@ def with_paths(project: Project, change: Callable[[Path], Any]) -> dict[str, Any
                 if parameters[name.lower()].kind in _PATH_KINDS:
                     entry[name] = changed(parameters[name.lower()], value)
     return content
+
+
+def paths_in(parameter: Parameter, value: Any, base: Path | None) -> list[Path]:
+    """The files and folders that one setting names. An earlier step's output is none."""
+    if isinstance(value, list):
+        return [path for item in value for path in paths_in(parameter, item, base)]
+    if parameter.kind not in _PATH_KINDS or not value or isinstance(value, Link):
+        return []
+    parsed = parameter.parse(value, base)
+    sources = parsed if type(parsed) is tuple else [parsed]
+    paths = (own.path if isinstance(own, FileSource) else own for own in sources)
+    return [path for path in paths if isinstance(path, Path)]
 
 
 def named_paths(project: Project) -> list[Path]:

@@ -13,8 +13,10 @@ from ..baseline.read.fvs import exports_with
 from ..errors import InputError
 from ..inventory.read.fia import tables_with
 from ..io.collections import MOST_DEPTH, files_under
+from ..io.names import side_files
 from .file import ABOUT, Project
-from .links import Link, Step
+from .links import Step
+from .paths import paths_in, relative_name
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
 # Settings in which one file stands for the others of its set.
@@ -34,21 +36,25 @@ def words_digest(project: Project) -> str:
 
 
 def listing(step: Step, project: Project, results: Path) -> list[str]:
-    """The files in the folders and sets that a step is given, so that a new one is noticed."""
+    """What the hashes of a step's inputs do not show: files that have joined them, and where a
+    full path leads from here. In a copy of the project's folder, that is still to the original.
+    """
     parameters = step.section.algorithm.parameters()
     names: list[str] = []
     for name, value in step.values.items():
-        if parameters[name].kind in ("path", "paths") and not isinstance(value, Link):
-            parsed = parameters[name].parse(value, project.folder)
-            for path in filter(None, parsed if isinstance(parsed, tuple) else [parsed]):
-                names += _files_given(name, path, results)
+        for path in paths_in(parameters[name], value, project.folder):
+            names += _files_given(name, path, results)
+        typed = paths_in(parameters[name], value, None)
+        names += [relative_name(path, project) for path in typed if path.anchor]
     return sorted(names)
 
 
 def _files_given(setting: str, path: Path, results: Path) -> list[str]:
     try:
         of_set = _SETS[setting](path) if setting in _SETS else []
-        if not path.is_dir() or path.resolve() in results.resolve().parents:
+        if not path.is_dir():
+            return [file.name for file in (*of_set, *side_files(path))]
+        if path.resolve() in results.resolve().parents:
             return [file.name for file in of_set]
         # A reader looks no deeper than where it finds its tables.
         files = files_under(path, 0 if of_set else MOST_DEPTH)

@@ -186,3 +186,17 @@ def test_an_fvs_table_that_is_added_later_is_noticed(exports):
     assert state_of(path, "baseline") == "done"
     (folder / "Forêt_Summary2.csv").write_text("")
     assert state_of(path, "baseline") == "out of date"
+
+
+def test_a_side_file_that_is_added_later_is_noticed(tmp_path):
+    boxes((0, 0, 300, 300)).to_file(tmp_path / "land.gpkg", driver="GPKG")
+    raster(tmp_path / "cover.tif", np.full((30, 30), 41))
+    path = tmp_path / "project.yaml"
+    path.write_text(
+        "version: 1\nmethodology: acr-us-2.1\nboundary: {input: land.gpkg, land_cover: cover.tif}"
+    )
+    run("runproject", PROJECT_FILE=path, HTML_ONLY=True)
+    (tmp_path / "cover.qml").write_text("")
+    assert state_of(path, "boundary") == "done"
+    (tmp_path / "cover.tif.aux.xml").write_text("<PAMDataset/>")
+    assert state_of(path, "boundary") == "out of date"

@@ -1,6 +1,7 @@
 """Paths as people type or paste them into a project file, where YAML has uses for their signs."""
 
 import random
+import shutil
 import sys
 import zipfile
 
@@ -8,6 +9,7 @@ import pytest
 from support import boxes, refused, run
 
 from forestcarbon.core.project.editing import change_project
+from forestcarbon.core.project.overview import overview
 from forestcarbon.core.project.yaml_text import dump_yaml, parse_yaml
 
 HEADING = "version: 1\nmethodology: acr-us-2.1\n"
@@ -89,6 +91,18 @@ def test_comments_and_quoted_paths_stay_as_they_are(project):
         "  # exclude: Forêt #1/pond.gpkg\n  exclude: 'Forêt #1/pond.gpkg' #2"
     )
     assert hectares(project("Forêt #1/pond.gpkg", text)) == 75
+
+
+def test_a_copy_of_a_project_follows_the_file_that_its_full_path_names(example):
+    original = example / "trees_2025.csv"
+    later = {"plots": "plots_2025.gpkg", "trees": str(original)}
+    change_project(example / "project.yaml", {"remeasurements": [later]})
+    run("runproject", PROJECT_FILE=example / "project.yaml", HTML_ONLY=True)
+    assert overview(example / "project.yaml").report == "done"
+    copy = shutil.copytree(example, example.with_name("next year"))
+    original.write_bytes(original.read_bytes() + b"P001,2025,ACRU,9,50,live,,0\n")
+    states = overview(copy / "project.yaml").states
+    assert (states["inventory"], states["remeasurements_1"]) == ("done", "out of date")
 
 
 def test_an_edit_keeps_the_line_ends_of_windows(example):
