@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import stat
 import sys
 import tempfile
 import time
@@ -84,6 +85,9 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
     """
     staged = folder / _STAGED
     previous = folder / _PREVIOUS
+    for leftover in filter(Path.exists, (staged, previous)):
+        fix = "Close any file in it, or delete it. Nothing was changed."
+        raise refusal("an earlier run left it, and it cannot be removed", fix, str(leftover))
     try:
         with write_faults(folder.name):
             staged.mkdir()
@@ -131,4 +135,12 @@ def _restore(folder: Path) -> None:
                 move(path, folder / path.name)
         journal.unlink()
     for leftover in (previous, folder / _STAGED):
-        shutil.rmtree(leftover, ignore_errors=True)
+        _remove(leftover)
+
+
+def _remove(folder: Path) -> None:
+    """As far as it can be. Windows deletes no file that is marked read-only."""
+    with suppress(OSError):
+        for path in folder.iterdir() if sys.platform == "win32" else ():
+            path.chmod(stat.S_IWRITE)
+    shutil.rmtree(folder, ignore_errors=True)

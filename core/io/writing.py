@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import secrets
@@ -22,6 +23,9 @@ from .sources import FileSource
 
 TABLE_SUFFIXES = (".csv", ".gpkg")
 _RETRY_SECONDS = (0.05, 0.2, 0.5)
+_OF_NAMES = (errno.ENOENT, errno.ENOTDIR, errno.EINVAL, errno.ENAMETOOLONG)
+_CHECK_NAME = "Check its path: that the drive is there, and that no quote has strayed into it."
+_CLOSE = "Close it if it is open elsewhere, and check the free space."
 
 
 def csv_text(frame: pd.DataFrame, **options: Any) -> str:
@@ -55,7 +59,8 @@ def write_faults(name: str) -> Iterator[None]:
         yield
     except (OSError, ogr.GdalError) as error:
         cause = f"it cannot be written ({getattr(error, 'strerror', None) or error})"
-        fix = "Close it if it is open elsewhere, and check the free space. Nothing was changed."
+        is_misnamed = getattr(error, "errno", None) in _OF_NAMES
+        fix = f"{_CHECK_NAME if is_misnamed else _CLOSE} Nothing was changed."
         fix += length_advice(str(getattr(error, "filename", None) or "."))
         source = getattr(error, "filename2", None) or name
         raise refusal(

@@ -16,7 +16,8 @@ from ..about import NAME, version
 from ..algorithms.record import json_bytes, sha256, versions
 from ..algorithms.sections import store_names
 from ..errors import refusal
-from ..io.limits import MB, open_zip, read_bytes, reading
+from ..io.limits import MB, leads_outside, open_zip, read_bytes, reading
+from ..io.names import is_litter
 from ..io.references import require_self_contained
 from ..io.writing import write_faults
 from ..report.document import Block, Bullets, Document, Heading, Paragraph, facts
@@ -30,6 +31,7 @@ from .yaml_text import dump_yaml
 PACKAGE_FORMAT = 1
 GUIDE = "READ ME FIRST.html"  # In capitals, it is also sorted first.
 MANIFEST, PROJECT, RESULTS = "package.json", "project", "results"
+_AS_MADE = "Give the zip as it was made, and not unzipped or zipped anew."
 
 
 def write_package(run: Run, results: Path, target: Path) -> None:
@@ -60,6 +62,9 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     files = {f"{PROJECT}/{inside(path)}": path for path in inputs} | {
         f"{RESULTS}/{name}": results / name for name in read_manifest(results)["files"]
     }
+    for name in filter(leads_outside, files):
+        cause = "its path has a colon, which Windows does not allow in a package"
+        raise refusal(cause, "Rename it.", str(files[name]))
     away = Path(home.anchor, "elsewhere", "x")
     moved = named_paths(Project(away / project.path.name, project.content))
     with tempfile.TemporaryDirectory() as scratch, write_faults(target.name):
@@ -140,17 +145,7 @@ class Package(NamedTuple):
 def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
     with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
         folder = Path(scratch).resolve()
-        names = set()
-        with open_zip(path, most_bytes) as archive, reading(path.name):
-            for member in archive.infolist():
-                if not member.is_dir():
-                    names.add(member.filename)
-                    (folder / member.filename).parent.mkdir(parents=True, exist_ok=True)
-                    with (
-                        archive.open(member) as source,
-                        (folder / member.filename).open("wb") as file,
-                    ):
-                        shutil.copyfileobj(source, file, MB)
+        names = _unpack(path, folder, most_bytes)
         try:
             manifest = json.loads(read_bytes(folder / MANIFEST)) if MANIFEST in names else {}
             if manifest["format"] > PACKAGE_FORMAT:
@@ -162,8 +157,11 @@ def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
             project_file = folder / next(name for name in names if name == manifest["project_file"])
         except (ValueError, KeyError, TypeError, StopIteration, RecursionError):
             raise refusal(
-                "it is no audit package, or its manifest is damaged", "", path.name
+                "it is no audit package, or its manifest is damaged", _AS_MADE, path.name
             ) from None
+        for name in [name for name in names if is_litter(name) and name not in hashes]:
+            names.remove(name)
+            (folder / name).unlink()
         project = read_project(project_file)
         for named in named_paths(project):
             if not named.is_relative_to(folder):
@@ -187,6 +185,26 @@ def unpacked(path: Path, most_bytes: int) -> Iterator[Package]:
                 project.path, {k: v for k, v in project.content.items() if k != "constraints"}
             )
         yield Package(project, folder / RESULTS, stated, altered, lacks_zones)
+
+
+def _unpack(path: Path, folder: Path, most_bytes: int) -> set[str]:
+    """Gives the names of its files."""
+    if path.is_dir():
+        raise refusal("it is a folder", _AS_MADE, path.name)
+    names = set()
+    with open_zip(path, most_bytes) as archive, reading(path.name):
+        for member in archive.infolist():
+            if not member.is_dir():
+                target = folder / member.filename
+                if member.filename not in names and target.exists():
+                    cause = f"this computer takes its {member.filename} and another for one file"
+                    fix = "Ask for a package in which no names differ only in letter case."
+                    raise refusal(cause, fix, path.name)
+                names.add(member.filename)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                with archive.open(member) as source, target.open("wb") as file:
+                    shutil.copyfileobj(source, file, MB)
+    return names
 
 
 def _lacks_zones(project: Project) -> bool:

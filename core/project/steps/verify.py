@@ -19,9 +19,10 @@ def run(settings: Verify, job: Job) -> Result:
             "Verified: every figure was recomputed from the inputs, and every hash agrees.",
         )
     else:
-        first = "{figure}: {packaged} in the package, and {recomputed} recomputed".format(
-            **found.iloc[0]
-        )
+        figure, packaged, recomputed = found.iloc[0]
+        # The rows of altered files come last.
+        how = f"{packaged} in the package, and {recomputed} recomputed"
+        first = f"{figure}: {recomputed if len(found) == len(altered) else how}"
         job.working.note("result", f"Not verified. The first difference is {first}.")
     if datums:
         job.working.note("result", datums)

@@ -189,6 +189,39 @@ def test_results_held_open_stay_as_they_were(example):
     assert {path.name: path.read_bytes() for path in results.iterdir()} == before
 
 
+def test_a_result_that_is_marked_read_only_does_not_stop_later_runs(tmp_path):
+    for number in "123":
+        with folders.locked(tmp_path), folders.replacing(tmp_path, ["a.csv"]) as staged:
+            (staged / "a.csv").write_text(number)
+        (tmp_path / "a.csv").chmod(0o444)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".lock", "a.csv"]
+    assert (tmp_path / "a.csv").read_text() == "3"
+
+
+@on_windows
+@pytest.mark.parametrize("path", ['out" --html-only/a.csv', "Q:/out/a.csv"])
+def test_a_path_that_windows_cannot_have_is_not_called_open(tmp_path, path):
+    with pytest.raises(InputError, match="Check its path"):
+        writing.write_all({tmp_path / path: b""})
+
+
+@on_windows
+def test_a_package_whose_names_differ_only_in_case_is_not_called_altered(tmp_path):
+    with zipfile.ZipFile(tmp_path / "audit.zip", "w") as archive:
+        archive.writestr("project/trees.csv", "a")
+        archive.writestr("project/Trees.csv", "b")
+    assert "only in letter case" in refused("verify", PACKAGE=tmp_path / "audit.zip")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such file")
+def test_a_file_that_windows_could_not_unpack_is_named(example):
+    (example / "trees_2025.csv").rename(example / "10:30.csv")
+    path = example / "project.yaml"
+    path.write_bytes(path.read_bytes().replace(b"trees_2025.csv", b"'10:30.csv'"))
+    said = refused("package", PROJECT_FILE=path, OUTPUT=example / "audit.zip")
+    assert "10:30.csv: its path has a colon" in said
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
 def test_a_minus_sign_survives_any_console(python, encoding):
     code = (

@@ -54,6 +54,27 @@ def test_verify_names_the_first_figure_that_differs(package, tmp_path):
     ]
 
 
+def test_what_a_system_adds_to_a_package_is_passed_over_and_any_other_file_is_not(
+    package, tmp_path
+):
+    copy = shutil.copy(package, tmp_path / "copy.zip")
+    with zipfile.ZipFile(copy, "a") as archive:
+        for name in (".DS_Store", "results/Thumbs.db", "__MACOSX/project/._trees_2020.csv"):
+            archive.writestr(name, "x")
+    assert run("verify", PACKAGE=copy)["VERIFIED"]
+    with zipfile.ZipFile(copy, "a") as archive:
+        archive.writestr("project/more.csv", "x")
+    first = run("verify", PACKAGE=copy)["FIRST_DIFFERENCE"]
+    assert first == "the file project/more.csv: altered, added or missing"
+    assert "as it was made" in refused("verify", PACKAGE=tmp_path)
+
+
+def test_a_figure_of_zero_is_explained(package):
+    table = run("explain", PROJECT_FILE=package, FIGURE="'credits.err_net[period=2]'")["OUTPUT"]
+    assert (table.figure[0], table.value[0]) == ("credits.err_net[period=2]", 0)
+    assert (table.input_of[1:] != "").all()
+
+
 def test_hostile_packages_are_refused(package, tmp_path):
     assert "leads outside" in refused(
         "verify",
