@@ -36,6 +36,19 @@ class Member(NamedTuple):
         whole = os.path.abspath(self.file)
         return f"/vsizip/{{{whole}}}/{self.inside}" if self.inside else whole
 
+    def size(self) -> int:
+        """Unpacked, to the 32 bits that a gzip file keeps of it."""
+        with reading(self.name):
+            if self.inside:
+                with zipfile.ZipFile(self.file) as archive:
+                    return archive.getinfo(self.inside).file_size % 2**32
+            with self.file.open("rb") as file:
+                end = file.seek(0, os.SEEK_END)
+                if not self.name.lower().endswith(".gz"):
+                    return end % 2**32
+                file.seek(max(end - 4, 0))
+                return int.from_bytes(file.read(), "little")
+
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with reading(self.name), ExitStack() as stack:

@@ -40,6 +40,12 @@ def _is_database(member: Member) -> bool:
     return member.file.suffix.lower() != ".gz" and is_sqlite(member.file)
 
 
+def _copy_key(member: Member) -> tuple[Path | None, str]:
+    """A zip that was unpacked beside itself holds the same table again."""
+    name = member.name.lower().removesuffix(".gz")
+    return (member.file.parent if name.endswith(".csv") else None), name
+
+
 def _root(path: Path) -> Path:
     """A file dialog cannot pick a folder, so one table stands for those beside it."""
     one_table = _CSV.fullmatch(path.name) or re.search(
@@ -51,11 +57,8 @@ def _root(path: Path) -> Path:
 def tables_with(path: Path) -> list[Path]:
     """The files that are read with it, as far as their names show."""
     root = _root(path)
-    return (
-        [own for own in entries_of(root) if _OUR_TABLES.fullmatch(own.name)]
-        if root.is_dir()
-        else []
-    )
+    beside = entries_of(root) if root.is_dir() else []
+    return [own for own in beside if _OUR_TABLES.fullmatch(own.name)]
 
 
 class Fia:
@@ -73,15 +76,8 @@ class Fia:
             for m in self.members
             if (found := _CSV.fullmatch(m.name)) and found[1].upper() == table
         ]
-        # A zip that was unpacked beside itself holds the same table again.
-        distinct = {
-            (m.file.parent, m.name.lower().removesuffix(".gz")): m
-            for m in sorted(named, key=lambda m: not m.inside)
-        }
-        databases = {
-            m.name: m for m in sorted(self.members, key=lambda m: not m.inside) if _is_database(m)
-        }
-        return sorted(distinct.values()) or sorted(databases.values())
+        files = sorted(named or filter(_is_database, self.members), key=lambda m: not m.inside)
+        return sorted({_copy_key(member): member for member in files}.values())
 
     def read(
         self,
@@ -93,12 +89,13 @@ class Fia:
     ) -> pd.DataFrame:
         """Columns that a release lacks are NaN if only `wanted`. `plots` keeps those PLT_CNs."""
         columns = [*needed, *wanted]
-        chunks = []
+        chunks: list[pd.DataFrame] = []
         found = False
         files_of_plots: dict[str, Member] = {}
         kept = None if plots is None else pd.Index(list(set(plots)), dtype=object)
         files = self._files(table)
         for member in files:
+            self._check_copies(member)
             self.job.reads(member.file)
             reader = self._from_database if _is_database(member) else self._from_csv
             first = len(chunks)
@@ -127,6 +124,16 @@ class Fia:
             )
         frame = pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
         return pd.DataFrame({column: _column(frame, column) for column in columns}, copy=False)
+
+    def _check_copies(self, member: Member) -> None:
+        """Of files with one name only one is read. Another may be a newer release."""
+        for other in self.members:
+            is_twin = other != member and _copy_key(other) == _copy_key(member)
+            if is_twin and other.size() != member.size():
+                self.job.working.warn(
+                    f"{member.path} was read, and {other.path} was not, though they differ. "
+                    "Keep one release in the folder, and begin each name with its state."
+                )
 
     def _check_in_one_file(
         self, chunks: Sequence[pd.DataFrame], member: Member, earlier: dict[str, Member]

@@ -244,6 +244,19 @@ def test_a_table_that_is_there_twice_is_refused(tmp_path, table):
     assert "3 plots have rows in both" in said and f"VT_{table}.csv" in said
 
 
+@pytest.mark.parametrize("suffix", [".zip", ".csv.gz"])
+def test_a_packed_copy_of_a_table_is_passed_over_quietly_only_if_it_is_the_same(tmp_path, suffix):
+    path = fia_folder(tmp_path, THREE_VISITS) / "TREE.csv"
+
+    def warned(trees):
+        packing = {"method": "zip", "archive_name": path.name} if suffix == ".zip" else "gzip"
+        trees.to_csv(path.with_suffix(suffix), index=False, compression=packing)
+        return notes(run("fiadonors", FIA=tmp_path, **START), "warning")
+
+    assert "differ" not in warned(pd.read_csv(path))
+    assert "was not, though they differ" in warned(pd.read_csv(path).assign(DIA=10.5))
+
+
 def test_trees_that_were_pasted_in_twice_are_refused(tmp_path):
     path = fia_folder(tmp_path, THREE_VISITS) / "TREE.csv"
     pd.concat([pd.read_csv(path)] * 2).to_csv(path, index=False)
