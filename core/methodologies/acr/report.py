@@ -21,6 +21,7 @@ LEDGER = (
     "balance_owed", "reversal", "creditable", "removals", "reductions", "buffer", "taken_back",
     "err_net",
 )  # fmt: skip
+STOCKS = ("balance_owed",)  # Running figures, which have no total.
 TERMS = {
     "ERRs": "Emission reductions and removals: ACR's name for the benefit, before the buffer.",
     "Year T": "The year in which the baseline's stock reaches its 20-year average.",

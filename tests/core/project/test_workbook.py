@@ -74,8 +74,16 @@ def test_a_period_that_earns_nothing_is_a_live_formula_too(example):
     assert list(net > 0) == [False, False, True]
     with zipfile.ZipFile(example / "results/workbook.xlsx") as book:
         summary = book.read("xl/worksheets/sheet1.xml").decode()
+        ledger = book.read("xl/worksheets/sheet2.xml").decode()
+        texts = re.findall(r"<t[^>]*>(.*?)</t>", book.read("xl/sharedStrings.xml").decode(), re.S)
     # The buffer and the net credits, of three periods and their total.
     assert len(re.findall(r'<c r="[DE]\d+"[^>]*><f>', summary)) == 8
+
+    def has_total(label):
+        row = re.search(rf'<c r="A(\d+)"[^>]*><v>{texts.index(label)}<', ledger)[1]
+        return f"SUM(E{row}:" in ledger
+
+    assert has_total("Reversal to compensate") and not has_total("Negative balance carried forward")
 
 
 def test_a_large_cruise_starts_from_its_plots_and_says_so(example, monkeypatch):
