@@ -85,7 +85,7 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
     """
     staged = folder / _STAGED
     previous = folder / _PREVIOUS
-    for leftover in filter(Path.exists, (staged, previous)):
+    if leftover := next(filter(Path.exists, (staged, previous)), None):
         fix = "Close any file in it, or delete it. Nothing was changed."
         raise refusal("an earlier run left it, and it cannot be removed", fix, str(leftover))
     try:

@@ -11,7 +11,6 @@ from typing import Any
 from ..algorithms.parameters import SOURCE_KINDS, Parameter
 from ..io.sources import FileSource
 from .file import Project
-from .links import Link
 
 _PATH_KINDS = (*SOURCE_KINDS, "path", "paths", "raster", "rasters")
 
@@ -60,12 +59,11 @@ def paths_in(parameter: Parameter, value: Any, base: Path | None) -> list[Path]:
     """The files and folders that one setting names. An earlier step's output is none."""
     if isinstance(value, list):
         return [path for item in value for path in paths_in(parameter, item, base)]
-    if parameter.kind not in _PATH_KINDS or not value or isinstance(value, Link):
+    if parameter.kind not in _PATH_KINDS or not isinstance(value, (str, dict, Path)) or not value:
         return []
     parsed = parameter.parse(value, base)
     sources = parsed if type(parsed) is tuple else [parsed]
-    paths = (own.path if isinstance(own, FileSource) else own for own in sources)
-    return [path for path in paths if isinstance(path, Path)]
+    return [own.path if isinstance(own, FileSource) else own for own in sources]
 
 
 def named_paths(project: Project) -> list[Path]:
