@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -73,6 +74,9 @@ class Job:
         self.is_unasked = False  # Whether a project added the step by itself.
         self.country = ""  # That of the methodology, where the run has one.
         self.files_read: list[Path] = []
+        # If set, each file is hashed just before it is read, and the result kept in `fingerprints`.
+        self.fingerprint_of: Callable[[Path], dict[str, Any]] | None = None
+        self.fingerprints: dict[Path, dict[str, Any]] = {}
         self.layers_read: dict[Path, set[str | None]] = {}  # None stands for the whole file.
         self.destinations: Mapping[str, Path] = {}  # Where outputs will be written, by name.
         self.left_out: set[str] = set()  # Outputs that this computer cannot make.
@@ -86,9 +90,17 @@ class Job:
         return output not in self.left_out and (self._wanted is None or output in self._wanted)
 
     def reads(self, *paths: Path, layer: str | None = None) -> None:
-        """Record that files were read, so that they are hashed and never overwritten."""
-        self.files_read += [path for path in paths if path not in self.files_read]
+        """Record that files are about to be read, so that they are hashed and never overwritten.
+
+        The hash comes first. A file that is saved after it then differs from the recorded one, and
+        the result is seen to be out of date.
+        """
         for path in paths:
+            if path not in self.layers_read:
+                self.files_read.append(path)
+                if self.fingerprint_of:
+                    with suppress(OSError):  # Its reader says what is wrong.
+                        self.fingerprints[path] = self.fingerprint_of(path)
             self.layers_read.setdefault(path, set()).add(layer)
 
 

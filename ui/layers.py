@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 import re
 import shutil
-import tempfile
 from collections.abc import Collection
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.algorithms.parameters import Style
+from ..core.io.files.scratch import scratch_folder
 from ..core.io.files.sources import file_source, same_file
 from ..processing_provider.inputs import stored_in
 from ..processing_provider.styles import apply_style
@@ -92,9 +93,10 @@ class ResultsCopy:
     def __init__(self, package: Path) -> None:
         self.package = package
         self.copy: Path | None = None
+        self._scratch = ExitStack()
         layers = _layers_of(package)
         if layers:
-            self.copy = Path(tempfile.mkdtemp(prefix="forestcarbon-"), package.name)
+            self.copy = self._scratch.enter_context(scratch_folder()) / package.name
             shutil.copyfile(package, self.copy)
             for layer in layers:
                 _point_at(layer, self.copy)
@@ -114,7 +116,8 @@ class ResultsCopy:
             for layer in _layers_of(self.copy):
                 _point_at(layer, self.package)
                 layer.triggerRepaint()
-            shutil.rmtree(self.copy.parent, ignore_errors=True)
+            with suppress(OSError):  # If QGIS still has it open, a later run clears it.
+                self._scratch.close()
             self.copy = None
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..errors import Fault, InputError, PackageError, explained, refusal, require_packages
 from ..findings import Finding, fraction_text
+from ..io.files.scratch import clear_abandoned
 from ..io.files.sources import FileSource, file_source
 from ..io.files.writing import TABLE_SUFFIXES, is_geopackage, write_all
 from ..job import Dialect, Job, Monitor, Result
@@ -16,7 +17,7 @@ from ..messages import Setting, listed, sentences
 from ..receipts import Receipt
 from .base import RECORD, Algorithm, suggestion
 from .guards import check_inputs_stay, check_layer, check_targets, inputs_read, named_inputs
-from .record import describe, record_json
+from .record import describe, fingerprint, record_json
 from .topics import METHODOLOGIES, algorithms, country_of, reviewer, step_of
 
 # The percentages that each ledger checks itself, as it knows what they are worth.
@@ -150,6 +151,9 @@ def run_to(
     }
     job = new_job(settings, monitor, wanted)
     job.destinations = {name: target.path for name, target in targets.items()}
+    if job.wants(RECORD.name):
+        job.fingerprint_of = fingerprint
+    clear_abandoned()
     if settings.outputs[0].kind == "folder":
         return execute(settings, job)
     everywhere = [*targets.values(), *host.sinks]

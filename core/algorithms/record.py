@@ -6,6 +6,7 @@ import hashlib
 import json
 import platform
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -62,9 +63,36 @@ def sha256(path: Path) -> str:
 
 
 def fingerprint(path: Path) -> dict[str, Any]:
-    """Return a file's size and, unless it is very large, its hash."""
+    """Return a file's size and, unless it is very large, its hash.
+
+    QGIS saves a GeoPackage's edits in a write-ahead log first, so that is hashed too if it has any.
+    """
     size = path.stat().st_size
-    return {"bytes": size, "sha256": sha256(path) if size <= HASHED_BYTES else None}
+    known = {"bytes": size, "sha256": sha256(path) if size <= HASHED_BYTES else None}
+    log = Path(f"{path}-wal")
+    with suppress(FileNotFoundError):
+        if log.stat().st_size:
+            known["log_sha256"] = sha256(log)
+    return known
+
+
+def fingerprints_of(job: Job) -> dict[Path, dict[str, Any]]:
+    """Return the fingerprint of each file that a job read, as it was then if that was kept."""
+    return {path: job.fingerprints.get(path) or fingerprint(path) for path in job.files_read}
+
+
+class Fingerprints:
+    """The fingerprints of one run's files. Each is taken again only if its file has been saved."""
+
+    def __init__(self) -> None:
+        self._known: dict[Any, dict[str, Any]] = {}
+
+    def __call__(self, path: Path) -> dict[str, Any]:
+        states = [file.stat() for file in (path, Path(f"{path}-wal")) if file.exists()]
+        key = path, *((state.st_size, state.st_mtime_ns, state.st_ctime_ns) for state in states)
+        if key not in self._known:
+            self._known[key] = fingerprint(path)
+        return self._known[key]
 
 
 def versions() -> dict[str, str]:
@@ -88,7 +116,7 @@ def record_json(settings: Algorithm, job: Job, result: Result) -> bytes:
             "algorithm": settings.id,
             "versions": versions(),
             "settings": settings_of(settings),
-            "files": {str(path): fingerprint(path) for path in job.files_read},
+            "files": {str(path): known for path, known in fingerprints_of(job).items()},
             "results": {name.upper(): value for name, value in result.numbers.items()},
             "notes": [note.as_record() for note in job.working.notes],
             "receipts": [

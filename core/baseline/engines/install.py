@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from ...errors import refusal
 from ...io.files.home import home
+from ...io.files.scratch import scratch_folder
 from ...io.files.writing import move, write_faults
 from ...io.network import proxy_variables
 from ...io.processes import python_program, run_to_end
@@ -48,8 +48,8 @@ def _scratch() -> Iterator[Path]:
     """Yield a temporary folder on the same disk, so that finished files can be moved into place."""
     with write_faults(str(packages_folder())):
         packages_folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".new-", dir=packages_folder()) as folder:
-            yield Path(folder)
+        with scratch_folder(packages_folder()) as folder:
+            yield folder
 
 
 def install(requirements: Sequence[str], monitor: Monitor) -> None:

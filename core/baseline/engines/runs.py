@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...errors import refusal
+from ...io.files.scratch import scratch_folder
 from ...io.files.writing import csv_text
 from ...io.formats.databases import is_sqlite, open_database
 from ...job import Monitor
@@ -100,8 +100,7 @@ def run_task(
 
     A run that crashes, or takes longer than `seconds`, has no tables.
     """
-    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         for name, content in task.files.items():
             (folder / name).write_bytes(content)
         try:

@@ -30,8 +30,8 @@ def read_keywords(path: Path, job: Job) -> tuple[str, ...]:
     Comments, database blocks and the keywords that we write ourselves are left out. A keyword that
     uses another file is refused.
     """
-    text = as_utf8(read_bytes(path, MB), path.name, job).decode("utf-8")
     job.reads(path)
+    text = as_utf8(read_bytes(path, MB), path.name, job).decode("utf-8")
     lines = iter(enumerate(text.expandtabs(10).splitlines()[: _MOST_LINES + 1], 1))
     kept = []
     dropped = []

@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import os
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,6 +14,7 @@ from typing import IO, Any, NamedTuple
 from ...errors import refusal
 from .limits import ZIP_MEMBERS, open_zip, reading, require
 from .names import entries_of, is_litter
+from .scratch import scratch_folder
 
 MOST_DEPTH = 5
 
@@ -72,7 +72,7 @@ class Member(NamedTuple):
         if not self.inside:
             yield self.file
             return
-        with tempfile.TemporaryDirectory() as folder:
+        with scratch_folder() as folder:
             path = Path(folder, self.name.removesuffix(".gz"))
             with self.open() as packed, path.open("wb") as file:
                 shutil.copyfileobj(packed, file)

@@ -17,6 +17,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ...errors import refusal
+from .scratch import lock_file
 from .writing import move, require_closed, write_faults
 
 _STAGED, _PREVIOUS, _JOURNAL = ".staged", ".previous", "journal"
@@ -46,23 +47,12 @@ def locked(folder: Path, wait: Callable[[], None] | None = None) -> Iterator[Non
 def _take_lock(descriptor: int, marker: Path, stack: ExitStack) -> str:
     """Try to take the lock. Return "" if it was taken, and otherwise advice for the user."""
     try:
-        _lock(descriptor)
+        lock_file(descriptor)
     except (BlockingIOError, PermissionError):
         return _WAIT
     except OSError:
         return _WAIT if _has_locks(marker.parent) else _take_marker(marker, stack)
     return ""
-
-
-def _lock(descriptor: int) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _has_locks(folder: Path) -> bool:
@@ -71,7 +61,7 @@ def _has_locks(folder: Path) -> bool:
     An error's number does not always tell a lock that is held from a disk that has none.
     """
     with tempfile.TemporaryFile(dir=folder) as unheld, suppress(OSError):
-        _lock(unheld.fileno())
+        lock_file(unheld.fileno())
         return True
     return False
 
@@ -93,10 +83,13 @@ def _take_marker(marker: Path, stack: ExitStack) -> str:
 
 
 @contextmanager
-def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
+def replacing(
+    folder: Path, old_files: Collection[str], before_swap: Callable[[], None] = lambda: None
+) -> Iterator[Path]:
     """Yield a folder to write in, whose files then take the place of `old_files`.
 
     The folder must be `locked`. Other files in it are the user's, and are left alone.
+    `before_swap` is called once all is written and checked, while the old files still stand.
     """
     staged = folder / _STAGED
     previous = folder / _PREVIOUS
@@ -124,6 +117,7 @@ def replacing(folder: Path, old_files: Collection[str]) -> Iterator[Path]:
                         code="results-would-replace-file",
                     )
                 require_closed(folder / name)
+            before_swap()
             previous.mkdir()
             (previous / _JOURNAL).write_text("\n".join(set(new) - set(old)), encoding="utf-8")
             for name in {*old, *new}:

@@ -57,8 +57,8 @@ def cells_of(
         return _from_frame(source)
     suffix = source.path.suffix.lower()
     if suffix in sheets.SUFFIXES:
-        headers, frame = sheets.read_sheet(source, score, job)
         job.reads(source.path)
+        headers, frame = sheets.read_sheet(source, score, job)
         return RawTable(source.name, headers, frame, where=source.where)
     is_database = suffix != ".gz" and is_sqlite(source.path)
     if suffix in TEXT_SUFFIXES and not source.path.is_dir() and not is_database:
@@ -67,8 +67,8 @@ def cells_of(
 
 
 def _from_text(source: FileSource, score: Callable[[Sequence[str]], int], job: Job) -> RawTable:
-    file = DelimitedFile(read_bytes(source.path), source.name, job, score)
     job.reads(source.path)
+    file = DelimitedFile(read_bytes(source.path), source.name, job, score)
     whole = file.size <= WHOLE_BYTES or bool(source.where)
     return RawTable(
         source.name,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import os
 import sqlite3
-import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path, PurePath
@@ -16,6 +15,7 @@ import pandas as pd
 from ...errors import refusal
 from ...spelling import plain
 from ..files.limits import MB, UNPACKED_BYTES, reading, require, size_text, unpack_limit
+from ..files.scratch import scratch_folder
 
 _MAGIC = b"SQLite format 3\0"
 
@@ -94,7 +94,7 @@ def open_database(path: Path) -> Iterator[Database]:
     name = path.name
     with ExitStack() as stack:
         if _is_gzipped(path):
-            path = _unpacked(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            path = _unpacked(path, stack.enter_context(scratch_folder()))
         path = path.resolve()
         # Without a journal beside it nothing is writing, and a read-only folder then works too.
         busy = any(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-journal"))
@@ -130,7 +130,7 @@ def _unpacked(path: Path, folder: Path) -> Path:
 
 def sqlite_bytes(tables: Mapping[str, pd.DataFrame], *statements: str) -> bytes:
     """Return the file of a new database of these tables, after running the statements on it."""
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "new.db")
         with closing(sqlite3.connect(path)) as database, database:
             for name, table in tables.items():

@@ -23,11 +23,11 @@ _IN_USE = "Stop editing it and close it, or choose another file. Nothing was cha
 
 
 def _contents(path: Path) -> pd.DataFrame:
-    """Return the description and data type of each table but the GeoPackage's internal ones.
+    """Return the description, data type and last change of each table but the internal ones.
 
     The frame is indexed by name, and is empty if there is no such database.
     """
-    columns = ["table_name", "description", "data_type"]
+    columns = ["table_name", "description", "data_type", "last_change"]
     names, contents = [], pd.DataFrame(columns=columns)
     if path.is_file() and is_sqlite(path):
         with open_database(path) as database:
@@ -42,6 +42,12 @@ def _contents(path: Path) -> pd.DataFrame:
 def descriptions(path: Path) -> dict[str, str]:
     """Return the description of each layer and table, by name."""
     return _contents(path).description.to_dict()
+
+
+def last_changes(path: Path, description: str) -> dict[str, str]:
+    """Return when each layer was last edited, for those whose description begins so."""
+    contents = _contents(path)
+    return contents.last_change[contents.description.str.startswith(description)].to_dict()
 
 
 def raster_names(path: Path) -> set[str]:

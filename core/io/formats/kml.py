@@ -6,12 +6,12 @@ number, and that number joins its features to the attributes parsed here.
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
 from typing import IO
 
+from ..files.scratch import scratch_folder
 from ..files.sources import FeatureSource
 from .ogr import GdalError
 from .xml_stream import parse_xml
@@ -57,7 +57,7 @@ def read_kml(file: IO[bytes], read: Callable[[str], FeatureSource]) -> FeatureSo
         parse_xml(file, numbered.start, numbered.end)
     except ValueError as error:
         raise GdalError(str(error)) from None
-    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
+    with scratch_folder() as scratch:
         path = Path(scratch, "numbered.kml")
         path.write_text("".join(numbered.text), encoding="utf-8")
         features = read(str(path))

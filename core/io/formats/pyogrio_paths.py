@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..files.names import of_same_stem
+from ..files.scratch import scratch_folder
 
 
 def is_misread(path: str) -> bool:
@@ -25,10 +25,10 @@ def is_misread(path: str) -> bool:
 @contextmanager
 def plain_folder() -> Iterator[Path]:
     """Yield a temporary folder whose path pyogrio reads correctly."""
-    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-        if is_misread(scratch):
+    with scratch_folder() as scratch:
+        if is_misread(str(scratch)):
             raise OSError(0, "the path of the temporary folder has a ! or ; in it")
-        yield Path(scratch)
+        yield scratch
 
 
 @contextmanager

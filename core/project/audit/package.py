@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from ...algorithms.sections import store_names
 from ...errors import refusal
 from ...io.files.limits import MB, leads_outside, open_zip, read_bytes, reading
 from ...io.files.names import is_litter
+from ...io.files.scratch import scratch_folder
 from ...io.files.writing import write_faults
 from ...io.formats.external_references import require_self_contained
 from ...messages import FileName, Text, sentences
@@ -31,6 +31,7 @@ from ..documents.headline import caveat_of
 from ..documents.review_text import counts_text
 from ..running.results_folder import read_manifest
 from ..running.run import Run
+from .corrections import release_number
 
 PACKAGE_FORMAT = 1
 GUIDE = "READ ME FIRST.html"  # In capitals, it is also sorted first.
@@ -76,7 +77,7 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     # A path that does not move with the project file is absolute, and must be rewritten.
     away = Path(home.anchor, "elsewhere", "x")
     moved = named_paths(Project(away / project.path.name, project.content))
-    with tempfile.TemporaryDirectory() as scratch, write_faults(target.name):
+    with scratch_folder() as scratch, write_faults(target.name):
         name = f"{PROJECT}/{project.path.name}"
         files[name] = project.path
         if elsewhere or is_respelled or not all(path.is_relative_to(away) for path in moved):
@@ -158,6 +159,16 @@ class UnpackedPackage(NamedTuple):
     altered: list[str]  # Files whose hash is not the manifest's.
     lacks_zones: bool  # Whether it names a table of constraints that it never held.
 
+    @property
+    def release(self) -> str:
+        """The release of the plugin that made it."""
+        return str(self.versions.get("forestcarbon", version()))
+
+    @property
+    def is_older(self) -> bool:
+        """Whether an earlier release made it."""
+        return release_number(self.release) < release_number(version())
+
 
 @contextmanager
 def open_package(path: Path, most_bytes: int) -> Iterator[UnpackedPackage]:
@@ -165,8 +176,8 @@ def open_package(path: Path, most_bytes: int) -> Iterator[UnpackedPackage]:
 
     A package is refused if it unpacks to over `most_bytes`, or refers to anything outside itself.
     """
-    with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-        folder = Path(scratch).resolve()
+    with scratch_folder() as scratch:
+        folder = scratch.resolve()
         names = _unpack(path, folder, most_bytes)
         try:
             manifest = json.loads(read_bytes(folder / MANIFEST)) if MANIFEST in names else {}

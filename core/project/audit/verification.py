@@ -10,19 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...about import version
 from ...algorithms.record import versions
 from ...baseline.engines.record import record_differences
 from ...errors import Fault, InputError, refusal
 from ...io.files.limits import GB, UNPACKED_BYTES, read_bytes
 from ...io.files.writing import csv_bytes
-from ...job import AFRESH, KEPT, Job
+from ...job import AFRESH, KEPT, Job, Monitor
 from ...messages import FileName, Text, listed
 from ..documents.headline import caveat_of
 from ..documents.review_text import counts_text
 from ..running.run import Run
-from .corrections import corrections_since, likeliest_first, release_number
-from .package import open_package
+from .corrections import corrections_since, likeliest_first
+from .package import UnpackedPackage, open_package
 
 # Libraries differ in the last digits of areas and sums.
 RELATIVE = 1e-7
@@ -54,8 +53,7 @@ def check_package(
     unless `rerun_models` is set.
     """
     with open_package(path, UNPACKED_BYTES if most_gb is None else int(most_gb * GB)) as package:
-        release = str(package.versions.get("forestcarbon", version()))
-        is_older = release_number(release) < release_number(version())
+        release, is_older = package.release, package.is_older
         models = AFRESH if rerun_models else KEPT
         try:
             run = Run(package.project, job.monitor.part(5, 85), package.results, models)
@@ -70,12 +68,7 @@ def check_package(
         if outside:
             cause = Text("it depends on {files}, outside it", files=listed(outside))
             raise refusal(cause, "", path.name, code="package-depends-on-outside")
-        rows = [
-            row
-            for name in sorted(run.tables, key=lambda name: name != "working")
-            if name not in ("notes", "receipts") and not (is_older and name in _REVIEW)
-            for row in _differences(name, run.tables[name], package.results, is_older)
-        ]
+        rows = table_differences(run, package)
         rows += [
             (part, "one", "another")
             for key, done in run.done.items()
@@ -125,6 +118,16 @@ def check_package(
     return Checked(differences, package.altered, release, corrections, datums, *review)
 
 
+def table_differences(run: Run, package: UnpackedPackage) -> list[tuple[str, Any, Any]]:
+    """Return the place and both values of each cell that a package's recomputation changes."""
+    return [
+        row
+        for name in sorted(run.tables, key=lambda name: name != "working")
+        if name not in ("notes", "receipts") and not (package.is_older and name in _REVIEW)
+        for row in _differences(name, run.tables[name], package.results, package.is_older)
+    ]
+
+
 def _likely_reasons(path: Path, altered: list[str], older_release: str) -> Iterator[Fault]:
     """Yield what may explain why a package's project fails: altered files, or its release."""
     if altered:
@@ -157,8 +160,11 @@ def _datums_text(run: Run) -> str:
 
 def _check_frozen(run: Run, job: Job) -> None:
     """Warn if matching the packaged inputs afresh would not give the locked matches."""
+    step = run.done["matches"].step
+    steps = [*run.project.earlier_steps(step), step]
+    monitor = Monitor(cancelled=job.monitor.cancelled)
     try:
-        fresh = Run(run.project)["matches"]["output"]
+        fresh = Run(run.project, monitor, models=KEPT, steps=steps)["matches"]["output"]
     except InputError:
         fresh = None
     frozen = run["matches"]["output"]

@@ -25,6 +25,7 @@ from ...spatial.read.layers import read_layer
 from ...spatial.shapes import series, union
 from ..definition.project_file import Project, read_project
 from ..documents.file_names import writable
+from . import workers
 from .results_folder import GEOPACKAGE, read_manifest, run_project
 from .status import is_current, step_states
 
@@ -63,7 +64,7 @@ def run_one(file: str, force: bool, html_only: bool) -> ProjectOutcome:
             and not writable(html_only, manifest["files"])
         )
         if not unchanged:
-            run_project(project, folder, Monitor(), html_only)
+            run_project(project, folder, Monitor(cancelled=workers.is_orphaned), html_only)
         return ProjectOutcome(
             file,
             UNCHANGED if unchanged else RAN,
@@ -179,8 +180,9 @@ def run_all(
     context = multiprocessing.get_context("spawn")
     lost = []
     most = _MOST_ON_WINDOWS if sys.platform == "win32" else jobs
-    with ProcessPoolExecutor(max(1, min(jobs, most, len(files))), context) as pool:
-        futures = {pool.submit(run_one, file, *options): file for file in files}
+    count = max(1, min(jobs, most, len(files)))
+    with ProcessPoolExecutor(count, context, workers.end_with_parent) as pool:
+        futures = {pool.submit(workers.work, run_one, file, *options): file for file in files}
         try:
             for future in as_completed(futures):
                 try:

@@ -14,6 +14,7 @@ from ...algorithms.sections import store_names
 from ...errors import InputError, refusal
 from ...io.files.folders import locked, replacing
 from ...io.files.limits import read_bytes
+from ...io.files.scratch import clear_abandoned
 from ...io.files.sources import same_file
 from ...io.files.writing import csv_bytes
 from ...io.formats import ogr
@@ -25,12 +26,11 @@ from ..definition.project_file import Project
 from ..definition.step_links import Link
 from ..documents.rendering import documents
 from .run import Run
-from .status import listing, signature, words_digest
+from .status import RESULT_LAYERS, listing, result_digest, signature, words_digest
 from .step_cache import StepCache
 
 RESULTS_FORMAT = 1
 MANIFEST, GEOPACKAGE = "results.json", "results.gpkg"
-_OURS = "Results format"  # How the description of each layer that a run writes begins.
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -74,6 +74,7 @@ def run_project(
     `computed` is called before anything is written, and `then` after, while the folder is locked.
     """
     memory = memory or StepCache()
+    clear_abandoned()
     with locked(folder):
         previous = read_manifest(folder)
         check_stores(folder, previous)
@@ -138,7 +139,7 @@ def _carry_users_layers(old: Path, new: Path, run: Run) -> None:
     except InputError:
         return  # It is damaged, and is written anew.
     users_layers = [
-        name for name, description in layers.items() if not description.startswith(_OURS)
+        name for name, description in layers.items() if not description.startswith(RESULT_LAYERS)
     ]
     for name in users_layers:
         if name.casefold() in run.tables:
@@ -161,7 +162,7 @@ def _write_tables(run: Run, folder: Path) -> None:
     tables = run.tables
     for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes(csv_bytes(table))
-    ogr.write_geopackage(str(folder / GEOPACKAGE), tables, f"{_OURS} {RESULTS_FORMAT}")
+    ogr.write_geopackage(str(folder / GEOPACKAGE), tables, f"{RESULT_LAYERS} {RESULTS_FORMAT}")
     for key, done in run.done.items():
         for output in done.settings.outputs:
             if output.name in done.result.files:
@@ -188,6 +189,7 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
         "words": words_digest(project),
         "versions": versions(),
         "files": sorted([MANIFEST, *(path.name for path in folder.iterdir())]),
+        "hashes": {path.name: result_digest(path) for path in sorted(folder.iterdir())},
         "inputs": {
             relative_name(path, project): known
             for path, known in run.files_read().items()

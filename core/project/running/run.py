@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,10 @@ import pandas as pd
 from ...algorithms.base import RECORD
 from ...algorithms.dispatch import execute, new_job
 from ...algorithms.labels import Labels
-from ...algorithms.record import fingerprint
+from ...algorithms.record import Fingerprints, fingerprints_of
 from ...algorithms.topics import UNITED_STATES, country_of
 from ...errors import InputError, refusal
+from ...io.files.scratch import scratch_folder
 from ...io.files.sources import FrameSource
 from ...job import AS_NEEDED, Monitor, Result
 from ...messages import Setting, Text, joined
@@ -57,7 +57,7 @@ class Run:
         self.previous = previous
         self.memory = memory
         self.done: dict[str, FinishedStep] = {}
-        self._fingerprint = cache(fingerprint)
+        self._fingerprint = Fingerprints()
         is_whole = steps is None
         steps = project.steps if steps is None else steps
         if not steps:
@@ -113,8 +113,8 @@ class Run:
         if memory and not step.section.algorithm.fetches:
             done = memory.recall(self.project, bound, earlier, self._fingerprint)
         if done is None:
-            with tempfile.TemporaryDirectory(prefix="forestcarbon-") as scratch:
-                done = self._run(bound, monitor, Path(scratch))._replace(step=step)
+            with scratch_folder() as scratch:
+                done = self._run(bound, monitor, scratch)._replace(step=step)
             if memory:
                 memory.keep(self.project, bound, earlier, done)
         return done
@@ -136,6 +136,7 @@ class Run:
         job = new_job(settings, monitor, wanted)
         job.working.step = step.key
         job.models = self.models
+        job.fingerprint_of = self._fingerprint
         job.is_unasked = step.section.is_automatic
         job.kept_runs = self.previous and self.previous / f"{step.key}_runs.zip"
         if step.section is DATA_SECTION:
@@ -156,8 +157,11 @@ class Run:
         for name, link in step.values.items():
             if isinstance(link, Link) and link.suffix:  # It is recorded by its name as a result.
                 setattr(settings, name, Path(link.file_name))
-        files = [path for path in job.files_read if not path.is_relative_to(scratch)]
-        fingerprints = {path: self._fingerprint(path) for path in files}
+        fingerprints = {
+            path: known
+            for path, known in fingerprints_of(job).items()
+            if not path.is_relative_to(scratch)
+        }
         return FinishedStep(step, settings, result, fingerprints, origins_of(step))
 
     def _latest(self, link: Link) -> Link:
@@ -193,8 +197,24 @@ class Run:
         return [done.result.working for done in self.done.values()]
 
     def files_read(self) -> dict[Path, dict[str, Any]]:
-        """Return every file that a step read, with its size and hash."""
-        return {path: known for done in self.done.values() for path, known in done.files.items()}
+        """Return every file that a step read, with its size and hash at that time.
+
+        A file that two steps found different is marked, so that no state of it will match.
+        """
+        files: dict[Path, dict[str, Any]] = {}
+        for done in self.done.values():
+            for path, known in done.files.items():
+                if files.setdefault(path, known) != known:
+                    files[path] = known | {"saved_between_steps": True}
+        return files
+
+    def files_saved_since(self) -> list[Path]:
+        """Return the files that are no longer as the steps read them."""
+        return [
+            path
+            for path, known in self.files_read().items()
+            if not path.is_file() or self._fingerprint(path) != known
+        ]
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -8,17 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from ...about import version
-from ...algorithms.record import fingerprint
+from ...algorithms.record import fingerprint, sha256
 from ...baseline.read.fvs_formats import exports_with
 from ...errors import InputError
 from ...inventory.read.fia import tables_with
 from ...io.files.file_sets import MOST_DEPTH, files_under
 from ...io.files.names import side_files
+from ...io.files.writing import is_geopackage
+from ...io.formats.geopackages import last_changes
 from ..definition.paths import paths_in, relative_name
 from ..definition.project_file import ABOUT, Project
 from ..definition.step_links import Step
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
+RESULT_LAYERS = "Results format"  # How the description of each layer that a run writes begins.
 # Settings in which one file stands for the others of its set.
 _SETS = {"fia": tables_with, "model": exports_with, "cut_list": exports_with}
 
@@ -70,17 +73,6 @@ def _files_given(setting: str, path: Path, results: Path) -> list[str]:
         return []
 
 
-def _is_edited_since(path: Path, results: Path) -> bool:
-    """Return whether a GeoPackage has edits newer than the results in its write-ahead log.
-
-    QGIS saves edits there first, which leaves the file's hash unchanged.
-    """
-    log = Path(f"{path}-wal")
-    notes = results / "notes.csv"
-    has_log = log.is_file() and notes.is_file() and log.stat().st_size > 0
-    return has_log and log.stat().st_mtime_ns > notes.stat().st_mtime_ns
-
-
 def step_states(project: Project, manifest: dict[str, Any], results: Path) -> dict[str, str]:
     """Return DONE, TO_DO or OUT_OF_DATE for each step, by its key.
 
@@ -91,9 +83,7 @@ def step_states(project: Project, manifest: dict[str, Any], results: Path) -> di
     changed = {
         name
         for name, known in manifest.get("inputs", {}).items()
-        if not (project.folder / name).is_file()
-        or fingerprint(project.folder / name) != known
-        or _is_edited_since(project.folder / name, results)
+        if not (project.folder / name).is_file() or fingerprint(project.folder / name) != known
     }
     current = (
         manifest.get("versions", {}).get("forestcarbon") == version()
@@ -121,13 +111,34 @@ def has_current_steps(manifest: dict[str, Any], states: dict[str, str]) -> bool:
     return set(states) == set(manifest.get("steps", ())) and set(states.values()) == {DONE}
 
 
+def result_digest(path: Path) -> str:
+    """Return a hash that shows whether a result is still as the run wrote it.
+
+    Users may save their own layers and styles in the GeoPackage. So its hash is of the times at
+    which our layers last changed.
+    """
+    if not is_geopackage(path):
+        return sha256(path)
+    changes = last_changes(path, RESULT_LAYERS)
+    return hashlib.sha256(json.dumps(changes, sort_keys=True).encode()).hexdigest()
+
+
+def _are_as_written(manifest: dict[str, Any], results: Path) -> bool:
+    """Return whether every result is there and unchanged. Results with no hashes are not."""
+    try:
+        return all(
+            result_digest(results / name) == digest for name, digest in manifest["hashes"].items()
+        )
+    except (OSError, InputError, KeyError, AttributeError):
+        return False
+
+
 def is_current(
     project: Project, manifest: dict[str, Any], results: Path, states: dict[str, str]
 ) -> bool:
-    """Return whether the results are all there and match the project's steps, inputs and text."""
-    whole = all((results / name).is_file() for name in manifest.get("files", ()))
+    """Return whether the results are as written, and match the project and its record."""
     return (
-        whole
-        and has_current_steps(manifest, states)
+        has_current_steps(manifest, states)
         and manifest.get("words") == words_digest(project)
+        and _are_as_written(manifest, results)
     )

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...algorithms.base import Algorithm
-from ...algorithms.record import fingerprint
 from ...io.files.names import of_same_stem
 from ...job import Result
 from ..definition.implicit_inputs import against_owner
@@ -90,12 +89,9 @@ def _cache_key(project: Project, step: Step, done: FinishedStep) -> Any:
 def _unhashed_state(path: Path, known: Mapping[str, Any]) -> Any:
     """Return what a file's hash does not show.
 
-    That is its side files' names, its date if it is too large to hash, and saved edits that are
-    still in SQLite's write-ahead log.
+    That is its side files' names, and its date if it is too large to hash.
     """
-    log = Path(f"{path}-wal")
     side_files = [
         file.name for file in of_same_stem(path) if not file.name.endswith(("-wal", "-shm"))
     ]
-    changed = None if known["sha256"] else path.stat().st_mtime_ns
-    return side_files, changed, fingerprint(log) if log.is_file() and log.stat().st_size else None
+    return side_files, None if known["sha256"] else path.stat().st_mtime_ns

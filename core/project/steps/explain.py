@@ -8,10 +8,12 @@ import pandas as pd
 
 from ...io.files.limits import UNPACKED_BYTES
 from ...job import KEPT, Job, Monitor, Result
+from ...messages import FileName, Text, Tool, listed
 from ...methodologies.credit_breakdown import mark_sentence
 from ..algorithms import Explain
 from ..audit.explanation import find_figure, list_inputs, trace_to_plot
-from ..audit.package import open_package
+from ..audit.package import UnpackedPackage, open_package
+from ..audit.verification import table_differences
 from ..definition.paths import named_paths
 from ..definition.project_file import read_project
 from ..documents.headline import marking_findings
@@ -28,6 +30,8 @@ def run(settings: Explain, job: Job) -> Result:
     if settings.project_file.suffix.lower() == ".zip":
         with open_package(settings.project_file, UNPACKED_BYTES) as package:
             project_run = Run(package.project, quiet, package.results, KEPT)
+            top = find_figure(settings.figure, project_run)
+            _check_package(package, project_run, top.id, job)
     else:
         project = read_project(settings.project_file, job)
         folder = project.results_folder
@@ -38,7 +42,7 @@ def run(settings: Explain, job: Job) -> Result:
         job.reads(
             *(folder / name for name in manifest.get("files", ()) if (folder / name).exists())
         )
-    top = find_figure(settings.figure, project_run)
+        top = find_figure(settings.figure, project_run)
     rows, plots, tree_rows = list_inputs(top, project_run)
     # Only a ledger has a caveat, so a figure of an earlier step is not marked.
     caveat = project_run[top.working.step].numbers.get("caveat", "")
@@ -57,3 +61,25 @@ def run(settings: Explain, job: Job) -> Result:
     table = pd.DataFrame([*rows, *plots, *tree_rows], columns=_COLUMNS)
     table["caveat"] = table.level.map({0: caveat}).fillna("")
     return Result({"output": table}, {"value": top.value, "caveat": caveat})
+
+
+def _check_package(package: UnpackedPackage, project_run: Run, figure: str, job: Job) -> None:
+    """Warn if a package was altered, or if it states other figures than its inputs give."""
+    if package.altered:
+        files = listed(map(FileName, package.altered))
+        text = "The package was altered after it was made, in these files: " + files + "."
+        job.working.warn(text, code="package-files-altered")
+    differences = table_differences(project_run, package)
+    if differences:
+        place, stated, now = next((row for row in differences if row[0] == figure), differences[0])
+        text = Text(
+            "What follows is recomputed from the package's inputs, and differs from its results: "
+            "{place} is {stated} in the package, and {now} recomputed. It was made with release "
+            "{release}. {tool} lists every difference, and the corrections since then.",
+            place=place,
+            stated=stated,
+            now=now,
+            release=package.release,
+            tool=Tool("Verify audit package"),
+        )
+        job.working.warn(text, code="package-recomputation-differs")

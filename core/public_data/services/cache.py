@@ -1,6 +1,7 @@
 """Keeps the cache of downloads that all projects share.
 
-A file gets its final name only once it is whole and has been opened.
+A file gets its final name only once it is whole and has been opened. Its hash is kept beside
+it, and a file that no longer has that hash is fetched again.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from ...algorithms.record import sha256
 from ...errors import InputError
 from ...io.files.folders import locked
 from ...io.files.home import home
@@ -74,10 +76,22 @@ def fetched_on(path: Path) -> dt.date:
     return dt.date.fromtimestamp(path.stat().st_mtime)
 
 
-def cached_file(wanted: WantedFile, newer_than: dt.date | None) -> Path | None:
-    """Return the cache's copy of a file, or None if it has none from `newer_than` or later."""
-    path = _cache_path(wanted)
-    return path if path.is_file() and fetched_on(path) >= (newer_than or dt.date.min) else None
+def _is_usable(wanted: WantedFile, path: Path, newer_than: dt.date | None) -> bool:
+    """Return whether the cache has an undamaged copy of a file, from `newer_than` or later."""
+    if not path.is_file() or fetched_on(path) < (newer_than or dt.date.min):
+        return False
+    if _hash_path(path).is_file():
+        return _hash_path(path).read_bytes() == sha256(path).encode()
+    # Release 0.2.0 kept no hashes, so its files are opened as a new download is.
+    try:
+        wanted.check(path)
+    except (BadReply, InputError):
+        return False
+    return True
+
+
+def _hash_path(path: Path) -> Path:
+    return path.with_name("sha256")
 
 
 def _cache_path(wanted: WantedFile) -> Path:
@@ -87,7 +101,7 @@ def _cache_path(wanted: WantedFile) -> Path:
 
 
 def fetch(wanted: WantedFile, newer_than: dt.date | None, monitor: Monitor) -> Path:
-    """Return the file's path in the cache, after downloading it if it is missing or too old.
+    """Return the file's path in the cache. It is downloaded if it is missing, old or damaged.
 
     A run waits for any other that is fetching the same file.
     """
@@ -98,10 +112,11 @@ def fetch(wanted: WantedFile, newer_than: dt.date | None, monitor: Monitor) -> P
 
     path = _cache_path(wanted)
     with locked(path.parent, wait), write_faults(str(path.parent)):
-        if not cached_file(wanted, newer_than):
+        if not _is_usable(wanted, path, newer_than):
             part = path.parent / "unfinished" / path.name
             part.parent.mkdir(exist_ok=True)
             fetch_and_check(wanted, part, monitor)
+            _hash_path(path).write_bytes(sha256(part).encode())
             move(part, path)
     return path
 

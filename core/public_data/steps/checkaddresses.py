@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 
 import pandas as pd
 
 from ...errors import InputError
+from ...io.files.scratch import scratch_folder
 from ...io.network import BadReply, beginning
 from ...job import Job, Result
 from ...map_libraries import shapely
@@ -71,7 +71,7 @@ def _peek(wanted: WantedFile) -> None:
 
 def _try(wanted: WantedFile, job: Job) -> dict[str, str]:
     """Fetch and check a small file, and discard it. Return the surveys, if it is their list."""
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, Path(wanted.file).name)
         fetch_and_check(wanted, path, job.monitor.part(0, 0))
         return requests.surveys_in(path) if wanted.service.dataset == "soil_surveys" else {}

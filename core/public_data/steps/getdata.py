@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from ...errors import refusal
 from ...inventory.codes.states import find_state
 from ...io.files.folders import locked
 from ...io.files.limits import MB
+from ...io.files.scratch import scratch_folder
 from ...job import AS_NEEDED, Job, Result
 from ...map_libraries import gpd
 from ...message_codes import SETTING_REQUIRED
@@ -43,8 +43,8 @@ def run(settings: GetData, job: Job) -> Result:
     if settings.list_only:
         _announce([services[name] for name in names], land, job)
         return Result()
-    with locked(folder), tempfile.TemporaryDirectory(prefix=".new-", dir=folder) as scratch:
-        project_copy = ProjectCopy(folder, settings.newer_than, Path(scratch), job)
+    with locked(folder), scratch_folder(folder) as scratch:
+        project_copy = ProjectCopy(folder, settings.newer_than, scratch, job)
         if job.models == AS_NEEDED:
             _fetch(settings, land, {name: services[name] for name in names}, project_copy, job)
         else:

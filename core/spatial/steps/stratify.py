@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from ...algorithms.record import fingerprint, settings_of
+from ...algorithms.record import fingerprints_of, settings_of
 from ...errors import refusal
 from ...io.tables.columns import Column, optional, required
 from ...io.tables.table import Table
@@ -260,7 +260,7 @@ def _sop(settings: Stratify, strata: gpd.GeoDataFrame, job: Job) -> bytes:
     from ...report.html import html_report
     from ..report import stratification_record
 
-    files = {path.name: fingerprint(path) for path in job.files_read}
+    files = {path.name: known for path, known in fingerprints_of(job).items()}
     return html_report(
         stratification_record(strata, settings_of(settings), files, job.working.notes)
     ).encode("utf-8")
