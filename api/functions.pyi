@@ -26,8 +26,10 @@ __all__ = [
     "checkaddresses",
     "checkremeasurement",
     "compare",
+    "confirmproject",
     "constraints",
     "conversionbaseline",
+    "disturbance",
     "eligibility",
     "example",
     "explain",
@@ -38,6 +40,7 @@ __all__ = [
     "getdata",
     "growthcheck",
     "growthmodel",
+    "harvestarea",
     "harvestschedule",
     "installmodel",
     "matchbaselines",
@@ -45,6 +48,7 @@ __all__ = [
     "monitoring",
     "package",
     "plotlayout",
+    "recordissuance",
     "resampling",
     "runproject",
     "sensitivity",
@@ -57,6 +61,7 @@ __all__ = [
     "unitcovariates",
     "verify",
     "vm0045credits",
+    "whatif",
     "woodproducts",
 ]
 
@@ -221,6 +226,10 @@ def stocks(
     lying_dead: TableLike | None = ...,
     transect_length: float | None = ...,
     big_baf: Literal['stratum', 'project'] | None = ...,
+    earlier_visits: TableLike | Sequence[TableLike] | None = ...,
+    replaces_plots: bool = ...,
+    not_visited: str | Sequence[str] | None = ...,
+    lost_plots: str | Sequence[str] | None = ...,
     equations: Literal['jenkins', 'crm', 'nsvb', 'pnw', 'canada', 'own'] = ...,
     methodology: Literal['acr-us-2.1', 'acr-us-1.3', 'acr-canada-1.0', 'vm0045-1.2', 'vm0045-1.1', 'car-avoided-conversion'] | None = ...,
     state: str | None = ...,
@@ -247,6 +256,7 @@ def stocks(
     trees_output: PathLike | None = ...,
     project_output: PathLike | None = ...,
     height_fits: PathLike | None = ...,
+    visits_output: PathLike | None = ...,
     record: PathLike | None = ...,
 ) -> Result:
     """Carbon stocks and their sampling error, by stratum, from a timber cruise."""
@@ -327,6 +337,50 @@ def checkremeasurement(
 ) -> Result:
     """Lists trees that shrank, vanished, changed species or came back to life between two visits."""
 
+def disturbance(
+    *,
+    date: DateLike,
+    name: str | None = ...,
+    area: TableLike | None = ...,
+    stratum: str | None = ...,
+    acres: float | None = ...,
+    hectares: float | None = ...,
+    plots_inside: str | Sequence[str] | None = ...,
+    cause: Literal['wind', 'fire', 'insects', 'disease', 'ice', 'flood', 'drought', 'other-natural', 'human'],
+    severity_pct: float,
+    salvage_pct: float = ...,
+    salvage_date: DateLike | None = ...,
+    consumed_pct: float = ...,
+    dead_wood: Literal['standing', 'lying'] | None = ...,
+    decimal_mark: Literal['point', 'comma'] | None = ...,
+    date_order: Literal['month-first', 'day-first'] | None = ...,
+    encoding: str | None = ...,
+    ignore_columns: str | Sequence[str] | None = ...,
+    output: PathLike | None = ...,
+    record: PathLike | None = ...,
+) -> Result:
+    """Records a storm, a fire, an outbreak or the like, for Monitoring table."""
+
+def harvestarea(
+    *,
+    date: DateLike,
+    name: str | None = ...,
+    area: TableLike | None = ...,
+    stratum: str | None = ...,
+    acres: float | None = ...,
+    hectares: float | None = ...,
+    plots_inside: str | Sequence[str] | None = ...,
+    removed_pct: float,
+    end_date: DateLike | None = ...,
+    decimal_mark: Literal['point', 'comma'] | None = ...,
+    date_order: Literal['month-first', 'day-first'] | None = ...,
+    encoding: str | None = ...,
+    ignore_columns: str | Sequence[str] | None = ...,
+    output: PathLike | None = ...,
+    record: PathLike | None = ...,
+) -> Result:
+    """Records a harvest by the land that was cut, for Monitoring table."""
+
 def monitoring(
     *,
     inventories: TableLike | Sequence[TableLike],
@@ -334,12 +388,18 @@ def monitoring(
     period_ends: DateLike | Sequence[DateLike] | None = ...,
     growth: TableLike | None = ...,
     harvests: TableLike | None = ...,
+    harvest_areas: TableLike | Sequence[TableLike] | None = ...,
+    disturbances: TableLike | Sequence[TableLike] | None = ...,
+    visits: TableLike | Sequence[TableLike] | None = ...,
+    later_growth: TableLike | Sequence[TableLike] | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
     ignore_columns: str | Sequence[str] | None = ...,
     output: PathLike | None = ...,
     reconciliation: PathLike | None = ...,
+    losses_output: PathLike | None = ...,
+    plots_due: PathLike | None = ...,
     record: PathLike | None = ...,
 ) -> Result:
     """The with-project stocks at the start date and at the end of each reporting period."""
@@ -459,6 +519,7 @@ def modelimport(
     product_shares: TableLike | None = ...,
     supersections: TableLike | None = ...,
     default_shares: Literal['miscellaneous', 'smith2006', 'canada', 'bc-coast', 'bc-northern-interior', 'bc-southern-interior'] | None = ...,
+    remeasurement: int | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
@@ -473,6 +534,7 @@ def woodproducts(
     *,
     input: TableLike | None = ...,
     unit: str | None = ...,
+    stratum_field: str | None = ...,
     moisture_basis: Literal['green', 'dry'] | None = ...,
     bark_pct: float = ...,
     species_map: TableLike | None = ...,
@@ -558,6 +620,8 @@ def fvsexport(
     cull_top_field: str | None = ...,
     cull_field: str | None = ...,
     units: Literal['us', 'metric'] = ...,
+    not_visited: str | Sequence[str] | None = ...,
+    lost_plots: str | Sequence[str] | None = ...,
     dem: PathLike | None = ...,
     dem_units: Literal['metres', 'feet'] | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
@@ -632,11 +696,14 @@ def growthmodel(
     cull_top_field: str | None = ...,
     cull_field: str | None = ...,
     units: Literal['us', 'metric'] = ...,
+    not_visited: str | Sequence[str] | None = ...,
+    lost_plots: str | Sequence[str] | None = ...,
     dem: PathLike | None = ...,
     dem_units: Literal['metres', 'feet'] | None = ...,
     fvs: PathLike | None = ...,
     jobs: int | None = ...,
     run_seconds: float = ...,
+    remeasurement: int | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
@@ -736,6 +803,8 @@ def acrcredits(
     average_divisor: int | None = ...,
     baseline_uncertainty_pct: float | None = ...,
     project_uncertainty_pct: float | None = ...,
+    issued_together: bool = ...,
+    registry_credits: RowsLike | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
@@ -748,6 +817,8 @@ def acrcredits(
     differences: PathLike | None = ...,
     store: PathLike | None = ...,
     working_output: PathLike | None = ...,
+    account_output: PathLike | None = ...,
+    registry_output: PathLike | None = ...,
     record: PathLike | None = ...,
 ) -> Result:
     """Emission reductions and removals under ACR, by period, vintage and stratum."""
@@ -823,6 +894,7 @@ def harvestschedule(
     product_shares: TableLike | None = ...,
     supersections: TableLike | None = ...,
     default_shares: Literal['miscellaneous', 'smith2006', 'canada', 'bc-coast', 'bc-northern-interior', 'bc-southern-interior'] | None = ...,
+    remeasurement: int | None = ...,
     units: Literal['us', 'metric'] = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
@@ -1012,6 +1084,8 @@ def vm0045credits(
     national_ratio: float | None = ...,
     project_ratio: float | None = ...,
     buffer_pct: float,
+    monitoring_periods: RowsLike | None = ...,
+    disturbances: TableLike | Sequence[TableLike] | None = ...,
     stands_drawn: Literal['by-area', 'equal-chance'] | None = ...,
     carry_rates_forward: bool = ...,
     significance: RowsLike | None = ...,
@@ -1021,6 +1095,8 @@ def vm0045credits(
     methodology: Literal['vm0045-1.2', 'vm0045-1.1'] = ...,
     issued_through: int | None = ...,
     frozen: PathLike | None = ...,
+    issued_together: bool = ...,
+    registry_credits: RowsLike | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
@@ -1034,6 +1110,9 @@ def vm0045credits(
     significance_output: PathLike | None = ...,
     differences: PathLike | None = ...,
     store: PathLike | None = ...,
+    periods_output: PathLike | None = ...,
+    account_output: PathLike | None = ...,
+    registry_output: PathLike | None = ...,
     record: PathLike | None = ...,
 ) -> Result:
     """Computes a VM0045 project's VCUs for each year, from its matches and both sets of visits."""
@@ -1141,6 +1220,8 @@ def carcredits(
     buffer_pct: float,
     issued_through: int | None = ...,
     frozen: PathLike | None = ...,
+    issued_together: bool = ...,
+    registry_credits: RowsLike | None = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,
     encoding: str | None = ...,
@@ -1150,6 +1231,8 @@ def carcredits(
     working_output: PathLike | None = ...,
     differences: PathLike | None = ...,
     store: PathLike | None = ...,
+    account_output: PathLike | None = ...,
+    registry_output: PathLike | None = ...,
     record: PathLike | None = ...,
 ) -> Result:
     """Credits under the Climate Action Reserve's Equation 6.1, by year and stratum."""
@@ -1180,6 +1263,45 @@ def acceptfinding(
     record: PathLike | None = ...,
 ) -> Result:
     """Accepts a finding of the review with your reason, so that it no longer marks the credits."""
+
+def recordissuance(
+    *,
+    project_file: PathLike,
+    through: int | None = ...,
+    date: DateLike | None = ...,
+    serial_numbers: str | None = ...,
+    confirm: bool = ...,
+    amend: bool = ...,
+    decimal_mark: Literal['point', 'comma'] | None = ...,
+    date_order: Literal['month-first', 'day-first'] | None = ...,
+    encoding: str | None = ...,
+    ignore_columns: str | Sequence[str] | None = ...,
+    output: PathLike | None = ...,
+    record: PathLike | None = ...,
+) -> Result:
+    """Locks the periods that the registry has issued, with their date and serial numbers."""
+
+def confirmproject(
+    *,
+    project_file: PathLike,
+    decimal_mark: Literal['point', 'comma'] | None = ...,
+    date_order: Literal['month-first', 'day-first'] | None = ...,
+    encoding: str | None = ...,
+    ignore_columns: str | Sequence[str] | None = ...,
+    record: PathLike | None = ...,
+) -> Result:
+    """Confirms that a project file is the project whose record is in its folder."""
+
+def whatif(
+    *,
+    project_file: PathLike,
+    decimal_mark: Literal['point', 'comma'] | None = ...,
+    date_order: Literal['month-first', 'day-first'] | None = ...,
+    encoding: str | None = ...,
+    ignore_columns: str | Sequence[str] | None = ...,
+    record: PathLike | None = ...,
+) -> Result:
+    """Copies a project file, to try changes on. The copy can never issue."""
 
 def example(
     *,

@@ -83,6 +83,7 @@ class Tally(NamedTuple):
     day: dt.date | None = None  # The day that a cruise stands for.
     uses_heights: bool = False  # Whether heights enter its biomass.
     is_history: bool = False  # Whether it holds all the visits, and is not one of several cruises.
+    carried: Collection[str] = ()  # The ids of earlier plots that stay in its sample unmeasured.
 
 
 class StockChange(NamedTuple):
@@ -126,6 +127,7 @@ class LedgerFacts(NamedTuple):
     per_tco2e: float  # The net credits that one more tCO2e of stock change would earn.
     # The codes of the departures that it has already put in its `caveat` column.
     marked_codes: Collection[str] = ()
+    is_issuing: bool = False  # Whether this run locks any period for the first time.
 
 
 @dataclass

@@ -55,6 +55,10 @@ class Equation:
         """Return the same formula under another text's equation number."""
         return Equation(self.quantity._replace(reference=reference), self.function)
 
+    def named(self, name: str, label: str) -> Equation:
+        """Return the same formula for another quantity."""
+        return Equation(self.quantity._replace(name=name, label=label), self.function)
+
 
 def equation(
     name: str, label: str, unit: str, reference: str = ""

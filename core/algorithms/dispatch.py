@@ -40,7 +40,10 @@ _ENTER_CREDITS = (
     "disturbed_pct",
     "mill_efficiency_pct",
     "project_uncertainty_pct",
+    "removed_pct",
+    "salvage_pct",
     "sawlog_pct",
+    "severity_pct",
     "softwood_pct",
     "stored_pct",
 )

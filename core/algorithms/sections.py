@@ -36,7 +36,7 @@ class Section(NamedTuple):
     repeats: bool = False  # Whether the file gives a list of them.
     # With one of the sections that each of these names, it runs without being written.
     implied_by: tuple[str, ...] = ()
-    # Parameters that are filled with a store that the last run left among the results.
+    # Parameters that are filled with a store of the project's record, by its name as a result.
     keeps: Mapping[str, str] = {}
     fixed: Mapping[str, str] = {}  # Settings that follow from the section's place.
     # For a parameter that nothing else fills, settings of other sections: ``section.setting``.

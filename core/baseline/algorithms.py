@@ -20,6 +20,7 @@ from ..algorithms.parameters import (
     texts,
 )
 from ..algorithms.sections import Section
+from ..inventory.algorithms import DISTURBANCE_SECTION
 from ..inventory.parameters import CruiseSettings, Measured, Mills
 from ..inventory.schemas import BASELINE_OUTPUT
 from ..io.files.sources import Source
@@ -64,6 +65,17 @@ class ModelStands:
     stand_stratum_field: str | None = column("Stand's stratum field", of="stands")
 
 
+class LaterStart:
+    """This setting starts a growth model from a later cruise."""
+
+    remeasurement: int | None = integer(
+        "Number of the remeasurement that the model starts from",
+        minimum=1,
+        help="If empty, it starts from the first inventory. In a project, this also chooses that "
+        "cruise's trees, model and stocks.",
+    )
+
+
 class GrowthModel(ModelStands):
     """These settings name a growth model's output, its units and its year 0."""
 
@@ -95,7 +107,7 @@ class GrowthModel(ModelStands):
     )
 
 
-class Scaled(GrowthModel, Mills):
+class Scaled(GrowthModel, Mills, LaterStart):
     """These settings scale a model's output to the inventory, and give its wood products."""
 
     inventory: Source | None = table("Inventory (stocks by stratum)")
@@ -241,6 +253,7 @@ class WoodProducts(Mills, ModelStands, Algorithm):
 
     input: Source | None = table("Scale tickets")
     unit: str | None = text("Unit of tickets that name none")
+    stratum_field: str | None = column("Ticket's stratum field", of="input", advanced=True)
     moisture_basis: str | None = choice(
         "Moisture is a percentage of the weight that is",
         options=("green", "dry"),
@@ -285,7 +298,7 @@ class FvsExport(FvsStands, Algorithm):
     )
 
 
-class GrowthModelRun(FvsStands, FvsEngine, Algorithm):
+class GrowthModelRun(FvsStands, FvsEngine, LaterStart, Algorithm):
     """Grows the cruise in FVS for 100 years, without harvest and under each prescription.
 
     Its database and stands feed Baseline harvest schedule and Import growth model. The run without
@@ -442,7 +455,10 @@ SCENARIO_SETTINGS = (
     "crediting_period",
     "finding",
     "purpose",
+    "remeasurement",
 )
+LATER_MODELS = "later_models"
+_OF_ONE_CRUISE = ("plots", "trees", "measured", "not_visited", "lost_plots")
 WITH_PROJECT = {"purpose": "with-project"}
 MONITORING_SECTIONS = (
     Section(
@@ -464,18 +480,56 @@ MONITORING_SECTIONS = (
         "monitoring",
         {"supersections": "regions.shares"},
         BASELINE_KEYS,
-        ("alternative", "stands", "stand_field", "stand_stratum_field"),
+        ("alternative", "stands", "stand_field", "stand_stratum_field", "stratum_field"),
+        about="Scale tickets of the project's own harvests and salvage.",
     ),
+    Section(
+        "harvest_areas",
+        "harvestarea",
+        "Harvest area",
+        "monitoring",
+        repeats=True,
+        about="A harvest by the land that was cut, with or without scale tickets.",
+    ),
+    DISTURBANCE_SECTION,
     Section(
         "remeasurements",
         "stocks",
         "Remeasurement",
         "monitoring",
-        {"plots": "plot_layout", "growth": "growth", "harvests": "harvests"},
+        {
+            "plots": "plot_layout",
+            "growth": "growth",
+            "harvests": "harvests",
+            "earlier_visits": "inventory.visits remeasurements.visits",
+        },
         "inventory",
-        ("plots", "trees", "lying_dead", "date", "measured"),
+        (*_OF_ONE_CRUISE, "lying_dead", "date", "replaces_plots", "earlier_visits"),
         repeats=True,
-        about="A later cruise of the same plots. What is not set here is as in the inventory.",
+        about="A later cruise of some or all of the plots. What is not set here is as in the "
+        "inventory.",
+    ),
+    Section(
+        LATER_MODELS,
+        "growthmodel",
+        "Growth model from a later cruise",
+        "monitoring",
+        inherits="growth_model",
+        not_inherited=(*_OF_ONE_CRUISE, "inventory_year"),
+        repeats=True,
+        about="Grows a remeasurement's trees, for the growth after it or for a renewed baseline.",
+    ),
+    Section(
+        "later_growth",
+        "modelimport",
+        "Growth from a later cruise",
+        "monitoring",
+        {"supersections": "regions.shares"},
+        BASELINE_KEYS,
+        SCENARIO_SETTINGS,
+        repeats=True,
+        fixed=WITH_PROJECT,
+        about="The growth that carries a remeasurement, and those after it, to later dates.",
     ),
     Section(
         "growth_check",
@@ -500,6 +554,10 @@ MONITORING_SECTIONS = (
             "inventories": "inventory remeasurements",
             "growth": "growth projection harvest_schedule.output baseline.output",
             "harvests": "harvests",
+            "harvest_areas": "harvest_areas",
+            "disturbances": "disturbances",
+            "visits": "inventory.visits remeasurements.visits",
+            "later_growth": "later_growth",
         },
     ),
 )

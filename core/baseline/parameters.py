@@ -18,7 +18,7 @@ from ..algorithms.parameters import (
     text,
     texts,
 )
-from ..inventory.parameters import BiomassMethod, CruiseSettings
+from ..inventory.parameters import BiomassMethod, CruiseSettings, UnvisitedPlots
 from ..io.files.sources import Source
 from ..messages import Text, Tool
 from ..spatial.algorithms import Terrain
@@ -59,7 +59,7 @@ class FvsEngine(Runs):
     )
 
 
-class FvsStands(CruiseSettings, Terrain):
+class FvsStands(CruiseSettings, UnvisitedPlots, Terrain):
     """These settings give FVS what it needs besides the cruise.
 
     A setting that describes a site applies only to the stands whose plots lack that item.

@@ -26,14 +26,23 @@ from ..io.files.sources import Source
 from ..messages import Text, Tool
 from ..spatial.algorithms import BY_STRATUM
 from . import schemas
-from .parameters import BiomassMethod, CruiseSettings, Measured, Sampled, TreeFields
+from .parameters import (
+    CAUSES,
+    AffectedLand,
+    BiomassMethod,
+    CruiseSettings,
+    Measured,
+    Sampled,
+    TreeFields,
+    UnvisitedPlots,
+)
 
 GROUP = "Inventory"
 CARBON_DENSITY = Style("graduated", ("live_per_ha", "live_per_acre"))
 HEIGHT_FITS = Output("height_fits", "Height-diameter curves", schema=schemas.HEIGHT_FITS_OUTPUT)
 
 
-class CarbonStocks(CruiseSettings, BiomassMethod, Sampled, Algorithm):
+class CarbonStocks(CruiseSettings, UnvisitedPlots, BiomassMethod, Sampled, Algorithm):
     """Carbon stocks and their sampling error, by stratum, from a timber cruise.
 
     Give the strata, the plots and the tree list, and one plot design: a basal area factor, a plot
@@ -41,7 +50,8 @@ class CarbonStocks(CruiseSettings, BiomassMethod, Sampled, Algorithm):
     the log says which were taken.
 
     A plot with no trees counts as zero, so list every plot that was visited. Standing dead trees
-    count only when they have a decay class.
+    count only when they have a decay class. A remeasurement may cover only some plots: give it the
+    earlier cruise's last visits, and the rest are carried forward.
 
     Stocks are tCO2e. The log says whether the 90% error is within ±10% and, if not, how many more
     plots each stratum needs. The strata output feeds Import growth model and Monitoring table.
@@ -92,6 +102,17 @@ class CarbonStocks(CruiseSettings, BiomassMethod, Sampled, Algorithm):
         "are the measure trees. Their ratio of biomass to basal area is averaged by stratum or "
         "over the project.",
     )
+    earlier_visits: tuple[Source, ...] = tables(
+        "Last visits of earlier cruises",
+        advanced=True,
+        help="As this algorithm writes them. The plots that this cruise lacks are carried forward "
+        "from the latest.",
+    )
+    replaces_plots: bool = flag(
+        "This cruise replaces all earlier plots",
+        False,
+        help="For a new sample. Nothing is then carried forward.",
+    )
 
     outputs = (
         Output(
@@ -120,6 +141,9 @@ class CarbonStocks(CruiseSettings, BiomassMethod, Sampled, Algorithm):
         Output("precision_met", "Whether ±10% is met", "flag"),
         Output("more_plots", "More plots needed for ±10%", "number"),
         Output("snags_left_out", "Dead trees left out for want of a decay class", "number"),
+        Output(
+            "visits_output", "Each plot's last visit", "layer", schema=schemas.LAST_VISITS_OUTPUT
+        ),
     )
 
 
@@ -197,6 +221,63 @@ class CheckRemeasurement(Measured, Algorithm):
     )
 
 
+class Disturbance(AffectedLand, Algorithm):
+    """Records a storm, a fire, an outbreak or the like, for Monitoring table.
+
+    Until plots have seen it, it kills its share of the live trees on its land, and they become dead
+    wood. As far as a natural disturbance and its salvage explain a reversal, that is unintentional.
+    Give the salvage's scale tickets with the other harvests, for its wood products.
+    """
+
+    id = "disturbance"
+    title = "Record a disturbance"
+    group = "Credits"
+    first = (AffectedLand,)
+    outputs = (Output("output", "Disturbance", "layer", schema=schemas.LOSS_EVENTS_OUTPUT),)
+
+    cause: str = choice("Cause", required=True, options=tuple(CAUSES), words=CAUSES)
+    severity_pct: float = percent(
+        "Severity: live trees killed (%)",
+        required=True,
+        above=0,
+        help="Of the carbon or the basal area on that land.",
+    )
+    salvage_pct: float = percent("Killed trees that were salvaged (%)", 0)
+    salvage_date: dt.date | None = date_("Date of the salvage", help="If empty, the event's.")
+    consumed_pct: float = percent("Killed carbon that burned up (%)", 0, advanced=True)
+    dead_wood: str | None = choice(
+        "The killed trees are",
+        options=("standing", "lying"),
+        advanced=True,
+        help="If empty: lying after wind, and otherwise standing.",
+    )
+
+
+class HarvestArea(AffectedLand, Algorithm):
+    """Records a harvest by the land that was cut, for Monitoring table.
+
+    Until plots have seen it, it takes its share of the live trees on that land. It earns wood
+    products only from scale tickets. Those that follow it in its strata are taken for its loads,
+    so that no tree comes off twice.
+    """
+
+    id = "harvestarea"
+    title = "Record a harvest area"
+    group = "Credits"
+    first = (AffectedLand,)
+    outputs = (Output("output", "Harvest area", "layer", schema=schemas.LOSS_EVENTS_OUTPUT),)
+
+    removed_pct: float = percent(
+        "Live trees felled (%)",
+        required=True,
+        above=0,
+        help="Of the carbon or the basal area on that land. A clearcut is 100.",
+    )
+    end_date: dt.date | None = date_(
+        "Date of its last load", help="If empty, a year after its first day."
+    )
+
+
 class MonitoringTable(Algorithm):
     """The with-project stocks at the start date and at the end of each reporting period.
 
@@ -204,8 +285,9 @@ class MonitoringTable(Algorithm):
     stock on the start date. Each period end takes the latest inventory up to that day.
 
     From its plots' dates to that day, an inventory's live trees change at the model's rate without
-    harvest (an output of Import growth model), and the harvests between are taken off. Dead wood
-    stays as last measured. The output feeds ACR credits and the Reserve years table.
+    harvest (an output of Import growth model), and the harvests and disturbances between are
+    taken off. Dead wood stays as last measured, with any trees killed since. The output feeds ACR
+    credits and the Reserve years table.
     """
 
     id = "monitoring"
@@ -227,10 +309,36 @@ class MonitoringTable(Algorithm):
             products=Tool("Wood products"),
         ),
     )
+    harvest_areas: tuple[Source, ...] = tables(
+        "Harvest areas",
+        help=Text(
+            "Outputs of {tool}, or polygons with date and removed_pct.",
+            tool=Tool("Record a harvest area"),
+        ),
+    )
+    disturbances: tuple[Source, ...] = tables(
+        "Disturbances",
+        help=Text(
+            "Outputs of {tool}, or polygons with date, cause and severity_pct.",
+            tool=Tool("Record a disturbance"),
+        ),
+    )
+    visits: tuple[Source, ...] = tables(
+        "Last visits of the inventories' plots",
+        advanced=True,
+        help="They tell which plots have seen a disturbance or a harvest area, and which are due.",
+    )
+    later_growth: tuple[Source, ...] = tables(
+        "Growth from later cruises",
+        advanced=True,
+        help="Each serves from the cruise that its model starts from.",
+    )
 
     outputs = (
         Output("output", "Monitoring table", schema=schemas.MONITORING_OUTPUT),
         Output("reconciliation", "Reconciliation of stocks", schema=schemas.RECONCILIATION_OUTPUT),
+        Output("losses_output", "Harvests and disturbances", schema=schemas.LOSSES_OUTPUT),
+        Output("plots_due", "Plots that are due", schema=schemas.PLOTS_DUE_OUTPUT),
     )
 
 
@@ -281,4 +389,12 @@ INVENTORY_SECTIONS = (
         {"strata": "strata boundary", "plots": "plot_layout"},
     ),
     Section("fvs_export", "fvsexport", "FVS input", "inventory", inherits="inventory"),
+)
+DISTURBANCE_SECTION = Section(
+    "disturbances",
+    "disturbance",
+    "Disturbance",
+    "monitoring",
+    repeats=True,
+    about="A storm, a fire, an outbreak or the like, with any salvage.",
 )

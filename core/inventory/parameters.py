@@ -13,6 +13,7 @@ from ..algorithms.parameters import (
     integer,
     number,
     percent,
+    polygons,
     rows,
     table,
     text,
@@ -23,6 +24,18 @@ from ..algorithms.topics import METHODOLOGIES
 from ..io.files.sources import Source
 from ..messages import Text, Tool
 
+WIND, HUMAN, HARVEST = "wind", "human", "harvest"
+CAUSES = {
+    WIND: "Wind",
+    "fire": "Wildfire",
+    "insects": "Insects",
+    "disease": "Disease",
+    "ice": "Ice or snow",
+    "flood": "Flood",
+    "drought": "Drought",
+    "other-natural": "Another natural cause",
+    HUMAN: "People, as by a prescribed burn",
+}
 _US = ("acr-us", "car", "vm0045")
 
 
@@ -302,4 +315,41 @@ class CruiseSettings(TreeFields):
         of="trees",
         advanced=True,
         help="Where one row stands for several trees.",
+    )
+
+
+class UnvisitedPlots:
+    """The settings that name the plots that a cruise did not measure."""
+
+    topic = "Plots"
+
+    not_visited: tuple[str, ...] = texts(
+        "Plots that were not visited",
+        help="Comma-separated ids. They are carried forward from their last visit. A status of "
+        "“not visited” in the plots says the same.",
+    )
+    lost_plots: tuple[str, ...] = texts(
+        "Plots that are lost",
+        help="Comma-separated ids. They leave the sample. A status of “lost” in the plots says the "
+        "same.",
+    )
+
+
+class AffectedLand:
+    """The settings that say when and where a disturbance or a harvest happened."""
+
+    date: dt.date = date("Date", required=True, help="If it took a while, its first day.")
+    name: str | None = text("Name")
+    area: Source | None = polygons("Area", help="All of the layer's polygons together.")
+    stratum: str | None = text(
+        "Or its stratum", help="For land with no polygon, or strata with no map."
+    )
+    acres: float | None = number(
+        "Its acres in that stratum", above=0, help="With no polygon and no size, the whole stratum."
+    )
+    hectares: float | None = number("Or its hectares", above=0, advanced=True)
+    plots_inside: tuple[str, ...] = texts(
+        "Plots in it",
+        advanced=True,
+        help="Comma-separated ids, where the plots or the land have no place on the map.",
     )

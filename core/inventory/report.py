@@ -123,13 +123,33 @@ def reconciliation_grid(title: str, table: pd.DataFrame, flows: Mapping[str, Any
     return grid(f"{title} (tCO2e)", table, names | columns, sums(table, *flows))
 
 
+def loss_grids(monitoring: Result) -> list[Grid]:
+    """Return the table of disturbances and harvest areas, if any is recorded."""
+    losses = monitoring.tables.get("losses_output")
+    if losses is None or (losses.event == "").all():
+        return []
+    amounts = ["acres", "live_lost", "dead_added"]
+    table = losses[losses.event != ""].groupby(["date", "kind", "event"], as_index=False)
+    columns = {
+        "date": "Date",
+        "kind": "Kind",
+        "acres": ("Acres", 1),
+        "live_lost": ("Live trees lost", 0),
+        "dead_added": ("Dead wood added", 0),
+    }
+    return [grid("Disturbances and harvest areas (tCO2e)", table[amounts].sum(), columns)]
+
+
 def monitoring_block(monitoring: Result) -> Grid:
     """Return the reconciliation of the project's monitored stocks."""
     flows = {
         "growth": ("+ Modeled growth", 0),
         "harvests": ("− Harvests", 0),
+        "disturbances": ("− Disturbances", 0),
         "correction": ("+ Correction at remeasurement", 0),
     }
+    if not monitoring["reconciliation"].disturbances.any():
+        del flows["disturbances"]
     return reconciliation_grid(
         "Reconciliation of the project's stocks", monitoring["reconciliation"], flows
     )

@@ -19,6 +19,7 @@ class Rules:
 
     co2_per_carbon = ACR_CO2_PER_CARBON
     least_dbh_cm = CM_PER_INCH
+    oldest_plot_years: int | None = None  # How old a plot's data may get, if the text says.
     dead_trees = "whole"  # What counts of a dead tree, as in `biomass.parts.Method`.
     equations_section = "section 4.3.2.1 of ACR 2.1"  # Cited when equations are refused.
     # For logs whose mill is not described, with the words that say so.

@@ -26,7 +26,7 @@ DEAD_POOLS = ("standing_dead", "lying_dead")
 # A scenario that loses more of its live trees in one year has cut them.
 _MOST_NATURAL_FALL = 0.02
 # The columns in which a scenario's table records the start date and constraints it was made for.
-SCENARIO_TERMS = ("start_date", "intensity_option", "mill_capacity", "zones")
+SCENARIO_TERMS = ("start_date", "intensity_option", "mill_capacity", "zones", "cruise_date")
 
 
 ONLY_PROJECTED_TEXT = "These are ex-ante projections, not credits that can be issued."

@@ -84,6 +84,11 @@ _MEASURED_LIVE = Field(
 _HWP_ONLY = Field(
     "hwp_only", TCO2E, "The part of hwp from harvests that do not give their wood products made."
 )
+_DISTURBANCE_LOSS = Field(
+    "disturbance_loss",
+    TCO2E,
+    "The period's loss that recorded natural disturbances and their salvage explain.",
+)
 
 PLOTS = Schema(
     "a plot",
@@ -151,6 +156,7 @@ MONITORING = Schema(
     _DATE,
     *_STOCKS_AND_FLOWS,
     *optional(_WOOD_PRODUCTS, STANDING_DEAD, LYING_DEAD, _MEASURED_LIVE, _HWP_ONLY),
+    *optional(_DISTURBANCE_LOSS),
     *optional(_YEAR, _FELLED, _UNCUT_LIVE),  # A projection keeps its model's columns.
 )
 
@@ -186,6 +192,7 @@ BASELINE_OUTPUT = Schema(
         Field("intensity_option", "", "How a baseline's harvest intensity was justified."),
         Field("mill_capacity", "", "Whether a baseline was held to the mills' capacity."),
         Field("zones", "", "Whether a baseline was held to the constraint zones."),
+        Field("cruise_date", "", "The day of the later cruise that it starts from, if it does."),
     ),
 )
 
@@ -209,6 +216,7 @@ MONITORING_OUTPUT = Schema(
     LYING_DEAD,
     *optional(*BASIS),
     Field("project_start", "", "The start date that it was made for, which is its first date."),
+    _DISTURBANCE_LOSS,
 )
 
 _PER_AREA = "tCO2e/acre or tCO2e/ha"
@@ -283,10 +291,39 @@ STRATUM_STOCKS_OUTPUT = Schema(
         Field("basis_grown_to", "", "The day that its live trees stand for, if there are dates."),
         Field("basis_plot_dates", "", "The number of its plots that were measured on each day."),
         Field("basis_harvests", "", "The days of the harvests that were taken off or put back."),
+        Field("basis_carried_from", "", "The day of the cruise that plots were carried from."),
     ),
 )
 
 PLOT_STOCKS_OUTPUT = Schema("a plot", PLOT_ID, STRATUM, *_PER_AREA_VALUES, _PLOT_DATE)
+
+# What is kept of a plot's visit, per acre, so that it can be carried forward.
+VISIT_VALUES = {
+    "live_above": "Live trees above ground.",
+    "live_below": "The roots of live trees.",
+    "dead_above": "Standing dead trees above ground.",
+    "dead_below": "The roots of standing dead trees.",
+    "lying_dead": "Lying dead wood.",
+    "bole": "The stem wood of live trees.",
+    "softwood_bole": "The part of the stem wood that is softwood.",
+    "sawlog_bole": "The part of the stem wood that is in trees of sawtimber size.",
+    "beyond_fitted_size": "Trees that are larger than their equation was fitted to.",
+    "basal_area": "The basal area of live trees.",
+    "trees": "The number of live trees.",
+}
+_VISIT_UNITS = {"basal_area": "ft²/acre", "trees": "trees/acre"}
+LAST_VISITS_OUTPUT = Schema(
+    "a plot of the sample, as it was last measured",
+    PLOT_ID,
+    STRATUM,
+    _PLOT_DATE,
+    Field("cruise_date", "", "The day that this cruise stands for, if known."),
+    Field("carried_forward", "", "Whether it was measured in an earlier cruise."),
+    *(
+        Field(f"{name}_per_acre", _VISIT_UNITS.get(name, "tCO2e/acre"), meaning)
+        for name, meaning in VISIT_VALUES.items()
+    ),
+)
 
 TREE_STOCKS_OUTPUT = Schema(
     "a record of the tree list, as measured",
@@ -367,9 +404,51 @@ RECONCILIATION_OUTPUT = Schema(
     Field("end", "", "The period's last day."),
     Field("opening", TCO2E, "Live trees and dead wood at the period's start."),
     Field("growth", TCO2E, "The modeled growth of live trees."),
-    Field("harvests", TCO2E, "The live trees felled, where the harvests give that amount."),
+    Field("harvests", TCO2E, "The live trees felled, where that amount is known."),
+    Field("disturbances", TCO2E, "The trees killed, less the dead wood that they left unsalvaged."),
     Field("correction", TCO2E, "What a remeasurement found beyond the stock that was expected."),
     Field("closing", TCO2E, "Live trees and dead wood at the period's end."),
+)
+
+LOSS_EVENTS_OUTPUT = Schema(
+    "a disturbance or a harvest area",
+    Field("event", "", "Its name, if it has one."),
+    Field("date", "", "Its first day."),
+    Field("stratum", "", "Its stratum, if it is named."),
+    Field("acres", "acres", "Its area. Blank for a whole stratum."),
+    Field("plots", "", "The plots in it, if they are listed."),
+    Field("cause", "", "Its cause, or harvest."),
+    Field("severity_pct", "%", "The live trees on its land that were killed or felled."),
+    *optional(
+        Field("consumed_pct", "%", "Of a disturbance, the killed carbon that burned up."),
+        Field("dead_wood", "", "Whether a disturbance's trees are standing or lying, if stated."),
+        Field("salvage_pct", "%", "The killed trees that were salvaged."),
+        Field("salvage_date", "", "The day of the salvage, if stated."),
+        Field("end_date", "", "The day of a harvest's last load, if stated."),
+    ),
+)
+
+LOSSES_OUTPUT = Schema(
+    "a harvest, a disturbance or a salvage in one of the first inventory's strata",
+    Field("date", "", "Its day."),
+    Field("kind", "", "Tickets, harvest (an area), salvage, or a disturbance's cause."),
+    Field("event", "", "The disturbance or the harvest area, in words."),
+    STRATUM,
+    Field("acres", "acres", "Its area in the stratum, if known."),
+    Field("live_lost", TCO2E, "The live trees felled or killed, if known."),
+    Field("dead_added", TCO2E, "The dead wood that it left. A salvage's is negative."),
+    Field("hwp", TCO2E, "Its wood products that are still stored after 100 years."),
+    Field("seen_pct", "%", "How much of it the latest inventory's plots have seen."),
+    _ORIGIN,
+)
+
+PLOTS_DUE_OUTPUT = Schema(
+    "a plot of the latest sample",
+    PLOT_ID,
+    STRATUM,
+    Field("last_visit", "", "The day that it was last measured."),
+    Field("due_by", "", "The last day that its data can serve for, if the methodology sets one."),
+    Field("reason", "", "A disturbance or a harvest that it has not been measured since."),
 )
 
 PLOT_LAYOUT_OUTPUT = Schema(

@@ -138,6 +138,7 @@ class Growth(NamedTuple):
     name: str
     live: np.ndarray
     stops_at_a_cut: bool = False
+    start: float = 0.0  # The time of its year 0, for a model that starts from a later cruise.
 
     def covers(self, *times: float) -> bool:
         """Return whether the stock is known up to these times.
@@ -145,13 +146,14 @@ class Growth(NamedTuple):
         It allows a little more, since a period may end on an anniversary, which is a day past the
         year.
         """
-        return len(self.live) > 1 and max(times) <= len(self.live) - 1 + 0.01
+        return len(self.live) > 1 and max(times) - self.start <= len(self.live) - 1 + 0.01
 
     def at(self, time: Numbers) -> np.ndarray:
         """Return the live stock at a time.
 
         It follows a straight line between years. Before year 0 it changes at the first year's rate.
         """
+        time = time - self.start
         first, second = self.live[:2]
         rate = second / first if first > 0 and second > 0 else 1.0
         within = np.interp(time, np.arange(len(self.live)), self.live)

@@ -44,6 +44,7 @@ class CreditSummary:
     unit: str  # What the registry calls its credits.
     net_column: str
     period_column: str  # "period" or "year".
+    nets_reversals: bool = False  # Whether its net credits have already lost the reversals.
 
     @property
     def ledger(self) -> pd.DataFrame:
@@ -62,7 +63,7 @@ class CreditSummary:
 
     @property
     def reversals(self) -> float:
-        """Losses that must be compensated. Net credits do not take them off."""
+        """Losses that must be compensated. See `nets_reversals`."""
         return float(self.ledger.reversal.sum()) if "reversal" in self.ledger else 0.0
 
     @property

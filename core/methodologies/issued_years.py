@@ -32,9 +32,40 @@ from ..messages import Setting, listed
 from ..terms import Amount, larger, ratio, rounded, smaller, total, value_of
 from ..units import TCO2E
 from ..working import Figure, Key, Quantity, Row, Working, equation
+from .issuance import warn_if_lowered
 
-ISSUED_YEARS = Store("issued years", 1)
+ISSUED_YEARS = Store("issued years", 2)
 _RECOMPUTED = ("as", "recomputed")
+
+
+class Issuances(NamedTuple):
+    """Which of a ledger's years are issued, and which of them together."""
+
+    locked: int  # The last year that the store already holds, or 0.
+    through: int  # The last that is issued once this run is done, or 0.
+    ends: Collection[int]  # The last year of each set that is issued together.
+    is_stated: bool  # Whether a store or a setting says what is issued. If not, it is assumed.
+    stated: int | None  # The setting.
+
+
+def issuances_of(
+    kept: StoreContent | None, stated: int | None, together: bool, usual_ends: Collection[int]
+) -> Issuances:
+    """Return how the years are grouped for issuance, when those through `stated` are issued.
+
+    Stored sets stay, the newly issued years make one more, and the years after them make the last.
+    Where nothing says how they were issued, the sets stop at `usual_ends`. That is so with no
+    store unless they were issued `together`, and in a store of format 1.
+    """
+    locked = max(kept.facts["years"], default=0) if kept else 0
+    through = max(stated or 0, locked)
+    if kept is None and stated is None:
+        return Issuances(0, 0, set(usual_ends), False, None)
+    if kept:
+        ends = kept.facts.get("sets_end", [end for end in usual_ends if end <= locked])
+    else:
+        ends = [] if together else [end for end in usual_ends if end <= through]
+    return Issuances(locked, through, {*ends, locked, through} - {0}, True, stated)
 
 
 class Book(NamedTuple):
@@ -48,6 +79,7 @@ class Book(NamedTuple):
     # A first year that only some inputs give a row, as VM0045's start year. If a store lacks it and
     # the ledger has it now, it counts as issued with no credits.
     optional_year: int | None = None
+    more_facts: Mapping[str, Any] = {}  # What else the store keeps about the issued years.
 
 
 @equation("taken_back", "Taken back for credits issued in excess", TCO2E)
@@ -62,14 +94,16 @@ def taken_back(net: Amount, net_before: Amount, recomputed: Amount) -> Amount:
 
 
 def honor_issued(
-    book: Book, kept: StoreContent | None, through: int | None, working: Working, result: Result
+    book: Book, kept: StoreContent | None, issuances: Issuances, working: Working, result: Result
 ) -> Sequence[int]:
     """Adjust the ledger in `working` to what was issued, and return the issued years.
 
-    `kept` is the store of an earlier run, if any, and `through` the last year to issue now. If any
-    year is issued, the new store and the table of differences are added to `result`.
+    `kept` is the store of an earlier run, if any. If anything says what is issued, the new store
+    is added to `result`, and if any year is, the table of differences too.
     """
     issued_before = _years_issued_before(book, kept)
+    warn_if_lowered(issuances.stated, issuances.locked, "year", working)
+    through = issuances.through
     if through and through not in book.years:
         raise refusal(
             f"year {through} has no credits to issue",
@@ -77,10 +111,12 @@ def honor_issued(
             Setting("issued_through"),
             code="issued-year-out-of-range",
         )
-    issued = [year for year in book.years if year in issued_before or (through and year <= through)]
-    if not issued:
-        return issued
+    issued = [year for year in book.years if through and year <= through]
     figures = kept.tables["figures"] if kept else _figure_table(book, working, ())
+    if not issued:
+        if issuances.is_stated:
+            result.files["store"] = _store(book, None, issuances, issued, figures)
+        return issued
     # The results always come from the store, so that the next run and a verifier's give the same.
     if len(issued) > len(issued_before):
         # Newly issued years are stored net of what they repay for the years issued before. So
@@ -93,15 +129,39 @@ def honor_issued(
     overpaid = _settle(book, figures, issued, working)
     _warn_of_differences(len(differences), overpaid[len(issued) - 1], overpaid[-1], working)
     result.tables["differences"] = differences
-    stored_years = kept.facts["years"] if kept and issued == issued_before else issued
-    facts = {**book.identity, "years": stored_years}
-    result.files["store"] = sealed_bytes(ISSUED_YEARS, facts, {"figures": figures})
+    unchanged = kept if issued == issued_before else None
+    result.files["store"] = _store(book, unchanged, issuances, issued, figures)
     return issued
+
+
+def _store(
+    book: Book,
+    unchanged: StoreContent | None,
+    issuances: Issuances,
+    issued: Sequence[int],
+    figures: pd.DataFrame,
+) -> bytes:
+    """Return the store's file. One of format 1 stays so until another year is issued."""
+    ends = sorted(end for end in issuances.ends if end <= issuances.through)
+    facts = {**book.identity, "years": issued, "sets_end": ends}
+    facts = unchanged.facts if unchanged else facts | {**book.more_facts}
+    store = ISSUED_YEARS if "sets_end" in facts else ISSUED_YEARS._replace(format=1)
+    return sealed_bytes(store, facts, {"figures": figures})
+
+
+def issued_amounts(kept: StoreContent | None, names: Collection[str]) -> pd.Series:
+    """Return the sum of these figures of the whole project as they were issued, by year."""
+    if kept is None or not kept.facts["years"]:
+        return pd.Series(dtype=float)
+    figures = kept.tables["figures"]
+    years = {json.dumps({"year": year}): year for year in kept.facts["years"]}
+    chosen = figures[figures.figure.isin(names) & figures.scope.isin(years)]
+    return chosen.groupby(chosen.scope.map(years)).value.sum()
 
 
 def _years_issued_before(book: Book, kept: StoreContent | None) -> list[int]:
     """Return the years that the store has issued. Refuses the store of another project or start."""
-    if kept is None:
+    if kept is None or not kept.facts["years"]:
         return []
     facts = kept.facts
     has_optional_year = book.optional_year in book.years[:1]

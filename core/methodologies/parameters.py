@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..algorithms.parameters import Output, integer, path
+from ..algorithms.parameters import Output, flag, integer, path, rows
 from ..schemas import Field, Schema
 
 WORKING = Schema(
@@ -35,6 +35,35 @@ _DIFFERENCES = Schema(
         "departure", "", "How the result departs from the methodology, if it does.", optional=True
     ),
 )
+_CAVEAT = Field("caveat", "", "Blank, or what marks the credits.")
+ACCOUNT = Schema(
+    "a reporting period, or a year under VM0045",
+    Field("period", "", "Under ACR, the period's number.", optional=True),
+    Field("year", "", "Under VM0045 and the Reserve, the year.", optional=True),
+    Field("issued", "", "Whether it is issued, and so locked."),
+    Field("net_credits", "tCO2e", "The net credits that were issued, or can be."),
+    Field("buffer", "tCO2e", "Its contribution to the registry's buffer."),
+    Field("reversal", "tCO2e", "Its reversal."),
+    Field("reversal_unintentional", "tCO2e", "The part that natural disturbances explain."),
+    Field("reversal_intentional", "tCO2e", "The rest of the reversal."),
+    Field("buffer_balance", "tCO2e", "All contributions so far, less unintentional reversals."),
+    _CAVEAT,
+)
+_REGISTRY = Schema(
+    "a period or vintage whose figure from the registry was given",
+    Field("of", "", "Whether it is a period, a year or a vintage."),
+    Field("number", "", "Its number."),
+    Field("issued", "", "Whether it is locked as issued here."),
+    Field("registry_credits", "tCO2e", "The net credits that the registry issued."),
+    Field("net_credits", "tCO2e", "Ours."),
+    Field("difference", "tCO2e", "Ours less the registry's."),
+    Field("agrees", "", "Whether they differ only by rounding to whole credits."),
+    _CAVEAT,
+)
+ACCOUNT_OUTPUTS = (
+    Output("account_output", "Reversals and the buffer account", schema=ACCOUNT),
+    Output("registry_output", "Differences from the registry", schema=_REGISTRY),
+)
 ISSUANCE_OUTPUTS = (
     Output("differences", "Differences from issued years", schema=_DIFFERENCES),
     Output("store", "Store of issued years", "file", suffix="json"),
@@ -43,12 +72,30 @@ CAVEAT = Output("caveat", "What undoes the credits", "text")
 ISSUED_STORE = {"frozen": "credits_store.json"}
 
 
-class IssuedYears:
+class IssuanceTerms:
+    """The settings about issuance that every ledger has."""
+
+    issued_together: bool = flag(
+        "The first issuance covered all those periods at once",
+        False,
+        advanced=True,
+        help="A loss among them is then netted against their gains. Otherwise, with no store yet, "
+        "each counts as issued alone.",
+    )
+    registry_credits: tuple[tuple[str, ...], ...] = rows(
+        "Credits that the registry issued",
+        options=("Period or vintage", "Net credits"),
+        help="After the buffer. They are compared with ours, and change nothing.",
+    )
+
+
+class IssuedYears(IssuanceTerms):
     """The settings that lock the issued years of a ledger that goes by years."""
 
     issued_through: int | None = integer(
         "Last year that has been issued",
-        help="As in the year column of the credits. It and those before it are locked.",
+        help="As in the year column of the credits. It and those before it are locked. Once it is "
+        "given, 0 included, a loss in the later years is netted against their gains.",
     )
     frozen: Path | None = path(
         "Issued years", advanced=True, help="The store that an earlier run wrote."

@@ -24,7 +24,7 @@ from ..project.definition.project_file import Project, read_project
 from ..project.definition.step_links import Link
 from ..project.documents.file_names import left_out
 from ..project.documents.headline import Headline, headline
-from ..project.running.results_folder import read_manifest
+from ..project.running.manifest import read_manifest
 from ..project.running.status import DONE, OUT_OF_DATE, TO_DO, is_current, step_states
 from ..project.running.stored_results import StoredRun
 from ..report.document import Grid

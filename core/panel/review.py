@@ -17,7 +17,7 @@ from ..project.documents.review_text import (
     stake_text,
     status_text,
 )
-from ..project.running.results_folder import read_manifest
+from ..project.running.manifest import read_manifest
 from ..project.running.stored_results import StoredRun
 from ..report.document import Grid, grid
 from ..report.run_results import Results

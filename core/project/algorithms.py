@@ -22,7 +22,7 @@ from ..algorithms.parameters import (
 )
 from ..algorithms.topics import METHODOLOGIES
 from ..io.files.sources import Source
-from ..methodologies.parameters import CAVEAT
+from ..methodologies.parameters import ACCOUNT, CAVEAT
 from ..review.schemas import FINDINGS
 from . import schemas
 
@@ -71,6 +71,65 @@ class AcceptFinding(Algorithm):
         "Reason", help="Why the data is right as it stands. It is required, except to withdraw."
     )
     withdraw: bool = flag("Withdraw an earlier acceptance", False)
+
+
+class RecordIssuance(Algorithm):
+    """Locks the periods that the registry has issued, with their date and serial numbers.
+
+    Run it once to see what would be locked, and again with the confirmation. The issuance is then
+    added to the record in the project's folder, which is never changed, and the results are written
+    again. Those figures stay as they are in every later run.
+
+    It is refused while an open finding of the review marks the credits.
+    """
+
+    id = "recordissuance"
+    title = "Record issuance"
+    group = GROUP
+    outputs = (
+        Output("output", "What is locked", schema=ACCOUNT),
+        Output("recorded", "Whether it was recorded", "flag"),
+        Output("net_credits", "Net credits that it locks", "number"),
+        CAVEAT,
+    )
+    project_file: Path = path("Project file", required=True)
+    through: int | None = integer(
+        "Last period or year that was issued", minimum=1, help="If empty, the latest."
+    )
+    date: dt.date | None = date("Date of issuance", help="It is required, except to look.")
+    serial_numbers: str | None = text("Serial numbers", help="As the registry gives them.")
+    confirm: bool = flag("Lock these figures for good", False)
+    amend: bool = flag(
+        "Only give an earlier issuance this date and these serial numbers", False, advanced=True
+    )
+
+
+class ConfirmProject(Algorithm):
+    """Confirms that a project file is the project whose record is in its folder.
+
+    A file whose name, methodology or start date differs from the record's cannot issue until then.
+    Afterward, the record's issued figures and locked matches bind it.
+    """
+
+    id = "confirmproject"
+    title = "Confirm project"
+    group = GROUP
+    outputs = (Output("confirmed", "Whether anything differed", "flag"),)
+    project_file: Path = path("Project file", required=True)
+
+
+class WhatIf(Algorithm):
+    """Copies a project file, to try changes on. The copy can never issue.
+
+    It lies beside the project, and has a results folder of its own. It shows issued periods as
+    issued. It reads the same input files, so copy any of them before you change it.
+    """
+
+    id = "whatif"
+    title = "Try a what-if"
+    group = GROUP
+    outputs = (Output("what_if_file", "The copy", "text"),)
+    project_file: Path = path("Project file", required=True)
 
 
 class Example(Algorithm):

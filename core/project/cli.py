@@ -16,7 +16,13 @@ from .console import prepare_streams, say
 # The arguments that take any number of values. A command has one of them at most.
 _LISTS = ("parameters", "projects", "project_files", "models")
 # The commands whose algorithms have other names.
-_ALGORITHM_IDS = {"run": "runproject", "accept": "acceptfinding", "install": "installmodel"}
+_ALGORITHM_IDS = {
+    "run": "runproject",
+    "accept": "acceptfinding",
+    "install": "installmodel",
+    "issue": "recordissuance",
+    "confirm": "confirmproject",
+}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -55,6 +61,19 @@ def _parser() -> argparse.ArgumentParser:
     accept.add_argument("finding", help="its id, as in the report or review.csv")
     accept.add_argument("reason", nargs="?", help="why the data is right as it stands, in quotes")
     accept.add_argument("--withdraw", action="store_true", help="withdraw an earlier acceptance")
+    issue = command("issue", "show what an issuance would lock, and with --confirm record it")
+    issue.add_argument("project_file")
+    issue.add_argument("--through", help="the last period or year issued (default: the latest)")
+    issue.add_argument("--date", help="the day of the issuance, as 2026-03-31")
+    issue.add_argument("--serial-numbers", help="as the registry gives them, in quotes")
+    issue.add_argument("--confirm", action="store_true", help="lock these figures for good")
+    issue.add_argument(
+        "--amend", action="store_true", help="only correct an issuance's date and serial numbers"
+    )
+    command("confirm", "confirm that a changed project file is its record's project").add_argument(
+        "project_file"
+    )
+    command("whatif", "copy a project file to try changes on").add_argument("project_file")
     package = command("package", "make a project's audit package")
     package.add_argument("project_file")
     package.add_argument("-o", "--output", default="audit.zip")

@@ -10,7 +10,7 @@ from ..review_inputs import ReviewInputs, Tally
 from . import crews, growth, land, plots, protocol, tree_counts
 from .diameter_shifts import check_shifts
 from .entered_twice import check_copies
-from .intervals import Interval, cruises_of, interval_between
+from .intervals import Interval, cruises_of, interval_between, visits_before
 from .tree_changes import check_revived, check_tree_changes
 from .tree_pairs import TreePairs
 
@@ -48,7 +48,7 @@ def _check_cruises(
     yield from copies
     intervals = [
         interval_between(earlier, later, inputs.harvests)
-        for earlier, later in zip(without_copies, without_copies[1:])
+        for earlier, later in zip(visits_before(without_copies), without_copies[1:])
     ]
     for cruise, interval in zip(without_copies, [None, *intervals]):
         if interval is None or interval.plots.empty:

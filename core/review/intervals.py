@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..findings import limit
-from ..map_libraries import gpd
 from ..messages import Text
 from ..review_inputs import IS_DEAD, ReviewInputs, Tally, time_of
 from ..spatial import ground
-from ..spatial.shapes import take
+from ..spatial.shapes import is_mapped, series, take
 from ..spelling import id_key
 from .wording import place_of, years_of
 
@@ -102,6 +101,34 @@ def of_visits(cruise: Tally, is_kept: np.ndarray) -> Tally:
     )
 
 
+def visits_before(cruises: Sequence[Tally]) -> Iterator[Tally]:
+    """Yield, for each cruise but the first, the earlier visits that it follows.
+
+    They are those of the cruise before, with any that it carried forward from before that, and
+    without those that this one carries forward in turn.
+    """
+    if not cruises:
+        return
+    sample = cruises[0]
+    for cruise in cruises[1:]:
+        is_carried = sample.visits.plot_id.isin(cruise.carried).to_numpy()
+        yield of_visits(sample, ~is_carried)
+        sample = _joined(cruise, of_visits(sample, is_carried)) if is_carried.any() else cruise
+
+
+def _joined(cruise: Tally, older: Tally) -> Tally:
+    """Return a cruise with some older visits added. Trees and places stay if both have them."""
+    trees = shapes = None
+    if cruise.trees is not None and older.trees is not None:
+        moved = older.trees.assign(visit=older.trees.visit + len(cruise.visits))
+        trees = pd.concat([cruise.trees, moved], ignore_index=True).astype({"tag": "category"})
+    if cruise.shapes is not None and older.shapes is not None:
+        crs = cruise.shapes.crs
+        shapes = series([*cruise.shapes, *older.shapes.to_crs(crs)], crs)
+    visits = pd.concat([cruise.visits, older.visits], ignore_index=True)
+    return cruise._replace(visits=visits, trees=trees, shapes=shapes)
+
+
 def _without_snag_stocks(cruise: Tally) -> Tally:
     """Return a cruise whose dead trees count for nothing, as the project leaves that pool out."""
     trees = cruise.trees
@@ -168,11 +195,6 @@ def _keys(earlier: Tally, later: Tally) -> tuple[pd.Series, pd.Series]:
         if first.is_unique and second.is_unique:
             return first, second
     return before, after
-
-
-def is_mapped(shapes: gpd.GeoSeries) -> np.ndarray:
-    """Return which plots have a position."""
-    return ~(shapes.values.isna() | shapes.is_empty.to_numpy())
 
 
 def _usual_distance(plots: pd.DataFrame, earlier: Tally, later: Tally) -> float:

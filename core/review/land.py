@@ -22,9 +22,9 @@ from ..review_inputs import (
     Tally,
 )
 from ..spatial import ground
-from ..spatial.shapes import locate, take
+from ..spatial.shapes import is_mapped, locate, take
 from ..units import area_words
-from .intervals import is_mapped, of_visits
+from .intervals import of_visits
 from .unsampled import check_unsampled
 from .wording import counted, plot_names
 

@@ -18,6 +18,7 @@ from .ranking import STEP, RankedFinding, details_table, findings_table, log_not
 # The review's values of a ledger's `caveat`. Each completes "The credits are marked as".
 QUESTIONED = "questioned by the review"
 DEPARTING = "departing from the methodology"  # An invalid match is such a departure.
+A_WHAT_IF = "a what-if"
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,12 @@ class Review:
         return details_table(self.ranked)
 
 
-def review(workings: Sequence[Working], accepted: Mapping[str, str] = {}) -> Review:
+def review(
+    workings: Sequence[Working], accepted: Mapping[str, str] = {}, known_marks: Sequence[str] = ()
+) -> Review:
     """Review what these steps gave. `accepted` has the user's reasons, by the findings' ids.
 
-    Findings are put in the credits of the first ledger.
+    Findings are put in the credits of the first ledger. `known_marks` apply whatever is found.
     """
     inputs = ReviewInputs.joined(working.for_review for working in workings)
     ledger = inputs.ledgers[0] if inputs.ledgers else None
@@ -57,7 +60,13 @@ def review(workings: Sequence[Working], accepted: Mapping[str, str] = {}) -> Rev
             QUESTIONED: any(each.marks_credits for each in ranked),
             DEPARTING: bool(departures.difference(ledger.marked_codes)),
         }
-        marks = [mark for mark, applies in causes.items() if applies]
+        marks = [*known_marks, *(mark for mark, applies in causes.items() if applies)]
+        if ledger.is_issuing and causes[QUESTIONED]:
+            text = (
+                "Credits were locked as issued while an open finding of the review marks them. If "
+                "it is a mistake, they stay as issued, and later periods give back any excess."
+            )
+            notes.append(Note("warning", text, code="issued-with-open-finding", step=STEP))
     if marks:
         text = f"The credits are marked as {' and '.join(marks)}."
         notes.append(Note("result", text, code="credits-marked", step=STEP))

@@ -35,6 +35,11 @@ def take(shapes: gpd.GeoSeries, rows: Any) -> gpd.GeoSeries:
     return gpd.GeoSeries(shapes.values[np.asarray(rows)], crs=shapes.crs)
 
 
+def is_mapped(shapes: gpd.GeoSeries) -> np.ndarray:
+    """Return which rows have a shape."""
+    return ~(shapes.values.isna() | shapes.is_empty.to_numpy())
+
+
 def replace_rows(shapes: gpd.GeoSeries, rows: Any, others: Any) -> gpd.GeoSeries:
     """Return a copy of the shapes with `others` in place of those at `rows`."""
     values = shapes.values.copy()

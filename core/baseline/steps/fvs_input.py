@@ -121,8 +121,10 @@ def _plan(settings: FvsStands, cruise: Cruise, job: Job) -> Plan:
             "scaled to the inventory.",
             code="fvs-equations-replaced",
         )
-    _warn_of_gaps(dates, year, settings.start_date.year if settings.start_date else year, job)
-    start = max(year, settings.start_date.year if settings.start_date else year)
+    wanted = settings.start_date.year if settings.start_date else year
+    start = max(year, wanted)
+    # A model of a later cruise is meant to begin after the project does.
+    _warn_of_gaps(dates, year, start if getattr(settings, "remeasurement", None) else wanted, job)
     equations = "nsvb" if settings.equations == "nsvb" else "jenkins"
     return pick(Plan, settings, inventory_year=year, start_year=start, equations=equations)
 

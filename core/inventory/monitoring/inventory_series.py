@@ -13,6 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...errors import Faults, refusal
+from ...map_libraries import gpd
 from ...messages import Features, FileName, Text
 from ...working import Working
 from ..basis import Basis, Recorded, check_bases, compare_recorded, without_unmeasured_pool
@@ -35,6 +36,7 @@ class Measurement(NamedTuple):
     frame: pd.DataFrame
     basis: Basis | None = None
     recorded: Recorded | None = None
+    shapes: gpd.GeoSeries | None = None  # Its strata's polygons, if the table has them.
 
 
 def in_order(
@@ -55,6 +57,15 @@ def in_order(
         if measurement.date <= previous:
             cause = f"it stands for {measurement.date}, which is not after {previous}"
             raise refusal(cause, "", measurement.name, code="inventory-out-of-order")
+        carried_from = measurement.frame.basis_carried_from.max()
+        if pd.notna(carried_from) and carried_from.date() != ordered[-1].date:
+            raise refusal(
+                f"it carries plots forward from the cruise of {carried_from.date()}, and the one "
+                f"before it is of {ordered[-1].date}",
+                "List the cruises in order of date, and compute each from the one before.",
+                measurement.name,
+                code="plots-carried-from-other-cruise",
+            )
         new_homes = homes_of(measurement.frame.parent, homes)
         _check_land(measurement, first, new_homes)
         homes |= new_homes
@@ -146,7 +157,7 @@ def by_home(harvests: pd.DataFrame, measurements: Sequence[Measurement]) -> pd.D
 
 def reapportion_harvests(harvests: pd.DataFrame, parts: pd.Series) -> pd.DataFrame:
     """Return the harvest rows with their amounts rescaled from their present `part` to `parts`."""
-    amounts = ("hwp", "removed", "logs", "wood_products", "hwp_only", "slash_burned")
+    amounts = ("hwp", "removed", "logs", "delivered", "wood_products", "hwp_only", "slash_burned")
     return harvests.assign(
         **{name: harvests[name] * (parts / harvests.part) for name in amounts}, part=parts
     )

@@ -51,12 +51,16 @@ def monitoring_table(history: History, dates: Sequence[dt.date], working: Workin
         for stratum in history.strata:
             row = working.at(stratum=stratum, date=date.isoformat())
             history.record(row, stratum, date)
+            added = history.dead_wood_added(index, stratum, date).sum()
+            pools = measured.loc[stratum].add(added, fill_value=0).clip(lower=0)[list(measured)]
             cut = harvests[harvests.stratum == stratum]
             for flow in _FLOWS:
                 quantity = Quantity(flow, f"With-project {LABELS[flow]}", TCO2E)
-                row.given(quantity, cut[flow].sum(), listed(cut.origin) or "no harvest")
+                row.given(
+                    quantity, cut[flow].sum(), listed(cut.origin[cut.event < 0]) or "no harvest"
+                )
             amounts = {name: row[name].value for name in ("live", "dead", *_FLOWS)}
-            more = {**harvest_flag, "hwp_only": cut.hwp_only.sum(), **measured.loc[stratum]}
+            more = {**harvest_flag, "hwp_only": cut.hwp_only.sum(), **pools}
             rows.append({"stratum": stratum, "date": date.isoformat(), **amounts, **errors, **more})
     basis = history.measurements[0].basis
     return pd.DataFrame(rows).assign(**basis.columns() if basis else {})
@@ -94,15 +98,22 @@ def _check_history(history: History, dates: Sequence[dt.date], working: Working)
         )
     for measurement in history.measurements:
         _check_harvests_during_cruise(measurement, history.harvests, working)
-    early = history.harvests.origin[
-        np.array([date < history.start for date in history.harvests.date], bool)
-    ]
+    is_before = np.array([date < history.start for date in history.harvests.date], bool)
+    early = history.harvests.origin[is_before & (history.harvests.event < 0)]
     if len(early):
         text = Text(
             "Harvests before the start date earn no wood products: {harvests}.",
             harvests=listed(map(FileName, early.unique())),
         )
         working.warn(text, code="harvest-before-start")
+    events = history.harvests[history.harvests.share.notna()]
+    is_outside = np.array([not history.start <= date <= dates[-1] for date in events.date], bool)
+    for row in events[is_outside].drop_duplicates("origin").itertuples():
+        text = FileName(row.origin) + f" is dated {row.date}, which is in no reporting period"
+        if row.date < history.start:
+            working.warn(text + ". Check the date.", code="event-before-start")
+        else:
+            working.default(text + " yet.", code="event-after-last-period")
 
 
 def _check_harvests_during_cruise(

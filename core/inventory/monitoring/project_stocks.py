@@ -2,7 +2,8 @@
 
 A date's stock starts from the latest inventory. Its live trees are grown to the date at the model's
 rate, and harvests are taken off or put back so that each counts once
-(interpretation acr-growth-between-dates). Stocks are in tCO2e, under the first inventory's strata.
+(interpretation acr-growth-between-dates). A disturbance counts as a harvest that leaves dead wood.
+Stocks are in tCO2e, under the first inventory's strata.
 
 Those strata are the "homes" of later ones (see `strata_lineage`). A home's "parts" are the strata
 of one inventory that lie in it, wholly or partly. The harvests' `part` column is another thing: the
@@ -13,7 +14,7 @@ measured (see `measurement_dates`).
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from ...messages import Features, FileName, Text, listed
 from ...terms import Amount, larger, total, value_of
 from ...units import TCO2E
 from ...working import Figure, Quantity, Row, Working, key
-from ..scenarios import LABELS, Baseline, growth_of, require_growth
+from ..scenarios import DEAD_POOLS, LABELS, Baseline, growth_of, require_growth
 from ..timeline import (
     DAY,
     NO_GROWTH,
@@ -39,9 +40,11 @@ from .inventory_series import Measurement, reapportion_harvests
 from .strata_lineage import shares_of_homes
 
 _LIVE = Quantity("live", "With-project live trees", TCO2E, "Section 5.1")
-_DEAD = Quantity("dead", "With-project dead wood, as last measured", TCO2E, "Section 4.3.1")
-_REMOVED = Quantity("removed", "Live trees felled since the inventory, with their growth", TCO2E)
+_DEAD = Quantity("dead", "With-project dead wood", TCO2E, "Section 4.3.1")
+_KILLED = Quantity("dead_added", "Dead wood from disturbances that the inventory missed", TCO2E)
+_REMOVED = Quantity("removed", "Live trees felled or killed since the inventory, grown", TCO2E)
 _RESTORED = Quantity("restored", "Live trees felled between the date and the inventory", TCO2E)
+_NEARLY_ALL = 0.999
 
 
 class History:
@@ -56,18 +59,22 @@ class History:
         harvests: pd.DataFrame,
         model: Baseline | None,
         start: dt.date,
+        later_models: Sequence[Baseline] = (),
     ) -> None:
         """Work out how each inventory's strata and each harvest divide among the first strata.
 
-        `harvests` is from `read_harvests`. It has harvest (a number that one harvest's rows share),
-        date, stratum, part, named, measured, removed, origin and the flows.
+        `harvests` is from `loss_amounts.with_events`. It has harvest (a number that one harvest's
+        rows share), date, stratum, part, named, measured, removed, origin, the flows, and the dead
+        wood that is added. Each of `later_models` serves from the cruise that it starts from.
         """
         self.measurements = measurements
         self.harvests = harvests
         self.model = model
         self.start = start
         self.strata = measurements[0].frame.index
-        self.growths = {s: model and growth_of(model, [s]) for s in self.strata}
+        self.later_models = later_models
+        # For each inventory, its model and each first stratum's growth.
+        self.growths = list(_growths(measurements, model, later_models, start))
         # For each inventory, the share of each stratum (rows) in each first stratum (columns).
         self.shares: list[pd.DataFrame] = []
         for index, (_, date, frame, *_) in enumerate(measurements):
@@ -75,6 +82,10 @@ class History:
             expected = expected.fillna(measurements[0].frame.live)
             self.shares.append(shares_of_homes(frame.homes.to_dict(), frame.live, expected))
             self._share_harvests(index)
+
+    def with_harvests(self, harvests: pd.DataFrame) -> History:
+        """Return the same history with other harvests."""
+        return History(self.measurements, harvests, self.model, self.start, self.later_models)
 
     def _share_harvests(self, index: int) -> None:
         """Split the harvests in merged strata that follow one inventory, by each home's stock."""
@@ -115,10 +126,28 @@ class History:
             dtype=float,
         )
 
-    def has_growth_to(self, day: dt.date) -> bool:
-        """Return whether the model gives every stratum's growth up to a day."""
+    def live_before(self, harvest: Any) -> float:
+        """Return the live stock of a harvest's stratum on the day before it.
+
+        If the inventory has already lost some of it, the stock is worked back from the harvest's
+        `share`. That gives NaN where nothing was left to measure.
+        """
+        day = harvest.date - DAY
+        index = self.latest_index(day)
+        live = value_of(
+            self._live(Working().at(stratum=harvest.stratum), index, harvest.stratum, day, False)
+        )
+        if np.isnan(live):
+            live = self.measured_stock(index, "live")[harvest.stratum]
+        seen = self.share_seen(self.measurements[index], harvest)
+        if seen * harvest.share > _NEARLY_ALL:
+            return np.nan
+        return (live - seen * harvest.removed) / (1 - seen * harvest.share)
+
+    def has_growth_to(self, day: dt.date, index: int = 0) -> bool:
+        """Return whether an inventory's model gives every stratum's growth up to a day."""
         time = years_since(self.start, day)
-        return all(growth and growth.covers(time) for growth in self.growths.values())
+        return all(growth and growth.covers(time) for growth in self.growths[index][1].values())
 
     def harvests_between(self, before: dt.date, day: dt.date) -> pd.DataFrame:
         """Return the harvests that the stock has lost on `day` but not yet on `before`."""
@@ -133,8 +162,25 @@ class History:
     def record(self, row: Row, stratum: str, day: dt.date) -> None:
         """Record a stratum's dead wood and live trees on a day, as figures of `row`."""
         index = self.latest_index(day)
-        row.record(_DEAD, total(self._parts(row, index, stratum, "dead").values()))
+        dead = total(self._parts(row, index, stratum, "dead").values())
+        added = self.dead_wood_added(index, stratum, day)
+        if len(added):
+            amount = row.given(_KILLED, added.to_numpy().sum(), listed(added.index.unique()))
+            dead = larger(dead + amount, 0)
+        row.record(_DEAD, dead)
         row.record(_LIVE, self._live(row, index, stratum, day, True))
+
+    def dead_wood_added(self, index: int, stratum: str, day: dt.date) -> pd.DataFrame:
+        """Return what events add to an inventory's dead pools by a day, by their origins."""
+        pools = list(DEAD_POOLS)
+        rows = self.harvests[(self.harvests.stratum == stratum) & self.harvests[pools].any(axis=1)]
+        unseen = np.array(
+            [
+                comes_by(row.date, day, self.start) - self.share_seen(self.measurements[index], row)
+                for row in rows.itertuples()
+            ]
+        )
+        return rows.set_index("origin")[pools].mul(unseen, axis=0)[unseen != 0]
 
     def _parts(self, row: Row, index: int, stratum: str, pool: str) -> dict[str, Amount]:
         """Return the stock that each of an inventory's strata holds within one first stratum."""
@@ -164,7 +210,7 @@ class History:
             np.average(times_of(self.start, (s.grown_to for s in sightings)), weights=stocks)
         )
         now = years_since(self.start, day)
-        growth = self._growth(measurement, stratum, day, max(then, now), strict)
+        growth = self._growth(index, stratum, day, max(then, now), strict)
         live = total(parts.values())
         if growth is not NO_GROWTH and abs(then - now) > 1e-9:
             live = _record_growth(row, live, growth, then, now)
@@ -175,29 +221,44 @@ class History:
         ]
         return self._with_harvests(row, live, harvests.assign(seen=seen), growth, day, strict)
 
-    def _growth(
-        self, measurement: Measurement, stratum: str, day: dt.date, time: float, strict: bool
-    ) -> Growth:
+    def _growth(self, index: int, stratum: str, day: dt.date, time: float, strict: bool) -> Growth:
         """Return the growth that reaches `time`, or NO_GROWTH where the stock may stand still."""
-        growth = self.growths[stratum]
+        measurement = self.measurements[index]
+        model, growths = self.growths[index]
+        growth = growths[stratum]
         if growth and growth.covers(time):
             return growth
         if not strict or day in (measurement.date, self.start):
             return NO_GROWTH
-        if self.model is None:
+        if model is None:
             cause = f"the inventory for {day} stands for {measurement.date}"
             fix = Text("Give {GROWTH} to bring it to that day, or date the inventory on it.")
             raise refusal(cause, fix, code="growth-needed-for-date")
-        return require_growth(self.model, growth, stratum, time, max(day, measurement.date))
+        return require_growth(model, growth, stratum, time, max(day, measurement.date))
+
+    def share_seen(self, measurement: Measurement, harvest: Any) -> float:
+        """Return the share of a row of the harvests that an inventory's stock has already lost."""
+        index = [m.name for m in self.measurements].index(measurement.name)
+        parts = self.shares[index][harvest.stratum]
+        parts = parts[parts != 0]
+        stocks = (parts * measurement.frame.live[parts.index]).to_numpy() + 1e-9
+        return self._share_seen(
+            measurement, measurement.frame.sighting[parts.index], stocks, harvest
+        )
 
     def _share_seen(
         self, measurement: Measurement, sightings: pd.Series, stocks: np.ndarray, harvest: Any
     ) -> float:
         """Return the share of a harvest that an inventory's stock has already lost.
 
-        It goes by the plots of the stratum that the harvest names, if this inventory has that
-        stratum, and otherwise by the parts' mean, weighted by stock.
+        It goes by the plots on its land, if any are known to be. Else it goes by those of the
+        stratum that it names, if this inventory has that one, or by the parts' mean by stock.
         """
+        if days := harvest.plot_days.get(measurement.name):
+            return float(np.mean([comes_by(harvest.date, day, self.start) for day in days]))
+        # Only a harvest that states its trees felled can have been applied to the plots.
+        if harvest.event >= 0 or harvest.is_estimated:
+            sightings = sightings.map(lambda sighting: sighting._replace(harvests=()))
         shares = np.array(
             [s.share_seen(harvest.date, measurement.date, self.start) for s in sightings]
         )
@@ -230,7 +291,7 @@ class History:
                 f"the live trees felled are not given for {listed(unknown)}, or are less than "
                 "their logs",
                 f"The harvest lies between an inventory's plots and {day}, so give them as "
-                "removed, in tCO2e.",
+                "removed, in tCO2e. Or leave that blank, and give the logs or the harvest's area.",
                 code="harvest-removed-missing",
             )
         if len(unknown):
@@ -260,6 +321,36 @@ class History:
             )
             row.working.warn(text, code="harvest-exceeds-stratum")
         return larger(live - removed, 0)
+
+
+def _growths(
+    measurements: Sequence[Measurement],
+    model: Baseline | None,
+    later_models: Sequence[Baseline],
+    start: dt.date,
+) -> Iterator[tuple[Baseline | None, dict[str, Growth | None]]]:
+    """Yield each inventory's model, with the growth that it gives each of the first strata."""
+    strata = measurements[0].frame.index
+    growths = {stratum: growth_of(model, [stratum]) if model else None for stratum in strata}
+    by_day = {later.terms.get("cruise_date"): later for later in later_models}
+    for measurement in measurements:
+        if later := by_day.pop(measurement.date.isoformat(), None):
+            model, growths = later, {}
+            for stratum in strata:
+                parts = [
+                    name for name, homes in measurement.frame.homes.items() if stratum in homes
+                ]
+                growth = growth_of(later, parts)
+                time = years_since(start, measurement.date)
+                growths[stratum] = growth._replace(start=time) if growth else None
+        yield model, growths
+    for later in by_day.values():
+        raise refusal(
+            "it starts from none of the inventories",
+            Text("Import it with its {REMEASUREMENT}, and that cruise as its {INVENTORY}."),
+            later.name,
+            code="later-growth-has-no-cruise",
+        )
 
 
 def _record_growth(row: Row, live: Amount, growth: Growth, then: float, now: float) -> Figure:

@@ -27,12 +27,15 @@ def submit_history(history: History, last: dt.date, inputs: ReviewInputs) -> Non
         for name in ("stratum", "named")
     ]
     lightest = heaviest = history
-    if harvests.removed.isna().any():
+    is_open = harvests.removed.isna() | (harvests.is_estimated & (harvests.removed > 0))
+    if is_open.any():
         most = (limit("felled_to_logs_ratio") * harvests.logs).where(
             harvests.logs > 0, limit("felled_to_stored_ratio") * harvests.hwp
         )
+        least = np.fmin(np.fmax(harvests.logs, harvests.hwp), harvests.removed)
         lightest, heaviest = (
-            _with_felled(history, felled) for felled in (np.fmax(harvests.logs, harvests.hwp), most)
+            history.with_harvests(harvests.assign(removed=harvests.removed.mask(is_open, felled)))
+            for felled in (least, most)
         )
     used = [m for m in history.measurements if m.date <= last]
     for index, (before, later) in enumerate(zip(used, used[1:])):
@@ -63,16 +66,10 @@ def submit_history(history: History, last: dt.date, inputs: ReviewInputs) -> Non
             (before.date, later.date),
             strata,
             math.hypot(*errors),
-            has_model=history.has_growth_to(later.date),
+            has_model=history.has_growth_to(later.date, index),
             counts_snags=bool(used[0].frame.standing_dead.any()),
         )
         inputs.stock_changes.append(change)
-
-
-def _with_felled(history: History, felled: pd.Series) -> History:
-    """Return the same history, with these tCO2e for the harvests that do not give theirs."""
-    harvests = history.harvests.assign(removed=history.harvests.removed.fillna(felled))
-    return History(history.measurements, harvests, history.model, history.start)
 
 
 def submit_monitoring(monitoring: Monitoring, inputs: ReviewInputs) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,8 @@ from .plot_ids import (
     point_numbers,
     points_of,
 )
+from .plot_visits import NOT_VISITED, VISIT_MARK, marked_plots
+from .statuses import listed_among
 from .tree_checks import check_mixed_units, check_one_visit
 from .tree_column_patterns import visit_sign
 from .tree_sites import SITE_COLUMNS, SiteOptions, add_details, detail_columns
@@ -66,6 +68,8 @@ class CruiseOptions(NamedTuple):
     measured: dt.date | None
     design: Design = Design()
     tree: TreeOptions = TreeOptions()
+    not_visited: Sequence[str] = ()
+    lost_plots: Sequence[str] = ()
 
 
 class Plots(NamedTuple):
@@ -77,11 +81,16 @@ class Plots(NamedTuple):
 
 
 class Cruise(NamedTuple):
-    """A cruise as it was read. Its trees (`schemas.TREES`) have `plot` and `trees_per_acre`."""
+    """A cruise as it was read. Its trees (`schemas.TREES`) have `plot` and `trees_per_acre`.
+
+    `plots` are those that were measured. `unvisited` has the `plot_id`, any `stratum`, and
+    `is_lost` of those that are marked as not visited or as lost.
+    """
 
     strata: Strata
     plots: Plots
     trees: TreeList
+    unvisited: pd.DataFrame
 
 
 def read_cruise(
@@ -90,24 +99,77 @@ def read_cruise(
     least_dbh_cm: float = CM_PER_INCH,
     more: Mapping[str, Column] = {},
     of_plots: Mapping[str, Column] = {},
+    is_whole: bool = True,
 ) -> Cruise:
     """Read a cruise's strata, plots and trees, and join them.
 
     Trees under `least_dbh_cm` are not counted. `more` and `of_plots` are further columns to look
-    for in the trees and in the plots. The caller checks the job's faults.
+    for in the trees and in the plots. A cruise that `is_whole` needs two plots in every stratum.
+    The caller checks the job's faults.
     """
     job.step(2, "Reading strata and plots")
     strata = read_strata(options.strata, options.stratum_field, job)
     sites = {role: column for role, column in more.items() if role in SITE_COLUMNS}
-    plots = read_plots(options, strata, {**sites, **of_plots}, job)
+    plots = read_plots(options, strata, {**sites, **of_plots, **VISIT_MARK}, job)
     visit = {"visit": optional("", sign=visit_sign)}
+    statuses = options.tree.statuses._replace(gone_values=NOT_VISITED)
+    options = options._replace(tree=options.tree._replace(statuses=statuses))
     trees = read_plot_trees(options, plots, job, least_dbh_cm, {**more, **visit})
     if is_by_stand(plots.table):
         plots = _as_points(plots, trees)
     check_one_visit(trees.table, trees.frame["plot"].to_numpy())
-    check_plot_counts(plots, strata, job)
-    _report_empty(plots, trees, job)
-    return Cruise(strata, plots, trees)
+    cruise = _without_unvisited(strata, plots, trees, options, job)
+    if is_whole:
+        check_plot_counts(cruise.plots.frame.stratum, strata, job)
+    _report_empty(cruise.plots, cruise.trees, job)
+    return cruise
+
+
+def _without_unvisited(
+    strata: Strata, plots: Plots, trees: TreeList, options: CruiseOptions, job: Job
+) -> Cruise:
+    """Return the cruise without the plots that its tables or settings mark as not measured."""
+    frame = plots.frame
+    plot = trees.frame["plot"].to_numpy()
+    is_skipped, is_lost = marked_plots(plots.table)
+    codes, statuses = trees.table.distinct("status")
+    is_skipped[plot[listed_among(NOT_VISITED, statuses)[0][codes]]] = True
+    named = pd.DataFrame(
+        {
+            "plot_id": pd.Series([*options.not_visited, *options.lost_plots], dtype=object),
+            "is_lost": np.repeat(
+                [False, True], [len(options.not_visited), len(options.lost_plots)]
+            ),
+        }
+    )
+    position = match_ids(named.plot_id, frame.plot_id)
+    is_skipped[position[position >= 0]] = True
+    is_lost[position[(position >= 0) & named.is_lost.to_numpy()]] = True
+    is_out = is_skipped | is_lost
+    listed_out = frame[["plot_id", "stratum"]].assign(is_lost=is_lost)[is_out]
+    unvisited = pd.concat([listed_out, named[position < 0].assign(stratum="")], ignore_index=True)
+    unvisited = unvisited.drop_duplicates("plot_id", keep="last")
+    if not is_out.any():
+        return Cruise(strata, plots, trees, unvisited)
+    plots.table.refuse(
+        is_out & (np.bincount(plot, trees.frame.counted, len(frame)) > 0),
+        "plot",
+        "the plot is marked as not visited or as lost, and has trees in "
+        + trees.table.name_in_messages(),
+        "Remove the mark, or the trees.",
+        code="unvisited-plot-has-trees",
+    )
+    if is_out.all():
+        cause = "every plot is marked as not visited or as lost"
+        job.faults.add(cause, "", plots.table.name, code="no-plot-visited")
+    job.faults.check()
+    plots.table.keep(~is_out, "not visited, or lost")
+    trees.table.keep(~is_out[plot], "of a plot that was not visited")
+    kept = trees.frame[~is_out[plot]].reset_index(drop=True)
+    kept["plot"] = (np.cumsum(~is_out) - 1)[kept["plot"]]
+    shapes = None if plots.shapes is None else take(plots.shapes, ~is_out)
+    visited = Plots(frame[~is_out].reset_index(drop=True), shapes, plots.table)
+    return Cruise(strata, visited, TreeList(kept, trees.table), unvisited)
 
 
 def read_plot_trees(
@@ -235,9 +297,9 @@ def _date_sign(sample: ColumnSample) -> Sign:
     return Sign.MAYBE if not is_other and sample.is_dates else Sign.NONE
 
 
-def check_plot_counts(plots: Plots, strata: Strata, job: Job) -> None:
+def check_plot_counts(plot_strata: pd.Series, strata: Strata, job: Job) -> None:
     """Add a fault for each stratum with fewer than the two plots that a sampling error needs."""
-    counts = plots.frame.stratum.value_counts().reindex(strata.frame.stratum, fill_value=0)
+    counts = plot_strata.value_counts().reindex(strata.frame.stratum, fill_value=0)
     for name, count in counts[counts < 2].items():
         cause = Text(
             "stratum {stratum} has {count} {plots}, and its error needs at least two",

@@ -13,9 +13,9 @@ from ...io.tables.columns import Layout, optional, optionals, required
 from ...io.tables.reading import read_table
 from ...io.tables.table import YES_OR_NO, Table
 from ...job import Job
-from ...messages import Text
+from ...messages import Features, Text, Tool
 from ...spatial.read.strata import STRATUM_NAMES
-from ...spelling import match_ids
+from ...spelling import UNKNOWN, WHOLE_PROJECT, match_ids
 from ...units import TCO2E
 from ..monitoring.inventory_series import Measurement, by_home
 from ..monitoring.plot_growth import PlotHarvest
@@ -71,8 +71,21 @@ def read_plot_harvests(
     harvests = [PlotHarvest(*values) for values in zip(*fields)]
     between = np.array([h.moves(days, day, start).any() for h in harvests], bool)
     nowhere = np.array([not rows.any() for rows in inside], bool)
+    # A harvest that gives only its logs is sized, and taken off, with the project's other events.
+    is_left = ~of_plot & np.isnan(table.number("removed", np.nan))
+    is_left &= (table.number("harvest", 0) > 0) | (not table.is_typed)
+    if (is_left & between).any():
+        text = Text(
+            "{rows} do not give the trees felled, so these plots are not brought past them. {tool} "
+            "takes them off.",
+            rows=table.rows_text(is_left & between),
+            tool=Tool("Monitoring table"),
+        )
+        note = job.working.warn if table.is_typed else job.working.info
+        note(table.name_in_messages() + ": " + text, code="harvest-left-for-monitoring")
+    between &= ~is_left
     table.refuse(
-        nowhere | (between & np.isnan(shares) & np.isnan(tonnes)),
+        (nowhere & ~is_left) | (between & np.isnan(shares) & np.isnan(tonnes)),
         "date",
         "the harvest needs a known plot and removed_pct, or a known stratum and removed",
         "Fill them in. Removed is all the live trees felled, roots included, in tCO2e.",
@@ -116,7 +129,7 @@ def read_harvests(
     There is a row for each harvest in each of the first inventory's strata that it falls in (see
     `by_home`). `hwp` is what wood products still store after 100 years. It is repeated in
     `hwp_only` for a harvest that does not give the `wood_products` made. `logs` is the larger of
-    those and the logs delivered.
+    those and the logs delivered, and `delivered` is the latter where `removed` is blank.
     """
     first = measurements[0].frame
     homes = {stratum: home for m in measurements for stratum, home in m.frame.homes.items()}
@@ -132,8 +145,24 @@ def read_harvests(
         "harvests", pd.DataFrame(columns=["date", "stratum", "hwp"]), is_ours=True
     )
     table = read_table(source, "harvests", columns, job, layout=_FOR_STRATA, empty=True)
-    cause = "the harvest is in no stratum" if several else None
-    position = table.lookup("stratum", homes, cause, code="harvest-stratum-unknown")
+    position = table.lookup("stratum", homes, None)
+    # Scale tickets with no stratum are all of the whole project.
+    is_unplaced = (position < 0) & (table.text("stratum", blank=True) == WHOLE_PROJECT)
+    if several:
+        fix = Text(
+            "The strata are {strata}. For scale tickets, choose their column in {STRATUM_FIELD}.",
+            strata=Features("stratum", homes),
+        )
+        is_unknown = (position == UNKNOWN) & ~is_unplaced
+        cause = "the harvest is in no stratum"
+        table.refuse(is_unknown, "stratum", cause, fix, code="harvest-stratum-unknown")
+        if is_unplaced.any():
+            job.working.default(
+                "Harvests that name no stratum are shared among all, by their stocks. Add a "
+                "stratum column to the scale tickets to place them.",
+                code="harvest-shared-among-strata",
+            )
+    delivered = table.number("harvest", np.nan)
     made = table.number("wood_products", np.nan)
     stored = table.number("hwp")
     harvests = pd.DataFrame(
@@ -143,6 +172,7 @@ def read_harvests(
             "hwp": stored,
             "measured": table.flag("measured"),
             "removed": _felled(table),
+            "delivered": np.where(np.isnan(table.number("removed", np.nan)), delivered, np.nan),
             "logs": np.max(
                 [table.number(role, 0) for role in ("harvest", "wood_products")], axis=0
             ),

@@ -30,7 +30,9 @@ OF_STOCKS = (
 )
 _STOCKS = Layout(besides=OF_STOCKS, sums=False)
 ERROR_COLUMNS = ("live_ci90_pct", "dead_ci90_pct")
+_DATES = ("date", "oldest_plot_date", "basis_carried_from")
 _OPTIONAL = (
+    "live_above",
     "dead",
     "standing_dead",
     "lying_dead",
@@ -66,8 +68,8 @@ def read_inventory(source: Source, job: Job) -> Inventory:
         **AREA_COLUMNS,
         **BASIS_COLUMNS,
         **CRUISE_COLUMNS,
-        **optionals(*_OPTIONAL, "date", "oldest_plot_date", "parent"),
-        **optionals("dead", "standing_dead", "lying_dead", unit=TCO2E),
+        **optionals(*_OPTIONAL, *_DATES, "parent"),
+        **optionals("live_above", "dead", "standing_dead", "lying_dead", unit=TCO2E),
     }
     table = read_table(source, "inventory", columns, job, layout=_STOCKS, geometry=True)
     acres = stated_acres(table)
@@ -84,7 +86,7 @@ def read_inventory(source: Source, job: Job) -> Inventory:
             "acres": np.nan if acres is None else acres,
             "live": table.number("live"),
             **{name: table.number(name, np.nan) for name in _OPTIONAL},
-            **{name: table.date(name, blank=True) for name in ("date", "oldest_plot_date")},
+            **{name: table.date(name, blank=True) for name in _DATES},
             "parent": table.text("parent", blank=True),
             "origin": table.origins(),
         },
@@ -99,7 +101,9 @@ def read_inventory(source: Source, job: Job) -> Inventory:
     return inventory
 
 
-def read_measurements(sources: Sequence[Source], start: dt.date, job: Job) -> list[Measurement]:
+def read_measurements(
+    sources: Sequence[Source], start: dt.date, job: Job, with_shapes: bool = False
+) -> list[Measurement]:
     """Read a project's inventories, and return them in order of date.
 
     A lone inventory with no date stands for the `start` date. One that does not say when its plots
@@ -107,7 +111,9 @@ def read_measurements(sources: Sequence[Source], start: dt.date, job: Job) -> li
     """
     measurements: list[Measurement] = []
     for source in sources:
-        frame, table, basis, recorded = read_inventory(source, job)
+        inventory = read_inventory(source, job)
+        frame, table, basis, recorded = inventory
+        shapes = inventory.shapes() if with_shapes else None
         if len(sources) > 1 and frame.date.isna().any():
             fix = Text("Set {DATE} when computing its stocks.")
             job.faults.add("it has no date", fix, table.name, code="inventory-date-missing")
@@ -120,6 +126,6 @@ def read_measurements(sources: Sequence[Source], start: dt.date, job: Job) -> li
         frame["sighting"] = pd.Series(sightings, frame.index, dtype=object)
         alike = sum(measurement.name.startswith(table.name) for measurement in measurements)
         name = f"{table.name} of {date}" if alike else table.name
-        measurements.append(Measurement(name, date, frame, basis, recorded))
+        measurements.append(Measurement(name, date, frame, basis, recorded, shapes))
     job.faults.check()
     return in_order(measurements, start, job.faults, job.working)

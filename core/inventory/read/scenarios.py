@@ -39,7 +39,7 @@ _STOCKS = Layout(besides=OF_SCENARIOS, sums=False)
 FLOWS = ["hwp", "slash_burned", "wood_products"]
 # What this plugin's own tables have besides.
 _OF_MODELS = ("felled", "uncut_live", *DEAD_POOLS)
-_OF_MONITORING = ("measured_live", "hwp_only", *DEAD_POOLS)
+_OF_MONITORING = ("measured_live", "hwp_only", "disturbance_loss", *DEAD_POOLS)
 
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:
@@ -137,8 +137,9 @@ def read_scenario(
 def _terms(table: Table) -> dict[str, str]:
     """Return what the table's first row says of how the scenario was made."""
     terms = {name: table.text(name, blank=True)[0] for name in SCENARIO_TERMS}
-    if terms["start_date"]:
-        terms["start_date"] = str(table.date("start_date", blank=True)[0])
+    for name in ("start_date", "cruise_date"):
+        if terms[name]:
+            terms[name] = str(table.date(name, blank=True)[0])
     return {name: text for name, text in terms.items() if text}
 
 

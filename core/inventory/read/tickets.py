@@ -72,6 +72,7 @@ class TicketOptions(NamedTuple):
     species_map: Source | None
     unknown_species: str | None
     mill_region: str | None
+    stratum_field: str | None = None
 
 
 def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFrame:
@@ -88,7 +89,7 @@ def read_tickets(source: Source, options: TicketOptions, job: Job) -> pd.DataFra
         "dbh_in": optional("dbh_in"),
         "dbh_cm": optional("dbh_cm"),
         "moisture_pct": optional("moisture_pct moisture moisture_content"),
-        "stratum": optional(STRATUM_NAMES),
+        "stratum": optional(f"{STRATUM_NAMES} stand stand_id", options.stratum_field),
         "date": optional("date harvest_date"),
         "measured": optional("measured hwp_measured", words=YES_OR_NO),
         **optionals("year", "specific_gravity"),

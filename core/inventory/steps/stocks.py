@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,12 @@ import pandas as pd
 
 from ...algorithms.base import pick
 from ...errors import refusal
-from ...io.files.sources import Source
 from ...job import Job, Result
-from ...messages import Setting, Text
+from ...messages import Features, Setting, Text
 from ...review_inputs import VISITS, Tally, time_of
 from ...spatial.read.strata import submit_strata
 from ...spatial.shapes import as_layer
+from ...spelling import match_ids
 from ...units import HA_PER_ACRE, SYSTEMS, US, UnitSystem
 from ...working import Row
 from ..algorithms import CarbonStocks
@@ -24,6 +25,7 @@ from ..big_baf import apply_group_ratios
 from ..biomass.parts import Method
 from ..estimators import WHOLE_SAMPLE
 from ..lying_dead import lying_dead_kg_ha
+from ..monitoring.carried_plots import carried_plots, joined_shapes, per_acre_factors
 from ..monitoring.plot_growth import (
     PlotHarvest,
     bring_to_day,
@@ -33,8 +35,9 @@ from ..monitoring.plot_growth import (
 )
 from ..plots import plot_values, tco2e
 from ..protocol_effects import recorded_effects
-from ..read.cruise import Cruise, CruiseOptions, read_cruise, roles_given
+from ..read.cruise import Cruise, CruiseOptions, check_plot_counts, read_cruise, roles_given
 from ..read.harvests import read_plot_harvests
+from ..read.plot_visits import LastVisits, read_last_visits
 from ..read.scenarios import read_scenario
 from ..read.tallies import CREW, crews_of, tallied_trees
 from ..read.transects import read_transects
@@ -53,8 +56,11 @@ def run(settings: CarbonStocks, job: Job) -> Result:
     rules = checked_rules(settings, job)
     site = pick(SiteOptions, settings)
     columns = detail_columns(site) | CREW
-    cruise = read_cruise(pick(CruiseOptions, settings), job, rules.least_dbh_cm, columns, CREW)
-    plots = cruise.plots.frame
+    earlier = read_last_visits(settings.earlier_visits, job)
+    options = pick(CruiseOptions, settings)
+    cruise = read_cruise(options, job, rules.least_dbh_cm, columns, CREW, is_whole=False)
+    carried = _carry_forward(earlier, cruise, settings, job)
+    plots = _with_areas(cruise, carried, units, job)
     add_details(cruise.trees.frame, cruise.trees.table, site, cruise.plots.table)
     job.faults.check()
 
@@ -64,46 +70,97 @@ def run(settings: CarbonStocks, job: Job) -> Result:
     ratio_errors = None
     if settings.big_baf:
         biomass, ratio_errors = _apply_big_baf(settings, cruise, biomass, job)
-    values = plot_values(cruise.trees.frame, biomass, len(plots), units, rules.co2_per_carbon)
-    as_measured = values.copy()
-    values, sightings = _bring_to_date(values, cruise, settings, job)
-    if settings.lying_dead is not None:
-        values["lying_dead"] = _lying_dead(settings.lying_dead, settings, cruise, rules, job)
+    own_plots = plots[: len(cruise.plots.frame)]
+    own = plot_values(cruise.trees.frame, biomass, len(own_plots), units, rules.co2_per_carbon)
+    own["lying_dead"] = _lying_dead(settings, cruise, carried, rules, job)
+    as_measured = own
+    if len(carried.frame):
+        as_measured = pd.concat(
+            [own, carried.frame[list(own)] / per_acre_factors(units)], ignore_index=True
+        )
+    values, sightings = _bring_to_date(as_measured, plots, cruise, settings, job)
 
     job.step(80, "Estimating strata")
     stocks = estimate_stocks(
         values, plots, cruise.strata.frame, units, settings.normal_value, job.working, ratio_errors
     )
-    strata = stocks.strata.assign(**_date_columns(settings, cruise, job))
+    strata = stocks.strata.assign(**_date_columns(settings, cruise, carried, job))
     if "parent" in cruise.strata.frame:
         strata["parent"] = cruise.strata.frame.parent
-    strata = strata.assign(**_basis_columns(settings, cruise, biomass, method, rules, strata))
-    strata = strata.join(sightings, on="stratum")
+    basis = _basis_columns(settings, cruise, own_plots, biomass, method, rules, strata)
+    strata = strata.assign(**basis).join(sightings, on="stratum")
+    shapes = joined_shapes(cruise, carried)
     tables = {
         "output": as_layer(strata, cruise.strata.shapes),
-        "plots_output": as_layer(stocks.plots.assign(date=plots.date), cruise.plots.shapes),
+        "plots_output": as_layer(stocks.plots.assign(date=plots.date), shapes),
         "project_output": stocks.project,
         "height_fits": fits,
+        "visits_output": as_layer(_last_visits(plots, as_measured, cruise, settings), shapes),
     }
     if job.wants("trees_output"):
         tables["trees_output"] = _tree_table(cruise, biomass, units, rules.co2_per_carbon)
-    _submit_for_review(settings, cruise, as_measured, biomass, rules, job)
+    _submit_for_review(settings, cruise, plots, own, biomass, rules, job)
     return Result(tables, _numbers(strata, cruise, job.working.at()))
+
+
+def _day_of(cruise: Cruise, settings: CarbonStocks) -> dt.date | None:
+    """Return the day that the cruise stands for, if it is known."""
+    dates = cruise.plots.frame.date
+    return settings.date or (None if dates.isna().all() else dates.max().date())
+
+
+def _carry_forward(
+    earlier: Sequence[LastVisits], cruise: Cruise, settings: CarbonStocks, job: Job
+) -> LastVisits:
+    """Return the plots that are carried forward from the latest earlier cruise, if any are."""
+    day = _day_of(cruise, settings)
+    before = [visits for visits in earlier if day and visits.day < day]
+    known = [*cruise.unvisited.plot_id[cruise.unvisited.stratum != ""]]
+    known += [plot for visits in earlier for plot in visits.frame.plot_id]
+    unknown = cruise.unvisited.plot_id[match_ids(cruise.unvisited.plot_id, list(set(known))) < 0]
+    if len(unknown):
+        cause = (
+            "plots " + Features("plot", unknown) + " are in neither this cruise nor an earlier one"
+        )
+        fix = Text("Correct their ids in {NOT_VISITED} or {LOST_PLOTS}.")
+        job.faults.add(cause, fix, cruise.plots.table.name, code="unvisited-plot-unknown")
+    job.faults.check()
+    if not before or settings.replaces_plots:
+        return LastVisits("", dt.date.min, pd.DataFrame(), None)
+    return carried_plots(before[-1], cruise, job.working)
+
+
+def _last_visits(
+    plots: pd.DataFrame, values: pd.DataFrame, cruise: Cruise, settings: CarbonStocks
+) -> pd.DataFrame:
+    """Return each plot of the sample as it was last measured (`schemas.LAST_VISITS_OUTPUT`)."""
+    factors = per_acre_factors(SYSTEMS[settings.units])
+    table = plots[["plot_id", "stratum", "date"]].assign(
+        cruise_date=pd.Series(
+            pd.Timestamp(_day_of(cruise, settings)), plots.index, "datetime64[ns]"
+        ),
+        carried_forward=plots.index >= len(cruise.plots.frame),
+    )
+    return table.join((values[factors.index] * factors).add_suffix("_per_acre"))
 
 
 def _submit_for_review(
     settings: CarbonStocks,
     cruise: Cruise,
+    sample: pd.DataFrame,
     values: pd.DataFrame,
     biomass: pd.DataFrame,
     rules: Rules,
     job: Job,
 ) -> None:
-    """Give the review the cruise's plots and trees as they were measured, and its land."""
+    """Give the review the cruise's plots and trees as they were measured, and its land.
+
+    `sample` has the cruise's own plots, whose `values` these are, and then the carried ones.
+    """
     units = SYSTEMS[settings.units]
-    plots = _with_areas(cruise, settings)
+    plots = sample[: len(values)]
     trees, table = cruise.trees
-    day = settings.date or (None if plots.date.isna().all() else plots.date.max().date())
+    day = _day_of(cruise, settings)
     visit = trees["plot"].to_numpy()
     visits = {
         **{name: plots[name] for name in ("plot_id", "stratum", "date")},
@@ -129,6 +186,7 @@ def _submit_for_review(
             is_metric=units is not US,
             day=day,
             uses_heights=settings.equations != "jenkins",
+            carried=set(sample.plot_id[len(values) :]),
         )
     )
     submit_strata(cruise.strata, inputs)
@@ -147,9 +205,18 @@ def _numbers(strata: pd.DataFrame, cruise: Cruise, project: Row) -> dict[str, An
 
 
 def _lying_dead(
-    source: Source, settings: CarbonStocks, cruise: Cruise, rules: Rules, job: Job
+    settings: CarbonStocks, cruise: Cruise, carried: LastVisits, rules: Rules, job: Job
 ) -> np.ndarray:
-    """Return each plot's lying dead wood, in tCO2e per acre or per hectare."""
+    """Return each measured plot's lying dead wood, in tCO2e per acre or per hectare."""
+    source = settings.lying_dead
+    if source is None:
+        if len(carried.frame) and carried.frame.lying_dead.any():
+            text = Text(
+                "This cruise has no {LYING_DEAD}, so what its plots had before counts as lost. If "
+                "it is still there, measure it again."
+            )
+            job.working.warn(text, code="pool-not-remeasured")
+        return np.zeros(len(cruise.plots.frame))
     rules.check_lying_dead()
     options = pick(TreeOptions, settings)
     transects = read_transects(source, settings.transect_length, cruise.plots, options, job)
@@ -158,7 +225,7 @@ def _lying_dead(
 
 
 def _bring_to_date(
-    values: pd.DataFrame, cruise: Cruise, settings: CarbonStocks, job: Job
+    values: pd.DataFrame, plots: pd.DataFrame, cruise: Cruise, settings: CarbonStocks, job: Job
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the plots' values on the inventory's date, and when each stratum was measured.
 
@@ -168,11 +235,10 @@ def _bring_to_date(
     day = settings.date
     if day is None or settings.growth is None:
         check_plot_ages(cruise.plots.frame, day, job.working)
-    plots = _with_areas(cruise, settings)
     if plots.date.isna().all() and day is None:
         return values, pd.DataFrame(index=strata.stratum)
     undated = plots.date.isna().any()
-    plots["date"] = plots.date.fillna(pd.Timestamp(day or plots.date.max()))
+    plots = plots.assign(date=plots.date.fillna(pd.Timestamp(day or plots.date.max())))
     growths: dict[str, Growth] = {}
     harvests: list[PlotHarvest] = []
     # With no start date, any day before all the others serves as the timeline's zero.
@@ -193,18 +259,22 @@ def _bring_to_date(
     return values, sightings_table(values, plots, day if growths else None, harvests)
 
 
-def _with_areas(cruise: Cruise, settings: CarbonStocks) -> pd.DataFrame:
-    """Return the plots with `area`, the acres or hectares that each one stands for."""
+def _with_areas(cruise: Cruise, carried: LastVisits, units: UnitSystem, job: Job) -> pd.DataFrame:
+    """Return the cruise's plots and then the carried ones, with the `area` that each stands for."""
     plots = cruise.plots.frame
+    if len(carried.frame):
+        plots = pd.concat([plots, carried.frame[list(plots)]], ignore_index=True)
+    check_plot_counts(plots.stratum, cruise.strata, job)
     acres = plots.stratum.map(
         cruise.strata.frame.set_index("stratum").acres / plots.stratum.value_counts()
     )
-    return plots.assign(area=acres / SYSTEMS[settings.units].acres)
+    return plots.assign(area=acres / units.acres)
 
 
 def _basis_columns(
     settings: CarbonStocks,
     cruise: Cruise,
+    plots: pd.DataFrame,
     biomass: pd.DataFrame,
     method: Method,
     rules: Rules,
@@ -220,7 +290,7 @@ def _basis_columns(
     pools = ["live", *(pool for pool in ("standing_dead", "lying_dead") if strata[pool].any())]
     basis = basis_of(methodology_of(settings), method, least, rules.co2_per_carbon, pools)
     # Each plot stands for some acres, and each of its trees for that many times its trees per acre.
-    acres = _with_areas(cruise, settings).area.to_numpy() * units.acres
+    acres = plots.area.to_numpy() * units.acres
     tco2e_per_kg = (
         tco2e(acres, rules.co2_per_carbon)[trees["plot"].to_numpy()]
         * trees.trees_per_acre.to_numpy()
@@ -260,11 +330,17 @@ def _apply_big_baf(
     return apply_group_ratios(trees, biomass, measured.to_numpy(), group)
 
 
-def _date_columns(settings: CarbonStocks, cruise: Cruise, job: Job) -> dict[str, pd.Timestamp]:
-    """Return the `date` and `oldest_plot_date` columns, as far as they are known."""
+def _date_columns(
+    settings: CarbonStocks, cruise: Cruise, carried: LastVisits, job: Job
+) -> dict[str, Any]:
+    """Return the `date` and `oldest_plot_date` columns as far as known, and any carried cruise."""
     dates = cruise.plots.frame.date
+    older = {}
+    if len(carried.frame):
+        oldest = pd.concat([dates, carried.frame.date]).min()
+        older = {"oldest_plot_date": oldest, "basis_carried_from": carried.day.isoformat()}
     if dates.isna().all():
-        return {"date": pd.Timestamp(settings.date)} if settings.date else {}
+        return {"date": pd.Timestamp(settings.date), **older} if settings.date else {}
     if dates.isna().any():
         table = cruise.plots.table
         text = Text(
@@ -272,7 +348,8 @@ def _date_columns(settings: CarbonStocks, cruise: Cruise, job: Job) -> dict[str,
             rows=table.rows_text(dates.isna()),
         )
         table.warn(text, code="plots-undated")
-    return {"date": pd.Timestamp(settings.date or dates.max()), "oldest_plot_date": dates.min()}
+    day = pd.Timestamp(settings.date or dates.max())
+    return {"date": day, "oldest_plot_date": dates.min(), **older}
 
 
 def _tree_table(

@@ -31,6 +31,14 @@ class StoreContent(NamedTuple):
     tables: dict[str, pd.DataFrame]
 
 
+class Sealed(NamedTuple):
+    """A store as it was read, with its kind and its checksum."""
+
+    kind: str
+    checksum: str
+    content: StoreContent
+
+
 def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -58,24 +66,35 @@ def sealed_bytes(
 
 def read_sealed(path: Path, store: Store) -> StoreContent:
     """Return a store's facts and tables. Refuse one that is changed, newer or of another kind."""
+    return open_sealed(read_bytes(path), path.name, store.kind, store).content
+
+
+def open_sealed(data: bytes, name: str, holding: str, store: Store | None = None) -> Sealed:
+    """Return what the bytes of the file `name` hold, or refuse them if they were changed.
+
+    With no `store`, any kind and format will do. `holding` says what is expected, for the message.
+    """
     try:
-        document = json.loads(read_bytes(path))
-        if document["kind"] == store.kind and document["format"] > store.format:
+        document = json.loads(data)
+        is_right_kind = store is None or document["kind"] == store.kind
+        if store is not None and is_right_kind and document["format"] > store.format:
             raise refusal(
                 f"these {store.kind} are from a newer version of the plugin",
                 "Update the plugin.",
-                path.name,
+                name,
                 code="store-too-new",
             )
         content = document["content"]
-        if document["kind"] == store.kind and document["sha256"] == _checksum(content):
-            tables = {name: pd.DataFrame(table) for name, table in content["tables"].items()}
-            return StoreContent(content["facts"], tables)
+        if is_right_kind and document["sha256"] == _checksum(content):
+            tables = {key: pd.DataFrame(table) for key, table in content["tables"].items()}
+            return Sealed(
+                document["kind"], document["sha256"], StoreContent(content["facts"], tables)
+            )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         pass
     raise refusal(
-        f"it is no store of {store.kind}, or it was changed after it was written",
+        f"it is no store of {holding}, or it was changed after it was written",
         "Restore it from your copy.",
-        path.name,
+        name,
         code="store-changed",
     )

@@ -84,12 +84,14 @@ def _take_marker(marker: Path, stack: ExitStack) -> str:
 
 @contextmanager
 def replacing(
-    folder: Path, old_files: Collection[str], before_swap: Callable[[], None] = lambda: None
+    folder: Path,
+    old_files: Collection[str],
+    before_swap: Callable[[Path], None] = lambda staged: None,
 ) -> Iterator[Path]:
     """Yield a folder to write in, whose files then take the place of `old_files`.
 
     The folder must be `locked`. Other files in it are the user's, and are left alone.
-    `before_swap` is called once all is written and checked, while the old files still stand.
+    `before_swap` gets that folder once it is written and checked, while the old files still stand.
     """
     staged = folder / _STAGED
     previous = folder / _PREVIOUS
@@ -117,7 +119,7 @@ def replacing(
                         code="results-would-replace-file",
                     )
                 require_closed(folder / name)
-            before_swap()
+            before_swap(staged)
             previous.mkdir()
             (previous / _JOURNAL).write_text("\n".join(set(new) - set(old)), encoding="utf-8")
             for name in {*old, *new}:

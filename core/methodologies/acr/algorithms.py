@@ -47,7 +47,7 @@ from ...io.files.sources import Source
 from ...messages import Text, Tool
 from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS
-from ..parameters import CAVEAT, WORKING
+from ..parameters import ACCOUNT_OUTPUTS, CAVEAT, WORKING, IssuanceTerms
 from . import OWNER_CLASSES, TEXTS, schemas
 
 ACR_TEXTS = tuple(TEXTS)
@@ -58,7 +58,7 @@ _WITH_METHANE = ("acr-canada", *_US_13)
 OWNERSHIPS = ("several-small-private", "single-small-private", "large-private", "non-private")
 
 
-class AcrCredits(Algorithm):
+class AcrCredits(IssuanceTerms, Algorithm):
     """Emission reductions and removals under ACR, by period, vintage and stratum.
 
     The baseline is total tCO2e by stratum and project year from 0 to 20 (columns live, dead and
@@ -195,6 +195,7 @@ class AcrCredits(Algorithm):
         CAVEAT,
         Output("baseline_average", "Long-term average baseline stock (tCO2e)", "number"),
         Output("year_t", "Year T", "number"),
+        *ACCOUNT_OUTPUTS,
     )
 
 
@@ -455,7 +456,7 @@ SECTIONS = (
         "credits",
         {"baseline": BASELINE_KEYS, "projection": "projection"},
         "credits",
-        ("monitoring", "issued_through", "frozen", "revised_baselines"),
+        ("monitoring", "issued_through", "frozen", "revised_baselines", "registry_credits"),
         implied_by=("credits", "monitoring", "projection"),
         is_automatic=True,
     ),

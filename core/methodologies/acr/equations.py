@@ -14,7 +14,6 @@ from ...terms import (
     Amount,
     both,
     either,
-    greatest,
     larger,
     least,
     magnitude,
@@ -27,7 +26,7 @@ from ...terms import (
 )
 from ...units import TCO2E
 from ...working import equation
-from .. import issued_years
+from .. import issuance, issued_years
 
 PRECISION_PCT = 10  # The largest error that has no deduction.
 
@@ -305,20 +304,5 @@ def uncredited_err(err: Amount, project_gross: Amount) -> Amount:
     return where(project_gross < 0, err, 0)
 
 
-@equation(
-    "err_netted", "ERRs, netted with the periods that are issued with them", TCO2E, "Section 8.1"
-)
-def netted(sums_from_here: Sequence[Amount], netted_before: Amount) -> Amount:
-    """Return a period's ERRs, netted with the periods that are issued with it, in tCO2e.
-
-    `sums_from_here` holds the running total of those periods' ERRs, at this period and at each
-    later one. A gain counts only as far as no later loss undoes it, and a loss only as far as no
-    later gain makes it up. `netted_before` is what the earlier ones already counted (ACR 2.1
-    section 8.1; interpretation acr-issued-figures).
-    """
-    lasting_gain = larger(least(sums_from_here), 0)
-    lasting_loss = smaller(greatest(sums_from_here), 0)
-    return lasting_gain + lasting_loss - netted_before
-
-
+netted = issuance.netted.cited("Section 8.1")
 taken_back = issued_years.taken_back.cited("Section 8.1")

@@ -9,11 +9,14 @@ from ...inventory.rules import Rules
 from ...messages import listed
 from ...working import Working
 
+OLDEST_DATA_YEARS = 10  # Sections 4.3.2 and 5.1.
+
 
 class UsRules(Rules):
     """ACR 2.1 allows some biomass equations only in some states (section 4.3.2.1)."""
 
     rule = "section 4.3.2.1"
+    oldest_plot_years = OLDEST_DATA_YEARS
 
     def check_equations(self, equations: str, states: Collection[str], working: Working) -> None:
         super().check_equations(equations, states, working)
@@ -56,6 +59,7 @@ class CanadaRules(Rules):
 
     least_dbh_cm = 2.0
     dead_trees = "canada"
+    oldest_plot_years = OLDEST_DATA_YEARS
     mill_efficiency = 0.75
     mill_efficiency_note = "Mills lose 25% of the carbon delivered (section 3.3.2, step 2)."
     product_shares = "canada"

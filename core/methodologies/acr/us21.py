@@ -42,11 +42,12 @@ class Us21:
 
     def apply(self, row: Row, equation: Equation, *arguments: Amount | Sequence[Amount]) -> Figure:
         """Record an equation's result in `row`, under this version's equation number."""
+        return row.apply(self.cited(equation), *arguments)
+
+    def cited(self, equation: Equation) -> Equation:
+        """Return an equation under this version's number for it."""
         name = equation.quantity.name
-        return row.apply(
-            equation.cited(self.references[name]) if name in self.references else equation,
-            *arguments,
-        )
+        return equation.cited(self.references[name]) if name in self.references else equation
 
     def note_readings(self) -> None:
         """Note the interpretations that every result of this version rests on."""

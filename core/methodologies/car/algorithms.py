@@ -27,7 +27,14 @@ from ...io.files.sources import Source
 from ...messages import Text, Tool
 from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS
-from ..parameters import CAVEAT, ISSUANCE_OUTPUTS, ISSUED_STORE, WORKING, IssuedYears
+from ..parameters import (
+    ACCOUNT_OUTPUTS,
+    CAVEAT,
+    ISSUANCE_OUTPUTS,
+    ISSUED_STORE,
+    WORKING,
+    IssuedYears,
+)
 from . import schemas
 
 GROUP = "Climate Action Reserve"
@@ -185,9 +192,9 @@ class CarCredits(IssuedYears, Algorithm):
     """Credits under the Climate Action Reserve's Equation 6.1, by year and stratum.
 
     The years table has total tCO2e by year: actual, baseline, hwp_actual and hwp_baseline, with
-    confidence_deduction_pct or sampling_error_pct. It may have stratum, soil_emissions, and
-    secondary_effects in place of the computed ones. It starts with the project's first period. If
-    that is several years long, give its rows a from_year of 1.
+    confidence_deduction_pct or sampling_error_pct. It may have stratum, soil_emissions,
+    disturbance_loss, and secondary_effects in place of the computed ones. It starts with the
+    project's first period. If that is several years long, give its rows a from_year of 1.
     """
 
     id = "carcredits"
@@ -200,6 +207,7 @@ class CarCredits(IssuedYears, Algorithm):
         Output("err_net", "Net credits (tCO2e)", "number"),
         *ISSUANCE_OUTPUTS,
         CAVEAT,
+        *ACCOUNT_OUTPUTS,
     )
     years: Source = table("Years", required=True)
     alternative_value: float = number(

@@ -7,6 +7,8 @@ The guidance quotes only part of Equation 6.1, and the rest comes from protocol 
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,9 @@ from ...messages import listed
 from ...terms import Amount, either, larger, ratio, rounded, smaller, total, where
 from ...units import TCO2E
 from ...working import Quantity, Row, Working, equation, key
+from ..accounts import DISTURBANCE_LOSS, AccountLine
+from ..issuance import assumption_text, record_netted, split_at
+from ..issued_years import Issuances
 from .credited_soil import error_of_part
 
 AMOUNTS = {
@@ -93,6 +98,8 @@ _STATED_ERROR = Quantity("stated_error_pct", "90% error, with soil that earns no
 _UNCREDITED = Quantity("uncredited_soil", "Soil that earns no credit", TCO2E, "Table 2")
 _APPLIED = Quantity("applied_discount_pct", "Discount in this year", "%", "Section 1.1, step 2")
 _CARRIED = Quantity("carried_in", "Negative result carried in", TCO2E, "Equation 6.1")
+_DISCOUNTED = Quantity("discounted", "Benefit after the discount", TCO2E, "Equation 6.1")
+_BALANCE = Quantity("balance", "Negative result carried on", TCO2E, "Equation 6.1")
 _ISSUED = Quantity("has_credits", "1 once credits have been issued", "flag", "Equation 6.1")
 _REVERSAL = Quantity("reversal", "Reversal to compensate", TCO2E, "Equation 6.1")
 _BUFFER = Quantity("buffer", "Buffer pool contribution", TCO2E)
@@ -100,27 +107,40 @@ NET = Quantity("err_net", "Net credits", TCO2E)
 
 
 def compute_ledger(
-    years: pd.DataFrame, discount: Amount, buffer_pct: Amount, working: Working
+    years: pd.DataFrame,
+    discount: Amount,
+    buffer_pct: Amount,
+    working: Working,
+    set_ends: Collection[int] | None = None,
+    had_credits: Mapping[int, bool] = {},
 ) -> None:
     """Record each year's figures in the working, for the project and for each stratum.
 
     `years` is from `credited_years`: it has a row for each year and stratum, with a confidence
-    deduction or a sampling error. `discount` is the result of Equation 1.
+    deduction or a sampling error. `discount` is the result of Equation 1. Years are netted in the
+    sets that stop at `set_ends`, and with none each stands alone. For each year that is locked,
+    `had_credits` says whether any credits had been issued by its end.
     """
-    before: Row | None = None
-    for year, lines in years.groupby("year"):
-        row = working.at(year=int(year))
-        strata = _record_inputs(row, lines)
-        # The empty scope is the whole project.
-        for scope in ({}, *({"stratum": stratum} for stratum in strata)):
-            _record_year(
-                row.at(**scope), before and before.at(**scope), row, before, discount, buffer_pct
-            )
-        before = row
+    numbers = sorted(map(int, years.year.unique()))
+    before = {year: working.at(year=earlier) for earlier, year in zip(numbers, numbers[1:])}
+    strata = [{"stratum": stratum} for stratum in years.stratum.unique()]
+    for together in split_at(numbers, numbers if set_ends is None else set_ends):
+        rows = [working.at(year=year) for year in together]
+        for year, row in zip(together, rows):
+            _record_inputs(row, years[years.year == year])
+            for scope in ({}, *strata):  # The empty scope is the whole project.
+                earlier = before[year].at(**scope) if year in before else None
+                _record_benefit(row.at(**scope), earlier, row, discount)
+        results = record_netted(rows, [row[_DISCOUNTED.name] for row in rows])
+        for year, row, result in zip(together, rows, results):
+            credited = _record_result(row, before.get(year), result, had_credits.get(year))
+            _record_net(row, credited, buffer_pct)
+            for scope in strata:
+                _record_stratum(row, before.get(year), scope, credited, buffer_pct)
 
 
-def _record_inputs(row: Row, lines: pd.DataFrame) -> list[str]:
-    """Record one year's amounts and its confidence deduction, and return its strata."""
+def _record_inputs(row: Row, lines: pd.DataFrame) -> None:
+    """Record one year's amounts and its confidence deduction."""
     names = [name for name in AMOUNTS if lines[name].notna().all()]
     for name in names:
         quantity = Quantity(name, AMOUNTS[name], TCO2E)
@@ -149,22 +169,13 @@ def _record_inputs(row: Row, lines: pd.DataFrame) -> list[str]:
                 key(SAMPLING_ERROR.name, **dict(row.scope)),
             ),
         )
-    return list(lines.stratum)
 
 
-def _record_year(
-    row: Row,
-    row_before: Row | None,
-    project: Row,
-    project_before: Row | None,
-    discount: Amount,
-    buffer_pct: Amount,
-) -> None:
-    """Record one year's credits in `row`, which is the project's or one stratum's.
+def _record_benefit(row: Row, row_before: Row | None, project: Row, discount: Amount) -> None:
+    """Record one year's discounted benefit in `row`, which is the project's or one stratum's.
 
-    The project's must come first: a stratum takes its deduction and discount, and a share of its
-    credits (interpretation car-stratum-shares). The rows of the year before are None in the first
-    year, when both stocks start from zero.
+    The project's must come first, since a stratum takes its deduction and discount. The row of the
+    year before is None in the first year, when both stocks start from zero.
     """
     stock = row.apply(adjusted, row["actual"], project["confidence_deduction_pct"])
     earlier = (row_before["adjusted"], row_before["baseline"]) if row_before else (0, 0)
@@ -179,38 +190,83 @@ def _record_year(
         row["secondary_effects"],
         row["soil_emissions"],
     )
-    issued = project_before["has_credits"] if project_before else 0
-    is_project = row.scope == project.scope
-    if is_project:  # A loss is not discounted.
+    if row.scope == project.scope:  # A loss is not discounted.
         row.record(_APPLIED, where(amount > 0, discount, 0))
-    # Until credits are first issued, a negative result carries into the next year. After that, it
-    # is a reversal.
-    carried = row.record(
-        _CARRIED, where(issued > 0, 0, row_before["err_total"]) if row_before else 0
-    )
-    result = row.apply(err_total, amount, project["applied_discount_pct"], carried)
-    if is_project:
-        row.record(_ISSUED, where(either(issued > 0, result > 0), 1, 0))
-        row.record(_REVERSAL, where(issued > 0, larger(-result, 0), 0))
-    credited = (
-        larger(result, 0)
-        if is_project
-        else larger(project["err_total"], 0) * ratio(result, project["err_total"])
-    )
+        row.record(_DISCOUNTED, err_total(amount, row["applied_discount_pct"], 0))
+
+
+def _record_result(
+    row: Row, before: Row | None, result: Amount, had_credits: bool | None
+) -> Amount:
+    """Record the project's total, reversal and balance in one year, and return what is credited.
+
+    `result` is the year's discounted benefit, after any netting. Until credits are first issued, a
+    loss is carried into the next year. After that, it is a reversal.
+    """
+    issued = before["has_credits"] if before else 0
+    carried = row.record(_CARRIED, before["balance"] if before else 0)
+    row.apply(err_total, row["gross"], row["applied_discount_pct"], carried)
+    reversal = row.record(_REVERSAL, where(issued > 0, larger(-result, 0), 0))
+    row.record(_BALANCE, smaller(result + reversal + carried, 0))
+    credited = larger(result + carried, 0)
+    if had_credits is None:
+        row.record(_ISSUED, where(either(issued > 0, credited > 0), 1, 0))
+    else:
+        row.given(_ISSUED, float(had_credits), "as issued")
+    return credited
+
+
+def _record_stratum(
+    project: Row, before: Row | None, scope: Mapping[str, str], credited: Amount, buffer_pct: Amount
+) -> None:
+    """Record a stratum's share of a year's credits (interpretation car-stratum-shares)."""
+    row = project.at(**scope)
+    share = ratio(before.at(**scope)["err_total"], before["err_total"]) if before else 0
+    carried = row.record(_CARRIED, project["carried_in"] * share)
+    result = row.apply(err_total, row["gross"], project["applied_discount_pct"], carried)
+    _record_net(row, credited * ratio(result, project["err_total"]), buffer_pct)
+
+
+def _record_net(row: Row, credited: Amount, buffer_pct: Amount) -> None:
     buffer = row.record(_BUFFER, credited * buffer_pct / 100)
     row.record(NET, credited - buffer)
 
 
 def statuses(table: pd.DataFrame) -> np.ndarray:
     """Return the status of each year in a table of credits."""
+    credited = table.err_net + table.buffer + table.taken_back
+    netted = table.get("err_netted", np.nan * credited)
+    is_negative = (netted + table.carried_in).fillna(table.err_total) < 0
     return np.select(
-        [table.reversal > 0, table.err_total < 0, table.err_total > 0],
-        ["reversal", "negative balance", "credited"],
+        [table.reversal > 0, is_negative, credited > 0, table.err_total != 0],
+        ["reversal", "negative balance", "credited", "netted"],
         "no credits",
     )
 
 
-def note_results(table: pd.DataFrame, discount_pct: float, working: Working) -> None:
+def account_lines(
+    years: pd.DataFrame, issuances: Issuances, working: Working
+) -> list[list[AccountLine]]:
+    """Return the years as the shared account takes them."""
+    by_year = years.groupby("year").agg({"disturbance_loss": "sum", "origin": "first"})
+
+    def line(year: int) -> AccountLine:
+        row = working.at(year=year)
+        loss, origin = by_year.loc[year]
+        disturbed: Amount = 0
+        if loss:
+            disturbed = row.given(DISTURBANCE_LOSS, loss, origin)
+            disturbed = adjusted(disturbed, row["confidence_deduction_pct"])
+        amounts = row["err_net"], row["buffer"], row["reversal"], disturbed
+        return AccountLine(row, 0 < issuances.through >= year, *amounts)
+
+    sets = split_at([int(year) for year in by_year.index], issuances.ends)
+    return [[line(year) for year in together] for together in sets]
+
+
+def note_results(
+    table: pd.DataFrame, discount_pct: float, is_stated: bool, working: Working
+) -> None:
     """Note how Equation 6.1 was read, and warn of full deductions, landfills and reversals."""
     working.reading(
         "Equation 6.1 and the confidence deduction are those of protocol 5.1, which the guidance "
@@ -218,6 +274,12 @@ def note_results(table: pd.DataFrame, discount_pct: float, working: Working) -> 
         "taken off before the discount.",
         code="car-equation-6-1",
     )
+    if "err_netted" in table:
+        working.reading(
+            "A loss among years that are not yet issued, or were issued together, is netted "
+            "against their gains.",
+            code="car-netting",
+        )
     if discount_pct >= 100:
         working.warn(
             "The alternative use is worth at most 40% more than the forest, so Equation 1 "
@@ -241,14 +303,12 @@ def note_results(table: pd.DataFrame, discount_pct: float, working: Working) -> 
     for year in table[table.reversal > 0].itertuples():
         working.warn(
             f"Year {year.year} is a reversal of {year.reversal:,.0f} tCO2e, which must be "
-            "reported and compensated.",
+            "reported and compensated." + assumption_text(is_stated),
             code="reserve-year-is-reversal",
         )
 
 
-def warn_of_hidden_reversals(
-    table: pd.DataFrame, differences: pd.DataFrame, working: Working
-) -> None:
+def warn_of_hidden_reversals(differences: pd.DataFrame, working: Working) -> None:
     """Warn of the reversals that a correction to issued years would otherwise hide."""
     reversals = differences[(differences.figure == "reversal") & (differences.stratum == "")]
     for year in reversals[reversals.difference > 0.05].itertuples():
@@ -257,11 +317,3 @@ def warn_of_hidden_reversals(
             "reversal, which must be reported and compensated.",
             code="issued-year-hides-reversal",
         )
-    if table.err_net[table.issued].sum() > 0:
-        for year in table[~table.issued & (table.gross < 0) & (table.reversal == 0)].itertuples():
-            working.warn(
-                f"Year {year.year} loses {-year.gross:,.0f} tCO2e. It is carried, as today's "
-                "inputs earn nothing before it; but credits were issued, so it is a reversal to "
-                "report.",
-                code="carried-loss-is-reversal",
-            )

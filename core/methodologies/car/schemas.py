@@ -104,6 +104,7 @@ YEARS = Schema(
     *_AMOUNTS,
     Field("sampling_error_pct", "%", "The error of the whole project's stock, at 90% confidence."),
     Field("from_year", "", "The first project year that the period covers."),
+    Field("disturbance_loss", TCO2E, "The period's loss that natural disturbances explain."),
     _BASIS,
 )
 
@@ -132,7 +133,13 @@ CREDITS_BY_YEAR = Schema(
     Field("confidence_deduction_pct", "%", "The deduction from the stock for its sampling error."),
     Field("applied_discount_pct", "%", "The conversion discount, or 0 in a year with no gain."),
     Field("reversal", TCO2E, "A loss after an issuance, which must be compensated."),
-    Field("status", "", "One of credited, negative balance, reversal and no credits."),
+    Field(
+        "err_netted",
+        TCO2E,
+        "The discounted benefit, if it is netted with the years that are issued with it.",
+        optional=True,
+    ),
+    Field("status", "", "One of credited, netted, negative balance, reversal and no credits."),
     Field("issued", "", "Whether the year is issued, and so locked."),
     Field("end", "", "The period's last day, if the years table has dates.", optional=True),
     _BASIS,

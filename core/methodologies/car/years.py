@@ -116,6 +116,7 @@ def years_table(
                 **{name: row[name].value for name in _AMOUNTS},
                 error.quantity.name: error.value,
                 "from_year": before + 1,
+                "disturbance_loss": stocks.get("disturbance_loss", {}).get(s, 0.0),
             }
             for s, row in parts.items()
         ]

@@ -24,16 +24,25 @@ from ...algorithms.parameters import (
     polygons,
     rows,
     table,
+    tables,
     text,
     texts,
 )
 from ...algorithms.project_heading import PRIVATE
 from ...algorithms.sections import Section
+from ...inventory.algorithms import DISTURBANCE_SECTION
 from ...inventory.parameters import BiomassMethod, CruiseSettings, TreeFields
 from ...io.files.sources import Source
 from ...public_data.algorithms import CHANGE_SECTION, DATA_SECTION
 from ...spatial.algorithms import AREA_SECTIONS, Terrain
-from ..parameters import CAVEAT, ISSUANCE_OUTPUTS, ISSUED_STORE, WORKING, IssuedYears
+from ..parameters import (
+    ACCOUNT_OUTPUTS,
+    CAVEAT,
+    ISSUANCE_OUTPUTS,
+    ISSUED_STORE,
+    WORKING,
+    IssuedYears,
+)
 from . import DRAFT, TEXTS, USUALLY_CUT, schemas
 
 VM0045_TEXTS = tuple(TEXTS)
@@ -281,6 +290,9 @@ class Vm0045Credits(WoodProductSettings, IssuedYears, Algorithm):
     A donor that is no longer forest, is overdue, or lies in a project is dropped and its
     composites are re-weighted. Equation 32 can be read two ways, and both are reported. A year in
     which most donors have no rate earns nothing.
+
+    Beside each year's VCUs stand those that can be issued. Additionality is tested for each
+    monitoring period, and a deficit is carried until later gains pay it off.
     """
 
     id = "vm0045credits"
@@ -314,6 +326,9 @@ class Vm0045Credits(WoodProductSettings, IssuedYears, Algorithm):
         ),
         *ISSUANCE_OUTPUTS,
         CAVEAT,
+        Output("periods_output", "Credits by monitoring period", schema=schemas.PERIODS),
+        Output("issuable_vcus", "VCUs that were issued, or can be", "number"),
+        *ACCOUNT_OUTPUTS,
     )
     matches: Source = table("Matches", required=True)
     project_visits: Source = table("Project visits", required=True)
@@ -355,6 +370,17 @@ class Vm0045Credits(WoodProductSettings, IssuedYears, Algorithm):
         "The project's ratio of merchantable to total stocking", above=0, maximum=1
     )
     buffer_pct: float = percent("Non-permanence risk rating (%)", required=True)
+    monitoring_periods: tuple[tuple[str, ...], ...] = rows(
+        "Monitoring periods",
+        options=("Last year", "Risk rating (%)"),
+        help="A blank rating is the project's. With no rows, each issuance is a period, or if none "
+        "is stated, each year of a remeasurement ends one.",
+    )
+    disturbances: tuple[Source, ...] = tables(
+        "Disturbances",
+        advanced=True,
+        help="They tell which part of a reversal is unintentional. The plots measure the loss.",
+    )
     stands_drawn: str | None = choice(
         "How sampled stands were drawn",
         options=("by-area", "equal-chance"),
@@ -484,6 +510,7 @@ SECTIONS = (
         {"units_layer": "sample", "donors": "donors"},
         keeps=_FROZEN,
     ),
+    DISTURBANCE_SECTION,
     CHANGE_SECTION,
     Section(
         "credits",
@@ -497,6 +524,7 @@ SECTIONS = (
             "units_layer": "sample",
             "boundary": "boundary",
             "strata": "strata",
+            "disturbances": "disturbances",
         },
         "sample",
         keeps=ISSUED_STORE,

@@ -21,6 +21,7 @@ class Vm0045Rules(Rules):
 
     co2_per_carbon = CO2_PER_CARBON
     dead_trees = "bole"
+    oldest_plot_years = 5  # Section 9.2.
     equations_section = "section 9.2"
 
     def check_equations(self, equations: str, states: Collection[str], working: Working) -> None:

@@ -67,7 +67,9 @@ class Vm0045Methodology(Methodology):
         from ..credit_breakdown import CreditSummary
         from .credit_breakdown import steps
 
-        return CreditSummary(tables, steps, CREDITS, net_column="vcus", period_column="year")
+        return CreditSummary(
+            tables, steps, CREDITS, net_column="vcus", period_column="year", nets_reversals=True
+        )
 
     def sensitivity_cases(self, run: Finished) -> list[Variant]:
         from .sensitivity_cases import variants

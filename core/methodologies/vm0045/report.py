@@ -42,7 +42,7 @@ _COVARIATES = {
 LEDGER = (
     "acres", "project_change", "baseline_change", "project_emissions", "baseline_emissions",
     "gross", "leakage", "deduction_pct", "counts", "reductions", "removals", "buffer",
-    "taken_back", "vcus",
+    "taken_back", "vcus", "issuable",
 )  # fmt: skip
 TERMS = {
     "VCUs": "Verified Carbon Units: Verra's credits, each for one tCO2e.",
@@ -251,6 +251,24 @@ def period_grid(credits: Result) -> Grid:
     return equation_grid(title, years, {"year": "Year"}, terms, last)
 
 
+def _monitoring_periods_grid(credits: Result) -> Grid:
+    """Return the table of the VCUs that can be issued for each monitoring period, in tCO2e."""
+    periods = credits["periods_output"]
+    columns = {
+        "period": "Period",
+        "first_year": "From",
+        "last_year": "To",
+        "additional": "Additional",
+        "vcus": ("VCUs", 0),
+        "issuable": ("Can be issued", 0),
+        "deficit": ("Deficit carried on", 0),
+        "reversal": ("Reversal", 0),
+    }
+    title = marked_title("Credits by monitoring period (tCO2e)", credits)
+    shown = periods.assign(additional=np.where(periods.additional, "yes", "no"))
+    return grid(title, shown, columns, sums(periods, "vcus", "issuable", "reversal"))
+
+
 def stratum_grid(credits: Result) -> Grid:
     """Return the table of each stratum's credits over all years, in tCO2e."""
     terms = {"reductions": "Reductions", "removals": "+ Removals", **_TO_NET}
@@ -333,6 +351,7 @@ def credit_blocks(credits: Result) -> list[Block]:
     blocks: list[Block] = [
         _benefit_grid(credits),
         period_grid(credits),
+        _monitoring_periods_grid(credits),
         stratum_grid(credits),
         change_chart(credits),
         readings,

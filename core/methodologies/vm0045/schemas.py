@@ -272,8 +272,13 @@ CREDITS_BY_YEAR = Schema(
         Field(f"vcus_{name}", "tCO2e", f"The VCUs if {reading}, before any taking back.")
         for name, reading in _WEIGHT_TERMS.items()
     ),
-    Field("additional", "", "Whether reductions and removals add up to more than zero."),
-    Field("status", "", "One of: credited, loss, no donor data, and no paired units."),
+    Field("additional", "", "Whether its period's reductions and removals are above zero."),
+    Field(
+        "status",
+        "",
+        "One of: credited, netted (its gain all offsets losses), loss, buffer above gain, no donor "
+        "data, and no paired units.",
+    ),
     Field("no_rate_pct", "%", "The share of the composites' weight with no rate by Table 3."),
     Field(
         "vcus_gaps_as_zero",
@@ -286,6 +291,24 @@ CREDITS_BY_YEAR = Schema(
         "The VCUs if each donor's latest rate is carried forward, before any taking back.",
     ),
     Field("issued", "", "Whether the year has been issued, so that its figures are locked."),
+    Field("period", "", "The number of its monitoring period, from 1."),
+    Field("issuable", "tCO2e", "Its share of the VCUs that can be issued for that period."),
+    Field("reversal", "tCO2e", "Its share of that period's reversal."),
+    _ANY_DEPARTURE,
+)
+PERIODS = Schema(
+    "a monitoring period",
+    Field("period", "", "Its number, from 1."),
+    Field("first_year", "", "Its first year."),
+    Field("last_year", "", "Its last year."),
+    Field("benefit", "tCO2e", "Its reductions and removals, after leakage and uncertainty."),
+    Field("additional", "", "Whether that is above zero (section 7)."),
+    Field("vcus", "tCO2e", "The sum of its years' VCUs, which may be negative."),
+    Field("issuable", "tCO2e", "The VCUs that can be issued, after any netting and deficit."),
+    Field("deficit", "tCO2e", "What later gains must pay off before more VCUs are issued."),
+    Field("reversal", "tCO2e", "Its net loss, if VCUs were issued before it."),
+    Field("issued", "", "Whether it has been issued."),
+    Field("caveat", "", "Blank, or what marks the credits."),
     _ANY_DEPARTURE,
 )
 CREDITS_BY_STRATUM = Schema(

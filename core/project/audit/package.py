@@ -29,7 +29,8 @@ from ..definition.project_file import Project, read_project
 from ..definition.yaml_text import dump_yaml
 from ..documents.headline import caveat_of
 from ..documents.review_text import counts_text
-from ..running.results_folder import read_manifest
+from ..running.manifest import read_manifest
+from ..running.project_record import read_record
 from ..running.run import Run
 from .corrections import release_number
 
@@ -51,7 +52,7 @@ def write_package(run: Run, results: Path, target: Path) -> None:
     respell = _one_spelling(home)
     inputs = [
         respell(path)
-        for path in map(absolute, run.files_read())
+        for path in map(absolute, [*run.files_read(), *read_record(project.folder).files()])
         if path not in [results / name for name in store_names()]
     ]
     is_respelled = any(str(respell(path)) != str(path) for path in named_paths(project))

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...algorithms.parameters import is_unset
 from ...algorithms.sections import Section
-from ...baseline.algorithms import MODEL_SECTIONS
+from ...baseline.algorithms import LATER_MODELS, MODEL_SECTIONS, GrowthModel, ModelStands
 from ...public_data.algorithms import DATA_SECTION, DATASETS, FOLDER
 from .step_links import Link, Step
 
@@ -53,6 +53,30 @@ def borrow_settings(section: Section, content: Mapping[str, Any]) -> dict[str, A
                 if written.lower() == setting and value and "from" not in _keys(value):
                     values.setdefault(name, value)
     return values
+
+
+def from_later_cruise(
+    section: Section, cruise: Step, steps: Sequence[Step], written: Mapping[str, Any]
+) -> tuple[set[str], dict[str, Any]]:
+    """Return the settings that a step drops and those that it takes, to start from a remeasurement.
+
+    A model takes the cruise's own settings. A scenario takes its stocks and, unless another is
+    written, the model that was run from it.
+    """
+    parameters = section.algorithm.parameters()
+    if section.key == LATER_MODELS:
+        return set(), {name: value for name, value in cruise.values.items() if name in parameters}
+    dropped = {*vars(GrowthModel), *vars(ModelStands), "alternatives"} - {"start_date"}
+    values = {"inventory": Link(cruise.key)}
+    number = cruise.key.rpartition("_")[2]
+    for step in steps if written.keys().isdisjoint(_MODEL_SETTINGS) else ():
+        if step.section.key == LATER_MODELS and str(step.values.get("remeasurement")) == number:
+            values |= {
+                "model": Link(step.key, suffix="db"),
+                "stands": Link(step.key, "stands_output"),
+                "alternatives": Link(step.key, "prescriptions_output"),
+            }
+    return dropped, {name: link for name, link in values.items() if name in parameters}
 
 
 def assumed(

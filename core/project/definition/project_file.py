@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.base import Algorithm, suggestion
-from ...algorithms.parameters import SOURCE_KINDS, is_unset
+from ...algorithms.parameters import SOURCE_KINDS, Parameter, flag, is_unset
 from ...algorithms.project_heading import OF_REPORT, OWNERS
 from ...algorithms.sections import SHARED_SETTINGS, Section, recipe
 from ...algorithms.topics import METHODOLOGIES
+from ...baseline.algorithms import LATER_MODELS
 from ...errors import Fault, InputError
 from ...io.files.limits import MB, read_bytes
 from ...io.files.sources import FrameSource, local_path
@@ -27,6 +28,8 @@ from .yaml_text import Lines, check_no_path_is_a_comment, parse_yaml
 PROJECT_FORMAT = 1
 PROJECT_BYTES = MB
 ACCEPTED = "accepted_findings"
+WHAT_IF = "what_if"
+_IS_WHAT_IF = flag("A what-if, which can never issue", False)
 ABOUT = (
     "version",
     "name",
@@ -37,6 +40,7 @@ ABOUT = (
     "preparer",
     "report_date",
     "sensitivity",
+    WHAT_IF,
 )
 
 
@@ -63,8 +67,9 @@ class Project:
         self.recipe = recipe(self.methodology)
         self.narrative = self._parse_narrative()
         self.accepted_findings = self._parse_accepted_findings()
-        self.wants_sensitivity = self._parse_report_setting("sensitivity")
-        self.report_date = self._parse_report_setting("report_date")
+        self.wants_sensitivity = self._parse_heading("sensitivity", OF_REPORT["sensitivity"])
+        self.report_date = self._parse_heading("report_date", OF_REPORT["report_date"])
+        self.is_what_if = self._parse_heading(WHAT_IF, _IS_WHAT_IF)
         self._resolver = SettingResolver(self.content)
         self.steps = self._resolver.steps
         known = [*ABOUT, "narrative", ACCEPTED, *SHARED_SETTINGS]
@@ -90,7 +95,8 @@ class Project:
     @property
     def results_folder(self) -> Path:
         """The folder that a run writes to, unless it is given another."""
-        return local_path(self.content.get("results") or "results", self.folder)
+        usual = f"results_{self.path.stem}" if self.is_what_if else "results"
+        return local_path(self.content.get("results") or usual, self.folder)
 
     def settings(self, step: Step, sources: Mapping[Link, Any]) -> Algorithm:
         """Return a step's parsed settings, with each link replaced by its entry in `sources`."""
@@ -130,9 +136,9 @@ class Project:
             Fault(cause, fix, self.path.name, line, row_kind="line", code=code, setting=setting)
         )
 
-    def _parse_report_setting(self, key: str) -> Any:
+    def _parse_heading(self, key: str, parameter: Parameter) -> Any:
         try:
-            return OF_REPORT[key].parse(self.content.get(key))
+            return parameter.parse(self.content.get(key))
         except ValueError as error:
             self._add_fault((key,), f"{key}: {error}", code=SETTING_INVALID, setting=key)
             return None
@@ -252,8 +258,23 @@ class Project:
                 self._resolver.given_tables[key] = _lower_keys(entry)["table"]
             else:
                 given = self._parse_section(section, _lower_keys(entry or {}), place)
+                self._check_remeasurement(section, given, place)
                 values, origins = self._resolver.resolve(section, given)
                 self.steps.append(Step(key, section, values, place, origins))
+
+    def _check_remeasurement(
+        self, section: Section, given: Mapping[str, Any], place: tuple[Any, ...]
+    ) -> None:
+        """Add a fault if a step should start from a later cruise, and names none before it."""
+        is_wanted = section.key in (LATER_MODELS, "later_growth") or given.get("remeasurement")
+        if is_wanted and self._resolver.remeasurement_of(given) is None:
+            self._add_fault(
+                (*place, "remeasurement"),
+                f"in {section.key}, remeasurement is not the number of an earlier remeasurement",
+                "They count from 1, in the order of the file.",
+                code="project-remeasurement-unknown",
+                setting="remeasurement",
+            )
 
     def given_to(self, section: Section) -> dict[str, Any]:
         """Return the values that a section takes from the heading and from other steps."""

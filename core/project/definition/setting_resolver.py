@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 
 from ...algorithms.parameters import LIST_KINDS, is_unset
 from ...algorithms.sections import SHARED_SETTINGS, Section
-from .implicit_inputs import assumed, borrow_settings, find_unneeded, public_files
+from .implicit_inputs import (
+    assumed,
+    borrow_settings,
+    find_unneeded,
+    from_later_cruise,
+    public_files,
+)
 from .step_links import Link, Origin, Step
 
 
@@ -33,6 +39,13 @@ class SettingResolver:
     def resolve(self, section: Section, written: Mapping[str, Any]) -> Resolved:
         """Return the settings of a step for which the project file says `written`."""
         values, origins = self.offered(section)
+        if cruise := self.remeasurement_of(written):
+            replaced, later = from_later_cruise(section, cruise, self.steps, written)
+            for name in replaced:
+                values.pop(name, None)
+                origins.pop(name, None)
+            values |= later
+            origins |= dict.fromkeys(later, Origin.LINKED)
         values |= written
         origins |= dict.fromkeys(written, Origin.WRITTEN)
         for name in find_unneeded(section, values) - written.keys():
@@ -41,6 +54,11 @@ class SettingResolver:
         # These fill only what is still empty, since they depend on what the others gave.
         assumptions = assumed(section, self.content, values)
         return Resolved(values | assumptions, origins | dict.fromkeys(assumptions, Origin.ASSUMED))
+
+    def remeasurement_of(self, written: Mapping[str, Any]) -> Step | None:
+        """Return the earlier step that a section's `remeasurement` names, if there is one."""
+        key = f"remeasurements_{str(written.get('remeasurement')).strip()}"
+        return next((step for step in self.steps if step.key == key), None)
 
     def offered(self, section: Section) -> Resolved:
         """Return what the rest of the project gives a section that says nothing itself."""
@@ -124,11 +142,11 @@ class SettingResolver:
 
 
 def with_stores(step: Step, stores: Mapping[str, Any]) -> Step:
-    """Return a step bound to the stores that the last run left, unless it names others."""
-    return step._replace(
-        values={**stores, **step.values},
-        origins={**dict.fromkeys(stores, Origin.STORE), **step.origins},
-    )
+    """Return a step with these values for its stores. None clears one that it names."""
+    values = {name: value for name, value in step.values.items() if name not in stores}
+    bound = {name: value for name, value in stores.items() if value is not None}
+    origins = {**step.origins, **dict.fromkeys(bound, Origin.STORE)}
+    return step._replace(values=values | bound, origins=origins)
 
 
 def origins_of(step: Step) -> dict[str, Origin]:

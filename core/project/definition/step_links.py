@@ -12,6 +12,7 @@ from ...algorithms.sections import Section
 class Origin(Enum):
     """Where a setting's value came from. An earlier one here takes precedence over a later one."""
 
+    STORE = "store"  # Locked matches or issued credits, from the project's record.
     WRITTEN = "written"  # In the step's own section of the project file.
     FIXED = "fixed"  # By the section itself: a with-project model is run as the project scenario.
     INHERITED = "inherited"  # From the section that this one repeats, such as the first inventory.
@@ -20,7 +21,6 @@ class Origin(Enum):
     BORROWED = "borrowed"  # Written for another section, and needed by this one too.
     PUBLIC_DATA = "public data"  # A file that the project downloads.
     ASSUMED = "assumed"  # It follows from the project's owner or state.
-    STORE = "store"  # Locked matches or issued credits, which the last run left in the results.
     DEFAULT = "default"  # The parameter's own.
 
 

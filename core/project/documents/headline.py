@@ -70,6 +70,11 @@ def stock_words(stocks: Result) -> Iterator[str]:
 
 
 def _facts(run: Results) -> Iterator[str]:
+    if "credits" in run and "account_output" in run["credits"].tables:
+        credits, account = credits_of(run), run["credits"]["account_output"]
+        if account.issued.any() or abs(account.net_credits.sum() - credits.net) >= 1:
+            issued, waiting = (account.net_credits[account.issued == was].sum() for was in (1, 0))
+            yield f"Issued: {number(issued)} {credits.unit}. Still to be issued: {number(waiting)}."
     if "inventory" in run:
         yield from stock_words(run["inventory"])
     if "sample" in run and (sample := methodology_of(run.methodology).report().sample):
@@ -101,7 +106,8 @@ def _doubts(run: Results) -> Iterator[Note]:
     yield from marking_findings(run)
     if "credits" in run and (credits := credits_of(run)).reversals:
         kind = "Projected reversals" if credits.is_projection else "Reversals to compensate"
-        text = f"{kind}: {number(credits.reversals)} tCO2e, which net credits do not take off."
+        effect = "have already lost" if credits.nets_reversals else "do not take off"
+        text = f"{kind}: {number(credits.reversals)} tCO2e, which net credits {effect}."
         yield Note("warning", text, code="reversals-outstanding")
     if "forest_change" in run and (acres := run["forest_change"]["unexplained_acres"]) >= 1:
         text = (

@@ -16,6 +16,7 @@ from ...inventory.methods_report import cruise_blocks
 from ...inventory.report import (
     findings_block,
     inventory_blocks,
+    loss_grids,
     monitoring_block,
     plot_blocks,
     strata_grid,
@@ -42,6 +43,7 @@ from ...spatial.maps import MapDrawing
 from ...spatial.report import area_blocks, area_text
 from ..definition.paths import relative_name
 from ..running.run import Run
+from .account_section import account_blocks
 from .basemap import read_basemap
 from .breakdown_charts import waterfall
 from .first_page import acres_of, first_page
@@ -90,6 +92,7 @@ def compose(run: Run, how_sure: Sequence[Block] = ()) -> Document:
     credits: list[Block] = []
     if "credits" in run:
         credits += methodology_parts.credit_blocks(run["credits"])
+        credits += account_blocks(run)
     if credits:
         rounded = "Figures are rounded, so a printed sum may differ in its last digit."
         credits.append(Paragraph(rounded, "small"))
@@ -202,6 +205,7 @@ def _inventory(run: Run) -> Iterator[Block]:
         elif done.settings.id == "checkremeasurement":
             yield findings_block(result)
         elif done.settings.id == "monitoring":
+            yield from loss_grids(result)
             yield monitoring_block(result)
         elif done.step.section.stage == "inventory":
             yield from _step_blocks(run, key)

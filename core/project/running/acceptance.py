@@ -10,15 +10,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from ...algorithms.guards import check_inputs_stay
 from ...errors import refusal
-from ...job import Monitor
+from ...io.files.sources import FileSource
+from ...job import Job, Monitor
 from ...messages import Setting, listed
 from ...notes import Note
 from ...review.ranking import code_of
 from ..definition.editing import change_project
+from ..definition.paths import named_paths
 from ..definition.project_file import ACCEPTED, Project, read_project
 from ..documents.file_names import WORKBOOK
-from .results_folder import check_stores, read_manifest, run_project
+from .manifest import read_manifest
+from .project_record import read_record
+from .results_folder import run_project
 from .run import Run
 from .status import has_current_steps, step_states
 from .step_cache import StepCache
@@ -96,7 +101,6 @@ def _checked_reason(typed: str) -> str:
 def _review(project: Project, monitor: Monitor, memory: StepCache) -> Run:
     """Run a project in memory, and log nothing."""
     folder = project.results_folder.absolute()
-    check_stores(folder, read_manifest(folder))
     return Run(project, replace(monitor, note=lambda note: None), folder, memory=memory)
 
 
@@ -119,3 +123,13 @@ def _save(path: Path, reasons: Mapping[str, str], monitor: Monitor, memory: Step
     text = "The project file is changed, but its results are not up to date. Run the project."
     monitor.note(Note("warning", text, code="results-not-renewed"))
     return _review(project, monitor, memory)
+
+
+def check_outputs(project: Project, job: Job) -> None:
+    """Refuse an output that would replace an input, a result or the record, before any change."""
+    folder = project.results_folder
+    results = (folder / name for name in read_manifest(folder).get("files", ()))
+    kept = filter(
+        Path.is_file, [*named_paths(project), *results, *read_record(project.folder).files()]
+    )
+    check_inputs_stay([*map(FileSource, job.destinations.values())], map(FileSource, kept))

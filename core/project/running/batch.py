@@ -123,7 +123,7 @@ def run_batch(arguments: argparse.Namespace) -> int:
         if outcome.open_findings:
             say(_findings_text(outcome))
         if outcome.reversals:
-            say(f"{outcome.name} has {outcome.reversals:,.0f} tCO2e of reversals, not taken off.")
+            say(f"{outcome.name} has {outcome.reversals:,.0f} tCO2e of reversals to compensate.")
     counts = Counter(outcome.status for outcome in outcomes)
     say(f"\nProjects: {listed(f'{count} {status}' for status, count in sorted(counts.items()))}.")
     say(

@@ -26,7 +26,8 @@ from ...spatial.shapes import series, union
 from ..definition.project_file import Project, read_project
 from ..documents.file_names import writable
 from . import workers
-from .results_folder import GEOPACKAGE, read_manifest, run_project
+from .manifest import read_manifest
+from .results_folder import GEOPACKAGE, run_project
 from .status import is_current, step_states
 
 RAN, UNCHANGED, FAILED = "ran", "unchanged", "failed"

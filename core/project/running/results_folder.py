@@ -2,62 +2,42 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...algorithms.record import json_bytes, settings_of, versions
 from ...algorithms.sections import store_names
 from ...errors import InputError, refusal
 from ...io.files.folders import locked, replacing
-from ...io.files.limits import read_bytes
 from ...io.files.scratch import clear_abandoned
 from ...io.files.sources import same_file
 from ...io.files.writing import csv_bytes
 from ...io.formats import ogr
 from ...io.formats.geopackages import copy_database, descriptions, drop_layers
 from ...job import Monitor
-from ...messages import FileName, ids_by_kind
+from ...messages import FileName, ids_by_kind, listed
+from ...notes import Note
 from ..definition.paths import named_paths, relative_name
 from ..definition.project_file import Project
 from ..definition.step_links import Link
 from ..documents.rendering import documents
+from .binding_stores import bind, new_entries
+from .manifest import MANIFEST, RESULTS_FORMAT, read_manifest
+from .project_record import CREDITS_STORE, RECORD_FOLDER, ProjectRecord, add_entries, identity_of
 from .run import Run
 from .status import RESULT_LAYERS, listing, result_digest, signature, words_digest
 from .step_cache import StepCache
 
-RESULTS_FORMAT = 1
-MANIFEST, GEOPACKAGE = "results.json", "results.gpkg"
+GEOPACKAGE = "results.gpkg"
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Return the manifest of a results folder, which is empty if there are no results yet."""
-    path = folder / MANIFEST
-    if not path.exists():
-        return {}
-    try:
-        manifest = json.loads(read_bytes(path))
-        newer = manifest["format"] > RESULTS_FORMAT
-        if not newer and any(Path(name).name != name for name in manifest["files"]):
-            raise ValueError
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise refusal(
-            "it is damaged, or not this plugin's",
-            "Restore it, or choose another folder.",
-            str(path),
-            code="results-manifest-damaged",
-        ) from None
-    if newer:
-        raise refusal(
-            "these results are from a newer version of the plugin",
-            "Update the plugin.",
-            str(path),
-            code="results-format-newer",
-        )
-    return manifest
+class NewIssuance(NamedTuple):
+    """An issuance that a run is to record. Its periods are issued together."""
+
+    details: Mapping[str, str]  # Its date and serial numbers, as the record keeps them.
 
 
 def run_project(
@@ -68,24 +48,40 @@ def run_project(
     then: Callable[[Run], None] = lambda run: None,
     memory: StepCache | None = None,
     computed: Callable[[Run], None] = lambda run: None,
+    issuance: NewIssuance | None = None,
 ) -> Run:
     """Run a project, and replace the folder's results. They stay as they were if it fails.
 
-    `computed` is called before anything is written, and `then` after, while the folder is locked.
+    What the run locks is added to the project's record just before that. `computed` is called
+    before anything is written, and `then` after, while the folder is locked.
     """
     memory = memory or StepCache()
     clear_abandoned()
     with locked(folder):
         previous = read_manifest(folder)
-        check_stores(folder, previous)
-        run = Run(project, monitor.part(0, 75), folder, memory=memory)
+        own = project.results_folder.absolute()
+        binding = bind(project, [folder] if same_file(folder, own) else [folder, own])
+        binding = binding._replace(issues_together=issuance is not None)
+        run = Run(project, monitor.part(0, 75), folder, memory=memory, binding=binding)
+        run.new_entries = new_entries(
+            project, binding, run.stores_made(), issuance.details if issuance else {}
+        )
+        _note_what_is_locked(run, monitor)
         computed(run)
         monitor.step(75, "Writing results")
         inputs = _inputs_among(run, folder, previous)
         replaceable = [name for name in previous.get("files", ()) if name not in inputs]
-        with replacing(folder, [*replaceable, *store_names()]) as staged:
+
+        def finish(staged: Path) -> None:
+            record = _add_to_record(run, monitor)
+            manifest["record"] |= {"entries": len(record.entries), "checksum": record.checksum}
+            (staged / MANIFEST).write_bytes(json_bytes(manifest))
+
+        with replacing(folder, [*replaceable, *store_names()], finish) as staged:
             for name in store_names():  # They outlive a run that leaves their step out.
-                if (folder / name).is_file():
+                if name in binding.stores:
+                    (staged / name).write_bytes(binding.stores[name].data)
+                elif (folder / name).is_file():
                     shutil.copyfile(folder / name, staged / name)
             _carry_users_layers(folder / GEOPACKAGE, staged / GEOPACKAGE, run)
             _write_tables(run, staged)
@@ -100,26 +96,51 @@ def run_project(
                         str(folder / name),
                         code="result-replaces-input",
                     )
-            (staged / MANIFEST).write_bytes(json_bytes(_manifest(run, staged, folder)))
+            manifest = _manifest(run, staged, folder)
+            (staged / MANIFEST).write_bytes(json_bytes(manifest))
             monitor.step(99)
         then(run)
     return run
 
 
-def check_stores(folder: Path, manifest: Mapping[str, Any]) -> None:
-    """Refuse to run if a store that the last results list is missing or empty.
+def _note_what_is_locked(run: Run, monitor: Monitor) -> None:
+    """Log the notes on the run's stores, and on any input that was saved while it ran.
 
-    A store holds locked matches or issued figures. Without it, a run would match or issue afresh.
+    Nothing is issued from such inputs, since the steps may have read them in different states.
     """
-    for name in sorted(store_names().intersection(manifest.get("files", ()))):
-        if not (folder / name).is_file() or not (folder / name).stat().st_size:
-            raise refusal(
-                "the last results list this store, which binds later runs, and it is gone",
-                "Restore it from your copy or from an audit package. To start afresh, as only a "
-                "project that was never validated may, move the whole results folder away.",
-                str(folder / name),
-                code="results-store-missing",
-            )
+    notes = list(run.binding.notes)
+    if saved := run.files_saved_since():
+        files = listed(FileName(path.name) for path in saved)
+        if run.is_issuing():
+            cause = "these files were saved during the run, so nothing was issued: " + files
+            raise refusal(cause, "Run again.", run.project.path.name, code="input-saved-during-run")
+        text = "These files were saved during the run, so its results are out of date: " + files
+        notes.append((CREDITS_STORE, Note("warning", text + ".", code="input-saved-during-run")))
+    run.add_store_notes(notes)
+    for _, note in notes:
+        monitor.note(note)
+
+
+def _add_to_record(run: Run, monitor: Monitor) -> ProjectRecord:
+    """Add the run's new entries to the project's record, and return that.
+
+    Only an issuance must be recorded. Anything else is also in the results, for a later run to add.
+    """
+    record = run.binding.record
+    if not run.new_entries:
+        return record
+    try:
+        record = add_entries(record, run.new_entries)
+    except InputError as error:
+        if run.is_issuing():
+            raise
+        text = "The project's record could not be added to. " + error.text()
+        monitor.note(Note("warning", text, code="record-not-written"))
+        return record
+    if any(entry.store and entry.store.locks for entry in run.new_entries):
+        text = f"What is locked is now in the folder {RECORD_FOLDER}. Keep it with the project."
+        monitor.note(Note("result", text, code="record-added-to"))
+    return record
 
 
 def _inputs_among(run: Run, folder: Path, manifest: Mapping[str, Any]) -> list[str]:
@@ -182,6 +203,11 @@ def _without_folder(value: Any, project: Project) -> Any:
 def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
     """Return the record of a run whose files are staged in `folder`, and will go to `results`."""
     project = run.project
+    stores = [*run.binding.stores.values(), *run.stores_made()]
+    # The record's checksum and the results' hashes stand for these, which are about to be replaced.
+    bound = {store.path for store in run.binding.stores.values()} | {
+        results / n for n in store_names()
+    }
     return {
         "format": RESULTS_FORMAT,
         "name": project.name,
@@ -193,7 +219,13 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
         "inputs": {
             relative_name(path, project): known
             for path, known in run.files_read().items()
-            if path.name not in store_names()
+            if path not in bound or (path in run.binding.named and path.parent != results)
+        },
+        "record": {
+            "project_file": project.path.name,
+            "identity": identity_of(project)._asdict(),
+            "is_what_if": project.is_what_if,
+            "issued_through": max((store.through for store in stores), default=0),
         },
         # The plots and strata that each finding's sentence names, which a CSV file cannot keep.
         "findings": {row.finding: ids_by_kind(row.message) for row in run.findings.itertuples()},
@@ -206,7 +238,7 @@ def _manifest(run: Run, folder: Path, results: Path) -> dict[str, Any]:
                 "inputs": [relative_name(path, project) for path in done.files],
                 "results": done.result.numbers,
                 "origins": {name.upper(): origin.value for name, origin in done.origins.items()},
-                "notes": [note.to_stored() for note in done.result.working.notes],
+                "notes": [note.to_stored() for step, note in run.step_notes() if step == key],
             }
             for key, done in run.done.items()
         },

@@ -22,12 +22,14 @@ from ...messages import Setting, Text, joined
 from ...notes import Note
 from ...public_data.algorithms import DATA_SECTION, FOLDER
 from ...receipts import Receipt, receipt_table
-from ...review.outcome import Review, review, with_marks
+from ...review.outcome import A_WHAT_IF, Review, review, with_marks
 from ...working import Working
 from ..definition.implicit_inputs import against_owner
 from ..definition.project_file import Project
 from ..definition.setting_resolver import origins_of, with_stores
 from ..definition.step_links import Link, Step
+from .binding_stores import Binding, bind
+from .project_record import CREDITS_STORE, RECORD_FOLDER, ProjectRecord, RecordEntry, StoreFile
 from .step_cache import FinishedStep, StepCache
 
 
@@ -42,22 +44,30 @@ class Run:
         models: str = AS_NEEDED,
         memory: StepCache | None = None,
         steps: Sequence[Step] | None = None,
+        binding: Binding | None = None,
     ) -> None:
         """Run the project's steps and review them, or run only `steps`, with no review.
 
         Raises the first failing step's InputError.
 
-        `previous` is the folder of the last run's results, whose stores (locked matches and issued
-        figures) still bind. `models` says when a growth model is run. `memory` caches the steps
-        between runs.
+        `previous` is the folder of the last run's results. With one, the project's locked matches
+        and issued figures bind the run, or else those of `binding`. `models` says when a growth
+        model is run. `memory` caches the steps between runs.
         """
         self.models = models
         self.project = project
         self.methodology = project.methodology
         self.previous = previous
         self.memory = memory
+        if binding is None and previous is not None:
+            binding = bind(project, [previous])
+        self.is_bound = binding is not None
+        self.binding = binding or Binding(ProjectRecord(project.folder / RECORD_FOLDER, ()))
+        self.new_entries: Sequence[RecordEntry] = ()  # Those that it is about to add to the record.
+        self._store_notes: list[tuple[str, Note]] = []
         self.done: dict[str, FinishedStep] = {}
         self._fingerprint = Fingerprints()
+        self._named_stores = {path: self._fingerprint(path) for path in self.binding.named}
         is_whole = steps is None
         steps = project.steps if steps is None else steps
         if not steps:
@@ -85,7 +95,8 @@ class Run:
         The marks go on copies, since the cache keeps each step's own result.
         """
         monitor.step(100, "Reviewing")
-        outcome = review(self.workings(), self.project.accepted_findings)
+        marks = [A_WHAT_IF] if self.project.is_what_if else []
+        outcome = review(self.workings(), self.project.accepted_findings, marks)
         for note in outcome.notes:
             monitor.note(note)
         for key, done in self.done.items():
@@ -103,11 +114,7 @@ class Run:
         self, step: Step, monitor: Monitor, memory: StepCache | None
     ) -> FinishedStep:
         """Return a step's run from the cache if it is still valid, and otherwise run it."""
-        stores = {
-            name: self.previous / file for name, file in step.section.keeps.items() if self.previous
-        }
-        kept = {name: path.absolute() for name, path in stores.items() if path.is_file()}
-        bound = with_stores(step, kept)
+        bound = self._with_stores(step)
         earlier = [self.done[key] for key in step.earlier() if key in self]
         done = None
         if memory and not step.section.algorithm.fetches:
@@ -118,6 +125,43 @@ class Run:
             if memory:
                 memory.keep(self.project, bound, earlier, done)
         return done
+
+    def _with_stores(self, step: Step) -> Step:
+        """Return a step with the stores that bind it, in place of any that it names."""
+        if not self.is_bound:
+            return step
+        stores = self.binding.stores
+        values: dict[str, Any] = {
+            setting: stores[name].path if name in stores else None
+            for setting, name in step.section.keeps.items()
+        }
+        if self.binding.issues_together and CREDITS_STORE in step.section.keeps.values():
+            values["issued_together"] = True
+        return with_stores(step, values)
+
+    def stores_made(self) -> list[StoreFile]:
+        """Return the stores that the steps gave, which bind later runs once they are kept."""
+        return [
+            StoreFile.of(name, Path(name), done.result.files["store"])
+            for done in self.done.values()
+            for name in done.step.section.keeps.values()
+            if "store" in done.result.files
+        ]
+
+    def is_issuing(self) -> bool:
+        """Return whether the run locks any period as issued for the first time."""
+        before = self.binding.stores.get(CREDITS_STORE)
+        return any(
+            store.through > (before.through if before else 0) for store in self.stores_made()
+        )
+
+    def add_store_notes(self, notes: Sequence[tuple[str, Note]]) -> None:
+        """Keep notes about stores, each with the last step that has its store, if any does."""
+        for name, note in notes:
+            keys = [
+                key for key, done in self.done.items() if name in done.step.section.keeps.values()
+            ]
+            self._store_notes.append(((keys or list(self.done))[-1], note))
 
     def _source(self, link: Link, scratch: Path) -> Any:
         """Return an earlier step's output, as a table in memory or a file in `scratch`."""
@@ -201,7 +245,7 @@ class Run:
 
         A file that two steps found different is marked, so that no state of it will match.
         """
-        files: dict[Path, dict[str, Any]] = {}
+        files = dict(self._named_stores)
         for done in self.done.values():
             for path, known in done.files.items():
                 if files.setdefault(path, known) != known:
@@ -259,7 +303,8 @@ class Run:
 
     def step_notes(self) -> list[tuple[str, Note]]:
         """Return every step's notes, in order, each with the step's key."""
-        return [(working.step, note) for working in self.workings() for note in working.notes]
+        own = [(working.step, note) for working in self.workings() for note in working.notes]
+        return [*own, *self._store_notes]
 
     def notes(self) -> pd.DataFrame:
         """Return the steps' notes and the review's, as the table that the results hold."""

@@ -109,20 +109,22 @@ def _variants(base: Run) -> Iterator[Variant]:
 class _VariantRun(Run):
     """A run of the steps that the credits need, with a variant's settings and changes to tables."""
 
-    def __init__(
-        self, project: Project, variant: Variant, memory: StepCache, monitor: Monitor
-    ) -> None:
+    def __init__(self, base: Run, variant: Variant, memory: StepCache, monitor: Monitor) -> None:
+        project, binding = base.project, base.binding
         self.variant = variant
         # The project's own run has checked the model's units.
         loose = {"max_gap_pct": 1000} if variant.tables or "equations" in variant.settings else {}
         changed = with_settings(project, {**_NOT_ISSUED, **loose, **variant.settings})
-        steps = [
-            _without_issued(step)
-            for step in changed.steps
-            if step.key in _steps_for_credits(changed)
-        ]
+        steps = [step for step in changed.steps if step.key in _steps_for_credits(changed)]
+        # Issued figures could not move.
+        unissued = binding.without_credits()
         super().__init__(
-            changed, monitor, project.results_folder, memory=memory.copy(), steps=steps
+            changed,
+            monitor,
+            project.results_folder,
+            memory=memory.copy(),
+            steps=steps,
+            binding=unissued,
         )
 
     def _recall_or_run(
@@ -146,11 +148,6 @@ def _steps_for_credits(project: Project) -> set[str]:
     return {step.key for step in (*project.earlier_steps(credits), credits)}
 
 
-def _without_issued(step: Step) -> Step:
-    """Return a step without its issued figures, which could not move. Locked matches stay."""
-    return step._replace(values=step.values | {"frozen": None}) if step.key == "credits" else step
-
-
 def _differs(variant: Variant, base: Run) -> bool:
     """Return whether a variant changes a table, or a setting that one of the run's steps has."""
     settings = [vars(done.settings) for done in base.done.values()]
@@ -167,8 +164,7 @@ def sensitivity(run: Run, memory: StepCache, monitor: Monitor) -> pd.DataFrame:
     The first row is the project as given. No period is taken as issued in any row. `run` is the
     project's own, whose marks hold for every row, since the variants are not reviewed.
     """
-    project = run.project
-    base = _VariantRun(project, Variant(AS_GIVEN, ""), memory, monitor.part(0, 10))
+    base = _VariantRun(run, Variant(AS_GIVEN, ""), memory, monitor.part(0, 10))
     net = credits_of(base).net
     variants = [variant for variant in _variants(base) if _differs(variant, base)]
     rows = [(AS_GIVEN, "", net, "")]
@@ -176,7 +172,7 @@ def sensitivity(run: Run, memory: StepCache, monitor: Monitor) -> pd.DataFrame:
         monitor.step(10 + 90 * i / len(variants), f"{variant.judgement}, {variant.option}")
         try:
             varied = _VariantRun(
-                project, variant, base.memory or memory, Monitor(cancelled=monitor.cancelled)
+                run, variant, base.memory or memory, Monitor(cancelled=monitor.cancelled)
             )
             rows.append((*variant[:2], credits_of(varied).net, ""))
         except InputError as error:

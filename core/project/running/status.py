@@ -19,6 +19,7 @@ from ...io.formats.geopackages import last_changes
 from ..definition.paths import paths_in, relative_name
 from ..definition.project_file import ABOUT, Project
 from ..definition.step_links import Step
+from .project_record import read_record
 
 DONE, TO_DO, OUT_OF_DATE = "done", "to do", "out of date"
 RESULT_LAYERS = "Results format"  # How the description of each layer that a run writes begins.
@@ -141,4 +142,12 @@ def is_current(
         has_current_steps(manifest, states)
         and manifest.get("words") == words_digest(project)
         and _are_as_written(manifest, results)
+        and _has_same_record(project, manifest)
     )
+
+
+def _has_same_record(project: Project, manifest: dict[str, Any]) -> bool:
+    try:
+        return manifest["record"]["checksum"] == read_record(project.folder).checksum
+    except (InputError, KeyError, TypeError):
+        return False

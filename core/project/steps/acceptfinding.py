@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 
-from ...algorithms.guards import check_inputs_stay
 from ...errors import refusal
-from ...io.files.sources import FileSource
 from ...job import Job, Result
 from ...messages import Text, sentences
 from ...methodologies.credit_breakdown import mark_sentence
 from ..algorithms import AcceptFinding
-from ..definition.paths import named_paths
-from ..definition.project_file import Project, read_project
+from ..definition.project_file import read_project
 from ..documents.headline import caveat_of
 from ..documents.review_text import counts_text
-from ..running.acceptance import accept_finding, withdraw_acceptance
-from ..running.results_folder import read_manifest
+from ..running.acceptance import accept_finding, check_outputs, withdraw_acceptance
 from ..running.step_cache import StepCache
 
 
 def run(settings: AcceptFinding, job: Job) -> Result:
     """Change the project file's accepted findings, and return the findings as they then stand."""
     project = read_project(settings.project_file, job)
-    _check_outputs(project, job)
+    check_outputs(project, job)
     monitor = replace(job.monitor, note=job.working.add)
     if settings.withdraw and settings.reason:
         cause = Text("{WITHDRAW} takes no {REASON}")
@@ -41,11 +36,3 @@ def run(settings: AcceptFinding, job: Job) -> Result:
     text = sentences(done, counts_text(project_run.findings), mark_sentence(caveat))
     job.working.note("result", text, code="acceptance-saved")
     return Result({"output": project_run.findings}, {"caveat": caveat})
-
-
-def _check_outputs(project: Project, job: Job) -> None:
-    """Refuse an output that would replace an input or a result, before anything is changed."""
-    folder = project.results_folder
-    results = (folder / name for name in read_manifest(folder).get("files", ()))
-    kept = filter(Path.is_file, [*named_paths(project), *results])
-    check_inputs_stay([*map(FileSource, job.destinations.values())], map(FileSource, kept))

@@ -17,7 +17,7 @@ from ..audit.verification import table_differences
 from ..definition.paths import named_paths
 from ..definition.project_file import read_project
 from ..documents.headline import marking_findings
-from ..running.results_folder import check_stores, read_manifest
+from ..running.manifest import read_manifest
 from ..running.run import Run
 from ..schemas import EXPLANATION
 
@@ -36,7 +36,6 @@ def run(settings: Explain, job: Job) -> Result:
         project = read_project(settings.project_file, job)
         folder = project.results_folder
         manifest = read_manifest(folder)
-        check_stores(folder, manifest)
         project_run = Run(project, quiet, folder)
         job.reads(*project_run.files_read(), *filter(Path.is_file, named_paths(project)))
         job.reads(

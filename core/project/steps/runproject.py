@@ -11,7 +11,8 @@ from ..algorithms import RunProject
 from ..definition.project_file import Project, read_content
 from ..documents.file_names import PDF, REPORT
 from ..documents.report import logged_tables
-from ..running.results_folder import read_manifest, run_project
+from ..running.manifest import read_manifest
+from ..running.results_folder import run_project
 
 
 def run(settings: RunProject, job: Job) -> Result:

@@ -12,7 +12,6 @@ from ..algorithms import Sensitivity
 from ..definition.paths import named_paths
 from ..definition.project_file import read_project
 from ..documents.sensitivity_chart import sensitivity_chart, sensitivity_grid
-from ..running.results_folder import check_stores, read_manifest
 from ..running.run import Run
 from ..running.sensitivity import sensitivity
 from ..running.step_cache import StepCache
@@ -28,7 +27,6 @@ def run(settings: Sensitivity, job: Job) -> Result:
             project.path.name,
             code="project-has-no-credits",
         )
-    check_stores(project.results_folder, read_manifest(project.results_folder))
     job.reads(project.path, *filter(Path.is_file, named_paths(project)))
     # The whole project is run first, since its review may mark the credits.
     memory = StepCache()

@@ -17,7 +17,7 @@ from forestcarbon.core.panel.overview import overview
 from forestcarbon.core.project.definition.editing import change_project
 from forestcarbon.core.project.definition.project_file import read_project
 from forestcarbon.core.project.documents.headline import headline
-from forestcarbon.core.project.running.results_folder import read_manifest
+from forestcarbon.core.project.running.manifest import read_manifest
 from forestcarbon.core.project.running.stored_results import StoredRun
 
 NAMES = {"Northern hardwood": "=1+1", "Oak-pine": "<b>", "Spruce-fir": "o'\"; DROP TABLE x"}

@@ -207,14 +207,16 @@ def check_same_project(stored: IssuedPeriods, monitoring: Monitoring, methodolog
         )
 
 
-def issuance_of(stored: IssuedPeriods | None, through: int, periods: int) -> Issuance:
+def issuance_of(
+    stored: IssuedPeriods | None, through: int, periods: int, together: bool
+) -> Issuance:
     """Return how periods 1 to `periods` are grouped for issuance, when `through` are issued.
 
     Stored groups stay. The periods from there to `through` were waiting when the store was written,
-    so they are issued together. With no store, each period up to `through` counts as issued alone.
-    The periods after `through` make one last group, which is not yet issued.
+    so they are issued together. With no store, each period up to `through` counts as issued alone,
+    unless they were issued `together`. The later periods make one last group, not yet issued.
     """
-    issuance = stored.issuance() if stored else Issuance(range(1, through + 1))
+    issuance = stored.issuance() if stored else Issuance(() if together else range(1, through + 1))
     ends = {*issuance.sets_end, through, periods} - {0}
     return issuance._replace(sets_end=sorted(ends))
 

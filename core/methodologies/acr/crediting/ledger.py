@@ -25,7 +25,7 @@ from ....inventory.timeline import (
     years_since,
 )
 from ....messages import Setting
-from ....terms import Amount, greatest, ratio, total, where
+from ....terms import Amount, greatest, ratio, smaller, total, value_of, where
 from ....units import TCO2E
 from ....working import Figure, Quantity, Row, key
 from .. import equations as eq
@@ -46,6 +46,7 @@ YEARS_COVERED = Quantity("years", "Length of the period", "years")
 DELTA_BASELINE = Quantity("delta_baseline", "Change in baseline stocks over the period", TCO2E)
 HWP_BASELINE = Quantity("hwp_baseline", "Baseline wood products over the period", TCO2E)
 WAS_ABOVE = Quantity("was_above", "1 if stocks had reached the new average", "flag", "Section 8.1")
+_COUNTED = Quantity("loss_share", "Share of the baseline's loss not yet counted", "share")
 BUFFER_PCT = Quantity("buffer_pct", "Buffer contribution", "%")
 _PROJECT_WIDE = (
     Quantity("live_ci90_pct", "90% error of live trees", "%"),
@@ -345,7 +346,7 @@ class Ledger:
             DELTA_BASELINE._replace(
                 reference=baseline.at(year=1)["baseline_change"].quantity.reference
             ),
-            total(changes or [0]),
+            self._counted_once(period, total(changes or [0]), bool(stratum)),
         )
         year_t = self.baseline_row(self.in_force[period.number - 1])["year_t"]
         years = self.version.years_of_products(
@@ -364,6 +365,31 @@ class Ledger:
             )
         self.version.record_gross_benefit(row, end)
         return end
+
+    def _counted_once(self, period: Period, change: Amount, is_stratum: bool) -> Amount:
+        """Return a period's baseline change, less any loss that an earlier baseline was paid for.
+
+        A revised baseline's losses stop once those counted in its crediting period reach all that
+        it loses itself (interpretation acr-issued-figures). Strata lose the project's proportion.
+        """
+        project = self.working.at(period=period.number)
+        if is_stratum:
+            return change * project[_COUNTED.name] if _COUNTED.name in project else change
+        index = self.in_force[period.number - 1]
+        earlier = {
+            number: other
+            for number, other in enumerate(self.in_force[: period.number - 1], 1)
+            if self.baselines[other].crediting_period == self.baselines[index].crediting_period
+        }
+        if value_of(change) >= 0 or set(earlier.values()) <= {index}:
+            return change
+        baseline = self.baseline_row(index)
+        whole = total(baseline.at(year=year)["baseline_change"] for year in YEARS if year)
+        counted = total(self.working.at(period=number)["delta_baseline"] for number in earlier)
+        left = smaller(whole - counted, 0)
+        if value_of(left) - value_of(change) < 1e-6:
+            return change
+        return change * project.record(_COUNTED, left / change)
 
     def _baseline_level(self, period: Period, index: int) -> Amount:
         """Return the baseline's stock on a period's last day, interpolated between years.

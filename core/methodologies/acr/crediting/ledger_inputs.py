@@ -11,8 +11,7 @@ from ....inventory.scenarios import YEAR_0_TOLERANCE, Baseline, Monitoring
 from ....inventory.timeline import CREDITING_YEARS, Period, anniversary
 from ....messages import Features, FileName, Text, Tool, listed
 from ....working import Working
-
-OLDEST_DATA_YEARS = 10
+from ..inventory_rules import OLDEST_DATA_YEARS
 
 
 class CreditTerms(NamedTuple):
@@ -42,6 +41,11 @@ class Issuance(NamedTuple):
     baselines_from: Sequence[int] = ()
     # With frozen periods, the running total of net credits when all is computed again.
     recomputed: Sequence[float] = ()
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether a store or a setting says what is issued. If not, it is assumed."""
+        return bool(self.sets_end)
 
     @property
     def frozen(self) -> int:

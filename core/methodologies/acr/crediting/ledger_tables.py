@@ -8,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ....inventory.scenarios import Baseline
-from ....inventory.timeline import CREDITING_YEARS, DAY, times_of
+from ....inventory.timeline import CREDITING_YEARS, DAY, Period, times_of
 from ....messages import listed
+from ....terms import Amount
+from ...accounts import DISTURBANCE_LOSS, AccountLine
+from ...issuance import assumption_text
+from .. import equations as eq
 from .ledger import Ledger
 
 _CHANGES = ["delta_project", "delta_baseline", "hwp_baseline", "methane", "gross"]
@@ -57,7 +61,7 @@ def ledger_tables(ledger: Ledger, caveats: Mapping[int, str]) -> dict[str, pd.Da
     )
     if len(ledger.baselines) > 1:
         periods["baseline"] = np.array(ledger.in_force) + 1
-        _note_revisions(ledger, periods)
+        _note_revisions(ledger)
     _note_losses(ledger, periods)
     if any(uncredited):
         working.reading(
@@ -83,6 +87,25 @@ def ledger_tables(ledger: Ledger, caveats: Mapping[int, str]) -> dict[str, pd.Da
         "baseline_output": _baseline_table(ledger),
         "reconciliation": _baseline_reconciliation(ledger),
     }
+
+
+def account_lines(ledger: Ledger, through: int) -> list[list[AccountLine]]:
+    """Return the periods as the shared account takes them, when those `through` are issued."""
+    frame = ledger.monitoring.frame
+    losses = frame.get("disturbance_loss", 0 * frame.live).groupby(frame.date).sum()
+
+    def line(period: Period) -> AccountLine:
+        row = ledger.working.at(period=period.number)
+        disturbed: Amount = 0
+        if losses[period.last]:
+            origin = f"{ledger.monitoring.name}, {period.last}"
+            disturbed = row.given(DISTURBANCE_LOSS, losses[period.last], origin)
+            disturbed = eq.total_err(disturbed, row["leakage_pct"], row["deduction_pct"])
+        amounts = row["err_net"], row["buffer"], row["reversal"], disturbed
+        return AccountLine(row, period.number <= through, *amounts)
+
+    sets = ledger.issuance.sets(len(ledger.periods))
+    return [[line(ledger.periods[number - 1]) for number in numbers] for numbers in sets]
 
 
 def _baseline_reconciliation(ledger: Ledger) -> pd.DataFrame:
@@ -127,27 +150,22 @@ def _baseline_table(ledger: Ledger) -> pd.DataFrame:
     return table
 
 
-def _note_revisions(ledger: Ledger, periods: pd.DataFrame) -> None:
-    """Note how revised baselines apply, and warn if a loss may have been credited twice."""
+def _note_revisions(ledger: Ledger) -> None:
+    """Note how revised baselines apply, and the periods in which a loss was already counted."""
     ledger.working.reading(
         "A revised baseline's own annual changes apply from its first period on. Earlier periods "
         "keep theirs: ACR's tool for dynamic evaluation decides any further adjustment.",
         code="acr-issued-figures",
     )
-    crediting_periods = [ledger.baselines[index].crediting_period for index in ledger.in_force]
-    for _, credited in periods.groupby(crediting_periods):
-        # The table's `baseline` counts from 1, and the ledger's index from 0.
-        latest = ledger.baseline_row(credited.baseline.iloc[-1] - 1)
-        whole_change = sum(latest.at(year=year)["baseline_change"].value for year in range(1, 21))
-        whole_loss = abs(min(whole_change, 0))
-        credited_loss = -credited.delta_baseline.sum()
-        if credited.baseline.nunique() > 1 and credited_loss > whole_loss + 1:
-            ledger.working.warn(
-                f"The baselines' losses credited so far, {credited_loss:,.0f} tCO2e, pass the "
-                f"{whole_loss:,.0f} that the revised baseline loses in all. Check that no loss is "
-                "credited twice.",
-                code="baseline-loss-credited-twice",
-            )
+    capped = [
+        p.number for p in ledger.periods if "loss_share" in ledger.working.at(period=p.number)
+    ]
+    if capped:
+        ledger.working.reading(
+            f"From period {capped[0]} on, the baseline losses that were counted have reached all "
+            "that the revised baseline loses, so its further losses count as zero.",
+            code="acr-issued-figures",
+        )
 
 
 def _note_losses(ledger: Ledger, periods: pd.DataFrame) -> None:
@@ -173,7 +191,8 @@ def _note_losses(ledger: Ledger, periods: pd.DataFrame) -> None:
     elif reversals:
         shown = listed(reversals, 40)
         working.warn(
-            f"{shown[0].upper()}{shown[1:]}, which must be reported and compensated.",
+            f"{shown[0].upper()}{shown[1:]}, which must be reported and compensated."
+            + assumption_text(ledger.issuance.is_stated),
             code="period-is-reversal",
         )
     ended = periods.period[periods.terminated > 0]

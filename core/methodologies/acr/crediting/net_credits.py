@@ -13,6 +13,7 @@ from ....inventory.timeline import Period
 from ....terms import Amount, total
 from ....units import TCO2E
 from ....working import Figure, Quantity, Row
+from ...issuance import record_netted
 from .. import equations as eq
 from ..us21 import Us21
 from .ledger_inputs import Issuance
@@ -24,12 +25,8 @@ _RECOMPUTED = Quantity("recomputed_total", "Net credits so far, were nothing loc
 def record_netting(version: Us21, periods: Sequence[Row]) -> None:
     """Record the netted ERRs of periods that are issued together, if they have gains and losses."""
     errs = [row["err_total"] for row in periods]
-    if not min(err.value for err in errs) < 0 < max(err.value for err in errs):
+    if record_netted(periods, errs, version.cited(eq.netted)) is errs:
         return
-    running_totals = [total(errs[: count + 1]) for count in range(len(errs))]
-    netted: list[Figure] = []
-    for position, row in enumerate(periods):
-        netted.append(version.apply(row, eq.netted, running_totals[position:], total([0, *netted])))
     version.working.reading(
         "A loss among periods that are not yet issued, or were issued together, is netted against "
         "their gains.",

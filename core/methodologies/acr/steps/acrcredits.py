@@ -29,7 +29,9 @@ from ....messages import Setting, Text
 from ....review.settings import check_buffer, check_leakage
 from ....review_inputs import LedgerFacts
 from ....working import Working
+from ...accounts import account_table, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
+from ...issuance import warn_if_lowered
 from .. import CREDITS
 from ..algorithms import AcrCredits
 from ..canada import Canada
@@ -44,7 +46,7 @@ from ..crediting.ledger_inputs import (
     crediting_start,
     with_stocks_from_changes,
 )
-from ..crediting.ledger_tables import ledger_tables
+from ..crediting.ledger_tables import account_lines, ledger_tables
 from ..us13 import Us13
 from ..us21 import Us21
 
@@ -67,7 +69,7 @@ def run(settings: AcrCredits, job: Job) -> Result:
         return Ledger(version(terms, working), baselines, monitoring, projection, issuance)
 
     result = Result()
-    ledger, through = _build_with_issued(settings, monitoring, build, result, job)
+    ledger, frozen, through = _build_with_issued(settings, monitoring, build, result, job)
     caveats = _caveats(settings, ledger, job)
     result.tables = ledger_tables(ledger, caveats) | result.tables
     periods = result.tables["output"]
@@ -79,8 +81,13 @@ def run(settings: AcrCredits, job: Job) -> Result:
     result.numbers |= {name: latest[name].value for name in ("baseline_average", "year_t")}
     each_caveat = [part for caveat in caveats.values() for part in caveat.split(", ") if part]
     result.numbers["caveat"] = ", ".join(dict.fromkeys(each_caveat))
+    if not monitoring.projected:
+        account = account_table(account_lines(ledger, through), job.working)
+        registry = registry_table(settings.registry_credits, account, job, result["vintages"])
+        for name, table in {"account_output": account, **registry}.items():
+            result.tables[name] = table.assign(caveat=result["caveat"])
     kept = kept_after(periods.leakage_pct, periods.deduction_pct, settings.buffer_pct)
-    facts = LedgerFacts(result["err_net"], CREDITS, kept, CAVEAT_CODES)
+    facts = LedgerFacts(result["err_net"], CREDITS, kept, CAVEAT_CODES, through > frozen)
     submit_for_review(result, facts, job.working)
     if not job.is_unasked:  # The monitored credits have the same settings.
         _review_settings(settings, ledger, periods, job)
@@ -184,8 +191,8 @@ def _build_with_issued(
     build: Callable[[Working, Issuance], Ledger],
     result: Result,
     job: Job,
-) -> tuple[Ledger, int]:
-    """Return the ledger with issued figures pinned, and the number of the last issued period.
+) -> tuple[Ledger, int, int]:
+    """Return the ledger with issued figures pinned, and the last issued period before and now.
 
     The store and the table of differences are added to `result`. The method is described in
     `crediting/issued_periods.py`.
@@ -197,6 +204,7 @@ def _build_with_issued(
     periods = len(monitoring.dates) - 1
     frozen = stored.through if stored else 0
     through = max(settings.issued_through or 0, frozen)
+    warn_if_lowered(settings.issued_through, frozen, "period", job.working)
     if stored and frozen:
         issued.check_same_project(stored, monitoring, settings.methodology)
         stored = issued.infer_baselines(stored, lambda issuance: build(Working(), issuance))
@@ -207,14 +215,14 @@ def _build_with_issued(
             code="issued-period-not-monitored",
         )
     # A stated 0 says that nothing is issued yet, so periods are netted. A blank says nothing.
-    if monitoring.projected or not (through or settings.issued_through == 0):
-        return build(job.working, Issuance()), 0
+    if monitoring.projected or (stored is None and settings.issued_through is None):
+        return build(job.working, Issuance()), 0, 0
 
     def build_both(
         working: Working, stored: issued.IssuedPeriods | None
     ) -> tuple[Ledger, Ledger | None]:
         """Return the reported ledger, and the recomputed one if any period is frozen."""
-        issuance = issued.issuance_of(stored, through, periods)
+        issuance = issued.issuance_of(stored, through, periods, settings.issued_together)
         if not (stored and stored.through):
             return build(working, issuance), None
         recomputed = build(Working(), issuance)
@@ -234,7 +242,7 @@ def _build_with_issued(
         result.tables["differences"] = changed
         issued.warn_of_differences(stored, recomputed, ledger, changed)
     result.files["store"] = sealed_bytes(stored.store, stored.facts, {"figures": stored.figures})
-    return ledger, through
+    return ledger, frozen, through
 
 
 def _check_start(settings: AcrCredits, monitoring: Monitoring) -> None:

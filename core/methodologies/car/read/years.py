@@ -37,7 +37,7 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
     """
     columns = {
         "stratum": optional(STRATUM_NAMES),
-        **optionals(*ledger.AMOUNTS, unit=TCO2E),
+        **optionals(*ledger.AMOUNTS, "disturbance_loss", unit=TCO2E),
         **optionals(*_PRECISION, "basis", "date", "from_year"),
         "year": required("year"),
         **{name: required(name, unit=TCO2E) for name in ("actual", "baseline")},
@@ -49,6 +49,7 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
             "stratum": stratum_names(table),
             "year": table.number("year", whole=True),
             "from_year": table.number("from_year", np.nan, whole=True),
+            "disturbance_loss": table.number("disturbance_loss", 0),
             "origin": table.origins(),
             "end": table.text("date", blank=True),
             "is_projected": table.text("basis", blank=True) == "projection",

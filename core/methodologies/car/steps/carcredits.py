@@ -13,9 +13,18 @@ from ....messages import Setting
 from ....review.settings import check_appraisals, check_buffer, check_first_year
 from ....review_inputs import LedgerFacts
 from ....terms import total
-from ....working import Quantity
+from ....working import Figure, Quantity
+from ...accounts import account_table, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
-from ...issued_years import ISSUED_YEARS, Book, by_year, honor_issued
+from ...issued_years import (
+    ISSUED_YEARS,
+    Book,
+    Issuances,
+    by_year,
+    honor_issued,
+    issuances_of,
+    issued_amounts,
+)
 from .. import CREDITS, TITLE, ledger
 from ..algorithms import CarCredits
 from ..credited_soil import credited_years
@@ -41,13 +50,6 @@ def run(settings: CarCredits, job: Job) -> Result:
     project = job.working.at()
     working.methodology = TITLE
     years = credited_years(read_years(settings.years, job), settings.years.name, working)
-    if years.is_projected.any() and settings.issued_through:
-        raise refusal(
-            "a projection cannot be issued",
-            "Add monitoring first.",
-            Setting("issued_through"),
-            code="reserve-projection-not-issuable",
-        )
     values = [
         project.given(
             Quantity(name, f"Appraised value: {label}", "money"),
@@ -58,35 +60,69 @@ def run(settings: CarCredits, job: Job) -> Result:
     ]
     discount = project.apply(ledger.conversion_discount, *values)
     risk = project.given(_RISK, settings.buffer_pct, Setting("buffer_pct"))
-    ledger.compute_ledger(years, discount, risk, working)
     result = Result({})
     year_numbers = sorted(map(int, years.year.unique()))
-    # The book says which figures of each year are stored once it is issued.
-    book = Book({"methodology": TITLE}, year_numbers, "err_net", (), [*_CREDITS, *_COLUMNS])
-    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
-    issued = honor_issued(book, kept, settings.issued_through, working, result)
-    table = by_year(working, ["year"], [*_CREDITS, *_COLUMNS])
-    table = table.assign(status=ledger.statuses(table), issued=table.year.isin(issued))
+    issuances = _compute_with_issued(settings, years, discount, risk, result, job)
+    table = by_year(working, ["year"], [*_CREDITS, *_COLUMNS, "err_netted"])
+    is_issued = (table.year <= issuances.through) & (issuances.through > 0)
+    table = table.assign(status=ledger.statuses(table), issued=is_issued)
     table = _with_dates_and_basis(table, years, job)
-    ledger.note_results(table, discount.value, working)
-    if issued:
-        ledger.warn_of_hidden_reversals(table, result["differences"], working)
+    ledger.note_results(table, discount.value, issuances.is_stated, working)
     net = project.record(
         ledger.NET, total(working.at(year=year)["err_net"] for year in year_numbers)
     )
     strata = by_year(working, ["year", "stratum"], [*_CREDITS, *_COLUMNS])
     result.tables = {"output": table, "strata_output": strata, **result.tables}
     result.numbers["err_net"] = net.value
-    _submit_for_review(result, settings, discount.value, job)
+    if not years.is_projected.any():
+        account = account_table(ledger.account_lines(years, issuances, working), working)
+        result.tables["account_output"] = account
+        result.tables |= registry_table(settings.registry_credits, account, job)
+    _submit_for_review(result, settings, discount.value, issuances, job)
     _review_settings(settings, years, table, job)
     return result
 
 
-def _submit_for_review(result: Result, settings: CarCredits, discount_pct: float, job: Job) -> None:
+def _compute_with_issued(
+    settings: CarCredits,
+    years: pd.DataFrame,
+    discount: Figure,
+    risk: Figure,
+    result: Result,
+    job: Job,
+) -> Issuances:
+    """Record the ledger, with issued years as they were. The store is added to `result`."""
+    numbers = sorted(map(int, years.year.unique()))
+    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
+    issuances = issuances_of(kept, settings.issued_through, settings.issued_together, numbers)
+    if years.is_projected.any():
+        if issuances.through:
+            raise refusal(
+                "a projection cannot be issued",
+                "Add monitoring first.",
+                Setting("issued_through"),
+                code="reserve-projection-not-issuable",
+            )
+        issuances = issuances._replace(ends=numbers)
+    had_credits = issued_amounts(kept, ("err_net", "buffer", "taken_back")).cumsum() > 0
+    ledger.compute_ledger(years, discount, risk, job.working, issuances.ends, had_credits.to_dict())
+    # The book says which figures of each year are stored once it is issued.
+    book = Book(
+        {"methodology": TITLE}, numbers, "err_net", (), [*_CREDITS, *_COLUMNS, "err_netted"]
+    )
+    if honor_issued(book, kept, issuances, job.working, result):
+        ledger.warn_of_hidden_reversals(result["differences"], job.working)
+    return issuances
+
+
+def _submit_for_review(
+    result: Result, settings: CarCredits, discount_pct: float, issuances: Issuances, job: Job
+) -> None:
     deduction_pct = result["output"].confidence_deduction_pct
     secondary_pct = 100 * ledger.SECONDARY_SHARE
     kept = kept_after(deduction_pct, secondary_pct, discount_pct, settings.buffer_pct)
-    submit_for_review(result, LedgerFacts(result["err_net"], CREDITS, kept), job.working)
+    facts = LedgerFacts(result["err_net"], CREDITS, kept, (), issuances.through > issuances.locked)
+    submit_for_review(result, facts, job.working)
 
 
 def _review_settings(

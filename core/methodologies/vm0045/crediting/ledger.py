@@ -89,7 +89,7 @@ class LedgerInputs(NamedTuple):
 
     acres: Mapping[str, Figure]  # By stratum.
     leakage_pct: Figure
-    buffer_pct: Figure
+    buffer_pct: Mapping[int, Figure]  # By year.
     weight_term: str
 
 
@@ -132,7 +132,8 @@ def compute_ledger(paired: Paired, inputs: LedgerInputs, working: Working) -> No
         _record_benefit(row, row)
         row.apply(eq.leakage, acres, row["removed_difference"], inputs.leakage_pct)
         row.apply(eq.removals_share, row["mean_reductions"], row["mean_removals"])
-        row.apply(eq.buffer_share, row["losses_avoided"] + row["extra_growth"], inputs.buffer_pct)
+        stock_benefit = row["losses_avoided"] + row["extra_growth"]
+        row.apply(eq.buffer_share, stock_benefit, inputs.buffer_pct[year])
         _record_uncertainty(row, strata, donor_rows.get(year, slice(0, 0)), inputs.weight_term)
         row.apply(eq.counts, row["as_zero_pct"], row["gross"] + row["leakage"])
         _record_credits(row, row)

@@ -34,13 +34,17 @@ _OF_DONOR_DATA = ["no_rate_pct", "vcus_gaps_as_zero", "vcus_carried_forward"]
 RESULTS = [*_OF_YEARS, *_OF_DONOR_DATA, "counts"]
 
 
-def years_table(working: Working, credited: range, chosen: str) -> pd.DataFrame:
+def years_table(
+    working: Working, credited: range, periods: pd.DataFrame, chosen: str
+) -> pd.DataFrame:
     """Return the credits of each of the `credited` years, with each year's status.
 
     A year with no paired unit has zeros. `chosen` is the weight term of Equation 32 that is in use.
-    This also notes the VCUs under each weight term, and warns of losses.
+    `periods` follows `schemas.PERIODS`. This also notes the VCUs under each weight term, and warns
+    of losses.
     """
     years = by_year(working, ["year"], RESULTS).set_index("year")
+    shares = working.frame(["year"], ["issuable", "reversal"])
     by_term = working.frame(["year", "weight_term"], ["deduction_pct", "vcus"]).set_index(
         ["weight_term", "year"]
     )
@@ -67,8 +71,14 @@ def years_table(working: Working, credited: range, chosen: str) -> pd.DataFrame:
         )
     years = years.reindex(credited, fill_value=0).rename_axis("year").reset_index()
     status = np.select(
-        [years.units == 0, years.pop("counts") == 0, years.vcus < 0],
-        ["no paired units", NO_DONOR_DATA, "loss"],
+        [
+            years.units == 0,
+            years.pop("counts") == 0,
+            years.reductions + years.removals < 0,
+            years.vcus < 0,
+            (years.vcus > 0) & (shares.issuable == 0),
+        ],
+        ["no paired units", NO_DONOR_DATA, "loss", "buffer above gain", "netted"],
         "credited",
     )
     if (status == "loss").any():
@@ -77,11 +87,14 @@ def years_table(working: Working, credited: range, chosen: str) -> pd.DataFrame:
             code="vcus-negative",
         )
     added = [*_OF_DONOR_DATA, "taken_back"]
+    period = periods.iloc[np.searchsorted(periods.last_year, years.year)].reset_index(drop=True)
     return (
         years.drop(columns=added)
         .astype({"units": int})
-        .assign(additional=years.reductions + years.removals > 0, status=status)
+        .assign(additional=period.additional, status=status)
         .join(years[added])
+        .join(period[["issued", "period"]])
+        .join(shares.drop(columns="year"))
     )
 
 

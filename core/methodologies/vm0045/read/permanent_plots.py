@@ -18,6 +18,7 @@ from ....inventory.read.cruise import (
     read_plot_trees,
     read_plots,
 )
+from ....inventory.read.plot_visits import NOT_VISITED
 from ....inventory.read.statuses import listed_among, warn_of_unmatched
 from ....inventory.read.tallies import CREW
 from ....inventory.read.tree_sites import SITE_COLUMNS, SiteOptions, detail_columns
@@ -38,7 +39,7 @@ from .plot_records import read_pools, read_treatments
 from .visit_tables import check_unclear_dates, read_days
 
 # A row with one of these statuses is no tree. It says that its plot was not measured that year.
-NOT_VISITED = ("not visited", "not_visited", "not measured", "not sampled")
+
 _ONE_VISIT = pd.Timedelta(days=91)  # A plot's rows that are farther apart are two visits.
 
 
@@ -102,7 +103,7 @@ def read_permanent_plots(
         "tree_class": optional("tree_class treeclcd"),
     }
     if strata is not None:
-        check_plot_counts(plots, strata, job)
+        check_plot_counts(plots.frame.stratum, strata, job)
     statuses = cruise.tree.statuses._replace(gone_values=NOT_VISITED)
     with_all_sizes = cruise._replace(tree=cruise.tree._replace(min_dbh=None, statuses=statuses))
     frame, table = read_plot_trees(with_all_sizes, plots, job, more=columns)

@@ -29,6 +29,7 @@ from ....spatial.shapes import as_layer, take
 from ....terms import total
 from ....units import TCO2E
 from ....working import Figure, Quantity, Working
+from ...accounts import account_table, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
 from ...issued_years import ISSUED_YEARS, Book, honor_issued
 from .. import CREDITS, DRAFT, composites
@@ -37,9 +38,16 @@ from ..carbon_pools import change_by_pool, choose_pools, leave_out_products
 from ..composites import Paired
 from ..crediting import visit_gaps as gaps
 from ..crediting.counted_units import count_units, measured_years
+from ..crediting.disturbance_losses import disturbance_losses
 from ..crediting.leakage import Supply, choose_leakage_factor
 from ..crediting.ledger import VCUS, LedgerInputs, compute_ledger, trial_ledger
 from ..crediting.ledger_tables import RESULTS, note_ledger_readings, strata_table, years_table
+from ..crediting.monitoring_periods import (
+    MonitoringPeriods,
+    account_lines,
+    read_monitoring_periods,
+    record_periods,
+)
 from ..crediting.significance import check_significance
 from ..crediting.stand_weights import Sizes, unit_sizes, warn_of_equal_weights, with_acres
 from ..cruise_protocol import check_alike
@@ -78,7 +86,14 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     _choose_pools(settings, project, donors, pool_changes, working)
 
     job.step(40, "Building composites")
-    inputs = _ledger_inputs(settings, acres, working)
+    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
+    listed_years = _with_issued_start_year(credited, start, kept)
+    issued = kept, settings.issued_through, settings.issued_together
+    visit_years = set(project.frame.year[project.frame.year > start])
+    periods = read_monitoring_periods(
+        settings.monitoring_periods, listed_years, visit_years, issued, job
+    )
+    inputs = _ledger_inputs(settings, acres, periods, working)
     pairings, dropped = _build_composites(
         settings, pairs, project.frame, donors.frame, credited, inputs.leakage_pct.value, working
     )
@@ -86,13 +101,9 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     totals_if_carried = _compute_both_ledgers(settings, pairings, stratum, sizes, inputs, working)
 
     result = Result()
-    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
-    credited = _with_issued_start_year(credited, start, kept)
-    identity = {"methodology": "VM0045", "start year": start}
-    book = Book(identity, credited, "vcus", _PARTS, RESULTS, optional_year=start)
-    issued = honor_issued(book, kept, settings.issued_through, working, result)
-    years = years_table(working, credited, settings.weight_term)
-    years["issued"] = years.year.isin(issued)
+    years = _settle_periods(settings, listed_years, kept, periods, result, working)
+    disturbed = disturbance_losses(settings.disturbances, project.frame, acres, job)
+    _add_account(settings, periods, disturbed, result, job)
     as_printed, carried = totals_if_carried[False], totals_if_carried[True]
     gaps.report_missing_rates(years, as_printed, carried, settings.carry_rates_forward, working)
     note_ledger_readings(acres, settings.methodology, working)
@@ -104,15 +115,54 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     vcus = total(working.at(year=int(year))["vcus"] for year in years.year[years.units > 0])
     result.numbers["vcus"] = working.at().record(VCUS, vcus).value
     result.numbers["vcus_carried_forward"] = float(carried.vcus)
-    _submit_for_review(result, settings, working)
+    _submit_for_review(result, settings, periods, working)
     _review_settings(settings, years, pairs, project, donors, working)
     return result
 
 
-def _submit_for_review(result: Result, settings: Vm0045Credits, working: Working) -> None:
+def _settle_periods(
+    settings: Vm0045Credits,
+    years: range,
+    kept: StoreContent | None,
+    periods: MonitoringPeriods,
+    result: Result,
+    working: Working,
+) -> pd.DataFrame:
+    """Return the credits by year, with issued ones as they were, and what can be issued.
+
+    The store and the table of periods are added to `result`.
+    """
+    start = _start_year(settings)
+    identity = {"methodology": "VM0045", "start year": start}
+    book = Book(identity, years, "vcus", _PARTS, RESULTS, start, periods.facts())
+    honor_issued(book, kept, periods.issuances, working, result)
+    result.tables["periods_output"] = record_periods(periods, working)
+    result.numbers["issuable_vcus"] = float(result["periods_output"].issuable.sum())
+    return years_table(working, years, result["periods_output"], settings.weight_term)
+
+
+def _add_account(
+    settings: Vm0045Credits,
+    periods: MonitoringPeriods,
+    disturbed: pd.Series,
+    result: Result,
+    job: Job,
+) -> None:
+    account = account_table(account_lines(periods, disturbed, job.working), job.working)
+    result.tables["account_output"] = account
+    result.tables |= registry_table(settings.registry_credits, account, job)
+
+
+def _submit_for_review(
+    result: Result, settings: Vm0045Credits, periods: MonitoringPeriods, working: Working
+) -> None:
     years = result["output"]
     kept = kept_after(years.deduction_pct.fillna(0), settings.buffer_pct)
-    submit_for_review(result, LedgerFacts(result["vcus"], CREDITS, kept), working)
+    is_issuing = periods.issuances.through > periods.issuances.locked
+    submit_for_review(result, LedgerFacts(result["vcus"], CREDITS, kept, (), is_issuing), working)
+    amounts = years.buffer.sum(), years.vcus.sum(), limit("verra_least_buffer_pct")
+    for rating in sorted({periods.risk_pct.get(year, settings.buffer_pct) for year in years.year}):
+        working.for_review.findings += check_buffer(rating, *amounts)
 
 
 def _review_settings(
@@ -123,11 +173,9 @@ def _review_settings(
     donors: ParsedTable,
     working: Working,
 ) -> None:
-    """Give the review any findings on the risk rating and the start year."""
+    """Give the review any findings on the start year."""
     findings = working.for_review.findings
     start = _start_year(settings)
-    least_pct = limit("verra_least_buffer_pct")
-    findings += check_buffer(settings.buffer_pct, years.buffer.sum(), years.vcus.sum(), least_pct)
     made_for = {
         visits.table.name: int(year)
         for visits in (project, donors)
@@ -142,13 +190,19 @@ def _review_settings(
 
 
 def _ledger_inputs(
-    settings: Vm0045Credits, acres: Mapping[str, Figure], working: Working
+    settings: Vm0045Credits,
+    acres: Mapping[str, Figure],
+    periods: MonitoringPeriods,
+    working: Working,
 ) -> LedgerInputs:
-    """Record the leakage factor and the risk rating, and return them with the strata's `acres`."""
+    """Record the leakage factor and the risk ratings, and return them with the strata's `acres`."""
     working.check_percent("LEAKAGE_PCT", settings.leakage_pct)
     leakage = choose_leakage_factor(pick(Supply, settings), working)
     risk = working.at().given(_RISK, settings.buffer_pct, "BUFFER_PCT")
-    return LedgerInputs(acres, leakage, risk, settings.weight_term)
+    risks = {year: risk for years in periods.periods for year in years}
+    for year, rating in periods.risk_pct.items():
+        risks[year] = working.at(year=year).given(_RISK, rating, "MONITORING_PERIODS")
+    return LedgerInputs(acres, leakage, risks, settings.weight_term)
 
 
 def _build_composites(
