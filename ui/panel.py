@@ -22,8 +22,9 @@ from ..core.panel.guide.pages import page_of
 from ..processing_provider.destinations import edited_files, require_unedited
 from .background import Background
 from .checklist import AnswersDialog
-from .core_calls import CoreTask, ask
+from .core_calls import CoreTask, ask, ask_with_monitor
 from .guide import GuideDialog
+from .issuance import IssuanceDialog
 from .layers import ResultsCopy, show_results
 from .manual import Manual
 from .narrative import ReportDialog
@@ -33,9 +34,12 @@ from .step_dialog import HeadingDialog, StepDialog
 from .welcome import Welcome, install_question
 
 if TYPE_CHECKING:
+    import datetime as dt
+
     from ..core.panel.advice import Action, Advice
     from ..core.panel.overview import Figures, Message, Overview
     from ..core.project.definition.project_file import Project
+    from ..core.project.running.issuing import IssuancePreview
 
 ENTRY = ("forestcarbon", "project_file")  # Where a QGIS project remembers its carbon project.
 
@@ -88,7 +92,7 @@ class Panel(QgsDockWidget):
         """The long job that is running, if there is one."""
         return self.background.task
 
-    def _show(self, dialog: QDialog) -> None:
+    def show_dialog(self, dialog: QDialog) -> None:
         """Open a dialog in place of the last one, unless a job is running."""
         if self.task is not None:
             dialog.deleteLater()
@@ -99,17 +103,19 @@ class Panel(QgsDockWidget):
         if isinstance(dialog, GuideDialog):
             dialog.saved.connect(self._on_set_up)
             dialog.all_settings.connect(self.open_setting)
-        elif not isinstance(dialog, (AcceptDialog, QMessageBox)):  # Those start a task.
+        elif not isinstance(
+            dialog, (AcceptDialog, IssuanceDialog, QMessageBox)
+        ):  # Those start a task.
             dialog.accepted.connect(self._on_saved)
         dialog.open()
 
     def new_project(self) -> None:
         """Start the guided set-up of a new project."""
-        self._show(GuideDialog(self))
+        self.show_dialog(GuideDialog(self))
 
     def set_up(self, page: str = "") -> None:
         """Open the guided set-up of the open project."""
-        self._show(GuideDialog(self, self.project, page))
+        self.show_dialog(GuideDialog(self, self.project, page))
 
     def open_step(self, key: str, index: int = 0) -> None:
         """Open a step's page of the set-up if it has one, and otherwise its full dialog.
@@ -120,11 +126,11 @@ class Panel(QgsDockWidget):
         needs = ask(api.unmet_needs, project)
         needed_page = next((need.page for need in needs if need.keys.split()[0] == key), "")
         if needed_page:
-            self._show(GuideDialog(self, project, needed_page))
+            self.show_dialog(GuideDialog(self, project, needed_page))
         elif page := page_of(key, project.content, project.methodology):
-            self._show(GuideDialog(self, project, page, key))
+            self.show_dialog(GuideDialog(self, project, page, key))
         else:
-            self._show(StepDialog(self, project, key, index))
+            self.show_dialog(StepDialog(self, project, key, index))
 
     def open_setting(self, key: str, setting: str = "") -> None:
         """Open the full dialog of the step with this key, at one of its settings."""
@@ -134,12 +140,12 @@ class Panel(QgsDockWidget):
             # In a section that repeats, a step's place is the section's key and its position there.
             index = step.place[1] if len(step.place) > 1 else 0
             dialog = StepDialog(self, project, step.section.key, index)
-            self._show(dialog)
+            self.show_dialog(dialog)
             dialog.go_to(setting)
 
     def answer(self) -> None:
         """Open the dialog for answering the conditions of eligibility."""
-        self._show(AnswersDialog(self, self._opened.project, self._opened.conditions))
+        self.show_dialog(AnswersDialog(self, self._opened.project, self._opened.conditions))
 
     def accept_finding(self, finding_id: str) -> None:
         """Ask for the reason to accept a finding, unless the review has gone out of date."""
@@ -156,7 +162,9 @@ class Panel(QgsDockWidget):
         if finding is None or overview.report != "done" or overview.faults:
             self.page.say("Press Run first: that finding may have changed.")
         else:
-            self._show(AcceptDialog(self, finding, self.typed_reasons.get(finding_id, ""), accept))
+            self.show_dialog(
+                AcceptDialog(self, finding, self.typed_reasons.get(finding_id, ""), accept)
+            )
 
     def withdraw_acceptance(self, finding_id: str) -> None:
         """Ask whether to open an accepted finding again, since that deletes its reason."""
@@ -171,17 +179,70 @@ class Panel(QgsDockWidget):
         buttons = QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.Cancel
         question = QMessageBox(QMessageBox.Icon.Question, "Withdraw", text, buttons, self)
         question.button(QMessageBox.StandardButton.Yes).clicked.connect(withdraw)
-        self._show(question)
+        self.show_dialog(question)
+
+    def record_issuance(self) -> None:
+        """Show what an issuance would lock, and record it once that is confirmed."""
+
+        def record(preview: IssuancePreview, day: dt.date, serials: str) -> None:
+            task = CoreTask(project.name, api.record_issuance, project.path, preview, day, serials)
+            self._start_writing_results(task, success=f"Issued and locked: {preview.amount}.")
+
+        self.refresh()
+        project = self._opened.project
+        if self._opened.timeline.no_issuance:
+            return  # The Events tab now says why.
+        try:
+            preview = ask_with_monitor(api.preview_issuance, project.path, None)
+        except InputError as error:
+            self.page.say(ask(api.fault_messages, project, error.faults)[0].text)
+        else:
+            self.show_dialog(IssuanceDialog(self, project, preview, record))
+
+    def confirm_project(self) -> None:
+        """Ask whether the project file is the project of the record in its folder."""
+
+        def confirm() -> None:
+            values = {"project_file": project.path}
+            self._start(
+                CoreTask(project.name, api.run_algorithm, "confirmproject", values), self._on_saved
+            )
+
+        project = self._opened.project
+        text = (
+            f"Is this the same project, though {self._opened.timeline.stranger}? "
+            "The record's issued figures and locked matches will then bind this file, and no "
+            "longer one that is as the record was."
+        )
+        buttons = QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.Cancel
+        question = QMessageBox(QMessageBox.Icon.Question, "Confirm project", text, buttons, self)
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        question.button(QMessageBox.StandardButton.Yes).clicked.connect(confirm)
+        self.show_dialog(question)
+
+    def try_what_if(self) -> None:
+        """Copy the project file to one that can never issue, and open the copy."""
+        original = self._opened.project
+        try:
+            path = ask(api.make_what_if, original)
+        except InputError as error:
+            self.page.say(str(error)[:900])
+            return
+        self.open_project(path)
+        self.page.say(
+            f"This is a copy of {original.path.name}, and can never issue. It reads the same input "
+            "files, so copy any of them before you change it."
+        )
 
     def edit_report(self) -> None:
         """Open the dialog for the report's narrative."""
-        self._show(ReportDialog(self, self._opened.project))
+        self.show_dialog(ReportDialog(self, self._opened.project))
 
     def edit_dialect(self) -> None:
         """Open the dialog for how text files are read, such as their decimal mark."""
         intro = "For files that can be read in more than one way."
         project = self._opened.project
-        self._show(HeadingDialog(self, project, "Text files", intro, Algorithm.parameters()))
+        self.show_dialog(HeadingDialog(self, project, "Text files", intro, Algorithm.parameters()))
 
     def show_manual(self) -> None:
         """Open the manual."""

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTabWidget, QVBoxLayout, QWi
 from ..core.algorithms.topics import title_of
 from ..core.project.documents import file_names as names
 from .checklist import Checklist
+from .events import EventsTab
 from .messages import MessageList
 from .results import ChartView, FigureTable
 from .review import ReviewTab
@@ -63,6 +64,7 @@ class ProjectPage(QWidget):
             },
             "Project": {
                 "Set-up and program…": panel.set_up,
+                "Try a what-if": panel.try_what_if,
                 "The report's words…": panel.edit_report,
                 "Text files…": panel.edit_dialect,
                 "Check for changes": panel.refresh,
@@ -84,6 +86,8 @@ class ProjectPage(QWidget):
         self.steps.opened.connect(self.panel.open_step)
         self.strata = FigureTable()
         self.credits = FigureTable()
+        self.events = EventsTab(self.panel)
+        self.account = FigureTable()
         self.review = ReviewTab(self.panel.iface.mapCanvas())
         self.review.acceptance_wanted.connect(self.panel.accept_finding)
         self.review.withdrawal_wanted.connect(self.panel.withdraw_acceptance)
@@ -102,11 +106,13 @@ class ProjectPage(QWidget):
         self.tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 6px }")
         for widget, title in (
             (self.steps, "Steps"),
-            (self.strata, "Strata"),
+            (self.events, "Events"),
             (self.credits, "Credits"),
             (self.review, "Review"),
             (self.messages, "Messages"),  # A narrow panel scrolls the later tabs out of sight.
+            (self.strata, "Strata"),
             (self.eligibility, "Eligibility"),
+            (self.account, "Buffer"),
             (self.chart, "Chart"),
         ):
             self.tabs.addTab(widget, title)
@@ -124,6 +130,7 @@ class ProjectPage(QWidget):
         self.title.setText(f"{project.name} · {title_of(project.methodology)}")
         self.summary.show_advice(advice)
         self.steps.fill(overview, needs, faults[0].step if faults else "")
+        self.events.fill(project, overview.timeline)
         self.checklist.fill(overview.conditions)
         self._show_figures(project, figures, overview.report == "out of date", faults)
         self.chart.load(project.results_folder / names.CHART if figures.verdicts else None)
@@ -141,8 +148,12 @@ class ProjectPage(QWidget):
         faults: Sequence[Message] = (),
     ) -> None:
         self.summary.show_headline(figures.headline, is_old)
-        for table, grid in ((self.strata, figures.strata), (self.credits, figures.credits)):
-            table.show_grid(grid, project.results_folder)
+        for table, grid, locked in (
+            (self.strata, figures.strata, ()),
+            (self.credits, figures.credits, figures.issued),
+            (self.account, figures.account, figures.issued),
+        ):
+            table.show_grid(grid, project.results_folder, locked)
             self.tabs.setTabEnabled(self.tabs.indexOf(table), grid is not None)
         messages = [*faults, *figures.messages]
         self.messages.fill(project, messages)
@@ -167,5 +178,5 @@ class ProjectPage(QWidget):
     def set_busy(self, busy: bool) -> None:
         """Disable the controls that could change the project while a job runs."""
         self.summary.next_row.setVisible(not busy)
-        for widget in (self.buttons, self.steps, self.review, self.eligibility):
+        for widget in (self.buttons, self.steps, self.events, self.review, self.eligibility):
             widget.setEnabled(not busy)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QPixmap, QResizeEvent, QShowEvent
 from qgis.PyQt.QtWidgets import (
@@ -22,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.panel import api
 from .core_calls import ask
-from .tables import ReadOnlyTable
+from .tables import LOCK_ICON, ReadOnlyTable
 from .widgets import background_of, button
 
 if TYPE_CHECKING:
@@ -112,13 +113,18 @@ class FigureTable(ReadOnlyTable):
     def __init__(self) -> None:
         super().__init__()
         self.grid: Grid | None = None
-        self.folder = Path()
+        self.folder: Path | None = None
         self.popup: FigureDialog | None = None
         self.cellClicked.connect(self.explain)
         self.cellActivated.connect(self.explain)
 
-    def show_grid(self, grid: Grid | None, folder: Path) -> None:
-        """Show a grid, or nothing. `folder` holds the results that it came from."""
+    def show_grid(
+        self, grid: Grid | None, folder: Path | None, locked: Sequence[bool] = ()
+    ) -> None:
+        """Show a grid, or nothing. `folder` holds the results that it came from, if any do.
+
+        The rows that are `locked` get a padlock.
+        """
         self.grid = grid
         self.folder = folder
         if grid is None:
@@ -136,15 +142,18 @@ class FigureTable(ReadOnlyTable):
                     font = item.font()
                     font.setBold(True)
                     item.setFont(font)
-                elif is_number:
+                elif is_number and folder:
                     item.setToolTip("Click, or press Enter, for its equation and inputs")
+        for row in (row for row, is_locked in enumerate(locked) if is_locked):
+            self.item(row, 0).setIcon(QgsApplication.getThemeIcon(LOCK_ICON))
+            self.item(row, 0).setToolTip("Issued, and locked")
         self.resizeColumnsToContents()
 
     def explain(self, row: int, column: int) -> None:
         """Open the dialog for a cell's figure, if working.csv has that figure."""
         grid = self.grid
         is_open = self.popup is not None and self.popup.isVisible()
-        if grid is None or not grid.numeric[column] or is_open:
+        if grid is None or self.folder is None or not grid.numeric[column] or is_open:
             return
         figures = ask(api.read_working, self.folder)
         # A figure's name is step.quantity[scope], and the table's first column gives the scope.

@@ -87,6 +87,18 @@ class SettingsDialog(QDialog):
                 QTimer.singleShot(0, partial(sheet.ensureWidgetVisible, row))
                 self.editors[name].setFocus()
 
+    def are_fields_right(self) -> bool:
+        """Return whether each field's value can be read, and show a fault under any that cannot."""
+        edits = self.form.edits()
+        faults = {
+            name: _fault_of(row.parameter, edits.get(name)) for name, row in self.form.rows.items()
+        }
+        for name, text in faults.items():
+            self.form.rows[name].set_fault(text)
+        if any(faults.values()):
+            self.go_to(next(name for name, text in faults.items() if text))
+        return not any(faults.values())
+
     def attempt(self, action: Callable[[], object]) -> bool:
         """Call `action`, and show any InputError that it raises. Return whether it succeeded."""
         try:
@@ -119,15 +131,9 @@ class HeadingDialog(SettingsDialog):
         return self.form.edits()
 
     def _save(self) -> None:
-        edits = self.edits()
-        faults = {
-            name: _fault_of(row.parameter, edits.get(name)) for name, row in self.form.rows.items()
-        }
-        for name, text in faults.items():
-            self.form.rows[name].set_fault(text)
-        if any(faults.values()):
-            self.go_to(next(name for name, text in faults.items() if text))
+        if not self.are_fields_right():
             return
+        edits = self.edits()
         kept = {name: value for name, value in edits.items() if value is not None}
         ask(api.change_project, self.project.path, kept, list(edits.keys() - kept.keys()))
         self.accept()
@@ -145,10 +151,17 @@ class StepDialog(SettingsDialog):
     """Edits one step. Save tries the step first, and shows each problem beside its field.
 
     `key` is the step's section, and `index` its position there. A position past the last step adds
-    a new one.
+    a new one, which starts with the settings in `preset`.
     """
 
-    def __init__(self, parent: QWidget, project: Project, key: str, index: int) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        project: Project,
+        key: str,
+        index: int,
+        preset: Mapping[str, Any] = {},
+    ) -> None:
         section = next(section for section in project.recipe if section.key == key)
         self.section = section
         self.labels = Labels(project.recipe)
@@ -157,7 +170,7 @@ class StepDialog(SettingsDialog):
         self.index = index
         self.key = f"{key}_{index + 1}" if section.repeats else key
         self.entries = entries_of(project, section)
-        entry = self.entries[index] if index < len(self.entries) else None
+        entry = self.entries[index] if index < len(self.entries) else preset
         self.written = {name.lower(): value for name, value in (entry or {}).items()}
         self.call: Call[list[FieldMessage]] | None = None
         self.listing: Call[StepChoices] | None = None

@@ -24,6 +24,7 @@ from .widgets import button, in_a_row, label
 if TYPE_CHECKING:
     from ..core.panel.previews import Preview, ReceiptPreview
 
+LOCK_ICON = "locked.svg"  # One of QGIS's, for what is issued.
 _BUTTONS = QDialogButtonBox.StandardButton
 
 

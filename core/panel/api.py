@@ -16,15 +16,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import datetime as dt
+
     from ..algorithms.questions import Need
     from ..algorithms.sections import Section
     from ..errors import Fault
     from ..io.files.sources import FileSource
     from ..job import Monitor
     from ..project.definition.project_file import Project
+    from ..project.running.issuing import IssuancePreview
     from ..project.running.step_cache import StepCache
     from .advice import Advice
     from .dry_run import FieldMessage
+    from .events import ShownEvent
     from .guide.page_summary import PageSummary
     from .guide.pages import Draft
     from .overview import Figures, Message, Overview
@@ -157,6 +161,85 @@ def withdraw_acceptance(path: Path, finding_id: str, monitor: Monitor) -> None:
     from ..project.running import acceptance
 
     acceptance.withdraw_acceptance(read_project(path), finding_id, monitor, _step_cache())
+
+
+# Events and issuance
+
+
+def goes_by_years(project: Project) -> bool:
+    """Return whether a project's periods are whole calendar years, each with a risk rating."""
+    from . import event_edits
+
+    return event_edits.goes_by_years(project)
+
+
+def add_period_end(
+    project: Project, day: dt.date, risk_pct: str, events: Sequence[ShownEvent]
+) -> None:
+    """Add the end of a reporting period to the project file."""
+    from . import event_edits
+
+    event_edits.add_period_end(project, day, risk_pct, events)
+
+
+def mark_lost(project: Project, cruise: str, plots: Sequence[str]) -> None:
+    """List plots as lost in a remeasurement."""
+    from . import event_edits
+
+    event_edits.mark_lost(project, cruise, plots)
+
+
+def can_make_stratum(project: Project, disturbance: str) -> bool:
+    """Return whether a disturbance's land can become a new stratum."""
+    from . import event_edits
+
+    return event_edits.can_make_stratum(project, disturbance)
+
+
+def make_stratum(project: Project, disturbance: str) -> None:
+    """Add the step that makes a disturbance's land a new stratum."""
+    from . import event_edits
+
+    event_edits.make_stratum(project, disturbance)
+
+
+def new_cruise_settings(project: Project) -> dict[str, Any]:
+    """Return the settings that a new remeasurement starts with."""
+    from . import event_edits
+
+    return event_edits.new_cruise_settings(project)
+
+
+def preview_issuance(path: Path, through: int | None, monitor: Monitor) -> IssuancePreview:
+    """Return what an issuance through a period, or else the last one, would lock."""
+    from ..project.definition.project_file import read_project
+    from ..project.running import issuing
+
+    return issuing.preview_issuance(read_project(path), through, monitor, _step_cache())
+
+
+def check_issuance(project: Project, preview: IssuancePreview, date: str, serials: str) -> dt.date:
+    """Return an issuance's date from the typed text, or refuse it or the serial numbers."""
+    from ..project.running import issuing
+
+    return issuing.checked_day(project, preview, date, serials)
+
+
+def record_issuance(
+    path: Path, preview: IssuancePreview, day: dt.date, serials: str, monitor: Monitor
+) -> None:
+    """Record the issuance that was previewed, and write the results again."""
+    from ..project.definition.project_file import read_project
+    from ..project.running import issuing
+
+    issuing.record_issuance(read_project(path), preview, day, serials, monitor, _step_cache())
+
+
+def make_what_if(project: Project) -> Path:
+    """Write a copy of the project file that can never issue, and return its path."""
+    from ..project.running import issuing
+
+    return issuing.make_what_if(project)
 
 
 # The settings of a step

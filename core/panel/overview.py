@@ -25,14 +25,16 @@ from ..project.definition.step_links import Link
 from ..project.documents.file_names import left_out
 from ..project.documents.headline import Headline, headline
 from ..project.running.manifest import read_manifest
+from ..project.running.project_record import read_record
 from ..project.running.status import DONE, OUT_OF_DATE, TO_DO, is_current, step_states
 from ..project.running.stored_results import StoredRun
 from ..report.document import Grid
 from ..report.run_results import Results
 from .checklist import Condition, checklist
 from .dry_run import without_step_as_source
+from .events import Timeline, timeline
 from .review import NOT_REVIEWED, ShownReview, shown_review
-from .tables import credits_table, strata_table
+from .tables import account_table, credits_table, strata_table
 
 GOOD, CHECK, NOT_MET, NEEDS_EVIDENCE = "good", "check", "not met", "needs evidence"
 _KIND_LABELS = {
@@ -64,6 +66,8 @@ class Figures(NamedTuple):
     messages: Sequence[Message] = ()
     verdicts: Mapping[str, str] = {}  # By step: GOOD, CHECK, NOT_MET or NEEDS_EVIDENCE.
     review: ShownReview = ShownReview()
+    account: Grid | None = None
+    issued: Sequence[bool] = ()  # For each row of the credits.
 
 
 class Overview(NamedTuple):
@@ -76,6 +80,7 @@ class Overview(NamedTuple):
     conditions: Sequence[Condition]
     faults: Sequence[Message] = ()  # Those met in reading the project or its results.
     files: Sequence[str] = ()  # The names of the files in its results.
+    timeline: Timeline = Timeline()
 
 
 def overview(path: Path) -> Overview:
@@ -85,6 +90,7 @@ def overview(path: Path) -> Overview:
     try:
         recover(folder)
         manifest = read_manifest(folder)
+        record = read_record(project.folder)
     except InputError as error:
         return Overview(
             project,
@@ -111,7 +117,9 @@ def overview(path: Path) -> Overview:
     files = manifest.get("files", ())
     if manifest and (missing := left_out(False, files)):
         figures = figures._replace(messages=[*figures.messages, Message("", str(missing), True)])
-    return Overview(project, states, report if manifest else TO_DO, figures, conditions, (), files)
+    events = timeline(project, stored, record, report == DONE)
+    state = report if manifest else TO_DO
+    return Overview(project, states, state, figures, conditions, (), files, events)
 
 
 def figures_of(project: Project, run: Results) -> Figures:
@@ -140,7 +148,11 @@ def figures_of(project: Project, run: Results) -> Figures:
             verdicts["eligibility"] = NEEDS_EVIDENCE
     head = head._replace(doubts=doubts)
     tables = strata_table(run), credits_table(run)
-    return Figures(head, *tables, list(messages.values()), verdicts, shown_review(run, labels))
+    review = shown_review(run, labels)
+    issued = list(map(bool, run["credits"]["output"].get("issued", ()))) if "credits" in run else []
+    return Figures(
+        head, *tables, list(messages.values()), verdicts, review, account_table(run), issued
+    )
 
 
 def _note_message(step: str, note: Note, labels: Labels, section: Section | None) -> Message:

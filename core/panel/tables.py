@@ -5,6 +5,8 @@ from __future__ import annotations
 from ..inventory.report import area_columns
 from ..methodologies.credit_breakdown import with_status_in_words
 from ..methodologies.protocol import methodology_of
+from ..project.documents.account_section import account_grid
+from ..project.documents.headline import credits_of
 from ..report.document import Grid, grid, sums
 from ..report.run_results import Results
 
@@ -16,6 +18,8 @@ _CREDITS = {
     "end": "Last day",
     "err_net": ("Net credits\n(tCO2e)", 0),
     "vcus": ("Net VCUs\n(tCO2e)", 0),
+    "issuable": ("Can be issued\n(tCO2e)", 0),
+    "registry_credits": ("Registry\n(tCO2e)", 0),
     "status": "Status",
     "err_total": ("Before buffer\n(tCO2e)", 0),
     "buffer": ("Buffer\n(tCO2e)", 0),
@@ -25,7 +29,16 @@ _CREDITS = {
     "removals": ("Removals\n(tCO2e)", 0),
     "deduction_pct": ("Uncertainty\ndeduction (%)", 1),
 }
-_SUMMED = ("err_net", "vcus", "buffer", "taken_back", "reversal", "reductions", "removals")
+_SUMMED = (
+    "err_net",
+    "vcus",
+    "issuable",
+    "buffer",
+    "taken_back",
+    "reversal",
+    "reductions",
+    "removals",
+)
 
 
 def credits_table(run: Results) -> Grid | None:
@@ -36,7 +49,22 @@ def credits_table(run: Results) -> Grid | None:
     unused = [
         name for name in ("taken_back", "reversal") if name in table and not table[name].any()
     ]
+    if "issued" in table:
+        table = table.assign(
+            status=table.status.mask(table.issued & (table.status == "credited"), "issued")
+        )
+    registry = run["credits"].tables.get("registry_output")
+    if registry is not None:
+        by = credits_of(run).period_column
+        stated = registry[registry.of == by].set_index("number").registry_credits
+        table = table.join(stated, on=by) if len(stated) else table
     return grid("credits", table.drop(columns=unused), _CREDITS, sums(table, *_SUMMED))
+
+
+def account_table(run: Results) -> Grid | None:
+    """Return the reversals by cause and the buffer account, if the credits are monitored."""
+    account = run["credits"].tables.get("account_output") if "credits" in run else None
+    return None if account is None else account_grid(account, "credits")
 
 
 def strata_table(run: Results) -> Grid | None:

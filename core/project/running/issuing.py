@@ -6,21 +6,25 @@ The panel, the toolbox and the command line all come here.
 from __future__ import annotations
 
 import datetime as dt
+import re
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...algorithms.parameters import date as date_parameter
 from ...errors import InputError, refusal
 from ...io.files.writing import write_all
 from ...job import Monitor
 from ...messages import Setting, Text, listed, plural
 from ...notes import Note
+from ...report.document import Grid, number
 from ..definition.editing import change_project
 from ..definition.project_file import WHAT_IF, Project, read_project
 from ..definition.yaml_text import dump_yaml
+from ..documents.account_section import account_grid
 from ..documents.file_names import WORKBOOK
 from ..documents.headline import credits_of
 from .binding_stores import bind, new_entries, why_it_cannot_issue
@@ -39,27 +43,22 @@ from .results_folder import NewIssuance, run_project
 from .run import Run
 from .step_cache import StepCache
 
+_ISO_DAY = r"\d{4}-\d\d-\d\d"
 _LONGEST_SERIALS = 10_000  # Characters.
 
 
 class IssuancePreview(NamedTuple):
-    """What an issuance would lock."""
+    """What an issuance would lock, as plain values that may cross threads."""
 
     noun: str  # "period" or "year".
     choices: list[int]  # Those that it could go through.
     through: int
-    rows: pd.DataFrame  # The newly locked rows of the ledger's account.
-    unit: str  # What the registry calls the credits.
+    rows: list[dict[str, Any]]  # The newly locked rows of the ledger's account.
+    table: Grid  # The same, for display.
+    amount: str  # In words: ``periods 2 to 3, with 1,200 net credits``.
     caveat: str
     earliest: dt.date  # The first day on which the registry could have issued it.
     checksum: str  # Of the store that it would write.
-
-    @property
-    def span(self) -> str:
-        """The periods or years, in words: ``periods 2 to 3``."""
-        numbers = self.rows[self.noun]
-        ends = dict.fromkeys([str(numbers.iloc[0]), str(numbers.iloc[-1])])
-        return f"{plural(self.noun, len(numbers))} {' to '.join(ends)}"
 
 
 def _quiet_run(project: Project, monitor: Monitor, memory: StepCache, together: bool) -> Run:
@@ -87,7 +86,7 @@ def preview_issuance(
     _check_issuable(current)
     noun = credits_of(current).period_column
     account = current["credits"]["account_output"]
-    choices = [int(number) for number in account[noun][~account.issued]]
+    choices = [int(each) for each in account[noun][~account.issued]]
     if not choices or (through is not None and through not in choices):
         cause = (
             f"{noun} {through} is not waiting to be issued"
@@ -103,8 +102,18 @@ def preview_issuance(
     rows = account[account[noun].between(choices[0], through)].reset_index(drop=True)
     earliest = _earliest_day(credits.ledger.set_index(noun).loc[through], trial.binding.record)
     store = next(store for store in trial.stores_made() if store.name == CREDITS_STORE)
+    span = " to ".join(dict.fromkeys([str(choices[0]), str(through)]))
+    net = f"{number(rows.net_credits.sum())} net {credits.unit}"
     return IssuancePreview(
-        noun, choices, through, rows, credits.unit, credits.caveat, earliest, store.sealed.checksum
+        noun,
+        choices,
+        through,
+        rows.to_dict("records"),
+        account_grid(rows, "To be locked (tCO2e)"),
+        f"{plural(noun, len(rows))} {span}, with {net}",
+        credits.caveat,
+        earliest,
+        store.sealed.checksum,
     )
 
 
@@ -130,16 +139,12 @@ def _check_issuable(run: Run) -> None:
 def _earliest_day(last: pd.Series, record: ProjectRecord) -> dt.date:
     """Return the first day that is neither before a ledger's row ends nor before any issuance."""
     days = [entry.details.get("issued_on") for entry in record.issuances().values()]
-    # A year is known only to have begun by then, and a project year tells no day at all.
-    end = pd.to_datetime(last.get("end", f"{max(last.name, 1900)}-01-01"), errors="coerce")
-    return (
-        pd.to_datetime(pd.Series([end, *days, "1900-01-01"], dtype=object).map(pd.Timestamp))
-        .max()
-        .date()
-    )
+    # A calendar year is known only to have begun by then, and a project year tells no day at all.
+    days += [last.get("end"), f"{max(last.name, 1900)}-01-01"]
+    return max(dt.date.fromisoformat(str(day)) for day in days if re.fullmatch(_ISO_DAY, str(day)))
 
 
-def _details(
+def issuance_details(
     day: dt.date, earliest: dt.date, serials: str, record: ProjectRecord, through: int
 ) -> dict[str, str]:
     """Return an issuance's checked date and serial numbers, as the record keeps them."""
@@ -148,15 +153,25 @@ def _details(
         if day < earliest:
             cause = f"{day} is before {earliest}, when that period ended or the last was issued"
         fix = "Give the day on which the registry issued the credits."
-        raise refusal(cause, fix, Setting("date"), code="issuance-date-impossible")
+        raise refusal(cause, fix, "Date of issuance", code="issuance-date-impossible")
     serials = " ".join("".join(filter(lambda c: c.isprintable() or c.isspace(), serials)).split())
     others = [entry for last, entry in record.issuances().items() if last != through]
     is_repeated = serials and any(serials == e.details.get("serial_numbers") for e in others)
     if is_repeated or len(serials) > _LONGEST_SERIALS:
         cause = "an earlier issuance has the same ones" if is_repeated else "they are too long"
         fix = "Give the first and last number of each block of this issuance."
-        raise refusal(cause, fix, Setting("serial_numbers"), code="serial-numbers-invalid")
+        raise refusal(cause, fix, "Serial numbers", code="serial-numbers-invalid")
     return {"source": "Record issuance", "issued_on": day.isoformat(), "serial_numbers": serials}
+
+
+def checked_day(project: Project, preview: IssuancePreview, typed: str, serials: str) -> dt.date:
+    """Return the date of an issuance from a dialog's text, or refuse it or the serial numbers."""
+    try:
+        day = date_parameter("", required=True).parse(typed.strip())
+    except ValueError as error:
+        raise refusal(str(error), "", "Date of issuance", code="issuance-date-impossible") from None
+    issuance_details(day, preview.earliest, serials, read_record(project.folder), preview.through)
+    return day
 
 
 def record_issuance(
@@ -173,7 +188,7 @@ def record_issuance(
     the last issued period too.
     """
     record = read_record(project.folder)
-    details = _details(day, preview.earliest, serial_numbers, record, preview.through)
+    details = issuance_details(day, preview.earliest, serial_numbers, record, preview.through)
     issuing = _issuing(project, preview.through)
     folder = project.results_folder.absolute()
 
@@ -221,7 +236,7 @@ def amend_issuance(project: Project, through: int | None, day: dt.date, serials:
         raise refusal(
             "the record has no such issuance", fix, Setting("through"), code="issuance-unknown"
         )
-    details = _details(day, dt.date.min, serials, record, through)
+    details = issuance_details(day, dt.date.min, serials, record, through)
     entry = issuances[through]._replace(identity=identity_of(project), details=details)
     add_entries(record, [entry])
     return through
@@ -259,7 +274,7 @@ def make_what_if(project: Project) -> Path:
         binding = bind(project, [project.results_folder.absolute()])
         if entries := new_entries(project, binding, (), {}):
             add_entries(binding.record, entries)
-    number = next(
+    serial = next(
         n
         for n in count(1)
         if not any(
@@ -267,7 +282,7 @@ def make_what_if(project: Project) -> Path:
             for name in (f"what_if_{n}.yaml", f"results_what_if_{n}")
         )
     )
-    path = project.folder / f"what_if_{number}.yaml"
+    path = project.folder / f"what_if_{serial}.yaml"
     content = project.content
     stated = next(
         (s.values.get("issued_through") for s in project.steps if s.key == "credits"), None
@@ -276,6 +291,6 @@ def make_what_if(project: Project) -> Path:
         content = with_settings(project, {"issued_through": None}).content
         if isinstance(content.get("credits"), dict):
             content["credits"].pop("issued_through", None)
-    content = content | {"name": f"{project.name} (what-if {number})", WHAT_IF: "true"}
+    content = content | {"name": f"{project.name} (what-if {serial})", WHAT_IF: "true"}
     write_all({path: dump_yaml({k: v for k, v in content.items() if k != "results"}).encode()})
     return path

@@ -26,8 +26,9 @@ from ..definition.step_links import Link
 _TEXTS = (
     *("stratum", "plot_id", "section", "step", "note", "answer", "evidence", "detail", "caveat"),
     *("message", "reason", "lapsed_reason", "file", "rows", "features", "tree"),
+    *("origin", "event", "due_by"),
 )
-_TOO_LONG = ("trees_output", "working_output")
+_TOO_LONG = ("trees_output", "working_output", "visits_output", "plots_due")
 
 
 class StoredRun:

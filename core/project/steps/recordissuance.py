@@ -5,15 +5,16 @@ from __future__ import annotations
 import datetime as dt
 from dataclasses import replace
 
+import pandas as pd
+
 from ...errors import refusal
 from ...job import Job, Result
 from ...message_codes import SETTING_REQUIRED
 from ...messages import Setting, Text, sentences
 from ...methodologies.credit_breakdown import mark_sentence
-from ...report.document import as_text, number
+from ...report.document import as_text
 from ..algorithms import RecordIssuance
 from ..definition.project_file import read_project
-from ..documents.account_section import account_grid
 from ..running.acceptance import check_outputs
 from ..running.issuing import amend_issuance, preview_issuance, record_issuance
 from ..running.step_cache import StepCache
@@ -31,11 +32,9 @@ def run(settings: RecordIssuance, job: Job) -> Result:
         return Result(numbers={"recorded": True, "net_credits": 0.0, "caveat": ""})
     memory = StepCache()
     preview = preview_issuance(project, settings.through, job.monitor.part(0, 40), memory)
-    job.working.note(
-        "result", as_text(account_grid(preview.rows, "To be locked")), code="issuance-table"
-    )
-    net = float(preview.rows.net_credits.sum())
-    amount = f"{preview.span}, with {number(net)} net {preview.unit}"
+    job.working.note("result", as_text(preview.table), code="issuance-table")
+    rows = pd.DataFrame(preview.rows)
+    net, amount = float(rows.net_credits.sum()), preview.amount
     if settings.confirm:
         monitor = replace(job.monitor.part(40, 100), note=job.working.add)
         record_issuance(project, preview, _day(settings), serials, monitor, memory)
@@ -50,7 +49,7 @@ def run(settings: RecordIssuance, job: Job) -> Result:
         "result", sentences(text, mark_sentence(preview.caveat)), code="issuance-outcome"
     )
     numbers = {"recorded": settings.confirm, "net_credits": net, "caveat": preview.caveat}
-    return Result({"output": preview.rows.assign(issued=settings.confirm)}, numbers)
+    return Result({"output": rows.assign(issued=settings.confirm)}, numbers)
 
 
 def _day(settings: RecordIssuance) -> dt.date:
