@@ -315,12 +315,19 @@ def the_plot_size_is_rounded_in_other_units(records):
 # Plots
 
 
+def mark_lost(records, plots):
+    """A plot that is only left out of a cruise is carried forward, and changes no mean."""
+    layer = records.plots[-1]
+    status = layer.get("status", pd.Series("", layer.index)).fillna("")
+    records.plots[-1] = layer.assign(status=status.mask(layer.plot_id.isin(plots), "lost"))
+
+
 @mistake("plots-missing")
 def poorest_plots_not_remeasured(records):
     skipped = poorest_plots(records, 7)
     records.last = records.last[~records.last.plot_id.isin(skipped)]
     if not records.is_vm0045:
-        records.plots[-1] = records.plots[-1][~records.plots[-1].plot_id.isin(skipped)]
+        mark_lost(records, skipped)
 
 
 @mistake("plots-missing", under=VM0045)
@@ -336,7 +343,7 @@ def poorest_plots_are_marked_as_not_visited(records):
 @mistake("plots-missing", plots=(35,), under=BY_CRUISES)
 def a_plot_is_not_found_again(records, plots):
     records.last = records.last[~records.last.plot_id.isin(plots)]
-    records.plots[-1] = records.plots[-1][~records.plots[-1].plot_id.isin(plots)]
+    mark_lost(records, plots)
 
 
 @mistake("plots-added", plots=(73, 74), under=BY_CRUISES)

@@ -23,8 +23,8 @@ from ..processing_provider.destinations import edited_files, require_unedited
 from .background import Background
 from .checklist import AnswersDialog
 from .core_calls import CoreTask, ask, ask_with_monitor
+from .events.issuance import IssuanceDialog
 from .guide import GuideDialog
-from .issuance import IssuanceDialog
 from .layers import ResultsCopy, show_results
 from .manual import Manual
 from .narrative import ReportDialog

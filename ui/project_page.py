@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QMenu, QPushButton, QTabWidget, QVBoxLayout, QWi
 from ..core.algorithms.topics import title_of
 from ..core.project.documents import file_names as names
 from .checklist import Checklist
-from .events import EventsTab
+from .events.tab import EventsTab
 from .messages import MessageList
 from .results import ChartView, FigureTable
 from .review import ReviewTab

@@ -26,8 +26,8 @@ from ..io.files.sources import Source
 from ..messages import Text, Tool
 from ..spatial.algorithms import BY_STRATUM
 from . import schemas
+from .causes import CAUSES
 from .parameters import (
-    CAUSES,
     AffectedLand,
     BiomassMethod,
     CruiseSettings,

@@ -24,18 +24,6 @@ from ..algorithms.topics import METHODOLOGIES
 from ..io.files.sources import Source
 from ..messages import Text, Tool
 
-WIND, HUMAN, HARVEST = "wind", "human", "harvest"
-CAUSES = {
-    WIND: "Wind",
-    "fire": "Wildfire",
-    "insects": "Insects",
-    "disease": "Disease",
-    "ice": "Ice or snow",
-    "flood": "Flood",
-    "drought": "Drought",
-    "other-natural": "Another natural cause",
-    HUMAN: "People, as by a prescribed burn",
-}
 _US = ("acr-us", "car", "vm0045")
 
 

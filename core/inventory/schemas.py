@@ -405,9 +405,9 @@ RECONCILIATION_OUTPUT = Schema(
     Field("opening", TCO2E, "Live trees and dead wood at the period's start."),
     Field("growth", TCO2E, "The modeled growth of live trees."),
     Field("harvests", TCO2E, "The live trees felled, where that amount is known."),
-    Field("disturbances", TCO2E, "The trees killed, less the dead wood that they left unsalvaged."),
     Field("correction", TCO2E, "What a remeasurement found beyond the stock that was expected."),
     Field("closing", TCO2E, "Live trees and dead wood at the period's end."),
+    Field("disturbances", TCO2E, "The trees killed, less the dead wood that they left unsalvaged."),
 )
 
 LOSS_EVENTS_OUTPUT = Schema(

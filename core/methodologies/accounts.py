@@ -6,6 +6,7 @@ intentional (interpretation reversal-causes). Amounts are in tCO2e.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -105,6 +106,8 @@ def registry_table(
         parts = pd.DataFrame({"issued": is_issued, "net_credits": vintages.err_net * counted})
         by_vintage = parts.groupby(vintages.vintage).agg({"issued": "any", "net_credits": "sum"})
         ours = pd.concat([ours, by_vintage.assign(of="vintage")])
+    # Credits are whole, so a comma before three digits can only separate thousands.
+    typed = [(number, re.sub(r",(?=\d{3}\b)", "", amount)) for number, amount in typed]
     table = read_rows(typed, "registry_credits", ("period", "net_credits"), job)
     numbers = table.number("period", whole=True)
     credits = table.number("net_credits")

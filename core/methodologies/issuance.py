@@ -1,6 +1,4 @@
-"""What every ledger shares about issuance: netting the periods that are issued together, and what
-is said when the last issued period is lowered or was never stated.
-"""
+"""Net the periods that are issued together, and word what every ledger says about issuance."""
 
 from __future__ import annotations
 

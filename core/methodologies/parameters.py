@@ -20,6 +20,9 @@ WORKING = Schema(
     Field("origin", "", "For an input, the file and row or the setting that it came from."),
     Field("caveat", "", "For a figure of the credits, what marks them."),
 )
+_DEPARTURE = Field(
+    "departure", "", "How the result departs from the methodology, if it does.", optional=True
+)
 _DIFFERENCES = Schema(
     "an issued figure that a recomputation would change",
     Field("year", "", "The issued year."),
@@ -31,9 +34,7 @@ _DIFFERENCES = Schema(
     Field("value_issued", "the figure's own", "Its value when it was issued."),
     Field("value_now", "the figure's own", "Its value from the present inputs."),
     Field("difference", "the figure's own", "The present value less the issued one."),
-    Field(
-        "departure", "", "How the result departs from the methodology, if it does.", optional=True
-    ),
+    _DEPARTURE,
 )
 _CAVEAT = Field("caveat", "", "Blank, or what marks the credits.")
 ACCOUNT = Schema(
@@ -48,6 +49,7 @@ ACCOUNT = Schema(
     Field("reversal_intentional", "tCO2e", "The rest of the reversal."),
     Field("buffer_balance", "tCO2e", "All contributions so far, less unintentional reversals."),
     _CAVEAT,
+    _DEPARTURE,
 )
 _REGISTRY = Schema(
     "a period or vintage whose figure from the registry was given",
@@ -59,6 +61,7 @@ _REGISTRY = Schema(
     Field("difference", "tCO2e", "Ours less the registry's."),
     Field("agrees", "", "Whether they differ only by rounding to whole credits."),
     _CAVEAT,
+    _DEPARTURE,
 )
 ACCOUNT_OUTPUTS = (
     Output("account_output", "Reversals and the buffer account", schema=ACCOUNT),

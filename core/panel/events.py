@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..inventory.causes import CAUSES
 from ..inventory.monitoring.plots_due import plots_due
-from ..inventory.parameters import CAUSES
 from ..inventory.rules import rules_of
 from ..messages import listed, plural
 from ..project.definition.project_file import Project

@@ -21,6 +21,8 @@ import sys
 import qgis.core, qgis.gui
 before = set(sys.modules)
 import forestcarbon.plugin, forestcarbon.ui.panel
+from forestcarbon.core.project.definition.editing import change_project
+from forestcarbon.core.project.running.project_record import read_record
 libraries = {"numpy", "pandas", "geopandas", "shapely", "pyproj", "scipy", "matplotlib"}
 print(sorted(libraries & (set(sys.modules) - before)))
 """
@@ -103,3 +105,47 @@ def test_findings_are_read_accepted_withdrawn_and_fixed_in_the_review_tab(exampl
     for name, inches in (("trees_2025.csv", 1), ("worse.csv", 1.5)):
         trees.assign(dbh=(trees.dbh + inches).round(1)).to_csv(example / name, index=False)
     in_window(Path(__file__).with_name("review_in_window.py"), example)
+
+
+@pytest.mark.window("this-debian")
+def test_a_harvest_a_windthrow_a_partial_cruise_and_two_issuances(example):
+    path = example / "project.yaml"
+    change_project(
+        path, {"monitoring": {"period_ends": ["2021-06-30", "2023-06-30"]}}, ["remeasurements"]
+    )
+    stands, plots = (gpd.read_file(example / name) for name in ("stands.gpkg", "plots_2025.gpkg"))
+    stand = stands[stands.stratum == "Spruce-fir"].iloc[:1]
+    stand[["geometry"]].to_file(example / "blowdown.gpkg")
+    inside = plots[plots.within(stand.geometry.iloc[0])]
+    inside.to_file(example / "some_plots.gpkg")
+    (example / "inside.txt").write_text(" ".join(sorted(inside.plot_id)))
+    trees = pd.read_csv(example / "trees_2025.csv", dtype={"decay_class": str})
+    trees = trees[trees.plot_id.isin(inside.plot_id)]
+    trees.loc[trees.index[::2], "status"] = "down"
+    trees.to_csv(example / "some_trees.csv", index=False)
+    ticket = {
+        "Date": "2022-02-10",
+        "Stand": "Spruce-fir",
+        "Species": "red spruce",
+        "Product": "sawlog",
+    }
+    pd.DataFrame([ticket | {"Quantity": 150, "Unit": "cords"}]).to_csv(
+        example / "tickets.csv", index=False
+    )
+
+    in_window(Path(__file__).with_name("events_in_window.py"), example)
+
+    credits = pd.read_csv(example / "results/credits.csv")
+    shown = [f"{credits.err_net[:2].sum():,.0f}", f"{credits.err_net[2]:,.0f}"]
+    assert (example / "shown.txt").read_text().split() == shown and credits.issued.all()
+    issuances = read_record(example).issuances()
+    assert {last: entry.details["issued_on"] for last, entry in issuances.items()} == {
+        2: "2024-01-15",
+        3: "2026-02-01",
+    }
+    visits = pd.read_csv(example / "results/remeasurements_1_visits.csv")
+    assert set(visits.plot_id[~visits.carried_forward]) == set(inside.plot_id)
+    assert set(plots.plot_id) - set(visits.plot_id) == {(example / "lost.txt").read_text()}
+    assert visits.stratum.nunique() == stands.stratum.nunique() + 1
+    losses = pd.read_csv(example / "results/monitoring_losses.csv")
+    assert list(losses.kind) == ["tickets", "wind", "salvage"] and losses.seen_pct[1] == 100

@@ -6,6 +6,8 @@ cut and aged as any plot is that was measured on another day than the rest.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -19,15 +21,25 @@ from ...spelling import match_ids
 from ...units import UnitSystem
 from ...working import Working
 from ..plots import square_feet_an_acre
-from ..read.cruise import Cruise
-from ..read.plot_visits import LastVisits
 from ..schemas import VISIT_VALUES
+from .events import LastVisits
 from .strata_lineage import parents_of
 
 
-def carried_plots(earlier: LastVisits, cruise: Cruise, working: Working) -> LastVisits:
+class LaterCruise(NamedTuple):
+    """The plots and strata of a later cruise, as `read.cruise.Cruise` has them."""
+
+    name: str  # That of its table of plots.
+    plots: pd.DataFrame
+    plot_shapes: gpd.GeoSeries | None
+    strata: pd.DataFrame
+    strata_shapes: gpd.GeoSeries | None
+    unvisited: pd.DataFrame
+
+
+def carried_plots(earlier: LastVisits, cruise: LaterCruise, working: Working) -> LastVisits:
     """Return the earlier plots that stay in the sample unmeasured, under this cruise's strata."""
-    plots, old = cruise.plots.frame, earlier.frame
+    plots, old = cruise.plots, earlier.frame
     partner = _partners(earlier, cruise)
     marks = cruise.unvisited.reset_index(drop=True).reindex(
         match_ids(old.plot_id, cruise.unvisited.plot_id)
@@ -58,7 +70,7 @@ def carried_plots(earlier: LastVisits, cruise: Cruise, working: Working) -> Last
                 plots=Features("plot", old.plot_id[is_unplaced]),
             ),
             "List each in the plots with its new stratum, and a status of “not visited”.",
-            cruise.plots.table.name,
+            cruise.name,
             code="carried-plot-stratum-unknown",
         )
     carried = old[is_carried].assign(stratum=[names[0] for names in candidates[is_carried]])
@@ -71,21 +83,21 @@ def carried_plots(earlier: LastVisits, cruise: Cruise, working: Working) -> Last
     return earlier._replace(frame=carried.reset_index(drop=True), shapes=shapes)
 
 
-def _partners(earlier: LastVisits, cruise: Cruise) -> np.ndarray:
+def _partners(earlier: LastVisits, cruise: LaterCruise) -> np.ndarray:
     """Return the position of each of the cruise's plots among the earlier ones, or -1 if it is new.
 
     Plots are paired by id, unless most such pairs lie far apart. A plot with a new id is paired
     with an unpaired one at the same place.
     """
-    partner = np.maximum(match_ids(cruise.plots.frame.plot_id, earlier.frame.plot_id), -1)
-    if earlier.shapes is None or cruise.plots.shapes is None:
+    partner = np.maximum(match_ids(cruise.plots.plot_id, earlier.frame.plot_id), -1)
+    if earlier.shapes is None or cruise.plot_shapes is None:
         return partner
-    was_mapped, now_mapped = is_mapped(earlier.shapes), is_mapped(cruise.plots.shapes)
+    was_mapped, now_mapped = is_mapped(earlier.shapes), is_mapped(cruise.plot_shapes)
     if not (was_mapped.any() and now_mapped.any()):
         return partner
     crs = ground.local_crs(take(earlier.shapes, was_mapped))
     old, new = (
-        ground.projected(each, crs).centroid for each in (earlier.shapes, cruise.plots.shapes)
+        ground.projected(each, crs).centroid for each in (earlier.shapes, cruise.plot_shapes)
     )
     has_both = (partner >= 0) & now_mapped & was_mapped[partner]
     if has_both.any():
@@ -102,13 +114,13 @@ def _partners(earlier: LastVisits, cruise: Cruise) -> np.ndarray:
     return partner
 
 
-def _candidate_strata(earlier: LastVisits, cruise: Cruise, stated: np.ndarray) -> pd.Series:
+def _candidate_strata(earlier: LastVisits, cruise: LaterCruise, stated: np.ndarray) -> pd.Series:
     """Return, for each earlier plot, a tuple of this cruise's strata that it may lie in.
 
     A stratum that is `stated` for it comes first. Then comes its old one if that was not divided,
     then its place on the map, then the stratum of its old name, and last those made from that.
     """
-    strata = cruise.strata.frame
+    strata = cruise.strata
     old = earlier.frame.stratum
     known = old.unique()
     made_from = {
@@ -120,12 +132,12 @@ def _candidate_strata(earlier: LastVisits, cruise: Cruise, stated: np.ndarray) -
         for name in known
     }
     located = np.full(len(old), -1)
-    if earlier.shapes is not None and cruise.strata.shapes is not None:
+    if earlier.shapes is not None and cruise.strata_shapes is not None:
         mapped = is_mapped(earlier.shapes)
         if mapped.any():
-            x, y = ground.coordinates(take(earlier.shapes, mapped), cruise.strata.shapes.crs)
-            points = series(gpd.points_from_xy(x, y), cruise.strata.shapes.crs)
-            located[mapped] = locate(points, cruise.strata.shapes)
+            x, y = ground.coordinates(take(earlier.shapes, mapped), cruise.strata_shapes.crs)
+            points = series(gpd.points_from_xy(x, y), cruise.strata_shapes.crs)
+            located[mapped] = locate(points, cruise.strata_shapes)
 
     def candidates(name: str, stated_name: str, position: int) -> tuple[str, ...]:
         if stated_name:
@@ -171,14 +183,15 @@ def per_acre_factors(units: UnitSystem) -> pd.Series:
     return factors
 
 
-def joined_shapes(cruise: Cruise, carried: LastVisits) -> gpd.GeoSeries | None:
-    """Return the places of the cruise's plots and then of the carried ones, as far as known."""
-    own, more = cruise.plots.shapes, carried.shapes
-    if carried.frame.empty or (own is None and more is None):
-        return own
-    crs = next(shapes.crs for shapes in (own, more) if shapes is not None)
+def joined_shapes(
+    measured: gpd.GeoSeries | None, count: int, carried: LastVisits
+) -> gpd.GeoSeries | None:
+    """Return the places of `count` measured plots and then of the carried ones, as far as known."""
+    if carried.frame.empty or (measured is None and carried.shapes is None):
+        return measured
+    crs = next(shapes.crs for shapes in (measured, carried.shapes) if shapes is not None)
     parts = (
-        [None] * count if shapes is None else list(shapes.to_crs(crs))
-        for shapes, count in ((own, len(cruise.plots.frame)), (more, len(carried.frame)))
+        [None] * length if shapes is None else list(shapes.to_crs(crs))
+        for shapes, length in ((measured, count), (carried.shapes, len(carried.frame)))
     )
     return series([shape for part in parts for shape in part], crs)

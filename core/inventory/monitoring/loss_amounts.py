@@ -16,10 +16,9 @@ import pandas as pd
 
 from ...messages import FileName, Text, listed
 from ...working import Working
-from ..parameters import HARVEST
-from ..read.loss_events import LossEvent
-from ..read.plot_visits import LastVisits
+from ..causes import HARVEST
 from ..scenarios import DEAD_POOLS
+from .events import LastVisits, LossEvent
 from .inventory_series import Measurement
 from .loss_areas import SALVAGE, event_rows
 from .project_stocks import History
@@ -103,8 +102,8 @@ def _stem_wood_shares(history: History) -> pd.Series:
 
 def _killed(rows: pd.DataFrame) -> pd.Series:
     """Return the live trees that each row's event took in its stratum, for a salvage too."""
-    own = rows.removed.where(rows.share.notna())
-    return own.groupby([rows.event, rows.stratum]).transform("max").fillna(0)
+    sizes = rows.removed.where(rows.share.notna())
+    return sizes.groupby([rows.event, rows.stratum]).transform("max").fillna(0)
 
 
 def _set_dead_wood(rows: pd.DataFrame) -> None:
@@ -124,7 +123,7 @@ def _match_loads(rows: pd.DataFrame, from_logs: pd.Series, events: Sequence[Loss
 
     Only what is beyond that remains as the ticket's own `removed`.
     """
-    own = from_logs.copy()
+    beyond = from_logs.copy()
     rows["natural_hwp"] = 0.0
     for cut in rows[rows.kind.isin([HARVEST, SALVAGE])].itertuples():
         event = events[cut.event]
@@ -133,15 +132,15 @@ def _match_loads(rows: pd.DataFrame, from_logs: pd.Series, events: Sequence[Loss
             room *= (1 - event.consumed) * event.salvaged
         loads = rows[rows.is_estimated & _is_load_of(rows, cut, event.date, event.last_load)]
         for load in loads.sort_values("date", kind="stable").itertuples():
-            if np.isnan(own[load.Index]):  # Its size is not known, so all of it is the event's.
-                own[load.Index], share = 0.0, 1.0
+            if np.isnan(beyond[load.Index]):  # Its size is not known, so all of it is the event's.
+                beyond[load.Index], share = 0.0, 1.0
             else:
-                taken = min(own[load.Index], room)
+                taken = min(beyond[load.Index], room)
                 room -= taken
-                own[load.Index] -= taken
+                beyond[load.Index] -= taken
                 share = taken / from_logs[load.Index] if taken else 0.0
             rows.loc[load.Index, "natural_hwp"] += load.hwp * share * cut.is_natural
-    rows.loc[rows.is_estimated, "removed"] = own[rows.is_estimated]
+    rows.loc[rows.is_estimated, "removed"] = beyond[rows.is_estimated]
 
 
 def _report(rows: pd.DataFrame, events: Sequence[LossEvent], working: Working) -> None:
@@ -157,18 +156,19 @@ def _report(rows: pd.DataFrame, events: Sequence[LossEvent], working: Working) -
         working.reading(
             "A disturbance or a harvest area takes its share of the stock on the day before, until "
             "plots have seen it. Killed trees become dead wood, and salvage takes that away.",
-            code="disturbances",
+            code="recorded-disturbances",
         )
     for cut in rows[rows.kind.isin([HARVEST, SALVAGE])].itertuples():
         event = events[cut.event]
         is_load = rows.is_estimated & _is_load_of(rows, cut, event.date, event.last_load)
         is_near = _is_load_of(rows, cut, event.date - _EARLY_LOADS, event.last_load)
-        parts = {"event": event.label, "first": event.date, "last": event.last_load}
         if is_load.any():
             text = Text(
                 "Scale tickets from {first} to {last} in the strata of {event} are taken for its "
                 "loads, up to the trees that it took.",
-                **parts,
+                first=event.date,
+                last=event.last_load,
+                event=event.label,
             )
             working.reading(text, code="harvest-amounts")
         if cut.kind == HARVEST and (is_near & ~is_load).any():

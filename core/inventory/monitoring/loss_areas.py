@@ -22,9 +22,8 @@ from ...spatial.shapes import contains_xy, is_mapped, take
 from ...spelling import match_ids
 from ...working import Working
 from ..basis import counts_dead_roots
-from ..parameters import HARVEST
-from ..read.loss_events import LossEvent
-from ..read.plot_visits import LastVisits
+from ..causes import HARVEST
+from .events import LastVisits, LossEvent
 from .inventory_series import Measurement
 
 SALVAGE = "salvage"
@@ -227,7 +226,7 @@ def _left_as_dead_wood(
             kind=kind,
             reason=reason,
         )
-        working.reading(text, code="disturbances")
+        working.reading(text, code="recorded-disturbances")
         return 0.0
     if event.cause == "fire" and not event.consumed:
         text = Text(

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...spelling import match_ids
-from ..read.loss_events import LossEvent
-from ..read.plot_visits import LastVisits
 from ..timeline import anniversary
+from .events import LastVisits, LossEvent
 from .loss_areas import plots_in
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..parameters import HARVEST
+from ..causes import HARVEST
 from .loss_amounts import TICKETS
 from .project_stocks import History
 
@@ -41,9 +41,9 @@ def reconciliation(history: History, table: pd.DataFrame, dates: Sequence[dt.dat
             "opening": opening.live + opening.dead,
             "growth": expected - opening.live + felled + killed,
             "harvests": felled,
-            "disturbances": killed - left,
             "correction": closing.live - expected + closing.dead - opening.dead - left,
             "closing": closing.live + closing.dead,
+            "disturbances": killed - left,
         }
         periods.append(pd.DataFrame(columns).rename_axis("stratum").reset_index())
     whole = pd.concat(periods, ignore_index=True)

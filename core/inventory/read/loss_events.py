@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +17,8 @@ from ...messages import FileName, Text
 from ...spatial.read.layers import shapes_of
 from ...spatial.read.strata import AREA_COLUMNS, STRATUM_NAMES, stated_acres
 from ...spatial.shapes import take
-from ..parameters import CAUSES, HARVEST, HUMAN, WIND
+from ..causes import CAUSES, HARVEST, HUMAN, WIND
+from ..monitoring.events import LossEvent
 from ..timeline import anniversary
 
 _CAUSE_SPELLINGS = {
@@ -33,29 +32,6 @@ _CAUSE_SPELLINGS = {
 }
 _POOLS = {"standing": ("standing dead", "snags"), "lying": ("lying dead", "down", "fallen")}
 _EVENTS = Layout(wide=True, sums=False)
-
-
-class LossEvent(NamedTuple):
-    """A disturbance or a harvest, as the share of the live trees that it took on some land."""
-
-    label: str  # What messages call it.
-    origin: str  # Its file and row.
-    date: dt.date
-    cause: str  # One of CAUSES, or HARVEST.
-    severity: float  # The share of the live trees' carbon that was killed or felled.
-    consumed: float  # The share of that which was gone at once, as by burning.
-    dead_pool: str  # Where the rest goes: standing_dead or lying_dead.
-    salvaged: float  # The share of the rest that was salvaged.
-    salvage_date: dt.date
-    last_load: dt.date  # Scale tickets up to this day may be its own.
-    shape: gpd.GeoSeries | None  # Its one polygon.
-    stratum: str
-    acres: float  # NaN for a polygon, or for a whole stratum.
-    plots: Sequence[str]  # The plots in it, if they are listed.
-
-    @property
-    def is_natural(self) -> bool:
-        return self.cause not in (HARVEST, HUMAN)
 
 
 def read_loss_events(

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,27 +12,15 @@ from ...io.tables.columns import WRITTEN, optional, required
 from ...io.tables.reading import read_table
 from ...io.tables.table import NO, Table
 from ...job import Job
-from ...map_libraries import gpd
 from ...spatial.read.layers import raw_shapes
 from ...spelling import plain
+from ..monitoring.events import LastVisits
 from ..schemas import VISIT_VALUES
 
 NOT_VISITED = ("not visited", "not_visited", "not measured", "not sampled")
 _SKIPPED = (*NOT_VISITED, "not remeasured", "unvisited", "skipped", "carried forward")
 _LOST = ("lost", "not found", "destroyed")
 VISIT_MARK = {"visit_mark": optional("visit_status plot_status visited status")}
-
-
-class LastVisits(NamedTuple):
-    """The plots of one cruise's sample, each as it was last measured.
-
-    `frame` has `plot_id`, `stratum`, `date`, and the `schemas.VISIT_VALUES` per acre.
-    """
-
-    name: str
-    day: dt.date  # The day that the cruise stands for.
-    frame: pd.DataFrame
-    shapes: gpd.GeoSeries | None
 
 
 def marked_plots(table: Table) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...job import Job, Result
 from ..algorithms import HarvestArea
-from ..parameters import HARVEST
+from ..causes import HARVEST
 from .loss_event import event_result
 
 

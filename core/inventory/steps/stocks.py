@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,10 @@ import pandas as pd
 from ...algorithms.base import pick
 from ...errors import refusal
 from ...job import Job, Result
-from ...messages import Features, Setting, Text
+from ...messages import Setting, Text
 from ...review_inputs import VISITS, Tally, time_of
 from ...spatial.read.strata import submit_strata
 from ...spatial.shapes import as_layer
-from ...spelling import match_ids
 from ...units import HA_PER_ACRE, SYSTEMS, US, UnitSystem
 from ...working import Row
 from ..algorithms import CarbonStocks
@@ -25,7 +23,7 @@ from ..big_baf import apply_group_ratios
 from ..biomass.parts import Method
 from ..estimators import WHOLE_SAMPLE
 from ..lying_dead import lying_dead_kg_ha
-from ..monitoring.carried_plots import carried_plots, joined_shapes, per_acre_factors
+from ..monitoring.events import LastVisits
 from ..monitoring.plot_growth import (
     PlotHarvest,
     bring_to_day,
@@ -35,9 +33,8 @@ from ..monitoring.plot_growth import (
 )
 from ..plots import plot_values, tco2e
 from ..protocol_effects import recorded_effects
-from ..read.cruise import Cruise, CruiseOptions, check_plot_counts, read_cruise, roles_given
+from ..read.cruise import Cruise, CruiseOptions, read_cruise, roles_given
 from ..read.harvests import read_plot_harvests
-from ..read.plot_visits import LastVisits, read_last_visits
 from ..read.scenarios import read_scenario
 from ..read.tallies import CREW, crews_of, tallied_trees
 from ..read.transects import read_transects
@@ -48,6 +45,7 @@ from ..rules import Rules
 from ..stocks import TARGET_PCT, estimate_stocks
 from ..timeline import DAY, Growth
 from .biomass import checked_rules, compute_biomass, method_of, methodology_of
+from .cruise_sample import CruiseSample, sample_of
 
 
 def run(settings: CarbonStocks, job: Job) -> Result:
@@ -56,11 +54,10 @@ def run(settings: CarbonStocks, job: Job) -> Result:
     rules = checked_rules(settings, job)
     site = pick(SiteOptions, settings)
     columns = detail_columns(site) | CREW
-    earlier = read_last_visits(settings.earlier_visits, job)
     options = pick(CruiseOptions, settings)
     cruise = read_cruise(options, job, rules.least_dbh_cm, columns, CREW, is_whole=False)
-    carried = _carry_forward(earlier, cruise, settings, job)
-    plots = _with_areas(cruise, carried, units, job)
+    sample = sample_of(cruise, settings, job)
+    plots = sample.plots
     add_details(cruise.trees.frame, cruise.trees.table, site, cruise.plots.table)
     job.faults.check()
 
@@ -70,97 +67,46 @@ def run(settings: CarbonStocks, job: Job) -> Result:
     ratio_errors = None
     if settings.big_baf:
         biomass, ratio_errors = _apply_big_baf(settings, cruise, biomass, job)
-    own_plots = plots[: len(cruise.plots.frame)]
-    own = plot_values(cruise.trees.frame, biomass, len(own_plots), units, rules.co2_per_carbon)
-    own["lying_dead"] = _lying_dead(settings, cruise, carried, rules, job)
-    as_measured = own
-    if len(carried.frame):
-        as_measured = pd.concat(
-            [own, carried.frame[list(own)] / per_acre_factors(units)], ignore_index=True
-        )
+    count = len(sample.measured)
+    measured = plot_values(cruise.trees.frame, biomass, count, units, rules.co2_per_carbon)
+    measured["lying_dead"] = _lying_dead(settings, cruise, sample.carried, rules, job)
+    as_measured = sample.with_carried(measured)
     values, sightings = _bring_to_date(as_measured, plots, cruise, settings, job)
 
     job.step(80, "Estimating strata")
     stocks = estimate_stocks(
         values, plots, cruise.strata.frame, units, settings.normal_value, job.working, ratio_errors
     )
-    strata = stocks.strata.assign(**_date_columns(settings, cruise, carried, job))
+    strata = stocks.strata.assign(**_date_columns(settings, cruise, sample.carried, job))
     if "parent" in cruise.strata.frame:
         strata["parent"] = cruise.strata.frame.parent
-    basis = _basis_columns(settings, cruise, own_plots, biomass, method, rules, strata)
+    basis = _basis_columns(settings, cruise, sample.measured, biomass, method, rules, strata)
     strata = strata.assign(**basis).join(sightings, on="stratum")
-    shapes = joined_shapes(cruise, carried)
     tables = {
         "output": as_layer(strata, cruise.strata.shapes),
-        "plots_output": as_layer(stocks.plots.assign(date=plots.date), shapes),
+        "plots_output": sample.as_layer(stocks.plots.assign(date=plots.date)),
         "project_output": stocks.project,
         "height_fits": fits,
-        "visits_output": as_layer(_last_visits(plots, as_measured, cruise, settings), shapes),
+        "visits_output": sample.last_visits(as_measured),
     }
     if job.wants("trees_output"):
         tables["trees_output"] = _tree_table(cruise, biomass, units, rules.co2_per_carbon)
-    _submit_for_review(settings, cruise, plots, own, biomass, rules, job)
+    _submit_for_review(settings, sample, measured, biomass, rules, job)
     return Result(tables, _numbers(strata, cruise, job.working.at()))
-
-
-def _day_of(cruise: Cruise, settings: CarbonStocks) -> dt.date | None:
-    """Return the day that the cruise stands for, if it is known."""
-    dates = cruise.plots.frame.date
-    return settings.date or (None if dates.isna().all() else dates.max().date())
-
-
-def _carry_forward(
-    earlier: Sequence[LastVisits], cruise: Cruise, settings: CarbonStocks, job: Job
-) -> LastVisits:
-    """Return the plots that are carried forward from the latest earlier cruise, if any are."""
-    day = _day_of(cruise, settings)
-    before = [visits for visits in earlier if day and visits.day < day]
-    known = [*cruise.unvisited.plot_id[cruise.unvisited.stratum != ""]]
-    known += [plot for visits in earlier for plot in visits.frame.plot_id]
-    unknown = cruise.unvisited.plot_id[match_ids(cruise.unvisited.plot_id, list(set(known))) < 0]
-    if len(unknown):
-        cause = (
-            "plots " + Features("plot", unknown) + " are in neither this cruise nor an earlier one"
-        )
-        fix = Text("Correct their ids in {NOT_VISITED} or {LOST_PLOTS}.")
-        job.faults.add(cause, fix, cruise.plots.table.name, code="unvisited-plot-unknown")
-    job.faults.check()
-    if not before or settings.replaces_plots:
-        return LastVisits("", dt.date.min, pd.DataFrame(), None)
-    return carried_plots(before[-1], cruise, job.working)
-
-
-def _last_visits(
-    plots: pd.DataFrame, values: pd.DataFrame, cruise: Cruise, settings: CarbonStocks
-) -> pd.DataFrame:
-    """Return each plot of the sample as it was last measured (`schemas.LAST_VISITS_OUTPUT`)."""
-    factors = per_acre_factors(SYSTEMS[settings.units])
-    table = plots[["plot_id", "stratum", "date"]].assign(
-        cruise_date=pd.Series(
-            pd.Timestamp(_day_of(cruise, settings)), plots.index, "datetime64[ns]"
-        ),
-        carried_forward=plots.index >= len(cruise.plots.frame),
-    )
-    return table.join((values[factors.index] * factors).add_suffix("_per_acre"))
 
 
 def _submit_for_review(
     settings: CarbonStocks,
-    cruise: Cruise,
-    sample: pd.DataFrame,
+    sample: CruiseSample,
     values: pd.DataFrame,
     biomass: pd.DataFrame,
     rules: Rules,
     job: Job,
 ) -> None:
-    """Give the review the cruise's plots and trees as they were measured, and its land.
-
-    `sample` has the cruise's own plots, whose `values` these are, and then the carried ones.
-    """
-    units = SYSTEMS[settings.units]
-    plots = sample[: len(values)]
+    """Give the review the cruise's plots and trees as they were measured, and its land."""
+    cruise, plots, units = sample.cruise, sample.measured, sample.units
     trees, table = cruise.trees
-    day = _day_of(cruise, settings)
+    day = sample.day
     visit = trees["plot"].to_numpy()
     visits = {
         **{name: plots[name] for name in ("plot_id", "stratum", "date")},
@@ -186,7 +132,7 @@ def _submit_for_review(
             is_metric=units is not US,
             day=day,
             uses_heights=settings.equations != "jenkins",
-            carried=set(sample.plot_id[len(values) :]),
+            carried=set(sample.plots.plot_id[len(plots) :]),
         )
     )
     submit_strata(cruise.strata, inputs)
@@ -257,18 +203,6 @@ def _bring_to_date(
     if day and (growths or harvests):
         values = bring_to_day(values, plots, growths, harvests, day, start, job.working)
     return values, sightings_table(values, plots, day if growths else None, harvests)
-
-
-def _with_areas(cruise: Cruise, carried: LastVisits, units: UnitSystem, job: Job) -> pd.DataFrame:
-    """Return the cruise's plots and then the carried ones, with the `area` that each stands for."""
-    plots = cruise.plots.frame
-    if len(carried.frame):
-        plots = pd.concat([plots, carried.frame[list(plots)]], ignore_index=True)
-    check_plot_counts(plots.stratum, cruise.strata, job)
-    acres = plots.stratum.map(
-        cruise.strata.frame.set_index("stratum").acres / plots.stratum.value_counts()
-    )
-    return plots.assign(area=acres / units.acres)
 
 
 def _basis_columns(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 import sqlite3
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ from ...errors import refusal
 from .databases import is_sqlite, open_database, quoted
 
 _WAIT_SECONDS = 0.5
+_HASHED_ROWS = 10_000
 # The GeoPackage's own tables that have rows about each layer.
 _LISTINGS = (
     "gpkg_contents", "gpkg_geometry_columns", "gpkg_ogr_contents", "gpkg_extensions",
@@ -23,11 +25,11 @@ _IN_USE = "Stop editing it and close it, or choose another file. Nothing was cha
 
 
 def _contents(path: Path) -> pd.DataFrame:
-    """Return the description, data type and last change of each table but the internal ones.
+    """Return the description and data type of each table but the GeoPackage's internal ones.
 
     The frame is indexed by name, and is empty if there is no such database.
     """
-    columns = ["table_name", "description", "data_type", "last_change"]
+    columns = ["table_name", "description", "data_type"]
     names, contents = [], pd.DataFrame(columns=columns)
     if path.is_file() and is_sqlite(path):
         with open_database(path) as database:
@@ -44,10 +46,18 @@ def descriptions(path: Path) -> dict[str, str]:
     return _contents(path).description.to_dict()
 
 
-def last_changes(path: Path, description: str) -> dict[str, str]:
-    """Return when each layer was last edited, for those whose description begins so."""
-    contents = _contents(path)
-    return contents.last_change[contents.description.str.startswith(description)].to_dict()
+def layers_digest(path: Path, description: str) -> str:
+    """Return a hash of the layers whose description begins so.
+
+    It is of each one's first rows, which are all but those of a long list of trees.
+    """
+    digest = hashlib.sha256()
+    names = [name for name, text in descriptions(path).items() if text.startswith(description)]
+    with open_database(path) as database:
+        for name in names:
+            rows = next(database.chunks(name, (), _HASHED_ROWS))
+            digest.update(repr([name, list(rows), rows.to_numpy().tolist()]).encode())
+    return digest.hexdigest()
 
 
 def raster_names(path: Path) -> set[str]:

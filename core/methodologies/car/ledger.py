@@ -7,13 +7,13 @@ The guidance quotes only part of Equation 6.1, and the rest comes from protocol 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...messages import listed
-from ...terms import Amount, either, larger, ratio, rounded, smaller, total, where
+from ...terms import Amount, either, larger, ratio, rounded, smaller, total, value_of, where
 from ...units import TCO2E
 from ...working import Quantity, Row, Working, equation, key
 from ..accounts import DISTURBANCE_LOSS, AccountLine
@@ -111,20 +111,20 @@ def compute_ledger(
     discount: Amount,
     buffer_pct: Amount,
     working: Working,
-    set_ends: Collection[int] | None = None,
+    issuances: Issuances | None = None,
     had_credits: Mapping[int, bool] = {},
 ) -> None:
     """Record each year's figures in the working, for the project and for each stratum.
 
     `years` is from `credited_years`: it has a row for each year and stratum, with a confidence
     deduction or a sampling error. `discount` is the result of Equation 1. Years are netted in the
-    sets that stop at `set_ends`, and with none each stands alone. For each year that is locked,
+    sets of `issuances`, and with none each stands alone. For each year that is already locked,
     `had_credits` says whether any credits had been issued by its end.
     """
     numbers = sorted(map(int, years.year.unique()))
     before = {year: working.at(year=earlier) for earlier, year in zip(numbers, numbers[1:])}
     strata = [{"stratum": stratum} for stratum in years.stratum.unique()]
-    for together in split_at(numbers, numbers if set_ends is None else set_ends):
+    for together in split_at(numbers, issuances.ends if issuances else numbers):
         rows = [working.at(year=year) for year in together]
         for year, row in zip(together, rows):
             _record_inputs(row, years[years.year == year])
@@ -133,7 +133,13 @@ def compute_ledger(
                 _record_benefit(row.at(**scope), earlier, row, discount)
         results = record_netted(rows, [row[_DISCOUNTED.name] for row in rows])
         for year, row, result in zip(together, rows, results):
-            credited = _record_result(row, before.get(year), result, had_credits.get(year))
+            credited = _record_result(row, before.get(year), result)
+            was_issued = before[year]["has_credits"] if year in before else 0
+            has_credits = where(either(was_issued > 0, credited > 0), 1, 0)
+            if issuances and 0 < issuances.through >= year:
+                row.given(_ISSUED, float(had_credits.get(year, value_of(has_credits))), "as issued")
+            else:
+                row.record(_ISSUED, has_credits)
             _record_net(row, credited, buffer_pct)
             for scope in strata:
                 _record_stratum(row, before.get(year), scope, credited, buffer_pct)
@@ -195,9 +201,7 @@ def _record_benefit(row: Row, row_before: Row | None, project: Row, discount: Am
         row.record(_DISCOUNTED, err_total(amount, row["applied_discount_pct"], 0))
 
 
-def _record_result(
-    row: Row, before: Row | None, result: Amount, had_credits: bool | None
-) -> Amount:
+def _record_result(row: Row, before: Row | None, result: Amount) -> Amount:
     """Record the project's total, reversal and balance in one year, and return what is credited.
 
     `result` is the year's discounted benefit, after any netting. Until credits are first issued, a
@@ -208,12 +212,7 @@ def _record_result(
     row.apply(err_total, row["gross"], row["applied_discount_pct"], carried)
     reversal = row.record(_REVERSAL, where(issued > 0, larger(-result, 0), 0))
     row.record(_BALANCE, smaller(result + reversal + carried, 0))
-    credited = larger(result + carried, 0)
-    if had_credits is None:
-        row.record(_ISSUED, where(either(issued > 0, credited > 0), 1, 0))
-    else:
-        row.given(_ISSUED, float(had_credits), "as issued")
-    return credited
+    return larger(result + carried, 0)
 
 
 def _record_stratum(

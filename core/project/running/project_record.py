@@ -43,9 +43,12 @@ class Identity(NamedTuple):
     def differences(self, other: Identity) -> list[str]:
         """Return how this differs from the record's identity, in words."""
         return [
-            f"its {part.replace('_', ' ')} is " + _shown(own) + " and the record's " + _shown(its)
-            for part, own, its in zip(self._fields, self, other)
-            if own != its
+            f"its {part.replace('_', ' ')} is "
+            + _shown(stated)
+            + " and the record's "
+            + _shown(its)
+            for part, stated, its in zip(self._fields, self, other)
+            if stated != its
         ]
 
 
@@ -105,9 +108,9 @@ class StoreFile(NamedTuple):
             return False
         if self.through < other.through:
             return False
-        own, theirs = (store.sealed.content.tables["figures"] for store in (self, other))
+        ours, theirs = (store.sealed.content.tables["figures"] for store in (self, other))
         keys = [column for column in theirs if column != "value"]
-        both = theirs[theirs.figure.isin(_NET_FIGURES)].merge(own, "left", keys)
+        both = theirs[theirs.figure.isin(_NET_FIGURES)].merge(ours, "left", keys)
         return bool(np.allclose(both.value_x, both.value_y.fillna(0), rtol=1e-9, atol=1e-6))
 
 
@@ -159,7 +162,7 @@ def read_record(project_folder: Path) -> ProjectRecord:
     try:
         # The shortest name first, since a syncing program may leave a copy under a longer one.
         for path in sorted(
-            folder.glob("[0-9]" * 4 + "_*.json"), key=lambda p: (p.name[:4], len(p.name))
+            folder.glob("[0-9][0-9][0-9][0-9]_*.json"), key=lambda p: (p.name[:4], len(p.name))
         ):
             entry, previous = _read_entry(path)
             last = entries[-1].checksum if entries else ""

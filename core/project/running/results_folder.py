@@ -59,8 +59,8 @@ def run_project(
     clear_abandoned()
     with locked(folder):
         previous = read_manifest(folder)
-        own = project.results_folder.absolute()
-        binding = bind(project, [folder] if same_file(folder, own) else [folder, own])
+        usual = project.results_folder.absolute()
+        binding = bind(project, [folder] if same_file(folder, usual) else [folder, usual])
         binding = binding._replace(issues_together=issuance is not None)
         run = Run(project, monitor.part(0, 75), folder, memory=memory, binding=binding)
         run.new_entries = new_entries(

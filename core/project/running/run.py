@@ -303,8 +303,8 @@ class Run:
 
     def step_notes(self) -> list[tuple[str, Note]]:
         """Return every step's notes, in order, each with the step's key."""
-        own = [(working.step, note) for working in self.workings() for note in working.notes]
-        return [*own, *self._store_notes]
+        of_steps = [(working.step, note) for working in self.workings() for note in working.notes]
+        return [*of_steps, *self._store_notes]
 
     def notes(self) -> pd.DataFrame:
         """Return the steps' notes and the review's, as the table that the results hold."""

@@ -15,7 +15,7 @@ from ...inventory.read.fia import tables_with
 from ...io.files.file_sets import MOST_DEPTH, files_under
 from ...io.files.names import side_files
 from ...io.files.writing import is_geopackage
-from ...io.formats.geopackages import last_changes
+from ...io.formats.geopackages import layers_digest
 from ..definition.paths import paths_in, relative_name
 from ..definition.project_file import ABOUT, Project
 from ..definition.step_links import Step
@@ -115,13 +115,9 @@ def has_current_steps(manifest: dict[str, Any], states: dict[str, str]) -> bool:
 def result_digest(path: Path) -> str:
     """Return a hash that shows whether a result is still as the run wrote it.
 
-    Users may save their own layers and styles in the GeoPackage. So its hash is of the times at
-    which our layers last changed.
+    Users may save their own layers and styles in the GeoPackage, so only our layers are hashed.
     """
-    if not is_geopackage(path):
-        return sha256(path)
-    changes = last_changes(path, RESULT_LAYERS)
-    return hashlib.sha256(json.dumps(changes, sort_keys=True).encode()).hexdigest()
+    return layers_digest(path, RESULT_LAYERS) if is_geopackage(path) else sha256(path)
 
 
 def _are_as_written(manifest: dict[str, Any], results: Path) -> bool:

@@ -165,7 +165,7 @@ def test_reconciliation_and_its_warnings():
     growth = 10_000 * (1.02**5 - 1)
     ordinary = result(11_000)
     assert list(ordinary["RECONCILIATION"].iloc[0, 3:]) == approx(
-        [10_000, growth, 100, 1100 - growth, 11_000]
+        [10_000, growth, 100, 1100 - growth, 11_000, 0]
     )
     assert "expected" not in notes(ordinary)
     assert "not recorded, or a model" in notes(result(9000), "warning")

@@ -128,4 +128,6 @@ def test_a_correction_hides_no_reversal(tmp_path):
     assert "year 2 holds 5,000 tCO2e more of a reversal" in notes(
         issue("carcredits", [10, -5, 7], store)
     )
-    assert "Year 3 loses 4,000" in notes(issue("carcredits", [-1, 0, -4], store), "warning")
+    assert "Year 3 is a reversal of 4,000" in notes(
+        issue("carcredits", [-1, 0, -4], store), "warning"
+    )

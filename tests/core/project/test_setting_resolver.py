@@ -54,11 +54,11 @@ def test_the_state_gives_the_mills_region_only_where_no_mills_are_given():
     assert resolved(stated, "mill_region") == (None, None)
 
 
-def test_a_kept_store_yields_to_one_that_the_file_names():
+def test_the_store_that_binds_takes_the_place_of_one_that_the_file_names():
     stores = {"frozen": "kept.json"}
     unnamed, named = (steps_of(credits=entry)["credits"] for entry in ({}, {"frozen": "my.json"}))
     assert resolved(with_stores(unnamed, stores), "frozen") == ("kept.json", Origin.STORE)
-    assert resolved(with_stores(named, stores), "frozen") == ("my.json", Origin.WRITTEN)
+    assert resolved(with_stores(named, stores), "frozen") == ("kept.json", Origin.STORE)
 
 
 def test_the_results_record_the_origin_of_every_setting(example):

@@ -100,7 +100,7 @@ def test_explain_replaces_neither_an_input_nor_a_result(example, name):
 @pytest.mark.parametrize(
     ("methodology", "year"), [("vm0045-1.1", 2022), ("car-avoided-conversion", 1)]
 )
-def test_a_store_that_is_gone_stops_the_run(tmp_path, methodology, year):
+def test_a_store_that_is_gone_with_the_record_stops_the_run(tmp_path, methodology, year):
     run("example", OUTPUT=tmp_path, METHODOLOGY=methodology)
     settings = {"PROJECT_FILE": tmp_path / "project.yaml"}
     credits = read_project(settings["PROJECT_FILE"]).content["credits"]
@@ -108,6 +108,7 @@ def test_a_store_that_is_gone_stops_the_run(tmp_path, methodology, year):
     run("runproject", **settings, HTML_ONLY=True)
     stores = list((tmp_path / "results").glob("*_store.json"))
     assert "credits_store.json" in [store.name for store in stores]
+    shutil.rmtree(tmp_path / "project_record")
     for store in stores:
         kept = store.read_bytes()
         store.unlink()

@@ -105,7 +105,7 @@ def _compute_with_issued(
             )
         issuances = issuances._replace(ends=numbers)
     had_credits = issued_amounts(kept, ("err_net", "buffer", "taken_back")).cumsum() > 0
-    ledger.compute_ledger(years, discount, risk, job.working, issuances.ends, had_credits.to_dict())
+    ledger.compute_ledger(years, discount, risk, job.working, issuances, had_credits.to_dict())
     # The book says which figures of each year are stored once it is issued.
     book = Book(
         {"methodology": TITLE}, numbers, "err_net", (), [*_CREDITS, *_COLUMNS, "err_netted"]

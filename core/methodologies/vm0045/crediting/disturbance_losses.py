@@ -10,15 +10,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from ....inventory.monitoring.events import LossEvent
 from ....inventory.monitoring.loss_areas import acres_of
-from ....inventory.read.loss_events import read_loss_events
-from ....io.files.sources import Source
-from ....job import Job
 from ....working import Figure
 
 
 def disturbance_losses(
-    sources: Sequence[Source], visits: pd.DataFrame, acres: Mapping[str, Figure], job: Job
+    events: Sequence[LossEvent], visits: pd.DataFrame, acres: Mapping[str, Figure]
 ) -> pd.Series:
     """Return the live tCO2e that were killed in each year that had a natural disturbance.
 
@@ -29,7 +27,7 @@ def disturbance_losses(
     ordered = visits.sort_values("year")
     live = ordered.lag + ordered.lbg
     killed: dict[int, float] = {}
-    for event in read_loss_events(sources, (), job):
+    for event in events:
         year = event.date.year
         before = live[ordered.year < year].groupby(ordered.plot_id).last()
         mean = before.mean() if len(before) else live.groupby(ordered.plot_id).first().mean()

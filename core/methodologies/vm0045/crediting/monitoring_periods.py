@@ -8,22 +8,20 @@ issued together, or not yet issued, are netted first. Amounts are in tCO2e.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ....io.files.checksummed_json import StoreContent
-from ....io.tables.reading import read_rows
-from ....job import Job
 from ....messages import listed
 from ....terms import Amount, larger, ratio, total, where
 from ....units import TCO2E
 from ....working import Figure, Quantity, Row, Working, equation
 from ...accounts import DISTURBANCE_LOSS, AccountLine
 from ...issuance import assumption_text, netted, record_netted, split_at
-from ...issued_years import Issuances, issuances_of
+from ...issued_years import Issuances
 
 _BENEFIT = Quantity("benefit", "Reductions and removals", TCO2E, "Section 7")
 _VCUS = Quantity("period_vcus", "VCUs of the period's years", TCO2E, "Equations 35 and 36")
@@ -52,38 +50,23 @@ class MonitoringPeriods(NamedTuple):
         )
 
 
-def read_monitoring_periods(
-    typed: Sequence[Sequence[str]],
+def periods_of(
     years: Sequence[int],
-    visit_years: Collection[int],
-    issued: tuple[StoreContent | None, int | None, bool],
-    job: Job,
+    usual_ends: set[int],
+    typed: pd.Series,
+    issuances: Issuances,
+    kept: StoreContent | None,
 ) -> MonitoringPeriods:
-    """Return the periods: as issued, then as `typed`, and else by the visits and the issuances.
+    """Return the periods: as issued, then as `typed`, and else by the visits or the issuances.
 
-    With none typed, each year of a remeasurement ends a period, except that the years after a
-    stated issuance make one. `issued` holds the first arguments of `issuances_of`.
+    `typed` has the stated periods' risk ratings by their last years. `usual_ends` are those years,
+    or else the years of the remeasurements, which count only while no issuance is stated.
     """
-    table = read_rows(typed, "monitoring_periods", ("last_year", "risk_pct"), job)
-    last_years = table.number("last_year", whole=True, minimum=years[0], maximum=2150)
-    ratings = table.percent("risk_pct", np.nan)
-    table.refuse(
-        np.diff(last_years, prepend=0) <= 0,
-        "last_year",
-        "it is not after the period before",
-        "List the periods in order.",
-        code="monitoring-periods-out-of-order",
-    )
-    job.faults.check()
-    ends = {int(year) for year in (last_years if typed else visit_years)}
-    issuances = issuances_of(*issued, ends)
-    if issuances.is_stated and not typed:
-        ends = set()
-    kept = issued[0]
+    ends = usual_ends if len(typed) or not issuances.is_stated else set()
     if kept and "period_ends" in kept.facts:
         ends = {end for end in ends if end > issuances.locked} | {*kept.facts["period_ends"]}
     # A year belongs to the first typed period that ends in it or later.
-    of_year = np.append(ratings, np.nan)[np.searchsorted(last_years, years)]
+    of_year = np.append(typed, np.nan)[np.searchsorted(typed.index, years)]
     risks = {year: float(pct) for year, pct in zip(years, of_year) if not np.isnan(pct)}
     return MonitoringPeriods(split_at(years, ends | {*issuances.ends}), issuances, risks)
 

@@ -17,6 +17,7 @@ from ....algorithms.stores import kept_store
 from ....algorithms.topics import title_of
 from ....errors import refusal
 from ....findings import limit
+from ....inventory.read.loss_events import read_loss_events
 from ....io.files.checksummed_json import StoreContent
 from ....job import Job, Result
 from ....map_libraries import gpd
@@ -31,7 +32,7 @@ from ....units import TCO2E
 from ....working import Figure, Quantity, Working
 from ...accounts import account_table, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
-from ...issued_years import ISSUED_YEARS, Book, honor_issued
+from ...issued_years import ISSUED_YEARS, Book, honor_issued, issuances_of
 from .. import CREDITS, DRAFT, composites
 from ..algorithms import Vm0045Credits
 from ..carbon_pools import change_by_pool, choose_pools, leave_out_products
@@ -45,7 +46,7 @@ from ..crediting.ledger_tables import RESULTS, note_ledger_readings, strata_tabl
 from ..crediting.monitoring_periods import (
     MonitoringPeriods,
     account_lines,
-    read_monitoring_periods,
+    periods_of,
     record_periods,
 )
 from ..crediting.significance import check_significance
@@ -53,6 +54,7 @@ from ..crediting.stand_weights import Sizes, unit_sizes, warn_of_equal_weights, 
 from ..cruise_protocol import check_alike
 from ..read.listed_sources import read_listed_sources
 from ..read.matching_tables import ParsedTable, read_matches, spell_ids_as_visits
+from ..read.period_rows import read_period_rows
 from ..read.review_tallies import submit_visits, unit_areas
 from ..read.unit_strata import AreaOptions, read_unit_layer, read_unit_strata
 from ..read.visit_tables import pools_in, read_visits, read_weighings
@@ -87,12 +89,7 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
 
     job.step(40, "Building composites")
     kept = kept_store(settings.frozen, ISSUED_YEARS, job)
-    listed_years = _with_issued_start_year(credited, start, kept)
-    issued = kept, settings.issued_through, settings.issued_together
-    visit_years = set(project.frame.year[project.frame.year > start])
-    periods = read_monitoring_periods(
-        settings.monitoring_periods, listed_years, visit_years, issued, job
-    )
+    periods = _periods(settings, _with_issued_start_year(credited, start, kept), project, kept, job)
     inputs = _ledger_inputs(settings, acres, periods, working)
     pairings, dropped = _build_composites(
         settings, pairs, project.frame, donors.frame, credited, inputs.leakage_pct.value, working
@@ -101,9 +98,8 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     totals_if_carried = _compute_both_ledgers(settings, pairings, stratum, sizes, inputs, working)
 
     result = Result()
-    years = _settle_periods(settings, listed_years, kept, periods, result, working)
-    disturbed = disturbance_losses(settings.disturbances, project.frame, acres, job)
-    _add_account(settings, periods, disturbed, result, job)
+    years = _settle_periods(settings, kept, periods, result, working)
+    _add_account(settings, periods, project.frame, acres, result, job)
     as_printed, carried = totals_if_carried[False], totals_if_carried[True]
     gaps.report_missing_rates(years, as_printed, carried, settings.carry_rates_forward, working)
     note_ledger_readings(acres, settings.methodology, working)
@@ -120,9 +116,19 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
     return result
 
 
+def _periods(
+    settings: Vm0045Credits, years: range, project: ParsedTable, kept: StoreContent | None, job: Job
+) -> MonitoringPeriods:
+    """Return the ledger's years by monitoring period."""
+    typed = read_period_rows(settings.monitoring_periods, years[0], job)
+    visit_years = project.frame.year[project.frame.year > _start_year(settings)]
+    ends = {int(year) for year in (typed.index if len(typed) else visit_years)}
+    issuances = issuances_of(kept, settings.issued_through, settings.issued_together, ends)
+    return periods_of(years, ends, typed, issuances, kept)
+
+
 def _settle_periods(
     settings: Vm0045Credits,
-    years: range,
     kept: StoreContent | None,
     periods: MonitoringPeriods,
     result: Result,
@@ -133,6 +139,7 @@ def _settle_periods(
     The store and the table of periods are added to `result`.
     """
     start = _start_year(settings)
+    years = range(periods.periods[0][0], periods.periods[-1][-1] + 1)
     identity = {"methodology": "VM0045", "start year": start}
     book = Book(identity, years, "vcus", _PARTS, RESULTS, start, periods.facts())
     honor_issued(book, kept, periods.issuances, working, result)
@@ -144,10 +151,13 @@ def _settle_periods(
 def _add_account(
     settings: Vm0045Credits,
     periods: MonitoringPeriods,
-    disturbed: pd.Series,
+    visits: pd.DataFrame,
+    acres: Mapping[str, Figure],
     result: Result,
     job: Job,
 ) -> None:
+    """Add the account of reversals and the buffer to `result`, and the registry's figures."""
+    disturbed = disturbance_losses(read_loss_events(settings.disturbances, (), job), visits, acres)
     account = account_table(account_lines(periods, disturbed, job.working), job.working)
     result.tables["account_output"] = account
     result.tables |= registry_table(settings.registry_credits, account, job)

@@ -132,7 +132,8 @@ def test_revision_and_renewal():
     periods = run("acrcredits", **ledger(FALLING, monitored, REVISED_BASELINES=[revised, renewed]))[
         "OUTPUT"
     ]
-    assert list(periods.delta_baseline) == approx([-50, -20, -160, 10]) and list(
+    # The revised baseline loses 200 in all, of which the first two periods have counted 70.
+    assert list(periods.delta_baseline) == approx([-50, -20, -130, 10]) and list(
         periods.baseline
     ) == [1, 2, 2, 3]
     assert "same period" in refused(

@@ -17,15 +17,15 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..core.errors import InputError
-from ..core.panel import api
-from .core_calls import ask, ask_with_monitor
-from .results import FigureTable
-from .widgets import fault_label, say, small, strong
+from ...core.errors import InputError
+from ...core.panel import api
+from ..core_calls import ask, ask_with_monitor
+from ..results import FigureTable
+from ..widgets import fault_label, say, small, strong
 
 if TYPE_CHECKING:
-    from ..core.project.definition.project_file import Project
-    from ..core.project.running.issuing import IssuancePreview
+    from ...core.project.definition.project_file import Project
+    from ...core.project.running.issuing import IssuancePreview
 
 _BUTTONS = QDialogButtonBox.StandardButton
 _TERMS = (
