@@ -141,6 +141,13 @@ MONITORED = {
         slash_burned=[10, 0],
     ),
 }
+DISTURBED = table(
+    date=["2021-01-15", "2021-04-20"],
+    cause=["wind", "fire"],
+    severity_pct=[40.5, 80],
+    stratum=["A", "B"],
+    acres=[12.5, 8],
+)
 SOILS = table(soil_order=["Alfisol", "Ultisol"], acres=[1200.5, 300], tco2e_per_acre=[80.5, 60])
 SAMPLED = {
     "SOILS": SOILS,
@@ -221,6 +228,9 @@ READERS = {
     "inventory": Reader("monitoring", "INVENTORIES", MONITORED, "dead dead_ci90_pct"),
     "growth": Reader("monitoring", "GROWTH", MONITORED, "stratum"),
     "harvests": Reader("monitoring", "HARVESTS", MONITORED, "removed slash_burned"),
+    "monitored disturbances": Reader(
+        "monitoring", "DISTURBANCES", MONITORED | {"DISTURBANCES": DISTURBED}, "stratum acres"
+    ),
     "scale tickets": Reader("woodproducts", "INPUT", MILLED, "date unit specific_gravity"),
     "mill efficiencies": Reader("woodproducts", "MILL_EFFICIENCIES", MILLED, "wood"),
     "product shares": Reader("woodproducts", "PRODUCT_SHARES", MILLED, "supersection paper"),

@@ -104,7 +104,7 @@ def a_windthrow_is_recorded(panel):
     assert list(faults_in(dialog.form)) == ["severity_pct"]
     yield from fill(dialog, severity_pct="50", salvage_pct="40")
     shoot(dialog, "events-disturbance")
-    yield from save(dialog)
+    click(dialog.buttons.button(QDialogButtonBox.StandardButton.Save))
     yield lambda: isinstance(panel.dialog, QMessageBox) and panel.dialog.isVisible()
     shoot(panel.dialog, "events-stratum")
     click(panel.dialog.button(QMessageBox.StandardButton.Yes))

@@ -12,6 +12,8 @@ from support import run
 from window import in_window
 
 from forestcarbon.core.algorithms.sections import recipe
+from forestcarbon.core.project.definition.editing import change_project
+from forestcarbon.core.project.running.project_record import read_record
 
 
 def test_importing_the_plugin_and_its_panel_loads_no_numerical_library(tmp_path):
@@ -21,8 +23,6 @@ import sys
 import qgis.core, qgis.gui
 before = set(sys.modules)
 import forestcarbon.plugin, forestcarbon.ui.panel
-from forestcarbon.core.project.definition.editing import change_project
-from forestcarbon.core.project.running.project_record import read_record
 libraries = {"numpy", "pandas", "geopandas", "shapely", "pyproj", "scipy", "matplotlib"}
 print(sorted(libraries & (set(sys.modules) - before)))
 """

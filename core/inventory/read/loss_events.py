@@ -31,7 +31,7 @@ _CAUSE_SPELLINGS = {
     HARVEST: ("clearcut", "thinning", "cut", "logging"),
 }
 _POOLS = {"standing": ("standing dead", "snags"), "lying": ("lying dead", "down", "fallen")}
-_EVENTS = Layout(wide=True, sums=False)
+_EVENTS = Layout(sums=False)
 
 
 def read_loss_events(
@@ -155,7 +155,7 @@ def _warn_of_repeats(events: Sequence[LossEvent], job: Job) -> None:
         first = seen.setdefault((event.date, event.cause, event.severity, land), event)
         if first is not event:
             text = Text(
-                "{first} and {second} both record {event}, and both count.",
+                "{first} and {second} record {event} twice, and both count.",
                 first=FileName(first.origin),
                 second=FileName(event.origin),
                 event=event.label,

@@ -92,8 +92,8 @@ def test_carried_plots_lose_their_share_of_a_harvest_by_their_stock(tmp_path):
 def test_a_loss_that_a_merged_stratums_plots_missed_comes_off_its_own_stratum(tmp_path):
     day = end_of(2022)
     cruise = replace(cruise_on(date(2022, 6, 1), strata="merged"), stands_for=day, is_dated=True)
-    harvest = Harvest(date(2022, 9, 1), "B", 0.4)
-    forest = plain_forest(losses=[harvest], cruises=[cruise], period_ends=[day])
+    storm = Disturbance(date(2022, 9, 1), "B", 0.4, "wind")
+    forest = plain_forest(losses=[storm], cruises=[cruise], period_ends=[day])
     done = run(forest, tmp_path)
     for stratum in "AB":
         assert stock(done, "live", day, stratum) == approx(forest.live(day, stratum), rel=0.002)

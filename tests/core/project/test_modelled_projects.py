@@ -6,12 +6,16 @@ import shutil
 import sys
 import zipfile
 
+import geopandas as gpd
 import pandas as pd
 import pytest
 from harness import ROOT
 from pytest import approx
 from stand_ins import four_of_pool21
 from support import notes, refused, run
+
+from forestcarbon.core.errors import InputError
+from forestcarbon.core.project.definition.editing import change_project
 
 
 @pytest.fixture
@@ -67,6 +71,31 @@ def test_a_package_verifies_without_fvs_and_reruns_it_only_when_asked(ridge, hom
     assert "variant was not found" in refused("verify", PACKAGE=package, RERUN_MODELS=True)
     again = run("runproject", PROJECT_FILE=ridge, HTML_ONLY=True)
     assert again["notes"].note.str.contains("of which 0 were made now").any()
+
+
+def test_the_growth_model_starts_again_from_a_later_cruise(ridge):
+    folder = ridge.parent
+    gpd.read_file(folder / "plots.gpkg").assign(date="2030-06-14").to_file(folder / "later.gpkg")
+    trees = pd.read_csv(folder / "trees.csv")
+    trees[trees.index % 2 == 0].to_csv(folder / "thinned.csv", index=False)
+    later = {
+        "remeasurements": [{"plots": "later.gpkg", "trees": "thinned.csv"}],
+        "later_models": [{"remeasurement": 1}],
+        "later_growth": [{"remeasurement": 1}],
+        "monitoring": {"period_ends": ["2030-06-14", "2033-06-14"]},
+    }
+    change_project(ridge, later)
+    done = run("runproject", PROJECT_FILE=ridge, HTML_ONLY=True)
+    # FVS began with the thinned trees, so its year 0 needs little scaling to their stock.
+    assert list(done["later_growth_1_factors"].live_factor) == approx([1] * 3, abs=0.1)
+    modeled = done["later_growth_1"].groupby("year").live.sum()
+    monitored = done["monitoring"].groupby("date").live.sum()
+    assert list(monitored[1:]) == approx([done["remeasurements_1"].live.sum(), modeled[3]])
+    first = done["projection"].groupby("year").live.sum()
+    assert modeled[3] / modeled[0] > 1.01 * first[8] / first[5]
+    assert not done["notes"].code.isin(["fvs-start-before-cruise", "model-year-0-off-start"]).any()
+    with pytest.raises(InputError, match="not the number of an earlier remeasurement"):
+        change_project(ridge, {"later_models": [{"remeasurement": 2}]})
 
 
 def test_a_project_never_names_a_program(ridge):

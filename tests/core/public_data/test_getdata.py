@@ -1,6 +1,9 @@
 import datetime as dt
 import json
 import os
+import re
+import shutil
+import zipfile
 
 import geopandas as gpd
 import numpy as np
@@ -15,6 +18,7 @@ from support import notes, raster, refused, run
 from forestcarbon.core.algorithms.dispatch import run_by_id
 from forestcarbon.core.errors import Cancelled
 from forestcarbon.core.job import Monitor
+from forestcarbon.core.project.definition.editing import change_project
 
 OUTLINES = DATA / "regions/states.json"
 PAGE = b"<html><style>p {}</style><body><h1>Down for maintenance</h1></body></html>"
@@ -181,6 +185,42 @@ def test_a_bad_reply_names_the_service_and_is_not_used(server, given, home, tmp_
     assert files_in(given["OUTPUT"]) == []
     server.change = lambda path, query, body: body
     assert run("getdata", **given, DATASETS=dataset)[dataset.upper()], "nothing bad was cached"
+
+
+@pytest.mark.parametrize("has_hash", [True, False])
+def test_a_damaged_file_in_the_cache_is_fetched_again(server, given, home, tmp_path, has_hash):
+    whole = run("getdata", **given, DATASETS="canopy")["FILES_OUTPUT"].sha256[0]
+    (cached,) = home.glob("downloads/*/*.tif")
+    if not has_hash:  # As release 0.2.0 left it.
+        cached.with_name("sha256").unlink()
+    for folder, count in (("sound", 0), ("damaged", 1)):
+        server.requests.clear()
+        result = run("getdata", **given | {"OUTPUT": tmp_path / folder}, DATASETS="canopy")
+        assert (len(server.requests), result["FILES_OUTPUT"].sha256[0]) == (count, whole)
+        cached.write_bytes(cached.read_bytes()[:100])
+
+
+def test_verify_fetches_nothing_when_it_matches_again(server, given, home, tmp_path):
+    run("example", METHODOLOGY="vm0045-1.1", OUTPUT=tmp_path / "tract")
+    path = tmp_path / "tract/project.yaml"
+    wanted = {"input": str(given["INPUT"]), "datasets": ["streams"], "newer_than": "2020-01-01"}
+    change_project(path, {"public_data": wanted})
+    run("package", PROJECT_FILE=path, OUTPUT=tmp_path / "audit.zip")
+    # A run that may fetch would ask again for a file that is listed as so old.
+    with (
+        zipfile.ZipFile(tmp_path / "audit.zip") as old,
+        zipfile.ZipFile(tmp_path / "b.zip", "w") as new,
+    ):
+        for name in old.namelist():
+            data = old.read(name)
+            is_list = name.endswith("/downloads.csv") and name.startswith("project/")
+            new.writestr(
+                name, re.sub(rb",\d{4}-\d\d-\d\d,", b",2001-01-01,", data) if is_list else data
+            )
+    shutil.rmtree(home / "downloads")
+    server.requests.clear()
+    run("verify", PACKAGE=tmp_path / "b.zip")
+    assert server.requests == []
 
 
 def test_an_area_outside_the_coverage_asks_nothing(server, given, tmp_path):
