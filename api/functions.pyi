@@ -340,7 +340,7 @@ def checkremeasurement(
 def disturbance(
     *,
     date: DateLike,
-    name: str | None = ...,
+    event_name: str | None = ...,
     area: TableLike | None = ...,
     stratum: str | None = ...,
     acres: float | None = ...,
@@ -364,7 +364,7 @@ def disturbance(
 def harvestarea(
     *,
     date: DateLike,
-    name: str | None = ...,
+    event_name: str | None = ...,
     area: TableLike | None = ...,
     stratum: str | None = ...,
     acres: float | None = ...,

@@ -237,10 +237,10 @@ class Disturbance(AffectedLand, Algorithm):
 
     cause: str = choice("Cause", required=True, options=tuple(CAUSES), words=CAUSES)
     severity_pct: float = percent(
-        "Severity: live trees killed (%)",
+        "Live trees killed (%)",
         required=True,
         above=0,
-        help="Of the carbon or the basal area on that land.",
+        help="Its severity, as a share of the carbon or the basal area on that land.",
     )
     salvage_pct: float = percent("Killed trees that were salvaged (%)", 0)
     salvage_date: dt.date | None = date_("Date of the salvage", help="If empty, the event's.")

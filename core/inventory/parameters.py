@@ -327,7 +327,7 @@ class AffectedLand:
     """The settings that say when and where a disturbance or a harvest happened."""
 
     date: dt.date = date("Date", required=True, help="If it took a while, its first day.")
-    name: str | None = text("Name")
+    event_name: str | None = text("Name")
     area: Source | None = polygons("Area", help="All of the layer's polygons together.")
     stratum: str | None = text(
         "Or its stratum", help="For land with no polygon, or strata with no map."

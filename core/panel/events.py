@@ -132,7 +132,7 @@ def _stated_events(project: Project) -> Iterator[ShownEvent]:
             kind, text = HARVEST, f"Area: {_setting(step, 'removed_pct'):g}% felled"
         else:
             continue
-        text += f" ({step.values['name']})" if step.values.get("name") else ""
+        text += f" ({step.values['event_name']})" if step.values.get("event_name") else ""
         yield ShownEvent(str(_setting(step, "date")), kind, text, step.key)
 
 

@@ -113,6 +113,9 @@ def test_a_harvest_a_windthrow_a_partial_cruise_and_two_issuances(example):
     change_project(
         path, {"monitoring": {"period_ends": ["2021-06-30", "2023-06-30"]}}, ["remeasurements"]
     )
+    model = pd.read_csv(example / "growth_model.csv")  # The baseline cuts early, so period 1 earns.
+    model.loc[(model.alternative != "GROW") & (model.year == 2025), "year"] = 2021
+    model.to_csv(example / "growth_model.csv", index=False)
     stands, plots = (gpd.read_file(example / name) for name in ("stands.gpkg", "plots_2025.gpkg"))
     stand = stands[stands.stratum == "Spruce-fir"].iloc[:1]
     stand[["geometry"]].to_file(example / "blowdown.gpkg")
@@ -138,6 +141,7 @@ def test_a_harvest_a_windthrow_a_partial_cruise_and_two_issuances(example):
     credits = pd.read_csv(example / "results/credits.csv")
     shown = [f"{credits.err_net[:2].sum():,.0f}", f"{credits.err_net[2]:,.0f}"]
     assert (example / "shown.txt").read_text().split() == shown and credits.issued.all()
+    assert credits.err_net[:2].sum() > 1000
     issuances = read_record(example).issuances()
     assert {last: entry.details["issued_on"] for last, entry in issuances.items()} == {
         2: "2024-01-15",

@@ -35,7 +35,7 @@ def event_result(settings: AffectedLand, details: Mapping[str, Any], job: Job) -
     if shape is not None:
         acres = float(ground.acres(ground.on_ground(shape)).sum())
     row = {
-        "event": settings.name or "",
+        "event": settings.event_name or "",
         "date": settings.date.isoformat(),
         "stratum": settings.stratum or "",
         "acres": float("nan") if acres is None else acres,

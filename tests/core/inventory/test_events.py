@@ -247,7 +247,10 @@ def test_a_disturbance_before_the_first_cruise_is_put_back_for_the_start():
     [
         ({"AREA": boxes((9000, 0, 9500, 500))}, "of 2022-05-01: its area lies outside the strata"),
         ({"AREA": None}, "it has no stratum"),
-        ({"AREA": None, "STRATUM": "C", "NAME": "Ida"}, "“Ida” of 2022-05-01: its stratum, C,"),
+        (
+            {"AREA": None, "STRATUM": "C", "EVENT_NAME": "Ida"},
+            "“Ida” of 2022-05-01: its stratum, C,",
+        ),
         ({"AREA": None, "STRATUM": "A", "ACRES": 500}, "its acres are 500.0, and A has 100.0"),
         ({"PLOTS_INSIDE": "A0, Q7"}, "its plots Q7 are in no cruise"),
     ],
