@@ -78,6 +78,16 @@ def test_carried_plots_grow_from_their_own_dates(tmp_path):
         assert stock(done, "live", day, stratum) == approx(forest.live(day, stratum), rel=0.001)
 
 
+@pytest.mark.parametrize("growth_section", [True, False])
+def test_carried_plots_grow_before_a_harvest_comes_off(growth_section, tmp_path):
+    day = end_of(2026)
+    cruise = cruise_on(day, is_dated=True, skipped=all_but("B", WHOLE))
+    harvest = Harvest(date(2026, 6, 1), "A", 0.5)
+    forest = plain_forest(losses=[harvest], cruises=[cruise], period_ends=[day])
+    done = run(replace(forest, growth_section=growth_section), tmp_path)
+    assert stock(done, "live", day, "A") == approx(forest.live(day, "A"), rel=0.001)
+
+
 def test_carried_plots_lose_their_share_of_a_harvest_by_their_stock(tmp_path):
     """The plots that are remeasured had little left to cut."""
     storm = Disturbance(date(2020, 3, 1), "A", 0.9, "wind", range(3))
