@@ -473,6 +473,8 @@ def forestchange(
     monitoring: TableLike | None = ...,
     harvests: TableLike | None = ...,
     restratifications: TableLike | Sequence[TableLike] | None = ...,
+    harvest_areas: TableLike | Sequence[TableLike] | None = ...,
+    disturbances: TableLike | Sequence[TableLike] | None = ...,
     least_acres: float = ...,
     decimal_mark: Literal['point', 'comma'] | None = ...,
     date_order: Literal['month-first', 'day-first'] | None = ...,

@@ -22,6 +22,7 @@ from ..algorithms.parameters import (
     polygons,
     rows,
     table,
+    tables,
     texts,
 )
 from ..algorithms.sections import Section
@@ -175,6 +176,8 @@ class ForestChange(Algorithm):
     monitoring: Source | None = table("Or the monitoring table", advanced=True)
     harvests: Source | None = table("Recorded harvests", help="Columns date and stratum.")
     restratifications: tuple[Source, ...] = polygon_layers("New strata, made after disturbances")
+    harvest_areas: tuple[Source, ...] = tables("Recorded harvest areas", advanced=True)
+    disturbances: tuple[Source, ...] = tables("Recorded disturbances", advanced=True)
     least_acres: float = number("Minimum unexplained loss to warn of (acres)", 1, advanced=True)
 
     outputs = (
@@ -207,6 +210,8 @@ CHANGE_SECTION = Section(
         "monitoring": "monitoring",
         "harvests": "harvests",
         "restratifications": "restratifications",
+        "harvest_areas": "harvest_areas",
+        "disturbances": "disturbances",
     },
     implied_by=("public_data.forest_change", "strata boundary inventory"),
     borrows={"harvests": "monitoring.harvests"},

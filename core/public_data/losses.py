@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from ..inventory import causes
+from ..inventory.monitoring.events import LossEvent
+from ..map_libraries import gpd
 from ..messages import Features, Text, listed
+from ..spatial import ground
+from ..spatial.shapes import series
 from ..working import Working
 
 HARVEST, FIRE, OTHER, UNSTATED = CAUSES = ("harvest", "fire", "other loss", "loss")
@@ -21,7 +26,7 @@ LCMS = {
     **dict.fromkeys((8, 9), HARVEST),
     **dict.fromkeys((14, 15), ""),
 }
-NOTHING = "nothing"
+NOTHING, _RECORDED_HARVEST = "nothing", "recorded harvest"
 
 
 def midsummer(year: int) -> dt.date:
@@ -40,26 +45,51 @@ def period_of(year: int, start: dt.date, ends: Sequence[dt.date]) -> int:
     return 1 + sum(end < midsummer(year) for end in ends)
 
 
-def accounted_by(losses: pd.DataFrame, harvests: pd.DataFrame) -> np.ndarray:
-    """Return what accounts for each loss: a re-stratification, a recorded harvest or nothing.
+def _can_show(year: int, date: dt.date) -> bool:
+    """Return whether a year's map may show what happened on a day.
 
-    A year's map compares two summers, and may see a cut a year late. So a harvest in the stratum
-    counts from July two years before to that September. It never accounts for fire or other loss.
+    It compares two summers, and may see a loss a year late. So that is from July two years before
+    to that September.
     """
+    return midsummer(year - 2) < date <= dt.date(year, 9, 30)
 
-    def was_cut(stratum: str, year: int) -> bool:
-        dates = harvests.date[harvests.stratum.isin([stratum, ""])]
-        return any(midsummer(year - 2) < date <= dt.date(year, 9, 30) for date in dates)
 
-    cut = np.array([was_cut(name, year) for name, year in zip(losses.stratum, losses.year)], bool)
-    return np.select(
-        [
-            losses.restratified.to_numpy(bool),
-            cut & losses.cause.isin([HARVEST, UNSTATED]).to_numpy(),
-        ],
-        ["re-stratification", "recorded harvest"],
-        NOTHING,
-    )
+def _record_of(event: LossEvent) -> str:
+    return _RECORDED_HARVEST if event.cause == causes.HARVEST else "recorded disturbance"
+
+
+def recorded_land(
+    restratified: gpd.GeoSeries, events: Sequence[LossEvent], year: int
+) -> tuple[gpd.GeoSeries, list[str]]:
+    """Return the polygons on which any loss of a year is accounted for, and by what."""
+    shapes, records = list(restratified), ["re-stratification"] * len(restratified)
+    for event in events:
+        if event.shape is not None and _can_show(year, event.date):
+            shapes += list(ground.projected(event.shape, restratified.crs))
+            records.append(_record_of(event))
+    return series(shapes, restratified.crs), records
+
+
+def accounted_by(
+    losses: pd.DataFrame, harvests: pd.DataFrame, events: Sequence[LossEvent]
+) -> list[str]:
+    """Return what accounts for each loss: the `record` on its land, one in its stratum, or nothing.
+
+    A harvest in the stratum never accounts for fire or other loss, nor a disturbance for a harvest.
+    """
+    in_strata = [(*row, _RECORDED_HARVEST) for row in zip(harvests.stratum, harvests.date)]
+    in_strata += [(e.stratum, e.date, _record_of(e)) for e in events if e.shape is None]
+
+    def account(loss: Any) -> str:
+        for stratum, date, record in in_strata:
+            fits = loss.cause == UNSTATED or (loss.cause == HARVEST) == (
+                record == _RECORDED_HARVEST
+            )
+            if fits and stratum in (loss.stratum, "") and _can_show(loss.year, date):
+                return record
+        return NOTHING
+
+    return [loss.record or account(loss) for loss in losses.itertuples()]
 
 
 def warn_of_unexplained(losses: pd.DataFrame, least_acres: float, working: Working) -> None:
@@ -69,8 +99,8 @@ def warn_of_unexplained(losses: pd.DataFrame, least_acres: float, working: Worki
         if group.acres.sum() >= least_acres:
             text = Text(
                 "In period {period}, {acres:,.1f} acres of {strata} show {cause} ({years}), which "
-                "no recorded harvest or re-stratification accounts for. Check on the ground: no "
-                "figure was changed.",
+                "no recorded harvest, disturbance or re-stratification accounts for. Check on the "
+                "ground: no figure was changed.",
                 period=period,
                 acres=group.acres.sum(),
                 strata=Features("stratum", group.stratum.unique()),

@@ -31,10 +31,12 @@ _CAUSE = Field(
     "cause", "", "What the map shows: harvest, fire, other loss, or loss if it names no cause."
 )
 _ACCOUNTED_BY = Field(
-    "accounted_by", "", "What explains the loss: re-stratification, recorded harvest or nothing."
+    "accounted_by",
+    "",
+    "What explains it: re-stratification, recorded harvest, recorded disturbance or nothing.",
 )
 FOREST_LOSS = Schema(
-    "the loss from one cause in one stratum and year, with re-stratified land listed apart",
+    "the loss from one cause in one stratum and year, with land that a record covers listed apart",
     _PERIOD,
     Field("year", "", "The calendar year of the change map."),
     STRATUM,

@@ -7,8 +7,9 @@ become dead wood, and salvage is a row of its own, which takes some of that away
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,14 @@ from ...spelling import match_ids
 from ...working import Working
 from ..basis import counts_dead_roots
 from ..causes import HARVEST
+from ..timeline import anniversary
 from .events import LastVisits, LossEvent
 from .inventory_series import Measurement
 
 SALVAGE = "salvage"
 _LEAST_ACRES = 0.01  # A smaller overlap with a stratum comes of digitizing.
-_MOST_OUTSIDE = 0.5  # A polygon with more of its area outside the project gets a warning.
+_MOST_OUTSIDE = 0.5  # A polygon with more of its area outside the project gets a note.
+_REGROWTH_YEARS = 10  # After this, land that lost trees counts at its stratum's mean again.
 _ROUNDING = 1.01  # Stated acres may pass a stratum's by this factor.
 
 
@@ -237,6 +240,46 @@ def _left_as_dead_wood(
     return float(share * (1 - event.consumed))
 
 
+class _Cut(NamedTuple):
+    """What an event did in one home, as far as later events there depend on it."""
+
+    event: LossEvent
+    cover: float  # The share of the home that its land is.
+    depth: float  # The share of that land's trees that it took, had none been lost before.
+
+
+def _overlap(event: LossEvent, cover: float, earlier: _Cut) -> float:
+    """Return the share of an event's land in a home that an earlier event touched too.
+
+    Without polygons or lists of plots, two events are taken to lie apart as far as they can.
+    """
+    least = max(cover + earlier.cover - 1, 0) / cover if cover else 0.0
+    share = 0.0
+    if event.shape is not None and earlier.event.shape is not None:
+        land = ground.on_ground(event.shape)
+        shared = land.intersection(ground.projected(earlier.event.shape, land.crs).iloc[0])
+        share = ground.acres(shared).sum() / ground.acres(land).sum()
+    elif event.plots and earlier.event.plots:
+        share = (match_ids(event.plots, earlier.event.plots) >= 0).mean()
+    return float(np.clip(share, least, max(least, earlier.cover / cover if cover else 0.0)))
+
+
+def _share_of_stock(event: LossEvent, cover: float, since: dt.date, cuts: list[_Cut]) -> float:
+    """Return the share of a home's live stock that an event takes, and add it to the `cuts`.
+
+    Land that the `cuts` have thinned since that day holds less than the home's mean, and the rest
+    holds more. So two clearcuts of half a stratum each leave nothing.
+    """
+    recent = [cut for cut in cuts if cut.event.date >= since]
+    standing = max(1 - sum(_overlap(event, cover, cut) * cut.depth for cut in recent), 0)
+    # Events of one day all start from the stock of the day before.
+    mean = 1 - sum(cut.cover * cut.depth for cut in recent if cut.event.date < event.date)
+    cuts.append(_Cut(event, cover, standing * event.severity))
+    return (
+        min(cover * standing * event.severity / mean, 1) if mean > 1e-9 else cover * event.severity
+    )
+
+
 def event_rows(
     events: Sequence[LossEvent],
     measurements: Sequence[Measurement],
@@ -245,10 +288,14 @@ def event_rows(
 ) -> Iterator[Mapping[str, Any]]:
     """Yield a row for each event, and for its salvage, in each first stratum that it touches."""
     first = measurements[0]
+    cuts: dict[str, list[_Cut]] = {home: [] for home in first.frame.index}
     for number, event in enumerate(events):
         measurement, covered = _covered_strata(event, measurements, working)
         days = _plot_days(event, measurements, cruises, working)
         latest = [first, *(m for m in measurements if m.date < event.date)][-1]
+        since = anniversary(event.date, -_REGROWTH_YEARS)
+        if measurement.date < event.date and set(measurement.frame.index) != set(cuts):
+            since = max(since, measurement.date)  # Its new strata have stocks of their own.
         for home in _shares_of_homes(event, measurement, covered, first).itertuples():
             left = _left_as_dead_wood(event, first, latest, home.stratum, working)
             row = {
@@ -261,7 +308,7 @@ def event_rows(
                 "plot_days": days.get(home.stratum, {}),
                 "dead_pool": event.dead_pool,
             }
-            share = min(home.share, 1) * event.severity
+            share = _share_of_stock(event, min(home.share, 1), since, cuts[home.stratum])
             yield row | {"kind": event.cause, "date": event.date, "share": share, "left": left}
             if event.salvaged:
                 salvage = {"kind": SALVAGE, "date": event.salvage_date}

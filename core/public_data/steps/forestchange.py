@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...algorithms.base import pick
+from ...inventory.read.loss_events import read_loss_events
 from ...io.tables.columns import optional
 from ...job import Job, Result
 from ...map_libraries import gpd
@@ -27,6 +29,7 @@ from ..losses import (
     accounted_by,
     midsummer,
     period_of,
+    recorded_land,
     warn_of_unexplained,
 )
 from ..read.changes import (
@@ -45,7 +48,7 @@ class _Loss(NamedTuple):
 
     stratum: int  # A position among the strata.
     cause: str
-    is_restratified: bool
+    record: str  # What accounts for all loss on its land, if anything does.
     acres: float
     shape: Any
 
@@ -57,6 +60,7 @@ def run(settings: ForestChange, job: Job) -> Result:
     strata, stratum = np.unique(stratum_names(layer.table), return_inverse=True)
     disturbed, parents = read_disturbed(settings.restratifications, land, job)
     harvests = read_harvest_dates(settings.harvests, list(strata), parents, job)
+    events = read_loss_events(settings.disturbances, settings.harvest_areas, job)
     ends = sorted(settings.period_ends)
     if not ends and settings.monitoring:
         ends = read_period_ends(settings.monitoring, job)
@@ -66,16 +70,17 @@ def run(settings: ForestChange, job: Job) -> Result:
             job.step(50, str(year))
             years.append(year)
             period = period_of(year, settings.start_date, ends)
-            for loss in _find_losses(causes, land, layer.shapes, stratum, disturbed, job):
+            recorded = recorded_land(disturbed, events, year)
+            for loss in _find_losses(causes, land, layer.shapes, stratum, recorded, job):
                 name = strata[loss.stratum]
-                rows.append((period, year, name, loss.cause, loss.is_restratified, loss.acres))
+                rows.append((period, year, name, loss.cause, loss.record, loss.acres))
                 shapes.append(loss.shape)
     if settings.cells != "year-of-loss":
         _check_years(years, settings, ends, job)
-    losses = pd.DataFrame(
-        rows, columns=["period", "year", "stratum", "cause", "restratified", "acres"]
+    losses = pd.DataFrame(rows, columns=["period", "year", "stratum", "cause", "record", "acres"])
+    losses = losses.assign(accounted_by=accounted_by(losses, harvests, events)).drop(
+        columns="record"
     )
-    losses = losses.assign(accounted_by=accounted_by(losses, harvests)).drop(columns="restratified")
     losses = losses.astype({"period": int, "year": int, "acres": float})
     warn_of_unexplained(losses, settings.least_acres, job.working)
     tables = {
@@ -91,14 +96,15 @@ def _find_losses(
     land: gpd.GeoSeries,
     drawn: gpd.GeoSeries,
     stratum: np.ndarray,
-    disturbed: gpd.GeoSeries,
+    recorded: tuple[gpd.GeoSeries, Sequence[str]],
     job: Job,
 ) -> list[_Loss]:
-    """Return one year's loss by stratum and cause, with re-stratified land apart from the rest.
+    """Return one year's loss by stratum and cause, with the `recorded_land` apart.
 
     `drawn` is the land as the user gave it, and `stratum` has each polygon's stratum position.
     """
-    # Cut the land into faces, each with one stratum and one cause, and re-stratified or not.
+    disturbed, records = recorded
+    # Cut the land into faces, each with one stratum, one cause and one kind of record.
     faces = faces_of(land, drawn, [causes, disturbed] if len(disturbed) else [causes])
     cause = causes.at_points(faces.points)
     acres = ground.acres(faces.faces)
@@ -110,15 +116,17 @@ def _find_losses(
             acres=unmapped,
         )
         job.working.warn(text, code="change-map-has-gap")
-    split = faces.within(disturbed) >= 0 if len(disturbed) else np.zeros(len(faces), bool)
+    within = faces.within(disturbed) if len(disturbed) else np.full(len(faces), -1)
+    words, of_shape = np.unique([*records, ""], return_inverse=True)
+    split = of_shape[within]  # A face in none takes the appended blank.
     # Faces that agree in all three are merged into one loss.
     keys = np.column_stack([stratum[faces.owner], np.nan_to_num(cause, nan=NO_LOSS), split])
     kinds, labels = np.unique(keys.astype(int), axis=0, return_inverse=True)
     labels = labels.ravel()
     groups = zip(kinds, np.bincount(labels, acres), faces.dissolve(labels))
     return [
-        _Loss(stratum_position, CAUSES[cause_position], bool(is_split), area, shape)
-        for (stratum_position, cause_position, is_split), area, shape in groups
+        _Loss(stratum_position, CAUSES[cause_position], str(words[word]), area, shape)
+        for (stratum_position, cause_position, word), area, shape in groups
         if cause_position != NO_LOSS
     ]
 

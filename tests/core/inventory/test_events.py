@@ -224,6 +224,23 @@ def test_a_second_event_takes_its_share_of_what_the_first_left(even):
     )
 
 
+@pytest.mark.parametrize("day", ["2022-05-01", "2023-05-01"])
+@pytest.mark.parametrize(
+    ("land", "left"),
+    [
+        ({"AREA": WEST_HALF_OF_A}, 5),
+        ({"AREA": boxes((SIDE / 2, 0, SIDE, SIDE))}, 2),
+        ({"STRATUM": "A", "ACRES": 50}, 2),
+        ({"STRATUM": "A"}, 0),
+    ],
+)
+def test_a_clearcut_takes_what_stands_on_its_own_land(land, left, day, even):
+    """Insects have left 4 trees a plot on the west half, and 10 on the east."""
+    cut = run("harvestarea", DATE=day, REMOVED_PCT=100, **land)["OUTPUT"]
+    result = run("monitoring", **monitored(even, DISTURBANCES=disturbance(), HARVEST_AREAS=[cut]))
+    assert at_end(result)[0] == approx(left, abs=0.01)
+
+
 def test_a_disturbance_comes_off_once_when_only_its_plots_are_remeasured(even):
     storm = disturbance(CAUSE="wind")
     inside = stocks(END, {"A0": 4, "A1": 4}, even, snags=1)
