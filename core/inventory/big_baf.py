@@ -12,7 +12,7 @@ import pandas as pd
 from ..errors import refusal
 from ..messages import Text, listed
 
-MASSES = ("aboveground_kg", "belowground_kg", "bole_kg")
+MASSES = ("aboveground_kg", "belowground_kg", "bole_kg", "snag_kg")
 
 
 def apply_group_ratios(

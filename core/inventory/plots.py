@@ -74,8 +74,9 @@ def plot_values(
     plots. A plot with no trees has zeros (interpretation empty-plots).
 
     The pools are `live_above`, `live_below`, `dead_above` and `dead_below`. The three `bole`
-    columns are the live trees' stem wood, and `beyond_fitted_size` is the stock in trees that are
-    larger than their equation was fitted to. All of those are in tCO2e.
+    columns are the live trees' stem wood, and `as_snags` is what those trees would count for if
+    they died. `beyond_fitted_size` is the stock in trees that are larger than their equation was
+    fitted to. All of those are in tCO2e.
     """
     sums = None
     for rows in blocks(len(trees)):
@@ -101,9 +102,9 @@ def _plot_sums(
     dead = trees.dead.to_numpy()
     stems = np.where(counted, trees.trees_per_acre.to_numpy() * units.acres, 0.0)
     live_stems = np.where(dead, 0.0, stems)
-    above, below, bole = (
+    above, below, bole, snag = (
         np.where(counted, biomass[f"{part}_kg"].to_numpy(), 0.0)
-        for part in ("aboveground", "belowground", "bole")
+        for part in ("aboveground", "belowground", "bole", "snag")
     )
 
     def per_plot(values: np.ndarray) -> np.ndarray:
@@ -126,6 +127,7 @@ def _plot_sums(
             "bole": carbon(live_bole),
             "softwood_bole": carbon(live_bole * is_softwood(spcd)),
             "sawlog_bole": carbon(live_bole * is_sawtimber(spcd, dbh_cm / CM_PER_INCH)),
+            "as_snags": carbon(live_stems * snag),
             "beyond_fitted_size": carbon(
                 stems * (above + below) * biomass.beyond_fitted_size.to_numpy()
             ),

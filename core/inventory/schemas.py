@@ -89,6 +89,7 @@ _DISTURBANCE_LOSS = Field(
     TCO2E,
     "The period's loss that recorded natural disturbances and their salvage explain.",
 )
+_SALVAGE_HWP = Field("salvage_hwp", TCO2E, "The part of hwp that has been taken off that loss.")
 
 PLOTS = Schema(
     "a plot",
@@ -156,7 +157,7 @@ MONITORING = Schema(
     _DATE,
     *_STOCKS_AND_FLOWS,
     *optional(_WOOD_PRODUCTS, STANDING_DEAD, LYING_DEAD, _MEASURED_LIVE, _HWP_ONLY),
-    *optional(_DISTURBANCE_LOSS),
+    *optional(_DISTURBANCE_LOSS, _SALVAGE_HWP),
     *optional(_YEAR, _FELLED, _UNCUT_LIVE),  # A projection keeps its model's columns.
 )
 
@@ -217,6 +218,7 @@ MONITORING_OUTPUT = Schema(
     *optional(*BASIS),
     Field("project_start", "", "The start date that it was made for, which is its first date."),
     _DISTURBANCE_LOSS,
+    _SALVAGE_HWP,
 )
 
 _PER_AREA = "tCO2e/acre or tCO2e/ha"
@@ -270,6 +272,7 @@ STRATUM_STOCKS_OUTPUT = Schema(
     Field("softwood_pct", "%", "The share of live bole wood that is softwood."),
     Field("sawlog_pct", "%", "The share of live bole wood that is in trees of sawtimber size."),
     Field("stem_wood_pct", "%", "Live bole wood as a share of live trees, roots included."),
+    Field("snag_pct", "%", "The share of live trees that would count as new snags, if they died."),
     Field("more_plots", "plots", "The further plots needed here for the project to meet ±10%."),
     Field("date", "", "The day that the inventory stands for, if known.", optional=True),
     *optional(OLDEST_PLOT_DATE),
@@ -291,6 +294,8 @@ STRATUM_STOCKS_OUTPUT = Schema(
         Field("basis_grown_to", "", "The day that its live trees stand for, if there are dates."),
         Field("basis_plot_dates", "", "The number of its plots that were measured on each day."),
         Field("basis_harvests", "", "The days of the harvests that were taken off or put back."),
+        Field("basis_plot_stocks", "", "The share of its live stock in each day's plots."),
+        Field("basis_is_grown", "", "Whether each plot was grown to that one day."),
         Field("basis_carried_from", "", "The day of the cruise that plots were carried from."),
     ),
 )
@@ -307,6 +312,7 @@ VISIT_VALUES = {
     "bole": "The stem wood of live trees.",
     "softwood_bole": "The part of the stem wood that is softwood.",
     "sawlog_bole": "The part of the stem wood that is in trees of sawtimber size.",
+    "as_snags": "What the live trees would count for as new snags.",
     "beyond_fitted_size": "Trees that are larger than their equation was fitted to.",
     "basal_area": "The basal area of live trees.",
     "trees": "The number of live trees.",

@@ -94,7 +94,8 @@ def estimate_stocks(
         table[f"{share}_pct"] = 100 * ratio(
             means[f"{share}_bole"].to_numpy(), means.bole.to_numpy()
         )
-    table["stem_wood_pct"] = 100 * ratio(means.bole.to_numpy(), means.live.to_numpy())
+    for share, part in (("stem_wood", means.bole), ("snag", means.as_snags)):
+        table[f"{share}_pct"] = 100 * ratio(part.to_numpy(), means.live.to_numpy())
     table["more_plots"] = _check_precision(sample, strata, normal)
     _check_plausible(
         sample, float(means.beyond_fitted_size.to_numpy() @ sample.by_stratum(units.area))

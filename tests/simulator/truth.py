@@ -37,7 +37,8 @@ def sampling_error_pct(forest, cruise):
     """The stratified estimator's at 90% confidence, from each plot as it was last measured.
 
     If the project file dates the cruise, its plots' live trees are first brought to that day: less
-    the harvests that state their trees, and grown if it has a growth section.
+    the harvests that state their trees, and grown if it has a growth section. Without that,
+    a sample with carried plots stays as measured.
     """
     stated = [x for x in forest.losses if isinstance(x, Harvest) and x.record == "stated"]
 
@@ -50,7 +51,7 @@ def sampling_error_pct(forest, cruise):
     values = {}
     for (name, plot), (trees, snags) in forest.tallies(visits).items():
         live = carbon.live(trees).sum()
-        if cruise.is_dated:
+        if cruise.is_dated and (forest.growth_section or not cruise.skipped):
             live *= expected(name, cruise.stands_for) / expected(name, visits[name, plot])
         values[name, plot] = live + carbon.dead(snags).sum() * forest.counts_snags
     strata = [

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...messages import Text, Tool
 from . import canada, crm, custom_equations, jenkins, nsvb, pnw
-from .cull import with_rot_in_density
+from .cull import as_new_snags, with_rot_in_density
 from .heights import fill_heights
 from .parts import Context, Parts
 from .roots import plot_level_roots
@@ -44,8 +44,9 @@ class Biomass(NamedTuple):
 def tree_biomass(trees: pd.DataFrame, context: Context) -> Biomass:
     """Return each tree's dry mass above ground, below ground and in the bole, in kg.
 
-    `trees` follows `schemas.TREES`. The result also gives the height that was used, whether it came
-    from a curve, and whether the tree is larger than any that Jenkins's equation was fitted to.
+    `trees` follows `schemas.TREES`. The result also gives what a live tree would count for as a new
+    snag, the height that was used, whether it came from a curve, and whether the tree is larger
+    than any that Jenkins's equation was fitted to.
     """
     method = context.method
     counted = trees.counted.to_numpy()
@@ -68,6 +69,7 @@ def tree_biomass(trees: pd.DataFrame, context: Context) -> Biomass:
         "aboveground_kg": parts.aboveground,
         "belowground_kg": parts.roots,
         "bole_kg": parts.bole,
+        "snag_kg": as_new_snags(parts, subset.spcd.to_numpy(), context),
         "height_m": heights,
         "height_filled": filled,
         "beyond_fitted_size": jenkins.beyond_fitted_size(subset)

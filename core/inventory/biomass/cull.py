@@ -159,3 +159,15 @@ def discounted(parts: Parts, trees: pd.DataFrame, sound: np.ndarray, context: Co
         for kept, whole, factor in zip(result, parts, factors):
             kept[dead] = whole[dead] * factor
     return result
+
+
+def as_new_snags(parts: Parts, spcd: np.ndarray, context: Context) -> np.ndarray:
+    """Return the dry kg that live trees would count for as standing dead trees of decay class 1."""
+    pine_and_maple = pd.DataFrame({"spcd": [129, 316], "decay_class": 1})
+    method = context.method._replace(density_factors="default")
+    by_wood = _dead_factors(
+        pine_and_maple, np.ones(2), context._replace(method=method, working=Working())
+    )
+    wood = np.where(is_softwood(spcd), 0, 1)
+    left = parts.times(Parts(*(np.broadcast_to(kept, 2)[wood] for kept in by_wood)))
+    return left.aboveground + left.roots

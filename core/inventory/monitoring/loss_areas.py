@@ -17,12 +17,10 @@ import pandas as pd
 from ...errors import InputError, refusal
 from ...map_libraries import gpd
 from ...messages import Features, Text
-from ...published import published
 from ...spatial import ground
 from ...spatial.shapes import contains_xy, is_mapped, take
 from ...spelling import match_ids
 from ...working import Working
-from ..basis import counts_dead_roots
 from ..causes import HARVEST
 from ..timeline import anniversary
 from .events import LastVisits, LossEvent
@@ -212,14 +210,7 @@ def _left_as_dead_wood(
         return 0.0
     kind = "standing dead trees" if event.dead_pool == "standing_dead" else "lying dead wood"
     stocks = latest.frame.loc[home] if home in latest.frame.index else first.frame.loc[home]
-    if event.dead_pool == "lying_dead":
-        share = stocks.stem_wood_pct / 100
-    else:
-        fresh = published("standing_dead", "decay_class").loc[1]
-        softwood = np.nan_to_num(stocks.softwood_pct / 100, nan=1)
-        share = softwood * fresh.softwood_density + (1 - softwood) * fresh.hardwood_density
-        if first.basis and not counts_dead_roots(first.basis):
-            share *= stocks.live_above / stocks.live if stocks.live else 0
+    share = stocks["stem_wood_pct" if event.dead_pool == "lying_dead" else "snag_pct"] / 100
     if not first.frame[event.dead_pool].any() or np.isnan(share):
         reason = "does not count" if not np.isnan(share) else "gives no share of the trees for"
         text = Text(

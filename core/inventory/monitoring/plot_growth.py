@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import refusal
-from ...messages import Features, FileName, Text
+from ...messages import Features, FileName, Text, Tool, listed
 from ...terms import ratio
 from ...working import Working
 from ..scenarios import Baseline, growth_of, require_growth
@@ -23,7 +23,7 @@ from .measurement_dates import sighting_of
 from .strata_lineage import parents_of
 
 # The columns of `plot_values` that are scaled along with a plot's live stock.
-_OF_LIVE_TREES = ["live_above", "live_below", "bole", "softwood_bole", "sawlog_bole"]
+_OF_LIVE_TREES = ["live_above", "live_below", "bole", "softwood_bole", "sawlog_bole", "as_snags"]
 
 
 class PlotHarvest(NamedTuple):
@@ -85,6 +85,23 @@ def growth_by_stratum(
             model, growth_of(model, named), stratum, years_since(start, last), last
         )
     return growths
+
+
+def by_plot_only(harvests: Sequence[PlotHarvest], working: Working) -> list[PlotHarvest]:
+    """Return the harvests that take a share of a plot, and note any that are given in tonnes.
+
+    Tonnes must not come off plots that have yet to be grown through the years before the harvest.
+    """
+    left = [FileName(harvest.origin) for harvest in harvests if not np.isnan(harvest.tonnes)]
+    if left:
+        text = Text(
+            "Without {GROWTH}, plots that are carried forward cannot be brought past {harvests}. "
+            "{tool} grows them and takes those harvests off.",
+            harvests=listed(left),
+            tool=Tool("Monitoring table"),
+        )
+        working.default(text, code="harvest-left-for-monitoring")
+    return [harvest for harvest in harvests if np.isnan(harvest.tonnes)]
 
 
 def bring_to_day(
@@ -172,6 +189,7 @@ def sightings_table(
     plots: pd.DataFrame,
     grown_to: dt.date | None,
     harvests: Sequence[PlotHarvest],
+    has_carried: bool,
 ) -> pd.DataFrame:
     """Return the `basis_` columns that say when each stratum was measured, indexed by stratum."""
     live = (values.live_above + values.live_below).to_numpy()
@@ -179,6 +197,6 @@ def sightings_table(
     for stratum, rows in plots.groupby("stratum").indices.items():
         placed = {harvest.date for harvest in harvests if harvest.inside[rows].any()}
         columns[stratum] = sighting_of(
-            plots.date.iloc[rows], live[rows], grown_to, placed
+            plots.date.iloc[rows], live[rows], grown_to, placed, has_carried
         ).columns()
     return pd.DataFrame.from_dict(columns, orient="index")

@@ -37,6 +37,7 @@ from ..timeline import (
     years_since,
 )
 from .inventory_series import Measurement, reapportion_harvests
+from .plot_groups import shares_seen_by_stock
 from .strata_lineage import shares_of_homes
 
 _LIVE = Quantity("live", "With-project live trees", TCO2E, "Section 5.1")
@@ -60,12 +61,14 @@ class History:
         model: Baseline | None,
         start: dt.date,
         later_models: Sequence[Baseline] = (),
+        shares: Sequence[pd.DataFrame] = (),
     ) -> None:
         """Work out how each inventory's strata and each harvest divide among the first strata.
 
         `harvests` is from `loss_amounts.with_events`. It has harvest (a number that one harvest's
         rows share), date, stratum, part, named, measured, removed, origin, the flows, and the dead
         wood that is added. Each of `later_models` serves from the cruise that it starts from.
+        `shares` are those of another history, if the strata are to divide as they do there.
         """
         self.measurements = measurements
         self.harvests = harvests
@@ -77,15 +80,38 @@ class History:
         self.growths = list(_growths(measurements, model, later_models, start))
         # For each inventory, the share of each stratum (rows) in each first stratum (columns).
         self.shares: list[pd.DataFrame] = []
-        for index, (_, date, frame, *_) in enumerate(measurements):
-            expected = self.expected_live(index - 1, date) if index else frame.live
-            expected = expected.fillna(measurements[0].frame.live)
-            self.shares.append(shares_of_homes(frame.homes.to_dict(), frame.live, expected))
+        self._known_groups: dict[tuple[int, str], pd.DataFrame] = {}
+        for index, measurement in enumerate(measurements):
+            frame = measurement.frame
+            if shares:
+                self.shares.append(shares[index])
+            else:
+                expected = self._expected_on_plots(index).fillna(measurements[0].frame.live)
+                self.shares.append(shares_of_homes(frame.homes.to_dict(), frame.live, expected))
             self._share_harvests(index)
 
-    def with_harvests(self, harvests: pd.DataFrame) -> History:
+    def with_harvests(self, harvests: pd.DataFrame, shares: Sequence[pd.DataFrame] = ()) -> History:
         """Return the same history with other harvests."""
-        return History(self.measurements, harvests, self.model, self.start, self.later_models)
+        return History(
+            self.measurements, harvests, self.model, self.start, self.later_models, shares
+        )
+
+    def _expected_on_plots(self, index: int) -> pd.Series:
+        """Return the live stock that an inventory's plots should find in each first stratum."""
+        measurement = self.measurements[index]
+        frame = measurement.frame
+        if not index or (frame.homes.map(len) == 1).all():  # Nothing is to be shared.
+            return self.measurements[0].frame.live
+        expected = self.expected_live(index - 1, measurement.date)
+        rows = self.harvests
+        for row in rows[(rows.part == 1) | (rows.date < measurement.date)].itertuples():
+            parts = frame[[row.stratum in homes for homes in frame.homes]]
+            seen = self._seen_by_count(measurement, parts.sighting, parts.live + 1e-9, row)
+            if unseen := comes_by(row.date, measurement.date, self.start) - seen:
+                times = times_of(self.start, (row.date, measurement.date))
+                growth = self._growth(index - 1, row.stratum, row.date, times.max(), False)
+                expected[row.stratum] += unseen * row.removed * growth.factor(*times)
+        return expected.clip(lower=0)
 
     def _share_harvests(self, index: int) -> None:
         """Split the harvests in merged strata that follow one inventory, by each home's stock."""
@@ -201,25 +227,41 @@ class History:
         Unless `strict`, nothing is refused: a stock that no model covers stands still, and a
         harvest of unknown size gives NaN. `record` is strict, and `expected_live` is not.
         """
-        measurement = self.measurements[index]
-        parts = self._parts(row, index, stratum, "live")
-        sightings = measurement.frame.sighting[list(parts)]
-        # These weight the parts' dates. The small addition keeps them from all being zero.
-        stocks = np.array([value_of(part) for part in parts.values()]) + 1e-9
-        then = float(
-            np.average(times_of(self.start, (s.grown_to for s in sightings)), weights=stocks)
-        )
+        live = total(self._parts(row, index, stratum, "live").values())
+        groups = self._groups(index, stratum)
         now = years_since(self.start, day)
-        growth = self._growth(index, stratum, day, max(then, now), strict)
-        live = total(parts.values())
+        then = float(np.average(groups.time, weights=groups.stock))
+        last = groups.time.max() if groups.is_by_stock.any() else then
+        growth = self._growth(index, stratum, day, max(last, now), strict)
+        if groups.is_by_stock.any() and growth is not NO_GROWTH and growth.at(groups.time).all():
+            # Each group grows from its own day. This is the model's stock that has the same effect.
+            modeled = 1 / np.average(1 / growth.at(groups.time), weights=groups.stock)
+        else:
+            modeled = growth.at(then)
         if growth is not NO_GROWTH and abs(then - now) > 1e-9:
-            live = _record_growth(row, live, growth, then, now)
+            live = _record_growth(row, live, growth, float(modeled), then, now)
         harvests = self.harvests[self.harvests.stratum == stratum]
-        seen = [
-            self._share_seen(measurement, sightings, stocks, harvest)
-            for harvest in harvests.itertuples()
-        ]
-        return self._with_harvests(row, live, harvests.assign(seen=seen), growth, day, strict)
+        harvests = harvests.assign(seen=self._shares_seen(index, stratum))
+        return self._with_harvests(row, live, harvests, growth, day, strict)
+
+    def _stocks_of_parts(self, index: int, stratum: str) -> pd.Series:
+        """Return the live stock of each part of a home, with a trace added so that none is zero."""
+        shares = self.shares[index][stratum]
+        return (shares * self.measurements[index].frame.live)[shares != 0] + 1e-9
+
+    def _groups(self, index: int, stratum: str) -> pd.DataFrame:
+        """Return a home's plots by part and `day`, with their `stock` and its `time` in years."""
+        if (index, stratum) not in self._known_groups:
+            sightings = self.measurements[index].frame.sighting
+            rows = [
+                (part, day, years_since(self.start, stands_for), stock * share + 1e-12)
+                for part, stock in self._stocks_of_parts(index, stratum).items()
+                for day, stands_for, share in sightings[part].groups()
+            ]
+            groups = pd.DataFrame(rows, columns=["part", "day", "time", "stock"])
+            groups["is_by_stock"] = [bool(sightings[part].plot_stocks) for part in groups.part]
+            self._known_groups[index, stratum] = groups
+        return self._known_groups[index, stratum]
 
     def _growth(self, index: int, stratum: str, day: dt.date, time: float, strict: bool) -> Growth:
         """Return the growth that reaches `time`, or NO_GROWTH where the stock may stand still."""
@@ -239,17 +281,35 @@ class History:
     def share_seen(self, measurement: Measurement, harvest: Any) -> float:
         """Return the share of a row of the harvests that an inventory's stock has already lost."""
         index = [m.name for m in self.measurements].index(measurement.name)
-        parts = self.shares[index][harvest.stratum]
-        parts = parts[parts != 0]
-        stocks = (parts * measurement.frame.live[parts.index]).to_numpy() + 1e-9
-        return self._share_seen(
-            measurement, measurement.frame.sighting[parts.index], stocks, harvest
-        )
+        return float(self._shares_seen(index, harvest.stratum)[harvest.Index])
 
-    def _share_seen(
-        self, measurement: Measurement, sightings: pd.Series, stocks: np.ndarray, harvest: Any
+    def _shares_seen(self, index: int, stratum: str) -> pd.Series:
+        """Return the share of each of a home's harvests that an inventory has already lost."""
+        measurement = self.measurements[index]
+        rows = self.harvests[self.harvests.stratum == stratum].sort_values("date", kind="stable")
+        stocks = self._stocks_of_parts(index, stratum)
+        sightings = measurement.frame.sighting[stocks.index]
+        seen = [self._seen_by_count(measurement, sightings, stocks, r) for r in rows.itertuples()]
+        by_count = pd.Series(seen, rows.index, dtype=float)
+        is_partly_seen = (by_count > 0) & (by_count < 1)
+        groups = self._groups(index, stratum)
+        if not (is_partly_seen.any() and groups.is_by_stock.any()):
+            return by_count
+        has_seen = np.array(
+            [[comes_by(d, day, self.start) for d in rows.date] for day in groups.day]
+        )
+        has_seen = np.where(is_partly_seen, has_seen, by_count == 1)
+        placed = np.transpose([_placed(row, groups, measurement.name) for row in rows.itertuples()])
+        growth = self._growth(index, stratum, measurement.date, groups.time.max(), False)
+        at_start = groups.stock.to_numpy() * growth.factor(groups.time.to_numpy(), 0)
+        felled, times = rows.removed.to_numpy(), times_of(self.start, rows.date)
+        by_stock = shares_seen_by_stock(at_start, has_seen, felled, times, placed, growth)
+        return by_count.mask(is_partly_seen, by_stock)
+
+    def _seen_by_count(
+        self, measurement: Measurement, sightings: pd.Series, stocks: pd.Series, harvest: Any
     ) -> float:
-        """Return the share of a harvest that an inventory's stock has already lost.
+        """Return the share of a harvest that an inventory has already lost, by counting plots.
 
         It goes by the plots on its land, if any are known to be. Else it goes by those of the
         stratum that it names, if this inventory has that one, or by the parts' mean by stock.
@@ -323,6 +383,17 @@ class History:
         return larger(live - removed, 0)
 
 
+def _placed(harvest: Any, groups: pd.DataFrame, inventory: str) -> np.ndarray:
+    """Return each group's share of a harvest whose plots or whose part is known, or else NaN."""
+    weights = np.zeros(len(groups))
+    if days := harvest.plot_days.get(inventory):
+        on_its_day = groups.stock / groups.groupby("day").stock.transform("sum")
+        weights = (groups.day.map(days.count) * on_its_day).to_numpy()
+    elif groups.part.nunique() > 1:
+        weights = (groups.stock * (groups.part == harvest.named)).to_numpy()
+    return weights / weights.sum() if weights.any() else np.full(len(groups), np.nan)
+
+
 def _growths(
     measurements: Sequence[Measurement],
     model: Baseline | None,
@@ -353,7 +424,9 @@ def _growths(
         )
 
 
-def _record_growth(row: Row, live: Amount, growth: Growth, then: float, now: float) -> Figure:
+def _record_growth(
+    row: Row, live: Amount, growth: Growth, model_then: float, then: float, now: float
+) -> Figure:
     """Record and return the live stock grown from `then` to `now`, which are in project years."""
     row.working.reading(
         "From an inventory's plots to a date, live trees change at the model's rate without "
@@ -363,9 +436,12 @@ def _record_growth(row: Row, live: Amount, growth: Growth, then: float, now: flo
     modeled = [
         row.given(
             Quantity(f"model_{when}", f"Modelled live trees on the {label}", TCO2E),
-            float(growth.at(time)),
+            stock,
             f"{growth.name} at year {time:.4f}",
         )
-        for when, label, time in (("then", "inventory's date", then), ("now", "date", now))
+        for when, label, stock, time in (
+            ("then", "inventory's date", model_then, then),
+            ("now", "date", float(growth.at(now)), now),
+        )
     ]
     return row.apply(grown, live, *modeled)

@@ -56,19 +56,20 @@ def _by_stratum(history: History, rows: pd.DataFrame, amounts: pd.Series) -> pd.
 
 def disturbance_losses(
     history: History, reconciled: pd.DataFrame, dates: Sequence[dt.date]
-) -> np.ndarray:
-    """Return the loss that natural disturbances explain, for each row of the monitoring table.
+) -> dict[str, np.ndarray]:
+    """Return the monitoring table's `disturbance_loss`, and the `salvage_hwp` taken off it.
 
-    That is the trees killed, less the dead wood left and the salvage's wood products. If plots find
-    less in the same period, the difference is theirs too, up to all that was killed.
+    The loss is the trees killed, less the dead wood left and the salvage's wood products. If plots
+    find less in the same period, the difference is theirs too, up to all that was killed.
     """
     corrections = reconciled.set_index(["period", "stratum"]).correction
-    losses = [np.zeros(len(history.strata))]
+    losses, products = [np.zeros(len(history.strata))], [np.zeros(len(history.strata))]
     for number, (before, date) in enumerate(zip(dates, dates[1:]), 1):
         rows = history.harvests_between(before, date)
         killed = _by_stratum(history, rows, rows.removed * rows.is_natural)
         left = _by_stratum(history, rows, (rows.standing_dead + rows.lying_dead) * rows.is_natural)
         missing = (-corrections[number][history.strata]).clip(lower=0)
-        lost = killed - left + np.minimum(missing, left.clip(lower=0))
-        losses.append((lost - _by_stratum(history, rows, rows.natural_hwp)).clip(lower=0))
-    return np.concatenate(losses)
+        lost = (killed - left + np.minimum(missing, left.clip(lower=0))).clip(lower=0)
+        products.append(np.minimum(_by_stratum(history, rows, rows.natural_hwp), lost))
+        losses.append(lost - products[-1])
+    return {"disturbance_loss": np.concatenate(losses), "salvage_hwp": np.concatenate(products)}

@@ -33,10 +33,15 @@ def submit_history(history: History, last: dt.date, inputs: ReviewInputs) -> Non
             harvests.logs > 0, limit("felled_to_stored_ratio") * harvests.hwp
         )
         least = np.fmin(np.fmax(harvests.logs, harvests.hwp), harvests.removed)
-        lightest, heaviest = (
-            history.with_harvests(harvests.assign(removed=harvests.removed.mask(is_open, felled)))
+        light, heavy = (
+            harvests.assign(removed=harvests.removed.mask(is_open, felled))
             for felled in (least, most)
         )
+        # Both must divide a merged stratum alike, or its homes would seem to gain and lose.
+        lightest = history.with_harvests(
+            light, history.shares if harvests.removed.notna().all() else ()
+        )
+        heaviest = history.with_harvests(heavy, lightest.shares)
     used = [m for m in history.measurements if m.date <= last]
     for index, (before, later) in enumerate(zip(used, used[1:])):
         most_expected = lightest.expected_live(index, later.date)

@@ -57,20 +57,27 @@ def read_sightings(table: Table) -> list[Sighting | None]:
     This parses what `Sighting.columns` writes.
     """
     grown_to = table.date("basis_grown_to", blank=True).astype(object)
-    texts = (table.text(f"basis_{name}", blank=True) for name in ("plot_dates", "harvests"))
+    names = ("plot_dates", "harvests", "plot_stocks")
+    texts = (table.text(f"basis_{name}", blank=True) for name in names)
+    is_grown = table.flag("basis_is_grown")
     sightings: list[Sighting | None] = []
     damaged = np.zeros(len(table), bool)
-    for i, (day, plots, harvests) in enumerate(zip(grown_to, *texts)):
+    for i, (day, plots, harvests, stocks) in enumerate(zip(grown_to, *texts)):
         try:
             counts = {
                 dt.date.fromisoformat(on): int(n)
                 for n, on in re.findall(rf"([1-9]\d*) on {_DAY}", plots)
             }
             felled = [dt.date.fromisoformat(on) for on in re.findall(_DAY, harvests)]
+            percents = {
+                dt.date.fromisoformat(on): float(pct)
+                for pct, on in re.findall(rf"([\d.]+)% on {_DAY}", stocks)
+            }
+            sighting = Sighting(day, counts, felled, percents, bool(is_grown[i]))
         except ValueError:
             counts = {}
         damaged[i] = bool(plots) and not counts
-        sightings.append(Sighting(day, counts, felled) if day and counts else None)
+        sightings.append(sighting if day and counts else None)
     table.refuse(
         damaged,
         "basis_plot_dates",

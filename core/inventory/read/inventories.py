@@ -39,6 +39,7 @@ _OPTIONAL = (
     "softwood_pct",
     "sawlog_pct",
     "stem_wood_pct",
+    "snag_pct",
     "total_ci90_pct",
     *ERROR_COLUMNS,
 )

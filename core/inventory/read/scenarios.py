@@ -39,7 +39,7 @@ _STOCKS = Layout(besides=OF_SCENARIOS, sums=False)
 FLOWS = ["hwp", "slash_burned", "wood_products"]
 # What this plugin's own tables have besides.
 _OF_MODELS = ("felled", "uncut_live", *DEAD_POOLS)
-_OF_MONITORING = ("measured_live", "hwp_only", "disturbance_loss", *DEAD_POOLS)
+_OF_MONITORING = ("measured_live", "hwp_only", "disturbance_loss", "salvage_hwp", *DEAD_POOLS)
 
 
 def _amounts(table: Table, job: Job) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def run(settings: MonitoringTable, job: Job) -> Result:
     history = sized(history, events, job.working)
     table = monitoring_table(history, dates, job.working).assign(project_start=start.isoformat())
     reconciled = reconciliation(history, table, dates)
-    table["disturbance_loss"] = disturbance_losses(history, reconciled, dates)
+    table = table.assign(**disturbance_losses(history, reconciled, dates))
     submit_history(history, dates[-1], job.working.for_review)
     tables = {"output": MONITORING_OUTPUT.checked(table), "reconciliation": reconciled}
     if len(harvests):

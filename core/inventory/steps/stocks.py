@@ -27,6 +27,7 @@ from ..monitoring.events import LastVisits
 from ..monitoring.plot_growth import (
     PlotHarvest,
     bring_to_day,
+    by_plot_only,
     check_plot_ages,
     growth_by_stratum,
     sightings_table,
@@ -200,9 +201,12 @@ def _bring_to_date(
         )
     if day and settings.harvests is not None:
         harvests = read_plot_harvests(settings.harvests, plots, strata, day, start, job)
+    has_carried = len(plots) > len(cruise.plots.frame)
+    if has_carried and not growths:
+        harvests = by_plot_only(harvests, job.working)
     if day and (growths or harvests):
         values = bring_to_day(values, plots, growths, harvests, day, start, job.working)
-    return values, sightings_table(values, plots, day if growths else None, harvests)
+    return values, sightings_table(values, plots, day if growths else None, harvests, has_carried)
 
 
 def _basis_columns(
@@ -308,7 +312,7 @@ def _tree_table(
             "status": np.where(trees.dead, "dead", "live"),
             "not_counted": SKIPPED[trees.skipped],
             f"trees_per_{per}": stems,
-            **dict(biomass.items()),
+            **dict(biomass.drop(columns="snag_kg").items()),
             "tco2e": carbon,
             f"tco2e_per_{per}": np.nan_to_num(carbon * stems),
             "by_prism": trees.get("by_prism", False),

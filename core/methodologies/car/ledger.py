@@ -21,6 +21,7 @@ from ..issuance import assumption_text, record_netted, split_at
 from ..issued_years import Issuances
 from .credited_soil import error_of_part
 
+HWP_SHARE = 0.8  # Equation 6.1 counts this share of the difference in wood products.
 AMOUNTS = {
     "actual": "Actual onsite stock",
     "baseline": "Baseline onsite stock",
@@ -85,7 +86,7 @@ def gross(
 
     Wood products count at 80%. `secondary` is negative, and `soil` is a positive emission.
     """
-    return change + 0.8 * (hwp_actual - hwp_baseline) + secondary - soil
+    return change + HWP_SHARE * (hwp_actual - hwp_baseline) + secondary - soil
 
 
 @equation("err_total", "Quantified reductions and removals", TCO2E, "Equation 6.1")

@@ -18,7 +18,7 @@ from ...messages import Features, Text
 from ...terms import Amount, ratio, sqrt, total
 from ...units import TCO2E
 from ...working import Quantity, Row, Working, key
-from .ledger import AMOUNTS, SAMPLING_ERROR
+from .ledger import AMOUNTS, HWP_SHARE, SAMPLING_ERROR
 
 _AMOUNTS = [name for name in AMOUNTS if name != "secondary_effects"]
 
@@ -116,7 +116,7 @@ def years_table(
                 **{name: row[name].value for name in _AMOUNTS},
                 error.quantity.name: error.value,
                 "from_year": before + 1,
-                "disturbance_loss": stocks.get("disturbance_loss", {}).get(s, 0.0),
+                "disturbance_loss": _disturbance_loss(stocks, s),
             }
             for s, row in parts.items()
         ]
@@ -127,6 +127,14 @@ def years_table(
             code="car-confidence-deduction",
         )
     return pd.DataFrame(rows)
+
+
+def _disturbance_loss(measured: pd.DataFrame, stratum: str) -> float:
+    """Return a stratum's loss to disturbances, less only the Reserve's share of salvage."""
+    loss, salvage = (
+        measured.get(name, {}).get(stratum, 0.0) for name in ("disturbance_loss", "salvage_hwp")
+    )
+    return loss + (1 - HWP_SHARE) * salvage
 
 
 def _record_stratum(

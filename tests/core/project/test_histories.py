@@ -33,7 +33,6 @@ HARMLESS_WARNINGS = {
     "car-landfill",
     "confidence-deduction-total",
     "model-gap-from-inventory",
-    "percent-looks-like-fraction",
     "period-is-reversal",
     "period-reversal-projected",
     "precision-not-met",

@@ -94,7 +94,8 @@ def read_years(source: Source, job: Job) -> pd.DataFrame:
             "It is project-wide.",
             code="reserve-error-differs-in-year",
         )
-        job.working.check_percent(f"The largest {name}", percents.max())
+        if table.is_typed:  # Errors that this plugin computed are percentages.
+            job.working.check_percent(f"The largest {name}", percents.max())
     job.faults.check()
     table.refuse(
         frame[list(_PRECISION)].isna().all(axis=1),
