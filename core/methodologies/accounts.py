@@ -6,24 +6,28 @@ intentional (interpretation reversal-causes). Amounts are in tCO2e.
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..io.files.checksummed_json import StoreContent, facts_of, with_facts
 from ..io.tables.reading import read_rows
-from ..job import Job
+from ..job import Job, Result
 from ..messages import Text, listed
 from ..terms import Amount, larger, smaller, total, value_of
 from ..units import TCO2E
-from ..working import Quantity, Row, Working, equation
+from ..working import Figure, Quantity, Row, Working, equation
 from .credit_breakdown import LEAST_CALENDAR_YEAR
+from .issued_years import set_aside
 
 DISTURBANCE_LOSS = Quantity("disturbance_loss", "Loss from recorded natural disturbances", TCO2E)
 _INTENTIONAL = Quantity("reversal_intentional", "Intentional reversal", TCO2E)
 _BALANCE = Quantity("buffer_balance", "Buffer contributions less unintentional reversals", TCO2E)
+_SPLITS = "unintentional_reversals"  # The store's fact that has them by period or year.
 
 
 class AccountLine(NamedTuple):
@@ -47,8 +51,45 @@ def unintentional(reversal: Amount, disturbed: Amount, already_explained: Amount
     return smaller(reversal, larger(disturbed - already_explained, 0))
 
 
-def account_table(sets: Sequence[Sequence[AccountLine]], working: Working) -> pd.DataFrame:
-    """Return the account (`parameters.ACCOUNT`), from the lines that are issued together."""
+def record_account(
+    sets: Sequence[Sequence[AccountLine]],
+    kept: StoreContent | None,
+    result: Result,
+    working: Working,
+) -> pd.DataFrame:
+    """Return the account (`parameters.ACCOUNT`), from the lines that are issued together.
+
+    An issued reversal keeps the split that the `kept` store has for it. If this run issues more,
+    the splits are added to the store in `result`.
+    """
+    account = _account_table(sets, kept.facts.get(_SPLITS, {}) if kept else {}, working)
+    locked = account[account.issued & (account.reversal > 0)]
+    if len(locked):
+        splits = dict(zip(locked.iloc[:, 0].astype(str), locked.reversal_unintentional))
+        store = result.files["store"]
+        if kept is None or facts_of(store) != kept.facts:
+            result.files["store"] = with_facts(store, {_SPLITS: splits})
+    return account
+
+
+def _as_issued(line: AccountLine, natural: Figure, splits: Mapping[str, float]) -> Figure:
+    """Return a reversal's unintentional part as it was issued, and warn if it now differs."""
+    ((noun, number),) = line.row.scope
+    issued = splits.get(str(number), natural.value)
+    if math.isclose(issued, natural.value, rel_tol=1e-9, abs_tol=1e-6):
+        return natural
+    line.row.working.warn(
+        f"The reversal of {noun} {number} was issued with {issued:,.0f} tCO2e as unintentional, "
+        f"and stays so. Recomputed now, that would be {natural.value:,.0f}: tell the registry.",
+        code="issued-split-differs",
+    )
+    set_aside(line.row, natural.quantity.name)
+    return line.row.given(natural.quantity, issued, "as issued")
+
+
+def _account_table(
+    sets: Sequence[Sequence[AccountLine]], splits: Mapping[str, float], working: Working
+) -> pd.DataFrame:
     rows = []
     balance: Amount = 0
     for lines in sets:
@@ -58,7 +99,8 @@ def account_table(sets: Sequence[Sequence[AccountLine]], working: Working) -> pd
             intentional: Amount = 0
             if value_of(line.reversal) > 0:
                 disturbed = total(other.disturbed for other in lines)
-                natural = line.row.apply(unintentional, line.reversal, disturbed, total(explained))
+                now = line.row.apply(unintentional, line.reversal, disturbed, total(explained))
+                natural = _as_issued(line, now, splits)
                 intentional = line.row.record(_INTENTIONAL, line.reversal - natural)
                 explained.append(natural)
             balance = line.row.record(_BALANCE, balance + line.buffer - natural)

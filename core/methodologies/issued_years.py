@@ -212,7 +212,7 @@ def _differences(issued: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
     return places.fillna("").join(both)
 
 
-def _set_aside(row: Row, name: str) -> Figure:
+def set_aside(row: Row, name: str) -> Figure:
     """Move a figure to the scope ``as=recomputed``, so that another can take its place.
 
     Formulas refer to the figure itself, so those that use it keep its value.
@@ -266,7 +266,7 @@ def _restore(book: Book, figures: pd.DataFrame, issued: Collection[int], working
         if name in row and math.isclose(row[name].value, value, rel_tol=1e-12, abs_tol=1e-9):
             continue
         if name in row:
-            _set_aside(row, name)
+            set_aside(row, name)
         row.given(quantities.get(name, Quantity(name, name, "")), value, "as issued")
 
 
@@ -276,7 +276,7 @@ def _take_back(book: Book, year: int, taken: Figure, working: Working) -> None:
     for name, scope in _figures_of_years(book, working, [year]):
         if name in (book.net, *book.parts) and set(dict(scope)) <= {"year", "stratum"}:
             row = Row(working, scope)
-            before = _set_aside(row, name)
+            before = set_aside(row, name)
             row.record(before.quantity, before * (1 - share))
             # A scope with more than the year is a stratum's, which shows its own part of `taken`.
             if name == book.net and len(scope) > 1:

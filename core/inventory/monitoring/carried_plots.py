@@ -14,7 +14,7 @@ import pandas as pd
 from ...errors import refusal
 from ...findings import limit
 from ...map_libraries import gpd
-from ...messages import Features, Text, plural
+from ...messages import Features, FileName, Text, plural
 from ...spatial import ground
 from ...spatial.shapes import is_mapped, locate, series, take
 from ...spelling import match_ids
@@ -74,7 +74,7 @@ def carried_plots(earlier: LastVisits, cruise: LaterCruise, working: Working) ->
             code="carried-plot-stratum-unknown",
         )
     carried = old[is_carried].assign(stratum=[names[0] for names in candidates[is_carried]])
-    _report(carried, is_marked[is_carried], set(plots.stratum), working)
+    _report(carried, is_marked[is_carried], cruise, working)
     # A new sample may use an old plot's id for another place.
     is_taken = carried.plot_id.isin(plots.plot_id)
     dated_ids = carried.plot_id + " of " + carried.date.dt.year.astype(str)
@@ -150,12 +150,12 @@ def _candidate_strata(earlier: LastVisits, cruise: LaterCruise, stated: np.ndarr
 
 
 def _report(
-    carried: pd.DataFrame, is_marked: np.ndarray, remeasured: set[str], working: Working
+    carried: pd.DataFrame, is_marked: np.ndarray, cruise: LaterCruise, working: Working
 ) -> None:
     """Note the carried plots, and warn of those that may only have been forgotten."""
     if carried.empty:
         return
-    count = len(carried)
+    count, remeasured = len(carried), set(cruise.plots.stratum)
     whole = sorted(set(carried.stratum) - remeasured)
     text = Text(
         "The sample has {count:,} {plots} that this cruise did not measure, carried forward from "
@@ -168,10 +168,11 @@ def _report(
     forgotten = carried.plot_id[~is_marked & carried.stratum.isin(remeasured)]
     if len(forgotten):
         text = Text(
-            "Plots {plots} are not in this cruise, and are carried forward from their last visit. "
+            "Plots {plots} are not in {cruise}, and are carried forward from their last visit. "
             "If that is meant, list them in {NOT_VISITED}. If they cannot be found again, list "
             "them in {LOST_PLOTS}. If this is a new sample, set {REPLACES_PLOTS}.",
             plots=Features("plot", forgotten),
+            cruise=FileName(cruise.name),
         )
         working.warn(text, code="plots-carried-forward")
 

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...messages import FileName, Text, listed
+from ...messages import Text
 from ...working import Working
 from ..causes import HARVEST
 from ..scenarios import DEAD_POOLS
@@ -38,7 +38,6 @@ _DEFAULTS = {
     "natural_hwp": 0.0,
 }
 _MOST_ROUNDS = 50
-_EARLY_LOADS = dt.timedelta(180)  # Tickets this long before an event may be misdated loads of it.
 
 
 def with_events(
@@ -51,7 +50,7 @@ def with_events(
     """Return the harvests from `read_harvests` and the events as one table, not yet sized."""
     records = [*harvests.to_dict("records"), *event_rows(events, measurements, cruises, working)]
     unknown = dict.fromkeys(("removed", "share", "acres", "delivered", "harvest"), np.nan)
-    blank = {**_DEFAULTS, **unknown, "plot_days": {}}
+    blank = {**_DEFAULTS, **unknown, "plot_days": {}, "missed_on": None}
     columns = list(dict.fromkeys([*harvests, *blank]))
     table = pd.DataFrame([blank | dict(record) for record in records], columns=columns)
     table.loc[table.event >= 0, "removed"] = 0.0
@@ -112,7 +111,7 @@ def _set_dead_wood(rows: pd.DataFrame) -> None:
         rows[pool] = _killed(rows) * rows.left * (rows.dead_pool == pool)
 
 
-def _is_load_of(rows: pd.DataFrame, cut: pd.Series, first: dt.date, last: dt.date) -> pd.Series:
+def is_load_of(rows: pd.DataFrame, cut: pd.Series, first: dt.date, last: dt.date) -> pd.Series:
     """Return the tickets of a span of days that are in a cut's stratum, or that name none."""
     is_there = (rows.stratum == cut.stratum) | (rows.named == "")
     return (rows.kind == TICKETS) & is_there & (rows.date >= first) & (rows.date <= last)
@@ -130,7 +129,7 @@ def _match_loads(rows: pd.DataFrame, from_logs: pd.Series, events: Sequence[Loss
         room = _killed(rows)[cut.Index]
         if cut.kind == SALVAGE:
             room *= (1 - event.consumed) * event.salvaged
-        loads = rows[rows.is_estimated & _is_load_of(rows, cut, event.date, event.last_load)]
+        loads = rows[rows.is_estimated & is_load_of(rows, cut, event.date, event.last_load)]
         for load in loads.sort_values("date", kind="stable").itertuples():
             if np.isnan(beyond[load.Index]):  # Its size is not known, so all of it is the event's.
                 beyond[load.Index], share = 0.0, 1.0
@@ -144,7 +143,7 @@ def _match_loads(rows: pd.DataFrame, from_logs: pd.Series, events: Sequence[Loss
 
 
 def _report(rows: pd.DataFrame, events: Sequence[LossEvent], working: Working) -> None:
-    """Note how the amounts were found, and warn of a harvest that may come off twice."""
+    """Note how the amounts were found."""
     if (rows.is_estimated & (rows.removed > 0)).any():
         working.default(
             "Where a harvest gives only its logs, the trees felled are the logs divided by the "
@@ -160,8 +159,7 @@ def _report(rows: pd.DataFrame, events: Sequence[LossEvent], working: Working) -
         )
     for cut in rows[rows.kind.isin([HARVEST, SALVAGE])].itertuples():
         event = events[cut.event]
-        is_load = rows.is_estimated & _is_load_of(rows, cut, event.date, event.last_load)
-        is_near = _is_load_of(rows, cut, event.date - _EARLY_LOADS, event.last_load)
+        is_load = rows.is_estimated & is_load_of(rows, cut, event.date, event.last_load)
         if is_load.any():
             text = Text(
                 "Scale tickets from {first} to {last} in the strata of {event} are taken for its "
@@ -171,14 +169,6 @@ def _report(rows: pd.DataFrame, events: Sequence[LossEvent], working: Working) -
                 event=event.label,
             )
             working.reading(text, code="harvest-amounts")
-        if cut.kind == HARVEST and (is_near & ~is_load).any():
-            text = Text(
-                "The trees of {harvests} come off beside those of {event}. If they are one "
-                "harvest, date its area on the first day of logging, and leave removed blank.",
-                harvests=listed(map(FileName, rows.origin[is_near & ~is_load].unique())),
-                event=event.label,
-            )
-            working.warn(text, code="harvest-may-count-twice")
 
 
 def events_table(history: History, events: Sequence[LossEvent]) -> pd.DataFrame:

@@ -163,11 +163,10 @@ def _plot_days(
     event: LossEvent,
     measurements: Sequence[Measurement],
     cruises: Sequence[LastVisits],
-    working: Working,
-) -> dict[str, dict[str, list[Any]]]:
+) -> tuple[dict[str, dict[str, list[Any]]], dt.date | None]:
     """Return the days on which the plots on an event's land were measured, by home and inventory.
 
-    It warns if a later cruise has no plot there, since that cruise cannot show the loss.
+    The second result is the date of the next cruise, if that has no plot there.
     """
     ids = list(dict.fromkeys(plot for cruise in cruises for plot in cruise.frame.plot_id))
     unknown = [plot for plot, at in zip(event.plots, match_ids(event.plots, ids)) if at < 0]
@@ -176,7 +175,7 @@ def _plot_days(
         raise _refusal(event, cause, "Correct their ids.", "event-plot-unknown")
     days: dict[str, dict[str, list[Any]]] = {}
     by_day = {cruise.day: cruise for cruise in cruises}
-    is_first_after = True
+    is_first_after, missed_on = True, None
     for measurement in measurements:
         cruise = by_day.get(measurement.date)
         inside = None if cruise is None else plots_in(event, cruise)
@@ -187,16 +186,8 @@ def _plot_days(
                 days.setdefault(home, {}).setdefault(measurement.name, []).append(day)
         if is_first_after and measurement.date > event.date and measurement is not measurements[0]:
             is_first_after = False
-            if not inside.any():
-                text = Text(
-                    "The cruise of {day} has no plot on the land of {event}, so it cannot show "
-                    "that loss, and the stock is too high once it counts. Make that land a "
-                    "stratum, with plots of its own.",
-                    day=measurement.date,
-                    event=event.label,
-                )
-                working.warn(text, code="event-has-no-plots")
-    return days
+            missed_on = None if inside.any() else measurement.date
+    return days, missed_on
 
 
 def _left_as_dead_wood(
@@ -282,7 +273,7 @@ def event_rows(
     cuts: dict[str, list[_Cut]] = {home: [] for home in first.frame.index}
     for number, event in enumerate(events):
         measurement, covered = _covered_strata(event, measurements, working)
-        days = _plot_days(event, measurements, cruises, working)
+        days, missed_on = _plot_days(event, measurements, cruises)
         latest = [first, *(m for m in measurements if m.date < event.date)][-1]
         since = anniversary(event.date, -_REGROWTH_YEARS)
         if measurement.date < event.date and set(measurement.frame.index) != set(cuts):
@@ -297,6 +288,7 @@ def event_rows(
                 "acres": home.acres,
                 "is_natural": event.is_natural,
                 "plot_days": days.get(home.stratum, {}),
+                "missed_on": missed_on,
                 "dead_pool": event.dead_pool,
             }
             share = _share_of_stock(event, min(home.share, 1), since, cuts[home.stratum])

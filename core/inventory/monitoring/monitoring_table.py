@@ -106,14 +106,6 @@ def _check_history(history: History, dates: Sequence[dt.date], working: Working)
             harvests=listed(map(FileName, early.unique())),
         )
         working.warn(text, code="harvest-before-start")
-    events = history.harvests[history.harvests.share.notna()]
-    is_outside = np.array([not history.start <= date <= dates[-1] for date in events.date], bool)
-    for row in events[is_outside].drop_duplicates("origin").itertuples():
-        text = FileName(row.origin) + f" is dated {row.date}, which is in no reporting period"
-        if row.date < history.start:
-            working.warn(text + ". Check the date.", code="event-before-start")
-        else:
-            working.default(text + " yet.", code="event-after-last-period")
 
 
 def _check_harvests_during_cruise(

@@ -69,6 +69,7 @@ def _read(source: Source, default_cause: str | None, job: Job) -> list[LossEvent
     cause = table.choice("cause", spellings, default_cause)
     date = table.date("date")
     later = {role: _date_after(table, role, date) for role in ("salvage_date", "end_date")}
+    is_checked = not table.is_typed  # The tool that wrote it has checked its percentages.
     acres = stated_acres(table, np.nan)
     frame = pd.DataFrame(
         {
@@ -77,9 +78,9 @@ def _read(source: Source, default_cause: str | None, job: Job) -> list[LossEvent
             "date": pd.Series(date.astype(object), dtype=object),
             "cause": cause,
             "severity": _severity(table) / 100,
-            "consumed": table.percent("consumed_pct", 0) / 100,
+            "consumed": table.percent("consumed_pct", 0, is_checked) / 100,
             "pool": table.choice("dead_wood", _POOLS, ""),
-            "salvaged": table.percent("salvage_pct", 0) / 100,
+            "salvaged": table.percent("salvage_pct", 0, is_checked) / 100,
             **{role: pd.Series(days.astype(object), dtype=object) for role, days in later.items()},
             "stratum": table.text("stratum", blank=True),
             "acres": np.nan if acres is None else acres,
@@ -103,7 +104,7 @@ def _read(source: Source, default_cause: str | None, job: Job) -> list[LossEvent
 
 def _severity(table: Table) -> np.ndarray:
     """Return each event's severity in percent, and warn of what looks like a class of severity."""
-    percents = table.percent("severity_pct")
+    percents = table.percent("severity_pct", small=not table.is_typed)
     header = table.header("severity_pct")
     says_percent = "%" in header or "p" in header.lower().replace("severity", "")
     if not says_percent and np.isin(percents, range(1, 6)).all():

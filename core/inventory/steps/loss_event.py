@@ -24,7 +24,7 @@ def event_result(settings: AffectedLand, details: Mapping[str, Any], job: Job) -
     """Return the event as a layer of one row. `details` are its other columns."""
     for name in ("salvage_date", "end_date"):
         if details.get(name) and details[name] < settings.date:
-            cause = f"it is before the event's date, {settings.date}"
+            cause = f"it is before {settings.date}, the date of its event ({details['cause']})"
             raise refusal(cause, "Correct one.", Setting(name), code="event-dates-out-of-order")
     sizes = [size for size in (settings.area, settings.acres, settings.hectares) if size]
     if len(sizes) > 1:

@@ -6,6 +6,7 @@ from ...errors import refusal
 from ...job import Job, Result
 from ...messages import Setting, Text
 from ..algorithms import MonitoringTable
+from ..monitoring.event_checks import check_events
 from ..monitoring.loss_amounts import events_table, sized, with_events
 from ..monitoring.monitoring_table import monitoring_table
 from ..monitoring.plots_due import plots_due, unseen_events
@@ -45,6 +46,7 @@ def run(settings: MonitoringTable, job: Job) -> Result:
     history = History(measurements, harvests, model, start, later_models)
     history = sized(history, events, job.working)
     table = monitoring_table(history, dates, job.working).assign(project_start=start.isoformat())
+    check_events(history, events, dates[-1], job.working)
     reconciled = reconciliation(history, table, dates)
     table = table.assign(**disturbance_losses(history, reconciled, dates))
     submit_history(history, dates[-1], job.working.for_review)

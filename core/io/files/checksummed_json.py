@@ -55,6 +55,22 @@ def sealed_bytes(
     content = json.loads(
         json.dumps({"facts": facts, "tables": columns}, default=lambda value: value.item())
     )
+    return _seal(store, content)
+
+
+def facts_of(data: bytes) -> dict[str, Any]:
+    """Return the facts of a store that `sealed_bytes` has just made."""
+    return dict(json.loads(data)["content"]["facts"])
+
+
+def with_facts(data: bytes, facts: Mapping[str, Any]) -> bytes:
+    """Return a store that `sealed_bytes` has just made, with some more facts."""
+    document = json.loads(data)
+    document["content"]["facts"] |= facts
+    return _seal(Store(document["kind"], document["format"]), document["content"])
+
+
+def _seal(store: Store, content: Mapping[str, Any]) -> bytes:
     document = {
         "kind": store.kind,
         "format": store.format,

@@ -14,11 +14,12 @@ from ...errors import refusal
 from ...io.files.limits import read_bytes
 from ...io.files.sources import project_path
 from ...io.files.writing import write_all
-from ...methodologies.parameters import ISSUED_STORE
 from ...methodologies.protocol import methodology_of
 from ...project.definition.editing import change_project, create_project
 from ...project.definition.paths import with_paths
 from ...project.definition.project_file import Project, read_project
+from ...project.running.binding_stores import bind
+from ...project.running.project_record import CREDITS_STORE
 from ..dry_run import is_unfinished
 from .suggestions import land_setting
 
@@ -163,7 +164,8 @@ def _without_unfinished(
 
 def _back_up(old: Project) -> None:
     """Keep a copy of the project file before its methodology changes, unless credits are locked."""
-    if (old.results_folder / ISSUED_STORE["frozen"]).exists():
+    issued = None if old.is_what_if else bind(old, [old.results_folder]).stores.get(CREDITS_STORE)
+    if issued is not None and issued.locks:
         raise refusal(
             f"its issued credits are locked under {title_of(old.methodology)}",
             "Start a new project for another program.",

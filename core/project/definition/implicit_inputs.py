@@ -66,10 +66,12 @@ def from_later_cruise(
     parameters = section.algorithm.parameters()
     if section.key == LATER_MODELS:
         return set(), {name: value for name, value in cruise.values.items() if name in parameters}
-    dropped = {*vars(GrowthModel), *vars(ModelStands), "alternatives"} - {"start_date"}
+    has_own_model = not written.keys().isdisjoint(_MODEL_SETTINGS)
+    stands = () if has_own_model else vars(ModelStands)
+    dropped = {*vars(GrowthModel), *stands, "alternatives"} - {"start_date"}
     values = {"inventory": Link(cruise.key)}
     number = cruise.key.rpartition("_")[2]
-    for step in steps if written.keys().isdisjoint(_MODEL_SETTINGS) else ():
+    for step in () if has_own_model else steps:
         if step.section.key == LATER_MODELS and str(step.values.get("remeasurement")) == number:
             values |= {
                 "model": Link(step.key, suffix="db"),

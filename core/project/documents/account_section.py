@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...methodologies.credit_breakdown import marked_title
-from ...report.document import Block, Grid, grid, sums
+from ...report.document import Grid, grid, sums
 from ..running.run import Run
 
 _ACCOUNT = {
@@ -41,16 +41,16 @@ def account_grid(account: pd.DataFrame, title: str) -> Grid:
     return grid(title, shown, _ACCOUNT, sums(account, "net_credits", "buffer", *reversals))
 
 
-def account_blocks(run: Run) -> list[Block]:
+def account_grids(run: Run) -> list[Grid]:
     """Return the account, if anything is issued or reversed, and the registry's figures."""
     credits = run["credits"]
     account = credits.tables.get("account_output")
     if account is None:
         return []
-    blocks: list[Block] = []
+    grids: list[Grid] = []
     if account.issued.any() or account.reversal.any():
         title = marked_title("Issuance, reversals and the buffer account (tCO2e)", credits)
-        blocks.append(
+        grids.append(
             account_grid(account.assign(state=np.where(account.issued, "yes", "no")), title)
         )
     record = run.binding.record
@@ -59,8 +59,8 @@ def account_blocks(run: Run) -> list[Block]:
         table = pd.DataFrame(
             [{"through": last, **entry.details} for last, entry in issuances.items()]
         )
-        blocks.append(grid("Issuances on record", table, _ISSUANCES))
+        grids.append(grid("Issuances on record", table, _ISSUANCES))
     if "registry_output" in credits.tables:
         title = marked_title("Net credits beside the registry's (tCO2e)", credits)
-        blocks.append(grid(title, credits["registry_output"], _REGISTRY))
-    return blocks
+        grids.append(grid(title, credits["registry_output"], _REGISTRY))
+    return grids

@@ -43,7 +43,7 @@ from ...spatial.maps import MapDrawing
 from ...spatial.report import area_blocks, area_text
 from ..definition.paths import relative_name
 from ..running.run import Run
-from .account_section import account_blocks
+from .account_section import account_grids
 from .basemap import read_basemap
 from .breakdown_charts import waterfall
 from .first_page import acres_of, first_page
@@ -92,7 +92,7 @@ def compose(run: Run, how_sure: Sequence[Block] = ()) -> Document:
     credits: list[Block] = []
     if "credits" in run:
         credits += methodology_parts.credit_blocks(run["credits"])
-        credits += account_blocks(run)
+        credits += account_grids(run)
     if credits:
         rounded = "Figures are rounded, so a printed sum may differ in its last digit."
         credits.append(Paragraph(rounded, "small"))

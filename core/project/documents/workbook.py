@@ -19,6 +19,7 @@ from ...units import TCO2E
 from ...working import Figure
 from ...working import key as figure_key
 from ..running.run import Run
+from .account_section import account_grids
 from .headline import caveat_of, credits_of, headline
 from .review_section import review_sheet
 
@@ -51,6 +52,7 @@ def workbook(run: Run) -> bytes:
     sheets = [
         _summary(run, layout),
         *([_ledger(run, layout)] if "credits" in run else ()),
+        *_account(run),
         review_sheet(run),
         _guide(run, from_plots),
     ]
@@ -159,6 +161,15 @@ def _summary(run: Run, layout: WorkbookLayout) -> Sheet:
                 ]
             )
     return Sheet("Summary", rows, [14, 13, 13, 16, 20], (0, 0))
+
+
+def _account(run: Run) -> list[Sheet]:
+    """Return a sheet with the report's tables of issuances and the buffer account, if any."""
+    rows: list[list[Any]] = []
+    for table in account_grids(run) if "credits" in run else ():
+        rows += [[Cell(table.title, "strong")], headers(table.headers), *table.rows, []]
+    note = "These are as the run had them, and do not follow changes to this workbook."
+    return [Sheet("Account", [[note], [], *rows], [22] * 7, (0, 0))] if rows else []
 
 
 def _ledger(run: Run, layout: WorkbookLayout) -> Sheet:

@@ -215,7 +215,7 @@ def _notes_on_record(
     folder, manifest = next(iter(manifests.items()))
     known = manifest.get("record", {})
     if reason := why_not_its_project(record, project):
-        text = "This project file cannot issue, and the record does not bind it, since " + reason
+        text = "This project file cannot issue, since " + reason
         yield Note("warning", text + ". " + CONFIRM_ADVICE, code="record-of-another-project")
     elif known.get("entries", 0) > len(record.entries):
         text = (

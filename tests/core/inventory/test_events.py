@@ -89,7 +89,7 @@ def even():
 def test_plots_that_a_cruise_lacks_are_carried_forward(counts, more, expected, is_warned, first):
     result = stocks(END, counts, first, **more)
     assert live(result) == approx(expected, rel=1e-4)
-    assert ("Plots A2, A3 are not in this cruise" in notes(result, "warning")) == is_warned
+    assert ("Plots A2, A3 are not in " in notes(result, "warning")) == is_warned
     oldest = END if "REPLACES_PLOTS" in more else START
     assert set(result["OUTPUT"].oldest_plot_date) == {pd.Timestamp(oldest)}
 
@@ -195,17 +195,19 @@ def disturbance(**settings):
 @pytest.mark.parametrize(
     ("settings", "dead"),
     [
-        ({}, 3 * 0.99),  # A hardwood snag of decay class 1 keeps 99% of its density.
-        ({"SALVAGE_PCT": 75, "SALVAGE_DATE": "2023-01-01"}, 0.75 * 0.99),
-        ({"SALVAGE_PCT": 75, "SALVAGE_DATE": "2025-01-01"}, 3 * 0.99),
-        ({"CAUSE": "fire", "CONSUMED_PCT": 20}, 2.4 * 0.99),
+        ({}, 3),
+        ({"SALVAGE_PCT": 75, "SALVAGE_DATE": "2023-01-01"}, 0.75),
+        ({"SALVAGE_PCT": 75, "SALVAGE_DATE": "2025-01-01"}, 3),
+        ({"CAUSE": "fire", "CONSUMED_PCT": 20}, 2.4),
         ({"CAUSE": "wind"}, 0),  # The cruise counts no lying dead wood.
-        ({"AREA": None, "STRATUM": "a", "ACRES": 50}, 3 * 0.99),
+        ({"AREA": None, "STRATUM": "a", "ACRES": 50}, 3),
     ],
 )
 def test_killed_trees_become_dead_wood(settings, dead, even):
     result = run("monitoring", **monitored(even, DISTURBANCES=disturbance(**settings)))
-    snags = even["OUTPUT"].dead[0] / 100 / TREE
+    snags = even["OUTPUT"].dead[0] / 100 / TREE  # Each plot has one, of decay class 1.
+    assert 0.9 < snags < 0.99  # It keeps 99% of its density, and loses its foliage and some bark.
+    dead *= snags
     assert at_end(result) == approx([7, 10], rel=1e-3)
     assert at_end(result, "dead") == approx([snags + dead, snags], rel=1e-3)
     assert at_end(result, "disturbance_loss") == approx([3 - dead, 0], rel=1e-3, abs=1e-9)
@@ -251,6 +253,32 @@ def test_a_disturbance_comes_off_once_when_only_its_plots_are_remeasured(even):
     between = disturbance(CAUSE="wind", AREA=boxes((0, 0, SIDE, SIDE / 4)))
     result = run("monitoring", **monitored(even, inside, DISTURBANCES=between))
     assert "has no plot on the land of the disturbance (wind)" in notes(result, "warning")
+    (finding,) = result.working.for_review.findings
+    assert finding.tco2e == approx(0.6 * 25 * 10 * TREE, rel=0.01)
+
+
+@pytest.mark.parametrize(("left", "is_warned"), [(2, True), (8, False)])
+def test_tickets_warn_if_only_the_plots_that_were_cut_are_remeasured(even, left, is_warned):
+    """A fifth of the stratum was felled: on one plot of the four, or on all alike."""
+    load = pd.DataFrame({"date": ["2022-06-01"], "stratum": "A", "hwp": 0, "removed": 200 * TREE})
+    later = stocks(END, {"A0": left}, even, snags=1, NOT_VISITED="A1,A2,A3")
+    result = run("monitoring", **monitored(even, later, HARVESTS=load))
+    assert ("lost far more than their share" in notes(result, "warning")) == is_warned
+    assert is_warned or at_end(result) == approx([8, 10])
+
+
+@pytest.mark.parametrize(("salvage_pct", "is_warned"), [(0, True), (80, False)])
+def test_tickets_after_a_disturbance_may_be_its_salvage(even, salvage_pct, is_warned):
+    load = pd.DataFrame({"date": ["2023-01-15"], "stratum": "A", "hwp": 0, "harvest": 100 * TREE})
+    storm = disturbance(DATE="2022-12-01", SALVAGE_PCT=salvage_pct)
+    result = run("monitoring", **monitored(even, DISTURBANCES=storm, HARVESTS=load))
+    assert ("If they are its salvage" in notes(result, "warning")) == is_warned
+
+
+@pytest.mark.parametrize(("year", "is_warned"), [(2026, False), (2042, True)])
+def test_a_disturbance_long_after_the_last_period_may_be_misdated(even, year, is_warned):
+    result = run("monitoring", **monitored(even, DISTURBANCES=disturbance(DATE=f"{year}-07-15")))
+    assert ("Check the date" in notes(result, "warning")) == is_warned
 
 
 def test_a_disturbance_before_the_first_cruise_is_put_back_for_the_start():

@@ -64,6 +64,50 @@ def test_a_vm0045_disturbance_explains_a_reversal_and_changes_no_vcus():
     assert result["VCUS"] == approx(8000 - 6000)
 
 
+def test_a_vm0045_disturbance_counts_in_the_interval_that_measures_it():
+    """It struck after the visit of 2021, which found a gain."""
+    storm = pd.DataFrame(
+        {"date": ["2021-10-01"], "cause": "wind", "severity_pct": 25, "acres": 100}
+    )
+    result = run("vm0045credits", **vm0045([10, -6], ISSUED_THROUGH=2021, DISTURBANCES=[storm]))
+    assert list(result["ACCOUNT_OUTPUT"].reversal_unintentional) == approx([0, 2750])
+
+
+def reserve_with_loss(lost):
+    years = pd.DataFrame({"year": [1, 2], "actual": [110_000, 107_000], "baseline": 90_000})
+    years = years.assign(hwp_actual=0, hwp_baseline=0, confidence_deduction_pct=0)
+    settings = {"ALTERNATIVE_VALUE": 2, "FOREST_VALUE": 1, "BUFFER_PCT": 20, "ISSUED_THROUGH": 2}
+    return {"YEARS": years.assign(disturbance_loss=[0, lost]), **settings}
+
+
+def vm0045_with_loss(lost):
+    storm = {"date": ["2022-05-01"], "cause": "wind", "severity_pct": 50, "acres": lost / 55}
+    return vm0045([10, -6], ISSUED_THROUGH=2022, DISTURBANCES=[pd.DataFrame(storm)])
+
+
+def acr_with_loss(lost):
+    return acr([100_000, 110_000, 107_000], [0, 0, lost / 0.7], ISSUED_THROUGH=2)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "given"),
+    [
+        ("acrcredits", acr_with_loss),
+        ("carcredits", reserve_with_loss),
+        ("vm0045credits", vm0045_with_loss),
+    ],
+)
+def test_an_issued_reversal_keeps_its_split(algorithm, given, tmp_path):
+    store = tmp_path / "store.json"
+    first = run(algorithm, **given(1000), STORE=store)
+    written = store.read_bytes()
+    again = run(algorithm, **given(400), STORE=store)
+    assert list(first["ACCOUNT_OUTPUT"].reversal_unintentional) == approx([0, 1000])
+    pd.testing.assert_frame_equal(first["ACCOUNT_OUTPUT"], again["ACCOUNT_OUTPUT"])
+    assert "issued with 1,000 tCO2e as unintentional" in notes(again, "warning")
+    assert "would be 400" in notes(again, "warning") and store.read_bytes() == written
+
+
 def test_the_registrys_figures_are_compared_by_period_or_by_vintage():
     stocks = acr([100_000, 110_001, 120_000, 130_000], ISSUED_THROUGH=2)
     typed = [["1", "5,000"], ["1", "600"], ["2021", "5500"], ["3", "5600"]]

@@ -39,6 +39,7 @@ HARMLESS_WARNINGS = {
     "project-terminates",
     "reserve-year-is-reversal",
     "scaling-factor-extreme",
+    "tickets-may-be-salvage",  # A green harvest may follow a storm by chance.
 }
 
 

@@ -3,6 +3,7 @@
 import os
 import random
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -213,6 +214,7 @@ def test_issued_credits_keep_their_program(example):
     path = example / "project.yaml"
     change(path, credits__issued_through="3")
     run("runproject", PROJECT_FILE=path, HTML_ONLY=True)
+    shutil.rmtree(example / "results")  # The record alone must lock it.
     content = saving.switch_methodology("acr-us-1.3", read_project(path).content)[0]
     with pytest.raises(InputError, match="locked under ACR IFM US 2"):
         saving.save_draft(path, content, False)

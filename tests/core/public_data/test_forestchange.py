@@ -47,6 +47,17 @@ def test_loss_is_listed_by_period_and_what_accounts_for_it(given):
     assert "In period 1, 2.5 acres of east show harvest (2022)" in notes(result, "warning")
 
 
+def test_a_recorded_event_accounts_for_the_loss_on_its_land(given):
+    fire = boxes((0, 0, 100, 100), date=["2024-06-01"], cause="fire", severity_pct=80)
+    cut = pd.DataFrame({"date": ["2022-02-01"], "stratum": "east", "removed_pct": 50})
+    assert rows(run("forestchange", **given, DISTURBANCES=[fire], HARVEST_AREAS=[cut])) == {
+        (1, "west", "harvest", "nothing", 1),
+        (1, "east", "harvest", "recorded harvest", 1),
+        (2, "west", "fire", "recorded disturbance", 1),
+        (2, "west", "fire", "nothing", 1),
+    }
+
+
 def test_a_quiet_forest_gets_no_warning_and_a_missing_year_does(given):
     quiet = given | {"START_DATE": "2022-12-31", "PERIOD_ENDS": "2023-12-31"}
     (given["CHANGE"] / "lcms_2024.tif").unlink()

@@ -22,14 +22,14 @@ from ....inventory.scenarios import (
     projected_monitoring,
     under_first_strata,
 )
-from ....io.files.checksummed_json import sealed_bytes
+from ....io.files.checksummed_json import StoreContent, sealed_bytes
 from ....job import Job, Result
 from ....message_codes import ONLY_PROJECTED
 from ....messages import Setting, Text
 from ....review.settings import check_buffer, check_leakage
 from ....review_inputs import LedgerFacts
 from ....working import Working
-from ...accounts import account_table, registry_table
+from ...accounts import record_account, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
 from ...issuance import warn_if_lowered
 from .. import CREDITS
@@ -69,7 +69,8 @@ def run(settings: AcrCredits, job: Job) -> Result:
         return Ledger(version(terms, working), baselines, monitoring, projection, issuance)
 
     result = Result()
-    ledger, frozen, through = _build_with_issued(settings, monitoring, build, result, job)
+    stored = kept_store(settings.frozen, issued.ISSUED, job)
+    ledger, frozen, through = _build_with_issued(settings, stored, monitoring, build, result, job)
     caveats = _caveats(settings, ledger, job)
     result.tables = ledger_tables(ledger, caveats) | result.tables
     periods = result.tables["output"]
@@ -82,7 +83,7 @@ def run(settings: AcrCredits, job: Job) -> Result:
     each_caveat = [part for caveat in caveats.values() for part in caveat.split(", ") if part]
     result.numbers["caveat"] = ", ".join(dict.fromkeys(each_caveat))
     if not monitoring.projected:
-        account = account_table(account_lines(ledger, through), job.working)
+        account = record_account(account_lines(ledger, through), stored, result, job.working)
         registry = registry_table(settings.registry_credits, account, job, result["vintages"])
         for name, table in {"account_output": account, **registry}.items():
             result.tables[name] = table.assign(caveat=result["caveat"])
@@ -187,6 +188,7 @@ def _caveats(settings: AcrCredits, ledger: Ledger, job: Job) -> dict[int, str]:
 
 def _build_with_issued(
     settings: AcrCredits,
+    content: StoreContent | None,
     monitoring: Monitoring,
     build: Callable[[Working, Issuance], Ledger],
     result: Result,
@@ -197,7 +199,6 @@ def _build_with_issued(
     The store and the table of differences are added to `result`. The method is described in
     `crediting/issued_periods.py`.
     """
-    content = kept_store(settings.frozen, issued.ISSUED, job)
     # `content` is the store's facts and its tables. Below, `frozen` is the last period that is
     # already in the store, and `through` the last that is issued once this run is done.
     stored = issued.IssuedPeriods(content[0], content[1]["figures"]) if content else None

@@ -7,6 +7,7 @@ import pandas as pd
 from ....algorithms.stores import kept_store
 from ....errors import refusal
 from ....inventory.scenarios import ONLY_PROJECTED_TEXT
+from ....io.files.checksummed_json import StoreContent
 from ....job import Job, Result
 from ....message_codes import ONLY_PROJECTED
 from ....messages import Setting
@@ -14,7 +15,7 @@ from ....review.settings import check_appraisals, check_buffer, check_first_year
 from ....review_inputs import LedgerFacts
 from ....terms import total
 from ....working import Figure, Quantity
-from ...accounts import account_table, registry_table
+from ...accounts import record_account, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
 from ...issued_years import (
     ISSUED_YEARS,
@@ -62,7 +63,8 @@ def run(settings: CarCredits, job: Job) -> Result:
     risk = project.given(_RISK, settings.buffer_pct, Setting("buffer_pct"))
     result = Result({})
     year_numbers = sorted(map(int, years.year.unique()))
-    issuances = _compute_with_issued(settings, years, discount, risk, result, job)
+    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
+    issuances = _compute_with_issued(settings, kept, years, discount, risk, result, job)
     table = by_year(working, ["year"], [*_CREDITS, *_COLUMNS, "err_netted"])
     is_issued = (table.year <= issuances.through) & (issuances.through > 0)
     table = table.assign(status=ledger.statuses(table), issued=is_issued)
@@ -75,7 +77,9 @@ def run(settings: CarCredits, job: Job) -> Result:
     result.tables = {"output": table, "strata_output": strata, **result.tables}
     result.numbers["err_net"] = net.value
     if not years.is_projected.any():
-        account = account_table(ledger.account_lines(years, issuances, working), working)
+        account = record_account(
+            ledger.account_lines(years, issuances, working), kept, result, working
+        )
         result.tables["account_output"] = account
         result.tables |= registry_table(settings.registry_credits, account, job)
     _submit_for_review(result, settings, discount.value, issuances, job)
@@ -85,6 +89,7 @@ def run(settings: CarCredits, job: Job) -> Result:
 
 def _compute_with_issued(
     settings: CarCredits,
+    kept: StoreContent | None,
     years: pd.DataFrame,
     discount: Figure,
     risk: Figure,
@@ -93,7 +98,6 @@ def _compute_with_issued(
 ) -> Issuances:
     """Record the ledger, with issued years as they were. The store is added to `result`."""
     numbers = sorted(map(int, years.year.unique()))
-    kept = kept_store(settings.frozen, ISSUED_YEARS, job)
     issuances = issuances_of(kept, settings.issued_through, settings.issued_together, numbers)
     if years.is_projected.any():
         if issuances.through:

@@ -30,7 +30,7 @@ from ....spatial.shapes import as_layer, take
 from ....terms import total
 from ....units import TCO2E
 from ....working import Figure, Quantity, Working
-from ...accounts import account_table, registry_table
+from ...accounts import record_account, registry_table
 from ...credit_breakdown import kept_after, submit_for_review
 from ...issued_years import ISSUED_YEARS, Book, honor_issued, issuances_of
 from .. import CREDITS, DRAFT, composites
@@ -99,7 +99,7 @@ def run(settings: Vm0045Credits, job: Job) -> Result:
 
     result = Result()
     years = _settle_periods(settings, kept, periods, result, working)
-    _add_account(settings, periods, project.frame, acres, result, job)
+    _add_account(settings, kept, periods, project.frame, acres, result, job)
     as_printed, carried = totals_if_carried[False], totals_if_carried[True]
     gaps.report_missing_rates(years, as_printed, carried, settings.carry_rates_forward, working)
     note_ledger_readings(acres, settings.methodology, working)
@@ -150,6 +150,7 @@ def _settle_periods(
 
 def _add_account(
     settings: Vm0045Credits,
+    kept: StoreContent | None,
     periods: MonitoringPeriods,
     visits: pd.DataFrame,
     acres: Mapping[str, Figure],
@@ -158,7 +159,9 @@ def _add_account(
 ) -> None:
     """Add the account of reversals and the buffer to `result`, and the registry's figures."""
     disturbed = disturbance_losses(read_loss_events(settings.disturbances, (), job), visits, acres)
-    account = account_table(account_lines(periods, disturbed, job.working), job.working)
+    account = record_account(
+        account_lines(periods, disturbed, job.working), kept, result, job.working
+    )
     result.tables["account_output"] = account
     result.tables |= registry_table(settings.registry_credits, account, job)
 
