@@ -22,7 +22,8 @@ def parameter_definition(parameter: Parameter) -> qgis.QgsProcessingParameterDef
     """Return Processing's definition of an input parameter, with its flags and help."""
     definition = _definition(parameter)
     flags = definition.flags()
-    if not parameter.required and parameter.default is None:
+    # One with a default is optional too, or a model that was saved before it came would be invalid.
+    if not parameter.required:
         flags |= _FLAG.FlagOptional
     if parameter.advanced:
         flags |= _FLAG.FlagAdvanced

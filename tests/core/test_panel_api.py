@@ -13,7 +13,7 @@ FUNCTION_POSITION = {"ask": 0, "ask_with_monitor": 0, "later": 1, "CoreTask": 1}
 
 
 def ui_nodes():
-    for path in sorted((ROOT / "ui").glob("*.py")):
+    for path in sorted((ROOT / "ui").rglob("*.py")):
         yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 

@@ -9,7 +9,15 @@ import zipfile
 import pytest
 from build_zip import build
 from harness import ROOT
-from record_interface import COLUMNS, RECORD, REFERENCE, columns_reference, interface, reference
+from record_interface import (
+    COLUMNS,
+    RECORD,
+    REFERENCE,
+    algorithms,
+    columns_reference,
+    interface,
+    reference,
+)
 from review_reference import REVIEW_PAGE, review_reference
 
 
@@ -94,6 +102,16 @@ def test_nothing_recorded_is_broken(application):
         name
         for name, kind in now.items()
         if name not in recorded and kind.endswith("required") and name.split()[0] in known
+    ]
+
+
+def test_a_saved_model_stays_valid_when_a_parameter_with_a_default_is_added(application):
+    assert not [
+        f"{algorithm.name()} {parameter.name()}"
+        for algorithm in algorithms()
+        for parameter in algorithm.parameterDefinitions()
+        if parameter.defaultValue() is not None
+        and not parameter.flags() & parameter.Flag.FlagOptional
     ]
 
 

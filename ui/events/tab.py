@@ -121,8 +121,9 @@ class EventsTab(QWidget):
         question = QMessageBox(
             QMessageBox.Icon.Question, "New stratum", text, answers.Yes | answers.No, self
         )
-        make = partial(ask, api.make_stratum, self.project, disturbance)
-        question.button(answers.Yes).clicked.connect(lambda: self._change(make))
+        question.button(answers.Yes).clicked.connect(
+            lambda: self._change(lambda: ask(api.make_stratum, self.project, disturbance))
+        )
         self.panel.show_dialog(question)
 
     def _change(self, edit: Callable[[], object]) -> None:

@@ -18,7 +18,7 @@ from forestcarbon.core.published import published
 
 pytestmark = pytest.mark.quick
 
-WITH_TESTS_OF_THEIR_OWN = ("FIA tables", "Settings")
+WITH_TESTS_OF_THEIR_OWN = ("FIA tables", "Settings", "Events", "Baseline")
 # The methodologies to which a check does not apply, and why.
 DOES_NOT_APPLY = {
     "heights-at-one-visit": (
