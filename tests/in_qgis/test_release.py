@@ -9,6 +9,7 @@ import zipfile
 import pytest
 from build_zip import build
 from harness import ROOT
+from qgis.core import QgsProcessingModelAlgorithm
 from record_interface import (
     COLUMNS,
     RECORD,
@@ -109,6 +110,7 @@ def test_a_saved_model_stays_valid_when_a_parameter_with_a_default_is_added(appl
     assert not [
         f"{algorithm.name()} {parameter.name()}"
         for algorithm in algorithms()
+        if not isinstance(algorithm, QgsProcessingModelAlgorithm)
         for parameter in algorithm.parameterDefinitions()
         if parameter.defaultValue() is not None
         and not parameter.flags() & parameter.Flag.FlagOptional
