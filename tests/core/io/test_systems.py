@@ -245,7 +245,7 @@ def test_a_closed_pipe_does_not_stop_a_run(python, example):
 
 @on_windows
 def test_a_batch_asks_for_no_more_processes_than_windows_has(monkeypatch):
-    def pool(workers, context):
+    def pool(workers, context, initializer):
         ProcessPoolExecutor(workers, context).shutdown()
         raise InterruptedError(workers)
 
